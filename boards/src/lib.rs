@@ -1,0 +1,1 @@
+//! FPGA board tops and the bitstream flow of the sasx expander.

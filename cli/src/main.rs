@@ -1,0 +1,3 @@
+//! The `sasx` command.
+
+fn main() {}

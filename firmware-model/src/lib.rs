@@ -1,0 +1,1 @@
+//! The golden model of a SAS expander, and the discover process.

@@ -1,0 +1,1 @@
+//! The Verilator bench that holds the sasx core against its golden model.
