@@ -1,0 +1,27 @@
+//! One module a subcommand. Each has an `Args`, whose doc comment is its help, and a `run`.
+
+mod completions;
+
+use crate::Status;
+
+macro_rules! commands {
+    ($($name:ident => $module:ident,)*) => {
+        #[derive(clap::Subcommand)]
+        pub enum Command {
+            $($name($module::Args),)*
+        }
+
+        impl Command {
+            pub fn run(self) -> miette::Result<Status> {
+                match self {
+                    $(Self::$name(args) => $module::run(args),)*
+                }
+            }
+        }
+    };
+}
+
+// In the order of `sasx --help`.
+commands! {
+    Completions => completions,
+}
