@@ -1,1 +1,7 @@
 //! The golden model of a SAS expander, and the discover process.
+
+mod phy_set;
+pub mod text;
+pub mod topology;
+
+pub use phy_set::{PhyListError, PhySet};

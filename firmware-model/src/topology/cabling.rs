@@ -1,0 +1,240 @@
+//! Checks the links of a file, and its events against the cabling as it stands at each one.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use sasx_protocol::Rate;
+use toml::Spanned;
+
+use super::error::Fault;
+use super::file::{self, File, Text};
+use super::nodes::check_phys;
+use super::{Action, End, Event, Link, Node, Topology};
+use crate::phy_set::{format_list, parse_list};
+
+/// Each event is followed by a run of the discover process.
+const MAX_EVENTS: usize = 1000;
+
+pub(super) fn check(file: &File, topology: &Topology) -> Result<(Vec<Link>, Vec<Event>), Fault> {
+    if let Some(extra) = file.event.get(MAX_EVENTS) {
+        return Err(Fault::at(
+            extra,
+            format!("more events than the limit of {MAX_EVENTS}"),
+        ));
+    }
+    let mut cabling = Cabling {
+        topology,
+        plugged: FxHashMap::default(),
+        pulled: FxHashMap::default(),
+    };
+    let mut links = Vec::new();
+    for link in &file.link {
+        links.extend(cabling.new_cable(&link.from, &link.to, link.rate.as_ref())?);
+    }
+    let events = file.event.iter().map(|event| cabling.event(event));
+    Ok((links, events.collect::<Result<_, _>>()?))
+}
+
+/// Each lane is held under both its ends, with that end as `from`.
+struct Cabling<'a> {
+    topology: &'a Topology,
+    plugged: FxHashMap<End, (Link, Range<usize>)>,
+    pulled: FxHashMap<End, Link>,
+}
+
+impl Cabling<'_> {
+    fn new_cable(
+        &mut self,
+        from: &Text,
+        to: &Text,
+        written_rate: Option<&Spanned<f64>>,
+    ) -> Result<Vec<Link>, Fault> {
+        let (near, far) = (self.ends(from)?, self.ends(to)?);
+        if near.len() != far.len() {
+            let (near, far) = (near.len(), far.len());
+            let message =
+                format!("the lists are of unequal length: {near} in `{from}`, {far} in `{to}`");
+            return Err(Fault::at(to, message).help("the phys of the two ends are paired in order"));
+        }
+        let rate = written_rate.map_or(Ok(Rate::G6), rate)?;
+        let links: Vec<_> = near
+            .into_iter()
+            .zip(far)
+            .map(|(from, to)| Link { from, to, rate })
+            .collect();
+        links
+            .iter()
+            .try_for_each(|&link| self.plug(link, from, to))?;
+        Ok(links)
+    }
+
+    fn plug(&mut self, link: Link, from: &Text, to: &Text) -> Result<(), Fault> {
+        for (link, written) in [(link, from), (reversed(link), to)] {
+            let End { node, phy } = link.from;
+            let name = self.topology.name(node);
+            if let Node::Expander(index) = node
+                && self.topology.expanders[index].vacant.contains(phy)
+            {
+                return Err(Fault::at(
+                    written,
+                    format!("phy {phy} of `{name}` is vacant, and takes no cable"),
+                ));
+            }
+            if let Some((_, first)) = self.plugged.insert(link.from, (link, written.span())) {
+                return Err(
+                    Fault::at(written, format!("phy {phy} of `{name}` is cabled twice"))
+                        .first_at(first),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn event(&mut self, event: &Spanned<file::Event>) -> Result<Event, Fault> {
+        let file::Event {
+            pull,
+            plug,
+            reset,
+            to,
+            rate: new_rate,
+        } = event.get_ref();
+        let (action, verb, place) = match (pull, plug, reset) {
+            (Some(place), None, None) => (Action::Pull, "pull", place),
+            (None, Some(place), None) => (Action::Plug, "plug", place),
+            (None, None, Some(place)) => (Action::Reset, "reset", place),
+            _ => {
+                return Err(Fault::at(
+                    event,
+                    "an event has exactly one of `pull`, `plug` and `reset`",
+                ));
+            }
+        };
+        let links = match (action, to) {
+            (Action::Plug, Some(to)) => self.new_cable(place, to, new_rate.as_ref())?,
+            (Action::Plug, None) => self.plug_back(place, new_rate.as_ref())?,
+            _ if to.is_some() || new_rate.is_some() => {
+                return Err(Fault::at(event, "`to` and `rate` go only with `plug`"));
+            }
+            _ => self.lanes(place, "has no cable", |end| {
+                self.plugged.get(&end).map(|lane| lane.0)
+            })?,
+        };
+        if action == Action::Pull {
+            for link in links.iter().flat_map(|&link| [link, reversed(link)]) {
+                self.plugged.remove(&link.from);
+                self.pulled.insert(link.from, link);
+            }
+        }
+        let mut title = format!(
+            "{verb} {}",
+            self.describe(links.iter().map(|link| link.from))
+        );
+        if to.is_some() {
+            title += &format!(" to {}", self.describe(links.iter().map(|link| link.to)));
+        }
+        Ok(Event {
+            action,
+            links,
+            title,
+        })
+    }
+
+    fn plug_back(
+        &mut self,
+        place: &Text,
+        new_rate: Option<&Spanned<f64>>,
+    ) -> Result<Vec<Link>, Fault> {
+        let out = |end| self.pulled.get(&end).copied();
+        let lanes = self.lanes(place, "has no pulled cable to put back", out);
+        let mut links =
+            lanes.map_err(|fault| fault.help("for a new cable, name its other end with `to`"))?;
+        for link in &mut links {
+            link.rate = new_rate.map_or(Ok(link.rate), rate)?;
+            self.pulled.remove(&link.from);
+            self.pulled.remove(&link.to);
+            self.plug(*link, place, place)?;
+        }
+        Ok(links)
+    }
+
+    /// The lanes at `name:phys`, or all the lanes of a bare name.
+    fn lanes(
+        &self,
+        place: &Text,
+        lack: &str,
+        lane_at: impl Fn(End) -> Option<Link>,
+    ) -> Result<Vec<Link>, Fault> {
+        let mut links: Vec<Link> = Vec::new();
+        if let Some(node) = self.topology.find(place.get_ref().trim()) {
+            links.extend((0..u8::MAX).filter_map(|phy| lane_at(End { node, phy })));
+        } else {
+            for end in self.ends(place)? {
+                let missing = || {
+                    Fault::at(
+                        place,
+                        format!("`{}` {lack} at that time", self.describe([end])),
+                    )
+                };
+                links.push(lane_at(end).ok_or_else(missing)?);
+            }
+        }
+        // A cable from an expander to itself can be named by both ends.
+        let all = links.clone();
+        links.retain(|&link| link.from < link.to || !all.contains(&reversed(link)));
+        if links.is_empty() {
+            return Err(Fault::at(place, format!("`{place}` {lack} at that time")));
+        }
+        Ok(links)
+    }
+
+    fn ends(&self, written: &Text) -> Result<Vec<End>, Fault> {
+        let text = written.get_ref();
+        let (name, list) = text.rsplit_once(':').unwrap_or((text, ""));
+        let name = name.trim();
+        let node = self.topology.find(name).ok_or_else(|| {
+            Fault::at(
+                written,
+                format!("unknown name `{name}`: no expander or device is called so"),
+            )
+            .suggest(self.topology.similar_name(name))
+        })?;
+        let phys = parse_list(list).map_err(|error| Fault::at(written, error))?;
+        if phys.is_empty() {
+            return Err(Fault::at(written, "no phy is given")
+                .help(format!("write it as \"{name}:0\" or \"{name}:0-3\"")));
+        }
+        if let Node::Expander(index) = node {
+            check_phys(
+                written,
+                phys.iter().copied(),
+                name,
+                self.topology.expanders[index].phys,
+            )?;
+        }
+        Ok(phys.into_iter().map(|phy| End { node, phy }).collect())
+    }
+
+    /// Writes ends that are all of one node as `name:phys`.
+    fn describe(&self, ends: impl IntoIterator<Item = End>) -> String {
+        let (nodes, phys): (Vec<_>, Vec<_>) =
+            ends.into_iter().map(|end| (end.node, end.phy)).unzip();
+        format!("{}:{}", self.topology.name(nodes[0]), format_list(&phys))
+    }
+}
+
+fn reversed(link: Link) -> Link {
+    Link {
+        from: link.to,
+        to: link.from,
+        ..link
+    }
+}
+
+fn rate(written: &Spanned<f64>) -> Result<Rate, Fault> {
+    Rate::from_gbits(*written.get_ref()).ok_or_else(|| {
+        Fault::at(
+            written,
+            format!("the rate is {written}, and must be 1.5, 3, 6 or 12"),
+        )
+    })
+}
