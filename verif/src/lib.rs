@@ -1,1 +1,4 @@
 //! The Verilator bench that holds the sasx core against its golden model.
+
+mod parallel;
+pub mod sim;

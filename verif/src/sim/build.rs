@@ -1,0 +1,270 @@
+//! Verilog to a loaded shared library. The compiler is run directly: Verilator's makefiles cannot
+//! work under a path with a space in it, and would compile its run-time library for every core.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{env, fs, io};
+
+use super::{Library, Rtl, Shim, SimError, cache, pins};
+
+const RUNTIME: &str = include_str!("runtime.cpp");
+const VERILATE: &str = "--cc --prefix Vcore --Mdir obj -y . +libext+.v+.sv --no-timing \
+    -Wno-fatal -Wno-lint -Wno-style --x-assign unique --x-initial unique \
+    --output-split 5000 --output-split-cfuncs 500 --output-split-ctrace 500";
+const COMPILE: &str = "-std=gnu++17 -w -fPIC -fvisibility=hidden -faligned-new -pipe";
+const FAST: &str = "-O1";
+/// One compiler run takes this much generated C++, which bounds its memory.
+const UNIT_BYTES: u64 = 4 << 20;
+
+/// What a core is built to record. Each is a build of its own, and `Plain` is much the fastest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Variant {
+    /// Nothing.
+    Plain,
+    /// VCD waveforms.
+    Waves,
+    /// Line and toggle coverage.
+    Coverage,
+}
+
+impl Variant {
+    fn verilator_flags(self) -> &'static str {
+        match self {
+            Self::Plain => "",
+            Self::Waves => "--trace --timescale 1ns/1ps",
+            Self::Coverage => "--coverage-line --coverage-toggle",
+        }
+    }
+
+    fn defines(self) -> &'static str {
+        match self {
+            Self::Plain => "-DVM_TRACE=0 -DVM_COVERAGE=0",
+            Self::Waves => "-DVM_TRACE=1 -DVM_COVERAGE=0",
+            Self::Coverage => "-DVM_TRACE=0 -DVM_COVERAGE=1",
+        }
+    }
+}
+
+/// Runs a tool to its end and returns what it wrote to standard output.
+pub(crate) fn run(command: &mut Command, package: &'static str) -> Result<String, SimError> {
+    let tool = command.get_program().to_string_lossy().into_owned();
+    let output = match command.stdin(Stdio::null()).output() {
+        Ok(output) => output,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            return Err(SimError::MissingTool { tool, package });
+        }
+        Err(error) => {
+            return Err(SimError::Tool {
+                tool,
+                log: error.to_string(),
+            });
+        }
+    };
+    if output.status.success() {
+        return Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned());
+    }
+    let printed = String::from_utf8_lossy(&output.stderr);
+    let error = |line: &&str| line.to_lowercase().contains("error");
+    let first = printed.lines().position(|line| error(&line)).unwrap_or(0);
+    let mut log = printed
+        .lines()
+        .skip(first)
+        .take(20)
+        .collect::<Vec<_>>()
+        .join("\n");
+    if log.is_empty() {
+        log = output.status.to_string();
+    }
+    Err(SimError::Tool { tool, log })
+}
+
+struct Toolchain {
+    variant: Variant,
+    include: PathBuf,
+    /// All about the tools and flags that decides what they produce.
+    identity: String,
+}
+
+impl Toolchain {
+    fn find(variant: Variant) -> Result<Self, SimError> {
+        let verilator = |args: &[&str]| run(Command::new("verilator").args(args), "verilator");
+        let version = verilator(&["--version"])?;
+        if version.starts_with("Verilator 3.") || version.starts_with("Verilator 4.") {
+            let log = format!("this is {version}; sasx needs Verilator 5");
+            return Err(SimError::Tool {
+                tool: "verilator".into(),
+                log,
+            });
+        }
+        let include = Path::new(&verilator(&["--getenv", "VERILATOR_ROOT"])?).join("include");
+        let compiler = run(Self::compiler().arg("--version"), "g++")?;
+        let (arch, defines) = (env::consts::ARCH, variant.defines());
+        let identity = format!("{version} {compiler} {arch} {COMPILE} {FAST} {defines} {RUNTIME}");
+        Ok(Self {
+            variant,
+            include,
+            identity,
+        })
+    }
+
+    fn compiler() -> Command {
+        let chosen = env::var("CXX").unwrap_or_default();
+        let mut words = chosen.split_whitespace();
+        let mut command = Command::new(words.next().unwrap_or("c++"));
+        command.args(words);
+        command
+    }
+
+    fn compile(
+        &self,
+        folder: &Path,
+        stem: &str,
+        text: &str,
+        level: &str,
+    ) -> Result<PathBuf, SimError> {
+        let source = folder.join(format!("{stem}.cpp"));
+        let object = source.with_extension("o");
+        fs::write(&source, text).map_err(SimError::at(&source))?;
+        let mut command = Self::compiler();
+        command
+            .args(COMPILE.split(' '))
+            .args(self.variant.defines().split(' '))
+            .arg(level);
+        command
+            .arg("-I")
+            .arg(&self.include)
+            .arg("-I")
+            .arg(self.include.join("vltstd"));
+        run(command.arg("-c").arg(&source).arg("-o").arg(&object), "g++")?;
+        Ok(object)
+    }
+
+    fn runtime(&self) -> Result<PathBuf, SimError> {
+        let entry = cache::entry("runtime", "o", [self.identity.as_bytes()])?;
+        cache::fill(&entry, |scratch| {
+            self.compile(scratch, "runtime", RUNTIME, FAST)
+        })?;
+        Ok(entry)
+    }
+
+    fn library(&self, rtl: &Rtl, shim: &str, scratch: &Path) -> Result<PathBuf, SimError> {
+        for (name, text) in &rtl.files {
+            let path = scratch.join(name);
+            fs::write(&path, text).map_err(SimError::at(&path))?;
+        }
+        let mut verilator = Command::new("verilator");
+        verilator
+            .current_dir(scratch)
+            .args(VERILATE.split_whitespace());
+        verilator.args(self.variant.verilator_flags().split_whitespace());
+        verilator.arg("--top-module").arg(&rtl.top);
+        run(
+            verilator.args(rtl.compiled.iter().map(|name| format!("./{name}"))),
+            "verilator",
+        )?;
+
+        let generated = scratch.join("obj");
+        let units = units(&generated, shim).map_err(SimError::at(&generated))?;
+        let mut objects = crate::parallel::map(0..=units.len(), |at| match units.get(at) {
+            Some((text, level)) => self.compile(&generated, &format!("unit{at}"), text, level),
+            None => self.runtime(),
+        });
+        let library = scratch.join("core.so");
+        let mut link = Self::compiler();
+        for object in objects.drain(..) {
+            link.arg(object?);
+        }
+        run(
+            link.args(["-shared", "-pthread", "-o"]).arg(&library),
+            "g++",
+        )?;
+        Ok(library)
+    }
+}
+
+/// Gathers Verilator's many files into a few, since each compiler run pays for its headers again.
+/// Code that runs once, at the start, is not optimized.
+fn units(generated: &Path, shim: &str) -> io::Result<Vec<(String, &'static str)>> {
+    let mut sources = Vec::new();
+    for entry in fs::read_dir(generated)? {
+        let entry = entry?;
+        sources.push((
+            entry.file_name().to_string_lossy().into_owned(),
+            entry.metadata()?.len(),
+        ));
+    }
+    sources.retain(|(name, _)| name.ends_with(".cpp"));
+    sources.sort();
+    let (slow, fast): (Vec<_>, Vec<_>) = sources
+        .iter()
+        .partition(|(name, _)| name.contains("__Slow") || name.contains("__Syms"));
+    let mut units = Vec::new();
+    for (group, level, first) in [(fast, FAST, shim), (slow, "-O0", "")] {
+        let (mut text, mut bytes) = (first.to_owned(), 0);
+        for (name, size) in group {
+            if bytes > UNIT_BYTES {
+                units.push((std::mem::take(&mut text), level));
+                bytes = 0;
+            }
+            text.insert_str(0, &format!("#include \"{name}\"\n"));
+            bytes += size;
+        }
+        units.push((text, level));
+    }
+    Ok(units)
+}
+
+impl Rtl {
+    /// Verilates and compiles the core, unless the cache has it, and loads it.
+    pub fn build(&self, variant: Variant) -> Result<Library, SimError> {
+        self.build_noting(variant, || ())
+    }
+
+    /// As [`build`](Self::build), but calls `compiling` first if the cache does not have it.
+    pub fn build_noting(
+        &self,
+        variant: Variant,
+        compiling: impl FnOnce(),
+    ) -> Result<Library, SimError> {
+        let tools = Toolchain::find(variant)?;
+        let shim = pins::shim_source(self.size.phys);
+        let settings = [
+            &tools.identity,
+            VERILATE,
+            variant.verilator_flags(),
+            &shim,
+            &self.top,
+        ];
+        let names = settings
+            .into_iter()
+            .chain(self.compiled.iter().map(String::as_str));
+        let files = self
+            .files
+            .iter()
+            .flat_map(|(name, text)| [name.as_bytes(), text]);
+        let stem = format!("core-{}x{}", self.size.phys, self.size.route_indexes);
+        let entry = cache::entry(&stem, "so", names.map(str::as_bytes).chain(files))?;
+        if !entry.exists() {
+            compiling();
+        }
+        cache::fill(&entry, |scratch| tools.library(self, &shim, scratch))?;
+        let shim = load(&entry).map_err(|error| {
+            SimError::at(&entry)(io::Error::other(format!(
+                "{error}; delete it to build it again"
+            )))
+        })?;
+        Ok(Library::linked(shim, self.size))
+    }
+}
+
+fn load(path: &Path) -> Result<&'static Shim, libloading::Error> {
+    // SAFETY: the file was built from our shim. It is never unloaded, since Verilator leaves
+    // thread-local destructors behind.
+    unsafe {
+        let library = Box::leak(Box::new(libloading::Library::new(path)?));
+        Ok(library
+            .get::<extern "C" fn() -> &'static Shim>(b"sasx_shim")?(
+        ))
+    }
+}

@@ -1,0 +1,121 @@
+//! The Verilog of one core: generated, or read from a user's folder.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use regex::bytes::Regex;
+
+use super::{MAX_PHYS, SimError, Size};
+
+const MAX_FILE_BYTES: u64 = 64 << 20;
+
+/// The Verilog of one core.
+#[derive(Clone, Debug)]
+pub struct Rtl {
+    /// By file name.
+    pub(crate) files: BTreeMap<String, Vec<u8>>,
+    /// The files to compile, in order. The others are there to be included or searched.
+    pub(crate) compiled: Vec<String>,
+    pub(crate) top: String,
+    pub(crate) size: Size,
+}
+
+impl Rtl {
+    /// Reads a folder that `sasx emit` wrote, and that may have been edited since.
+    pub fn read(folder: &Path) -> Result<Self, SimError> {
+        let refuse = |why: &str| SimError::Rtl(format!("{}: {why}", folder.display()));
+        let mut files = BTreeMap::new();
+        for entry in fs::read_dir(folder).map_err(SimError::at(folder))? {
+            let path = entry.map_err(SimError::at(folder))?.path();
+            let kind = path.extension().and_then(|extension| extension.to_str());
+            let name = file_name(&path);
+            if matches!(kind, Some("v" | "sv" | "vh" | "svh" | "f")) && !name.starts_with('.') {
+                files.insert(name, read_source(&path)?);
+            }
+        }
+        let tops: Vec<_> = files
+            .keys()
+            .filter(|name| name.ends_with("expander.v"))
+            .collect();
+        let mut sized = tops
+            .iter()
+            .filter_map(|name| Some((*name, stated_size(&files[*name])?)));
+        let (top, size) = match (sized.next(), sized.next(), tops.first()) {
+            (Some((name, size)), None, _) => (name.trim_end_matches(".v").to_owned(), size),
+            (Some((one, _)), Some((other, _)), _) => {
+                return Err(refuse(&format!("holds two cores, {one} and {other}")));
+            }
+            (None, _, Some(name)) => {
+                return Err(refuse(&format!(
+                    "{name} has lost the comment that gives its size, as in \
+                     `// 12 phys, 128 route indexes`"
+                )));
+            }
+            (None, _, None) => {
+                return Err(refuse(
+                    "has no sasx_expander.v; `sasx emit --out DIR` writes one",
+                ));
+            }
+        };
+        let mut compiled = Vec::new();
+        let list = files.remove(&format!("{top}.f")).unwrap_or_default();
+        for line in String::from_utf8_lossy(&list).lines().map(str::trim) {
+            if line.is_empty() || line.starts_with("//") || line.starts_with(['#', '+', '-']) {
+                continue;
+            }
+            let path = folder.join(line);
+            files.insert(file_name(&path), read_source(&path)?);
+            compiled.push(file_name(&path));
+        }
+        if !compiled.contains(&format!("{top}.v")) {
+            compiled.push(format!("{top}.v"));
+        }
+        Ok(Self {
+            files,
+            compiled,
+            top,
+            size,
+        })
+    }
+
+    /// The size that the Verilog states.
+    pub fn size(&self) -> Size {
+        self.size
+    }
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}
+
+fn read_source(path: &Path) -> Result<Vec<u8>, SimError> {
+    let metadata = fs::metadata(path).map_err(SimError::at(path))?;
+    if !metadata.is_file() || metadata.len() > MAX_FILE_BYTES {
+        let path = path.display();
+        return Err(SimError::Rtl(format!(
+            "{path}: not a plain file of at most 64 MiB"
+        )));
+    }
+    let bytes = fs::read(path).map_err(SimError::at(path))?;
+    // Some editors save with a byte-order mark or as UTF-16, which Verilator cannot read.
+    Ok(match encoding_rs::Encoding::for_bom(&bytes) {
+        Some((encoding, _)) => encoding.decode(&bytes).0.into_owned().into_bytes(),
+        None => bytes,
+    })
+}
+
+fn stated_size(top: &[u8]) -> Option<Size> {
+    let pattern = Regex::new(r"([0-9]+) phys, ([0-9]+) route index").ok()?;
+    let found = pattern.captures(top)?;
+    let number = |group: usize| str::from_utf8(&found[group]).ok()?.parse().ok();
+    let size = Size {
+        phys: number(1)?,
+        route_indexes: number(2)?,
+    };
+    ((2..=MAX_PHYS).contains(&size.phys) && (1..=0xffff).contains(&size.route_indexes))
+        .then_some(size)
+}

@@ -1,0 +1,179 @@
+// The C face of a Verilated core. pins.rs puts the size and the pin lists in front of this text.
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <stdexcept>
+#include <string>
+
+#include "Vcore.h"
+#include "verilated.h"
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+#if VM_COVERAGE
+#include "verilated_cov.h"
+#endif
+
+namespace {
+
+using u8 = uint8_t;
+using u16 = uint16_t;
+using u32 = uint32_t;
+using u64 = uint64_t;
+
+#define FIELD(type, name, bits) type name;
+struct Pins {
+    struct { SASX_Inputs(FIELD) } inputs;
+    struct { SASX_Outputs(FIELD) } outputs;
+    struct { SASX_ApbOutputs(FIELD) } apb;
+    struct { SASX_PhyInputs(FIELD) } phy_in[SASX_MAX_PHYS];
+    struct { SASX_PhyOutputs(FIELD) } phy_out[SASX_MAX_PHYS];
+};
+static_assert(sizeof(Pins) == SASX_PINS_BYTES, "the shim and pins.rs disagree");
+
+// Verilator makes a port an integer up to 64 bits, and an array of 32-bit words beyond.
+template <class Port> inline u32 word(const Port& port, int at) { return u64{port} >> 32 * at; }
+template <size_t N> inline u32 word(const VlWide<N>& port, int at) { return port[at]; }
+template <class Port> inline void set_word(Port& port, int at, u32 value) {
+    port = (at ? u64{port} : 0) | u64{value} << 32 * at;
+}
+template <size_t N> inline void set_word(VlWide<N>& port, int at, u32 value) { port[at] = value; }
+constexpr u64 mask(int bits) { return ~u64{0} >> (64 - bits); }
+
+struct Sim {
+    VerilatedContext context;
+    std::unique_ptr<Vcore> top;
+#if VM_TRACE
+    std::unique_ptr<VerilatedVcdC> waves;
+#endif
+    std::string fault;
+    u64 half_clocks = 0;
+
+    void settle(bool clk) {
+        top->clk = clk;
+        top->eval();
+#if VM_TRACE
+        if (waves) waves->dump(half_clocks++ * 5000);
+#endif
+    }
+
+    void clock(Pins& pins) {
+        Vcore& core = *top;
+#define DRIVE(type, name, bits) core.name = pins.inputs.name & mask(bits);
+#define DRIVE_PHYS(type, name, bits) \
+    for (int at = 0; at * 32 < SASX_PHYS * bits; at++) { \
+        u32 value = 0; \
+        _Pragma("GCC unroll 32") for (int slot = 0; slot < 32 / bits; slot++) { \
+            const int phy = at * (32 / bits) + slot; \
+            if (phy < SASX_PHYS) value |= (pins.phy_in[phy].name & mask(bits)) << slot * bits; \
+        } \
+        set_word(core.name, at, value); \
+    }
+#define SAMPLE(type, name, bits) pins.outputs.name = core.name;
+#define SAMPLE_APB(type, name, bits) pins.apb.name = core.name;
+#define SAMPLE_PHY(type, name, bits) \
+    pins.phy_out[phy].name = word(core.name, phy * bits / 32) >> phy * bits % 32 & mask(bits);
+        SASX_Inputs(DRIVE)
+        SASX_PhyInputs(DRIVE_PHYS)
+        settle(false);
+        SASX_ApbOutputs(SAMPLE_APB)
+        settle(true);
+        SASX_Outputs(SAMPLE)
+        _Pragma("GCC unroll 32") for (int phy = 0; phy < SASX_PHYS; phy++) {
+            SASX_PhyOutputs(SAMPLE_PHY)
+        }
+    }
+
+    // Verilator keeps its context in a thread-local, and a core may move between threads.
+    template <class Action> bool guarded(Action action) {
+        if (!fault.empty()) return false;
+        Verilated::threadContextp(&context);
+        try {
+            return action();
+        } catch (const std::exception& error) {
+            fault = error.what();
+            return false;
+        }
+    }
+};
+
+void* sim_open(u32 seed, u32 mutant) {
+    // Seeding is global to the library, so two cores must not start at once.
+    static std::mutex starting;
+    const std::lock_guard<std::mutex> lock{starting};
+    Sim* sim = new Sim;
+    sim->guarded([&] {
+        sim->context.threads(1);
+        sim->context.traceEverOn(VM_TRACE);
+        sim->context.randReset(2);
+        sim->context.randSeed(seed % 0x7fffffff + 1);
+        sim->top.reset(new Vcore{&sim->context});
+#ifdef SASX_MUTANTS
+        sim->top->mutant = mutant;
+#endif
+        return true;
+    });
+    return sim;
+}
+
+void sim_close(void* handle) {
+    Sim* sim = static_cast<Sim*>(handle);
+    Verilated::threadContextp(&sim->context);
+    delete sim;
+}
+
+void sim_clock(void* handle, Pins* pins) {
+    Sim* sim = static_cast<Sim*>(handle);
+    sim->guarded([&] {
+        sim->clock(*pins);
+        return true;
+    });
+}
+
+const char* sim_fault(void* handle) { return static_cast<Sim*>(handle)->fault.c_str(); }
+
+bool sim_start_waves(void* handle, const char* path, u64 clocks) {
+#if VM_TRACE
+    Sim* sim = static_cast<Sim*>(handle);
+    return sim->guarded([&] {
+        if (sim->waves) return false;
+        sim->half_clocks = 2 * clocks;
+        sim->waves.reset(new VerilatedVcdC);
+        sim->top->trace(sim->waves.get(), 99);
+        sim->waves->open(path);
+        return sim->waves->isOpen();
+    });
+#else
+    return false;
+#endif
+}
+
+bool sim_write_coverage(void* handle, const char* path) {
+#if VM_COVERAGE
+    Sim* sim = static_cast<Sim*>(handle);
+    return sim->guarded([&] {
+        sim->context.coveragep()->write(path);
+        return true;
+    });
+#else
+    return false;
+#endif
+}
+
+}  // namespace
+
+// Mirrors `Shim` in core.rs.
+struct SasxShim {
+    decltype(&sim_open) open;
+    decltype(&sim_close) close;
+    decltype(&sim_clock) clock;
+    decltype(&sim_fault) fault;
+    decltype(&sim_start_waves) start_waves;
+    decltype(&sim_write_coverage) write_coverage;
+};
+
+extern "C" __attribute__((visibility("default"))) const SasxShim* sasx_shim() {
+    static const SasxShim shim{sim_open,  sim_close,       sim_clock,
+                               sim_fault, sim_start_waves, sim_write_coverage};
+    return &shim;
+}
