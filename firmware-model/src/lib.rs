@@ -3,5 +3,7 @@
 mod phy_set;
 pub mod text;
 pub mod topology;
+mod transport;
 
 pub use phy_set::{PhyListError, PhySet};
+pub use transport::{Attached, Firmware, SmpTransport, TransportError};

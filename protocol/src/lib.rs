@@ -28,6 +28,7 @@ mod primitive;
 mod rate;
 mod scrambler;
 mod sequence;
+pub mod smp;
 mod wait_time;
 
 pub use address::{ParseAddressError, SasAddress};

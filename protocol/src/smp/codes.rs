@@ -1,0 +1,219 @@
+//! The coded fields of SMP frames. Each keeps any value, known or not.
+
+use std::fmt;
+
+use super::layout::Field;
+use crate::Rate;
+
+macro_rules! codes {
+    ($(#[$doc:meta])* $type:ident $what:literal { $($name:ident $code:literal $text:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $type(pub u8);
+
+        impl $type {
+            $(#[doc = concat!($text, ".")] pub const $name: Self = Self($code);)*
+
+            /// Every code that has a name.
+            pub const ALL: &'static [Self] = &[$(Self::$name),*];
+
+            /// The name, if the code has one.
+            pub const fn name(self) -> Option<&'static str> {
+                match self {
+                    $(Self::$name => Some($text),)*
+                    _ => None,
+                }
+            }
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                match self.name() {
+                    Some(name) => f.pad(name),
+                    None => f.pad(&format!("{} {:02x}h", $what, self.0)),
+                }
+            }
+        }
+
+        impl fmt::Debug for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Display::fmt(self, f)
+            }
+        }
+
+        impl Field for $type {
+            fn read(bytes: &[u8]) -> Self {
+                Self(bytes[0])
+            }
+            fn write(&self, bytes: &mut [u8]) {
+                bytes[0] = self.0;
+            }
+            fn show(&self) -> String {
+                self.to_string()
+            }
+        }
+    };
+}
+
+codes! {
+    /// What a request asks for.
+    Function "function" {
+        REPORT_GENERAL 0x00 "REPORT GENERAL",
+        REPORT_MANUFACTURER 0x01 "REPORT MANUFACTURER INFORMATION",
+        DISCOVER 0x10 "DISCOVER",
+        REPORT_PHY_ERROR_LOG 0x11 "REPORT PHY ERROR LOG",
+        REPORT_PHY_SATA 0x12 "REPORT PHY SATA",
+        REPORT_ROUTE 0x13 "REPORT ROUTE INFORMATION",
+        DISCOVER_LIST 0x20 "DISCOVER LIST",
+        REPORT_ROUTE_TABLE 0x22 "REPORT EXPANDER ROUTE TABLE LIST",
+        CONFIGURE_ROUTE 0x90 "CONFIGURE ROUTE INFORMATION",
+        PHY_CONTROL 0x91 "PHY CONTROL",
+    }
+}
+
+impl Function {
+    /// The dwords after the header of a request, if the function is known.
+    pub const fn request_dwords(self) -> Option<u8> {
+        Some(match self {
+            Self::REPORT_GENERAL | Self::REPORT_MANUFACTURER => 0,
+            Self::DISCOVER | Self::REPORT_PHY_ERROR_LOG => 2,
+            Self::REPORT_PHY_SATA | Self::REPORT_ROUTE => 2,
+            Self::DISCOVER_LIST | Self::REPORT_ROUTE_TABLE => 6,
+            Self::CONFIGURE_ROUTE | Self::PHY_CONTROL => 9,
+            _ => return None,
+        })
+    }
+
+    /// The dwords after the header of a SAS-1.1 response, if SAS-1.1 had the function.
+    pub const fn short_response_dwords(self) -> Option<u8> {
+        Some(match self {
+            Self::REPORT_GENERAL | Self::REPORT_PHY_ERROR_LOG => 6,
+            Self::REPORT_MANUFACTURER => 14,
+            Self::DISCOVER => 12,
+            Self::REPORT_PHY_SATA => 13,
+            Self::REPORT_ROUTE => 9,
+            Self::CONFIGURE_ROUTE | Self::PHY_CONTROL => 0,
+            _ => return None,
+        })
+    }
+}
+
+codes! {
+    /// Whether a request was carried out, or why not.
+    FunctionResult "result" {
+        ACCEPTED 0x00 "SMP FUNCTION ACCEPTED",
+        UNKNOWN_FUNCTION 0x01 "UNKNOWN SMP FUNCTION",
+        FAILED 0x02 "SMP FUNCTION FAILED",
+        INVALID_FRAME_LENGTH 0x03 "INVALID REQUEST FRAME LENGTH",
+        INVALID_CHANGE_COUNT 0x04 "INVALID EXPANDER CHANGE COUNT",
+        BUSY 0x05 "BUSY",
+        PHY_DOES_NOT_EXIST 0x10 "PHY DOES NOT EXIST",
+        INDEX_DOES_NOT_EXIST 0x11 "INDEX DOES NOT EXIST",
+        PHY_DOES_NOT_SUPPORT_SATA 0x12 "PHY DOES NOT SUPPORT SATA",
+        UNKNOWN_PHY_OPERATION 0x13 "UNKNOWN PHY OPERATION",
+        PHY_VACANT 0x16 "PHY VACANT",
+        UNKNOWN_DESCRIPTOR_TYPE 0x18 "UNKNOWN DESCRIPTOR TYPE",
+        UNKNOWN_PHY_FILTER 0x19 "UNKNOWN PHY FILTER",
+        ZONE_VIOLATION 0x20 "SMP ZONE VIOLATION",
+    }
+}
+
+codes! {
+    /// What PHY CONTROL does to a phy.
+    PhyOperation "operation" {
+        NOP 0x00 "NOP",
+        LINK_RESET 0x01 "LINK RESET",
+        HARD_RESET 0x02 "HARD RESET",
+        DISABLE 0x03 "DISABLE",
+        CLEAR_ERROR_LOG 0x05 "CLEAR ERROR LOG",
+        CLEAR_AFFILIATION 0x06 "CLEAR AFFILIATION",
+        SELECT_SATA_PORT 0x07 "TRANSMIT SATA PORT SELECTION SIGNAL",
+        CLEAR_NEXUS_LOSS 0x08 "CLEAR STP I_T NEXUS LOSS",
+        SET_DEVICE_NAME 0x09 "SET ATTACHED DEVICE NAME",
+    }
+}
+
+codes! {
+    /// A rate field: the rate of a link that is up, or why it is not. In a programmed or hardware
+    /// rate, zero means none given.
+    NegotiatedRate "rate code" {
+        UNKNOWN 0x0 "unknown",
+        DISABLED 0x1 "disabled",
+        RESET_PROBLEM 0x2 "reset problem",
+        SPINUP_HOLD 0x3 "spin-up hold",
+        PORT_SELECTOR 0x4 "port selector",
+        RESET_IN_PROGRESS 0x5 "reset in progress",
+        UNSUPPORTED_PHY 0x6 "unsupported phy attached",
+        G1_5 0x8 "1.5 Gbit/s",
+        G3 0x9 "3 Gbit/s",
+        G6 0xa "6 Gbit/s",
+        G12 0xb "12 Gbit/s",
+    }
+}
+
+impl NegotiatedRate {
+    /// The rate, if the code is one.
+    pub const fn rate(self) -> Option<Rate> {
+        Rate::from_code(self.0)
+    }
+}
+
+impl From<Rate> for NegotiatedRate {
+    fn from(rate: Rate) -> Self {
+        Self(rate.code())
+    }
+}
+
+codes! {
+    /// Which phys DISCOVER LIST returns.
+    PhyFilter "filter" {
+        EVERY_PHY 0 "every phy",
+        EXPANDERS 1 "phys with an expander",
+        ATTACHED 2 "phys with a device or an expander",
+    }
+}
+
+codes! {
+    /// How much DISCOVER LIST says of each phy.
+    DescriptorType "descriptor type" {
+        LONG 0 "long",
+        SHORT 1 "short",
+    }
+}
+
+/// How an expander may route through a phy, besides directly.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum RoutingAttribute {
+    /// Only to the attached address.
+    #[default]
+    Direct = 0,
+    /// To any address that has no other route.
+    Subtractive = 1,
+    /// To the addresses in its route table.
+    Table = 2,
+    /// Any other code.
+    Reserved = 3,
+}
+
+impl fmt::Display for RoutingAttribute {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["direct", "subtractive", "table", "reserved"][*self as usize])
+    }
+}
+
+impl Field for RoutingAttribute {
+    fn read(bytes: &[u8]) -> Self {
+        match bytes[0] {
+            0 => Self::Direct,
+            1 => Self::Subtractive,
+            2 => Self::Table,
+            _ => Self::Reserved,
+        }
+    }
+    fn write(&self, bytes: &mut [u8]) {
+        bytes[0] = *self as u8;
+    }
+    fn show(&self) -> String {
+        self.to_string()
+    }
+}
