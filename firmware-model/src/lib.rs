@@ -1,9 +1,14 @@
 //! The golden model of a SAS expander, and the discover process.
 
+mod expander;
 mod phy_set;
 pub mod text;
 pub mod topology;
 mod transport;
 
+pub use expander::{
+    Action, Decision, Expander, ExpanderConfig, LinkError, Method, Phy, Profile, Reason, Refusal,
+    Sata,
+};
 pub use phy_set::{PhyListError, PhySet};
 pub use transport::{Attached, Firmware, SmpTransport, TransportError};

@@ -1,0 +1,119 @@
+//! What is fixed when an expander is built.
+
+use sasx_protocol::smp::RoutingAttribute;
+use sasx_protocol::{Rate, SasAddress};
+
+use crate::PhySet;
+use crate::topology::{ExpanderKind, ExpanderSpec};
+
+/// Which features an expander has. `docs/smp.md` lists the differences.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Profile {
+    /// A SAS-2 expander with STP/SATA bridges.
+    #[default]
+    Sas2,
+    /// Exactly what the sasx core has: no bridge, no vacant or virtual phy, and no REPORT EXPANDER
+    /// ROUTE TABLE LIST.
+    Core,
+    /// A SAS-1.1 edge expander.
+    Sas1Edge,
+    /// A SAS-1.1 fanout expander.
+    Sas1Fanout,
+}
+
+impl Profile {
+    pub(crate) fn is_sas1(self) -> bool {
+        matches!(self, Self::Sas1Edge | Self::Sas1Fanout)
+    }
+
+    pub(crate) fn has_bridges(self) -> bool {
+        self != Self::Core
+    }
+
+    pub(crate) fn max_rate(self) -> Rate {
+        if self.is_sas1() { Rate::G3 } else { Rate::G12 }
+    }
+}
+
+/// The size and the straps of an [`Expander`](super::Expander).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExpanderConfig {
+    /// Its SAS address.
+    pub address: SasAddress,
+    /// The number of phys, a private one included.
+    pub phys: u8,
+    /// Route entries for each table phy.
+    pub route_indexes: u16,
+    /// The routing attribute of each phy. Phys beyond the list are direct.
+    pub routing: Vec<RoutingAttribute>,
+    /// Whether its own firmware fills its tables.
+    pub self_configuring: bool,
+    /// Which features it has.
+    pub profile: Profile,
+    /// Whether the last phy is hidden from SMP, as the core's `private_phy` input does.
+    pub private_phy: bool,
+    /// The phys for which SMP answers PHY VACANT.
+    pub vacant: PhySet,
+    /// The phys of devices inside the expander.
+    pub virtual_phys: PhySet,
+}
+
+impl ExpanderConfig {
+    /// An externally configurable SAS-2 expander whose phys are all direct.
+    pub fn new(address: SasAddress, phys: u8, route_indexes: u16) -> Self {
+        Self {
+            address,
+            phys,
+            route_indexes,
+            routing: vec![RoutingAttribute::Direct; phys.into()],
+            self_configuring: false,
+            profile: Profile::default(),
+            private_phy: false,
+            vacant: PhySet::EMPTY,
+            virtual_phys: PhySet::EMPTY,
+        }
+    }
+
+    /// The routing attribute of a phy.
+    pub fn attribute(&self, phy: u8) -> RoutingAttribute {
+        self.routing
+            .get(usize::from(phy))
+            .copied()
+            .unwrap_or_default()
+    }
+
+    pub(super) fn phys_with(&self, attribute: RoutingAttribute) -> PhySet {
+        (0..self.phys)
+            .filter(|&phy| self.attribute(phy) == attribute)
+            .collect()
+    }
+
+    /// NUMBER OF PHYS.
+    pub(super) fn visible_phys(&self) -> u8 {
+        self.phys.saturating_sub(self.private_phy.into())
+    }
+}
+
+impl From<&ExpanderSpec> for ExpanderConfig {
+    fn from(spec: &ExpanderSpec) -> Self {
+        let attribute = |phy| match (spec.table.contains(phy), spec.subtractive.contains(phy)) {
+            (true, _) => RoutingAttribute::Table,
+            (_, true) => RoutingAttribute::Subtractive,
+            _ => RoutingAttribute::Direct,
+        };
+        Self {
+            routing: (0..spec.phys).map(attribute).collect(),
+            self_configuring: spec.self_configuring,
+            profile: match spec.kind {
+                ExpanderKind::Sas2 => Profile::Sas2,
+                ExpanderKind::Edge => Profile::Sas1Edge,
+                ExpanderKind::Fanout => Profile::Sas1Fanout,
+            },
+            vacant: spec.vacant,
+            virtual_phys: spec.virtual_phys,
+            ..Self::new(spec.address, spec.phys, spec.route_indexes)
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The links that are up, as the sets of phys that routing asks for.
+
+use rustc_hash::FxHashMap;
+use sasx_protocol::{Rate, SasAddress};
+
+use super::Expander;
+use super::phy::Usable;
+use crate::PhySet;
+
+#[derive(Clone, Debug)]
+pub(super) struct Links {
+    /// The ports. Address zero is never a key.
+    by_address: FxHashMap<SasAddress, PhySet>,
+    by_rate: [PhySet; Rate::ALL.len()],
+    to_expanders: PhySet,
+    up: PhySet,
+}
+
+impl Links {
+    pub(super) fn new() -> Self {
+        Self {
+            by_address: FxHashMap::default(),
+            by_rate: [PhySet::from_iter([Expander::INTERNAL_PHY]); Rate::ALL.len()],
+            to_expanders: PhySet::EMPTY,
+            up: PhySet::EMPTY,
+        }
+    }
+
+    pub(super) fn add(&mut self, phy: u8, link: Usable) {
+        self.up.insert(phy);
+        if !link.address.is_zero() {
+            self.by_address.entry(link.address).or_default().insert(phy);
+        }
+        for phys in &mut self.by_rate[..=usize::from(link.rate.index())] {
+            phys.insert(phy);
+        }
+        if link.to_expander {
+            self.to_expanders.insert(phy);
+        }
+    }
+
+    pub(super) fn remove(&mut self, phy: u8, link: Usable) {
+        self.up.remove(phy);
+        if let Some(port) = self.by_address.get_mut(&link.address) {
+            port.remove(phy);
+            if port.is_empty() {
+                self.by_address.remove(&link.address);
+            }
+        }
+        self.by_rate.iter_mut().for_each(|phys| phys.remove(phy));
+        self.to_expanders.remove(phy);
+    }
+
+    #[inline]
+    pub(super) fn attached_to(&self, address: SasAddress) -> PhySet {
+        self.by_address.get(&address).copied().unwrap_or_default()
+    }
+
+    /// The phys that run at this rate or faster.
+    #[inline]
+    pub(super) fn at_least(&self, rate: Rate) -> PhySet {
+        self.by_rate[usize::from(rate.index())]
+    }
+
+    #[inline]
+    pub(super) fn to_expanders(&self) -> PhySet {
+        self.to_expanders
+    }
+
+    pub(super) fn up(&self) -> PhySet {
+        self.up
+    }
+}

@@ -1,0 +1,286 @@
+//! One expander: its links, its route table, the routing decision and the SMP target.
+
+mod config;
+mod links;
+mod phy;
+mod phy_control;
+mod reports;
+mod route;
+mod route_table;
+mod sata;
+mod smp_target;
+
+use sasx_protocol::smp::{FunctionResult, NegotiatedRate, RouteEntry, RoutingAttribute};
+use sasx_protocol::{Identify, Protocol, Rate, SasAddress};
+
+use crate::{Attached, PhySet};
+pub use config::{ExpanderConfig, Profile};
+use links::Links;
+use phy::Link;
+pub use phy::{LinkError, Phy};
+pub use route::{Decision, Method, Reason, Refusal};
+use route_table::RouteTable;
+pub use sata::Sata;
+
+/// The device type of a SAS-1 fanout expander.
+const FANOUT: u8 = 3;
+
+/// Something that an expander wants done outside itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Action {
+    /// Take this phy's link down at both ends, and negotiate again.
+    LinkReset(u8),
+    /// The same, with a hard reset of the attached device.
+    HardReset(u8),
+    /// Take this phy's link down, and keep it so.
+    Disable(u8),
+    /// Send the SATA port selection signal on this phy.
+    SelectSataPort(u8),
+    /// Send BROADCAST (CHANGE) on one phy of each port among these.
+    BroadcastChange(PhySet),
+}
+
+/// The model of one expander. It has no clock and no cables: its owner says what happens.
+///
+/// ```
+/// use sasx_model::{Decision, Expander, ExpanderConfig};
+/// use sasx_protocol::{Identify, Open, Protocol, Rate, SasAddress};
+///
+/// let (host, disk) = (SasAddress(0x5000_0000_0000_0001), SasAddress(0x5000_0000_0000_0002));
+/// let mut expander = Expander::new(ExpanderConfig::new(SasAddress(0x5000_0000_0000_0100), 4, 0));
+/// for (phy, address) in [(0, host), (3, disk)] {
+///     let identify = Identify { device_type: Identify::END_DEVICE, address, ..Identify::default() };
+///     expander.link_up(phy, &identify, Rate::G6);
+/// }
+/// let decision = expander.route(0, &Open::new(host, disk, Protocol::Ssp, Rate::G6));
+/// assert!(matches!(decision, Decision::Forward { phys, .. } if phys.contains(3)));
+/// assert_eq!(decision.to_string(), "direct routing to phy 3");
+/// ```
+///
+/// # Panics
+///
+/// Methods that tell of a phy's link, and [`Expander::phy`], panic if there is no such phy.
+/// Routing, SMP and the route table take any number.
+#[derive(Clone, Debug)]
+pub struct Expander {
+    config: ExpanderConfig,
+    table_phys: PhySet,
+    subtractive_phys: PhySet,
+    phys: Vec<Phy>,
+    links: Links,
+    table: RouteTable,
+    configuring: bool,
+    change_count: u16,
+    table_change_count: u16,
+    actions: Vec<Action>,
+    broadcast: PhySet,
+}
+
+impl Expander {
+    /// The ingress phy of a request that starts inside the expander. No real phy has this number.
+    pub const INTERNAL_PHY: u8 = u8::MAX;
+
+    /// An expander just after reset: every link down, every route entry disabled.
+    pub fn new(mut config: ExpanderConfig) -> Self {
+        if config.profile == Profile::Core {
+            (config.vacant, config.virtual_phys) = (PhySet::EMPTY, PhySet::EMPTY);
+        }
+        Self {
+            table_phys: config.phys_with(RoutingAttribute::Table),
+            subtractive_phys: config.phys_with(RoutingAttribute::Subtractive),
+            phys: vec![Phy::new(config.profile.max_rate()); config.phys.into()],
+            links: Links::new(),
+            table: RouteTable::default(),
+            configuring: false,
+            change_count: 1,
+            table_change_count: 1,
+            actions: Vec::new(),
+            broadcast: PhySet::EMPTY,
+            config,
+        }
+    }
+
+    /// What it was built with.
+    pub fn config(&self) -> &ExpanderConfig {
+        &self.config
+    }
+
+    /// Its SAS address.
+    pub fn address(&self) -> SasAddress {
+        self.config.address
+    }
+
+    /// The state of a phy.
+    pub fn phy(&self, phy: u8) -> &Phy {
+        &self.phys[usize::from(phy)]
+    }
+
+    /// The phys that can carry a connection.
+    pub fn phys_up(&self) -> PhySet {
+        self.links.up()
+    }
+
+    /// This phy, and any others that are up with the same attached address, unless that is zero.
+    #[inline]
+    pub fn port_of(&self, phy: u8) -> PhySet {
+        let link = self
+            .phys
+            .get(usize::from(phy))
+            .and_then(|state| state.link.usable());
+        match link.filter(|link| !link.address.is_zero()) {
+            Some(link) => self.links.attached_to(link.address),
+            None => PhySet::from_iter([phy]),
+        }
+    }
+
+    /// The expander change count.
+    pub fn change_count(&self) -> u16 {
+        self.change_count
+    }
+
+    /// Whether CONFIGURING is set.
+    pub fn is_configuring(&self) -> bool {
+        self.configuring
+    }
+
+    /// The IDENTIFY that it sends on a phy.
+    pub fn identify(&self, phy: u8) -> Identify {
+        let ExpanderConfig {
+            address,
+            profile,
+            self_configuring,
+            ..
+        } = self.config;
+        Identify {
+            device_type: if profile == Profile::Sas1Fanout {
+                FANOUT
+            } else {
+                Identify::EXPANDER
+            },
+            initiator: if self_configuring {
+                Protocol::Smp.mask()
+            } else {
+                0
+            },
+            target: Protocol::Smp.mask(),
+            device_name: if profile.is_sas1() {
+                SasAddress::ZERO
+            } else {
+                address
+            },
+            address,
+            phy,
+            ..Identify::default()
+        }
+    }
+
+    /// The phy has received this IDENTIFY; if it was up, its link went down first.
+    /// Nothing happens if the phy is disabled or the device type is reserved.
+    pub fn link_up(&mut self, phy: u8, identify: &Identify, rate: Rate) {
+        let known = (Identify::END_DEVICE..=FANOUT).contains(&identify.device_type);
+        if known && !self.phy(phy).is_disabled() {
+            self.link_down(phy);
+            self.phys[usize::from(phy)].bridge.affiliation = None;
+            self.set_link(
+                phy,
+                Link::Sas(Attached {
+                    identify: *identify,
+                    rate,
+                }),
+            );
+        }
+    }
+
+    /// The phy has lost its link, if it had one.
+    pub fn link_down(&mut self, phy: u8) {
+        if !self.phy(phy).link.is_down() {
+            self.phys[usize::from(phy)].bridge.affiliation = None;
+            self.set_link(phy, Link::EMPTY);
+        }
+    }
+
+    /// Counts one event in the phy's error log.
+    pub fn count_error(&mut self, phy: u8, error: LinkError) {
+        let state = &mut self.phys[usize::from(phy)];
+        state.count(error);
+        if error == LinkError::ResetProblem && state.link.is_down() && !state.is_disabled() {
+            self.set_link(phy, Link::Down(NegotiatedRate::RESET_PROBLEM));
+        }
+    }
+
+    /// Sets or clears CONFIGURING, as firmware does. Clearing it originates BROADCAST (CHANGE).
+    pub fn set_configuring(&mut self, configuring: bool) {
+        if self.configuring && !configuring {
+            self.originate_change(PhySet::EMPTY);
+        }
+        self.configuring = configuring;
+    }
+
+    /// Reads a route entry, as firmware does. The error is INDEX DOES NOT EXIST.
+    pub fn read_route(&self, phy: u8, index: u16) -> Result<RouteEntry, FunctionResult> {
+        self.check_index(phy, index)
+            .map(|()| self.table.read(phy, index))
+    }
+
+    /// Writes a route entry, as firmware does. The error is INDEX DOES NOT EXIST.
+    pub fn write_route(
+        &mut self,
+        phy: u8,
+        index: u16,
+        entry: RouteEntry,
+    ) -> Result<(), FunctionResult> {
+        self.check_index(phy, index)?;
+        if self.table.write(phy, index, entry) {
+            self.table_change_count = next_count(self.table_change_count);
+        }
+        Ok(())
+    }
+
+    /// What it has asked for since the last call: oldest first, each thing once, and any
+    /// broadcast last.
+    pub fn take_actions(&mut self) -> Vec<Action> {
+        let mut actions = std::mem::take(&mut self.actions);
+        let phys = std::mem::take(&mut self.broadcast) & self.links.up();
+        if !phys.is_empty() {
+            actions.push(Action::BroadcastChange(phys));
+        }
+        actions
+    }
+
+    fn ask(&mut self, action: Action) {
+        self.actions.retain(|earlier| *earlier != action);
+        self.actions.push(action);
+    }
+
+    /// Every change of a link comes through here, so that routing and the counts follow it.
+    fn set_link(&mut self, phy: u8, new: Link) {
+        let old_port = self.port_of(phy);
+        let state = &mut self.phys[usize::from(phy)];
+        let old = std::mem::replace(&mut state.link, new);
+        if old.is_down() && new.is_down() {
+            return;
+        }
+        state.bridge.device_name = SasAddress::ZERO;
+        state.change_count = state.change_count.wrapping_add(1);
+        if let Some(link) = old.usable() {
+            self.links.remove(phy, link);
+        }
+        if let Some(link) = new.usable() {
+            self.links.add(phy, link);
+        }
+        if phy < self.config.visible_phys() {
+            self.originate_change(old_port | self.port_of(phy));
+        }
+    }
+
+    fn originate_change(&mut self, except: PhySet) {
+        self.change_count = next_count(self.change_count);
+        self.broadcast = self.broadcast | (self.links.up() - except);
+    }
+}
+
+/// Change counts skip zero, which in a request means "do not check".
+fn next_count(count: u16) -> u16 {
+    count.checked_add(1).unwrap_or(1)
+}
