@@ -2,3 +2,4 @@
 
 mod parallel;
 pub mod sim;
+pub mod wire;

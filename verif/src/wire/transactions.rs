@@ -1,0 +1,185 @@
+//! Things that take many clocks: waiting, whole connections, SMP and APB.
+
+use sasx_model::TransportError;
+use sasx_protocol::{Deframer, Open, Protocol, Rate, Reject, SasAddress};
+
+use super::cable::LinkState;
+use super::{Answer, Call, Fault, Harness, Outcome, PeerId, Port, Report, Script, phy_state};
+
+/// Dwords of the slowest link in which a pending broadcast is sure to have started.
+const QUIET_DWORDS: u64 = 24;
+/// Room for the slowest thing that a core does: a route write in a table of colliding addresses.
+const PATIENCE_CLOCKS: u64 = 200_000;
+
+impl Harness {
+    /// Runs for so many clocks.
+    pub fn run(&mut self, clocks: u64) -> Result<(), Fault> {
+        (0..clocks).try_for_each(|_| self.step())
+    }
+
+    /// Runs until `done`, but no more than `limit` clocks. Returns whether it was done.
+    pub fn run_until(
+        &mut self,
+        limit: u64,
+        mut done: impl FnMut(&mut Self) -> bool,
+    ) -> Result<bool, Fault> {
+        for _ in 0..limit {
+            if done(self) {
+                return Ok(true);
+            }
+            self.step()?;
+        }
+        Ok(done(self))
+    }
+
+    /// A port that is not at rest, if there is one: its link is coming up, or it is not idle.
+    pub fn busy_port(&self) -> Option<Port> {
+        let at_rest = |port: Port, state: LinkState| match (port, state) {
+            (_, LinkState::Resetting(_)) => false,
+            (Port::Core(core, phy), LinkState::Up(_)) => {
+                self.phy_state(core, phy) == phy_state::IDLE
+            }
+            (Port::Peer(peer), LinkState::Up(_)) => {
+                let peer = self.peer(peer);
+                peer.is_idle() && !peer.has_calls() && peer.attached().is_some()
+            }
+            (Port::Core(core, phy), _) => {
+                let in_use = self.cable_at(port).and_then(|cable| self.link_rate(cable));
+                in_use.is_some() || self.phy_state(core, phy) == phy_state::DOWN
+            }
+            (Port::Peer(_), _) => true,
+        };
+        (self.cables.iter())
+            .find_map(|cable| (cable.ends.into_iter()).find(|&port| !at_rest(port, cable.state)))
+    }
+
+    /// Runs until every link that can come up has done so, every phy is idle, and broadcasts have
+    /// had time to spread.
+    pub fn settle(&mut self) -> Result<(), Fault> {
+        let slowest = (self.cables.iter()).map(|cable| cable.spec.rate).min();
+        let slower = self
+            .settings
+            .full_rate
+            .index()
+            .saturating_sub(slowest.map_or(3, Rate::index));
+        let quiet = (QUIET_DWORDS << slower) * self.stations.len().clamp(1, 8) as u64;
+        let mut busy_at = self.now();
+        let settled = self.run_until(quiet + 4 * self.millisecond(), |harness| {
+            if harness.busy_port().is_some() {
+                busy_at = harness.now();
+            }
+            harness.now() - busy_at >= quiet
+        })?;
+        match self.busy_port() {
+            Some(port @ Port::Core(core, phy)) if !settled => {
+                let (name, state) = (self.port_name(port), self.phy_state(core, phy));
+                Err(self.fault_at(&[port], format!("{name} is stuck in state {state}")))
+            }
+            Some(port) if !settled => Err(self.fault_at(
+                &[port],
+                format!("{} is still waiting", self.port_name(port)),
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes a call from a peer, and runs until it is over. A scripted peer plays a device for
+    /// that long, and its `heard` gains nothing.
+    pub fn call(&mut self, peer: PeerId, call: Call) -> Result<Report, Fault> {
+        let scripted = self.peer(peer).device.is_none();
+        if scripted {
+            let busy = Box::new(|_: &Open| (Answer::Reject(Reject::Retry), 0));
+            self.peer_mut(peer).play(busy);
+        }
+        let (open, earlier) = (call.open, self.reports.len());
+        self.peer_mut(peer).call(call);
+        let limit = PATIENCE_CLOCKS + 3 * self.millisecond();
+        let over = self.run_until(limit, |harness| {
+            let peer = harness.peer(peer);
+            !peer.has_calls() && peer.tx.is_empty()
+        });
+        if scripted {
+            self.peer_mut(peer).device = None;
+        }
+        let ours = |report: &mut Report| report.peer == peer && report.is_source;
+        match (over?, self.reports.extract_if(earlier.., ours).last()) {
+            (true, Some(report)) => Ok(report),
+            _ => {
+                let open = super::Heard::Open(open);
+                Err(self.fault_at(&[Port::Peer(peer)], format!("no end came to {open}")))
+            }
+        }
+    }
+
+    /// One SMP connection from a peer, at the rate of its link. Frames are without their CRC.
+    pub fn smp(
+        &mut self,
+        peer: PeerId,
+        target: SasAddress,
+        request: &[u8],
+    ) -> Result<Result<Vec<u8>, TransportError>, Fault> {
+        let rate = self.peer(peer).rate().unwrap_or(Rate::G1_5);
+        self.smp_at(peer, target, rate, request)
+    }
+
+    /// [`Harness::smp`] at a chosen connection rate.
+    pub fn smp_at(
+        &mut self,
+        peer: PeerId,
+        target: SasAddress,
+        rate: Rate,
+        request: &[u8],
+    ) -> Result<Result<Vec<u8>, TransportError>, Fault> {
+        let (Some(identify), Some(_)) = (self.peer(peer).identify, self.peer(peer).rate()) else {
+            return Ok(Err(TransportError::TimedOut));
+        };
+        let open = Open::new(identify.address, target, Protocol::Smp, rate);
+        let report = self.call(peer, Call::new(open, Script::smp(request)))?;
+        let mut deframer = Deframer::new();
+        let response = (report.received.iter()).find_map(|&dword| deframer.push(dword));
+        Ok(
+            match (report.outcome, response.map(|frame| frame.bytes())) {
+                (_, Some(Ok(bytes))) => Ok(bytes),
+                (Outcome::Closed(_), Some(Err(why))) => {
+                    let text = format!("the SMP response from {target} is damaged: {why}");
+                    return Err(self.fault_at(&[Port::Peer(peer)], text));
+                }
+                (Outcome::Rejected(reject), _) => Err(TransportError::Rejected(reject)),
+                (Outcome::OpenTimeout, _) => Err(TransportError::TimedOut),
+                _ => Err(TransportError::Broken),
+            },
+        )
+    }
+
+    /// Reads an APB register of a core. Gives `None` if the core signals an error.
+    pub fn apb_read(&mut self, core: usize, address: u16) -> Result<Option<u32>, Fault> {
+        self.apb(core, address, None)
+    }
+
+    /// Writes an APB register of a core. Returns false if the core signals an error.
+    pub fn apb_write(&mut self, core: usize, address: u16, data: u32) -> Result<bool, Fault> {
+        Ok(self.apb(core, address, Some(data))?.is_some())
+    }
+
+    fn apb(&mut self, core: usize, address: u16, data: Option<u32>) -> Result<Option<u32>, Fault> {
+        let inputs = &mut self.core_mut(core).pins_mut().inputs;
+        (inputs.psel, inputs.penable, inputs.paddr) = (true, false, address);
+        (inputs.pwrite, inputs.pwdata) = (data.is_some(), data.unwrap_or(0));
+        self.step()?;
+        self.core_mut(core).pins_mut().inputs.penable = true;
+        self.step()?;
+        let ready = self.run_until(PATIENCE_CLOCKS, |harness| {
+            harness.core(core).pins().apb.pready
+        })?;
+        let pins = self.core_mut(core).pins_mut();
+        (pins.inputs.psel, pins.inputs.penable) = (false, false);
+        let answer = (!pins.apb.pslverr).then_some(pins.apb.prdata);
+        if !ready {
+            let name = &self.stations[core].name;
+            return Err(self.fault(format!(
+                "{name} never ended an APB transfer at {address:03x}h"
+            )));
+        }
+        Ok(answer)
+    }
+}
