@@ -1,11 +1,13 @@
 //! The golden model of a SAS expander, and the discover process.
 
+mod domain;
 mod expander;
 mod phy_set;
 pub mod text;
 pub mod topology;
 mod transport;
 
+pub use domain::{Domain, Hop, OpenTrace, Stop, connection_request};
 pub use expander::{
     Action, Decision, Expander, ExpanderConfig, LinkError, Method, Phy, Profile, Reason, Refusal,
     Sata,

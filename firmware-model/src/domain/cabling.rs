@@ -1,0 +1,90 @@
+//! Bringing lanes up and down. Nothing here carries out what the expanders then ask for.
+
+use sasx_protocol::{Identify, Rate};
+
+use super::Domain;
+use crate::topology::{End, Link, Node};
+use crate::{Attached, LinkError};
+
+impl Domain {
+    pub(super) fn connect(&mut self, Link { from, to, rate }: Link) {
+        for (near, far) in [(from, to), (to, from)] {
+            self.cables.insert(near, (far, rate));
+            if let Node::Device(index) = near.node {
+                self.devices[index].link_mut(near.phy);
+            }
+        }
+        self.negotiate(from);
+    }
+
+    /// Takes the lane at this end down, at both ends.
+    pub(super) fn drop_link(&mut self, end: End) {
+        for End { node, phy } in [end].into_iter().chain(self.far_end(end)) {
+            match node {
+                Node::Expander(index) => self.expanders[index].link_down(phy),
+                Node::Device(index) => *self.devices[index].link_mut(phy) = None,
+            }
+        }
+    }
+
+    /// Brings the lane at this end up at the fastest rate that the cable and both phys allow, if
+    /// there is one.
+    pub(super) fn negotiate(&mut self, near: End) {
+        let Some(&(far, cable)) = self.cables.get(&near) else {
+            return;
+        };
+        let (Some(ours), Some(theirs)) = (self.rates(near), self.rates(far)) else {
+            return;
+        };
+        let rate = cable.min(ours.1).min(theirs.1);
+        for (end, other) in [(near, far), (far, near)] {
+            if rate >= ours.0.max(theirs.0) {
+                self.bring_up(end, other, rate);
+            } else if let Node::Expander(index) = end.node {
+                self.expanders[index].count_error(end.phy, LinkError::ResetProblem);
+            }
+        }
+    }
+
+    pub(super) fn is_faulty(&self, end: End) -> bool {
+        matches!(end.node, Node::Expander(index) if self.faulty[index].contains(end.phy))
+    }
+
+    /// The slowest and the fastest rate that a phy offers, if it offers any.
+    fn rates(&self, end: End) -> Option<(Rate, Rate)> {
+        let Node::Expander(index) = end.node else {
+            return Some((Rate::G1_5, Rate::G12));
+        };
+        let phy = self.expanders[index].phy(end.phy);
+        (!phy.is_disabled() && !self.is_faulty(end)).then(|| (phy.min_rate(), phy.max_rate()))
+    }
+
+    fn bring_up(&mut self, end: End, far: End, rate: Rate) {
+        let identify = self.identify(far);
+        match end.node {
+            Node::Device(index) => {
+                *self.devices[index].link_mut(end.phy) = Some(Attached { identify, rate });
+            }
+            Node::Expander(index) => {
+                let expander = &mut self.expanders[index];
+                let sata = match far.node {
+                    Node::Device(device) if expander.config().profile.has_bridges() => {
+                        self.devices[device].as_sata(far.phy, rate)
+                    }
+                    _ => None,
+                };
+                match sata {
+                    Some(sata) => expander.sata_up(end.phy, sata),
+                    None => expander.link_up(end.phy, &identify, rate),
+                }
+            }
+        }
+    }
+
+    fn identify(&self, end: End) -> Identify {
+        match end.node {
+            Node::Expander(index) => self.expanders[index].identify(end.phy),
+            Node::Device(index) => self.devices[index].spec.identify(end.phy),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Following an OPEN from its source, hop by hop.
+
+use rustc_hash::FxHashSet;
+use sasx_protocol::{Identify, Open, Protocol, Rate, Reject, SasAddress};
+
+use super::Domain;
+use super::device::speaks;
+use crate::topology::{DeviceSpec, End, Node, Topology};
+use crate::{Attached, Decision, Expander};
+
+/// What became of a connection request.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OpenTrace {
+    /// OPEN_ACCEPT, or the OPEN_REJECT that came back.
+    pub outcome: Result<(), Reject>,
+    /// The expanders that it entered, in order.
+    pub hops: Vec<Hop>,
+    /// Where it stopped.
+    pub stop: Stop,
+}
+
+/// One expander on the way of an OPEN.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Hop {
+    /// Its index in the topology.
+    pub expander: usize,
+    /// The phy that the OPEN came in on, or [`Expander::INTERNAL_PHY`].
+    pub ingress: u8,
+    /// What routing decided.
+    pub decision: Decision,
+    /// The phy that it left on, if it did.
+    pub egress: Option<u8>,
+}
+
+/// Where an OPEN stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It was never sent, for the source has no link. This counts as NO DESTINATION.
+    NoLink,
+    /// The last expander answered, as its decision says.
+    Expander,
+    /// It went round a loop until its own pathway held every phy that leads on: PATHWAY BLOCKED.
+    Loop,
+    /// An end device answered, or the bridge in front of it.
+    Device(End),
+}
+
+/// The OPEN for a connection to an address: SMP to an expander, else the first of SSP, STP and SMP
+/// that the target has, else SSP. To a device that is only an initiator, the source acts as a target.
+pub fn connection_request(topology: &Topology, from: Node, to: SasAddress, rate: Rate) -> Open {
+    let (protocol, device) = match topology.find_address(to) {
+        Some(Node::Expander(_)) => (Some(Protocol::Smp), None),
+        Some(Node::Device(index)) => {
+            let device = &topology.devices[index];
+            let mut protocols = [Protocol::Ssp, Protocol::Stp, Protocol::Smp].into_iter();
+            (
+                protocols.find(|&protocol| speaks(device.target, protocol)),
+                Some(device),
+            )
+        }
+        None => (None, None),
+    };
+    request(
+        topology.address(from),
+        to,
+        protocol.unwrap_or(Protocol::Ssp),
+        rate,
+        device,
+    )
+}
+
+fn request(
+    source: SasAddress,
+    destination: SasAddress,
+    protocol: Protocol,
+    rate: Rate,
+    device: Option<&DeviceSpec>,
+) -> Open {
+    Open {
+        initiator: device.is_none_or(|device| !device.target.is_empty()),
+        ..Open::new(source, destination, protocol, rate)
+    }
+}
+
+impl Domain {
+    /// Opens a connection and closes it again, with [`Domain::send_open`].
+    pub fn open(
+        &mut self,
+        from: Node,
+        to: SasAddress,
+        protocol: Protocol,
+        rate: Rate,
+    ) -> OpenTrace {
+        let device = self
+            .devices
+            .iter()
+            .map(|device| &device.spec)
+            .find(|spec| spec.address == to);
+        let open = request(self.address(from), to, protocol, rate, device);
+        self.send_open(from, &open)
+    }
+
+    /// Sends an OPEN from an end device, or from inside an expander, and follows it to its answer.
+    ///
+    /// A device with several ports tries each until one is accepted. If none is, the trace is of
+    /// the first that found more than NO DESTINATION, or else of the first.
+    pub fn send_open(&mut self, from: Node, open: &Open) -> OpenTrace {
+        let Node::Device(index) = from else {
+            return self.follow(
+                End {
+                    node: from,
+                    phy: Expander::INTERNAL_PHY,
+                },
+                open,
+            );
+        };
+        let mut refusals = Vec::new();
+        for phy in self.source_phys(index, open) {
+            let Some(far) = self.far_end(End { node: from, phy }) else {
+                continue;
+            };
+            let trace = self.follow(far, open);
+            if trace.outcome.is_ok() {
+                return trace;
+            }
+            refusals.push(trace);
+        }
+        let telling = |trace: &OpenTrace| trace.outcome == Err(Reject::NoDestination);
+        refusals
+            .into_iter()
+            .min_by_key(telling)
+            .unwrap_or(OpenTrace {
+                outcome: Err(Reject::NoDestination),
+                hops: Vec::new(),
+                stop: Stop::NoLink,
+            })
+    }
+
+    /// One phy of each port worth trying: the lowest that is fast enough, if any is.
+    fn source_phys(&self, device: usize, open: &Open) -> Vec<u8> {
+        let links = (0..=u8::MAX).zip(&self.devices[device].links);
+        let mut links: Vec<(u8, Attached)> = links
+            .filter_map(|(phy, link)| Some((phy, (*link)?)))
+            .collect();
+        // The destination itself if it is attached; else expanders; else whatever there is.
+        let distance = |identify: &Identify| {
+            (
+                identify.address != open.destination,
+                identify.device_type == Identify::END_DEVICE,
+            )
+        };
+        let nearest = links.iter().map(|(_, link)| distance(&link.identify)).min();
+        links.retain(|(_, link)| Some(distance(&link.identify)) == nearest);
+        links.sort_by_key(|(_, link)| Some(link.rate) < open.rate());
+        let mut ports = FxHashSet::default();
+        links.retain(|(_, link)| ports.insert(link.identify.address));
+        links.into_iter().map(|(phy, _)| phy).collect()
+    }
+
+    /// Follows an OPEN that has just arrived at a phy. Each hop takes up two more phys, so it ends.
+    fn follow(&mut self, mut at: End, open: &Open) -> OpenTrace {
+        let mut hops: Vec<Hop> = Vec::new();
+        let mut pathway = FxHashSet::default();
+        let (outcome, stop) = loop {
+            let expander = match at.node {
+                Node::Expander(index) => index,
+                Node::Device(index) => break (self.answer(index, at.phy, open), Stop::Device(at)),
+            };
+            let decision = self.expanders[expander].route(at.phy, open);
+            let hop = hops.push_mut(Hop {
+                expander,
+                ingress: at.phy,
+                decision,
+                egress: None,
+            });
+            let phys = match decision {
+                Decision::SmpTarget => break (Ok(()), Stop::Expander),
+                Decision::Reject(refusal) => break (Err(refusal.primitive()), Stop::Expander),
+                Decision::Forward { phys, .. } => phys,
+            };
+            pathway.insert(at);
+            let mut idle = phys
+                .iter()
+                .map(|phy| End { phy, ..at })
+                .filter(|end| !pathway.contains(end));
+            let Some((egress, far)) = idle.find_map(|end| Some((end, self.far_end(end)?))) else {
+                break (Err(Reject::PathwayBlocked), Stop::Loop);
+            };
+            pathway.insert(egress);
+            hop.egress = Some(egress.phy);
+            if let Some(answer) = self.expanders[expander].open_bridge(egress.phy, open) {
+                break (answer, Stop::Device(far));
+            }
+            at = far;
+        };
+        OpenTrace {
+            outcome,
+            hops,
+            stop,
+        }
+    }
+
+    fn answer(&self, device: usize, phy: u8, open: &Open) -> Result<(), Reject> {
+        let device = &self.devices[device];
+        let link = device.links[usize::from(phy)].ok_or(Reject::NoDestination)?;
+        device.spec.answer(open, link.rate)
+    }
+}

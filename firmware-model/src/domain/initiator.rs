@@ -1,0 +1,118 @@
+//! The SMP initiators of a domain: a host's, and the one inside an expander.
+
+use std::time::Duration;
+
+use sasx_protocol::smp::RouteEntry;
+use sasx_protocol::{Open, Protocol, Rate, SasAddress};
+
+use super::{Domain, Stop};
+use crate::topology::Node;
+use crate::{Attached, Expander, Firmware, SmpTransport, TransportError};
+
+impl Domain {
+    /// The SMP initiator of a node.
+    pub fn initiator(&mut self, node: Node) -> impl SmpTransport + use<'_> {
+        Initiator {
+            domain: self,
+            from: node,
+        }
+    }
+
+    /// The firmware's view from inside an expander, by its index in the topology.
+    pub fn firmware(&mut self, expander: usize) -> impl Firmware + use<'_> {
+        Initiator {
+            domain: self,
+            from: Inside(expander),
+        }
+    }
+
+    /// The expander and the phy at which an SMP connection arrives. Every link can carry the slowest rate.
+    fn open_smp(&mut self, from: Node, target: SasAddress) -> Result<(usize, u8), TransportError> {
+        if let Some((_, arrival)) = self.last_smp.filter(|&(pair, _)| pair == (from, target)) {
+            return Ok(arrival);
+        }
+        let open = Open::new(self.address(from), target, Protocol::Smp, Rate::G1_5);
+        let trace = self.send_open(from, &open);
+        if trace.stop == Stop::NoLink {
+            return Err(TransportError::TimedOut);
+        }
+        trace.outcome.map_err(TransportError::Rejected)?;
+        let (Stop::Expander, Some(hop)) = (trace.stop, trace.hops.last()) else {
+            // The SMP target of an end device is not modelled.
+            return Err(TransportError::Broken);
+        };
+        let arrival = (hop.expander, hop.ingress);
+        self.last_smp = Some(((from, target), arrival));
+        Ok(arrival)
+    }
+}
+
+struct Initiator<'a, Place> {
+    domain: &'a mut Domain,
+    from: Place,
+}
+
+#[derive(Clone, Copy)]
+struct Inside(usize);
+
+impl From<Inside> for Node {
+    fn from(Inside(index): Inside) -> Self {
+        Self::Expander(index)
+    }
+}
+
+impl<Place: Copy + Into<Node>> SmpTransport for Initiator<'_, Place> {
+    fn address(&self) -> SasAddress {
+        self.domain.address(self.from.into())
+    }
+
+    fn attached(&mut self) -> Result<Vec<Option<Attached>>, TransportError> {
+        Ok(match self.from.into() {
+            Node::Device(index) => self.domain.devices[index].links.clone(),
+            Node::Expander(index) => {
+                let expander = &self.domain.expanders[index];
+                let identify = expander.identify(expander.config().phys);
+                vec![Some(Attached {
+                    identify,
+                    rate: Rate::G12,
+                })]
+            }
+        })
+    }
+
+    fn exchange(&mut self, target: SasAddress, request: &[u8]) -> Result<Vec<u8>, TransportError> {
+        let source = self.address();
+        let (index, ingress) = self.domain.open_smp(self.from.into(), target)?;
+        let response = self.domain.expanders[index].smp(ingress, source, request);
+        self.domain.serve(index);
+        response.ok_or(TransportError::Broken)
+    }
+
+    fn wait(&mut self, time: Duration) {
+        self.domain.advance(time);
+    }
+}
+
+impl Firmware for Initiator<'_, Inside> {
+    fn route_indexes(&mut self) -> Result<u16, TransportError> {
+        Ok(self.domain.expanders[self.from.0].config().route_indexes)
+    }
+
+    fn write_route(
+        &mut self,
+        phy: u8,
+        index: u16,
+        entry: RouteEntry,
+    ) -> Result<(), TransportError> {
+        let write = |expander: &mut Expander| expander.write_route(phy, index, entry);
+        (self.domain.change(self.from.0, write))
+            .map_err(|_| TransportError::Io(format!("phy {phy} has no route index {index}")))
+    }
+
+    fn set_configuring(&mut self, configuring: bool) -> Result<(), TransportError> {
+        self.domain.change(self.from.0, |expander| {
+            expander.set_configuring(configuring)
+        });
+        Ok(())
+    }
+}
