@@ -1,0 +1,234 @@
+//! Runs every discover process of a domain: the expanders' own, then a host's.
+
+use std::cell::RefCell;
+use std::time::Duration;
+
+use sasx_protocol::SasAddress;
+use sasx_protocol::smp::RouteEntry;
+
+use super::{Discoverer, Discovery, Options, missing};
+use crate::topology::{Event, Node, Topology};
+use crate::{Attached, Domain, Firmware, SmpTransport, TransportError};
+
+/// Whatever plays the expanders and cables of a [`Topology`].
+pub trait Fabric {
+    /// The SMP initiator of an end device.
+    fn initiator(&mut self, node: Node) -> Box<dyn SmpTransport + '_>;
+
+    /// The inside of a self-configuring expander, by its index in the topology.
+    fn firmware(&mut self, expander: usize) -> Box<dyn Firmware + '_>;
+
+    /// Pulls, plugs or resets cables. Plugged links are up on return; resets need not have ended.
+    fn apply(&mut self, event: &Event);
+}
+
+impl Fabric for Domain {
+    fn initiator(&mut self, node: Node) -> Box<dyn SmpTransport + '_> {
+        Box::new(Domain::initiator(self, node))
+    }
+
+    fn firmware(&mut self, expander: usize) -> Box<dyn Firmware + '_> {
+        Box::new(Domain::firmware(self, expander))
+    }
+
+    fn apply(&mut self, event: &Event) {
+        Domain::apply(self, event);
+    }
+}
+
+/// The first device of the file that can run the process: an SMP initiator, or else any initiator.
+pub fn first_initiator(topology: &Topology) -> Option<Node> {
+    let devices = || topology.devices.iter();
+    let host = devices().position(|device| device.initiator.smp);
+    host.or_else(|| devices().position(|device| !device.initiator.is_empty()))
+        .map(Node::Device)
+}
+
+/// Configures a domain from one initiator, and reports also what the file has and the process
+/// did not see. [`Manager`] does the same, and can run again after an event.
+pub fn configure(
+    fabric: &mut dyn Fabric,
+    topology: &Topology,
+    from: Node,
+    options: Options,
+) -> Result<Discovery, TransportError> {
+    Manager::new(topology, from, options).run(fabric)
+}
+
+/// The discover processes of one host and of every self-configuring expander.
+#[derive(Debug)]
+pub struct Manager<'a> {
+    topology: &'a Topology,
+    from: Node,
+    host: Discoverer,
+    firmware: Vec<(usize, Discoverer)>,
+    as_in_the_file: bool,
+}
+
+impl<'a> Manager<'a> {
+    /// Processes that have not run yet.
+    pub fn new(topology: &'a Topology, from: Node, options: Options) -> Self {
+        let inside = Options {
+            phy_control: false,
+            ..options
+        };
+        let expanders = topology.expanders.iter().enumerate();
+        let with_work =
+            expanders.filter(|(_, spec)| spec.self_configuring && !spec.table.is_empty());
+        Self {
+            topology,
+            from,
+            host: Discoverer::new(options),
+            firmware: with_work
+                .map(|(index, _)| (index, Discoverer::new(inside)))
+                .collect(),
+            as_in_the_file: true,
+        }
+    }
+
+    /// Runs them all, and gives what the host found.
+    pub fn run(&mut self, fabric: &mut dyn Fabric) -> Result<Discovery, TransportError> {
+        self.run_firmware(fabric)?;
+        let mut found = self.host.run(&mut *fabric.initiator(self.from))?;
+        if self.as_in_the_file {
+            missing::report(&mut found, self.topology);
+        }
+        Ok(found)
+    }
+
+    /// Lets an event happen, and runs them all again.
+    pub fn run_after(
+        &mut self,
+        fabric: &mut dyn Fabric,
+        event: &Event,
+    ) -> Result<Discovery, TransportError> {
+        fabric.apply(event);
+        self.as_in_the_file = false;
+        self.run(fabric)
+    }
+
+    /// One expander may need another's table to see past it, so those that met silence run again
+    /// for as long as any sees further than before.
+    fn run_firmware(&mut self, fabric: &mut dyn Fabric) -> Result<(), TransportError> {
+        // Files tend to list a cascade from the top, and the bottom needs no help.
+        let mut waiting: Vec<_> = self
+            .firmware
+            .iter_mut()
+            .rev()
+            .map(|firmware| (firmware, 0))
+            .collect();
+        let mut progress = true;
+        while std::mem::take(&mut progress) {
+            for (firmware, seen) in std::mem::take(&mut waiting) {
+                let found = firmware.1.run_firmware(&mut *fabric.firmware(firmware.0))?;
+                progress |= found.expanders.len() > seen;
+                if !found.silent.is_empty() {
+                    waiting.push((firmware, found.expanders.len().max(seen)));
+                }
+            }
+            waiting.reverse();
+        }
+        Ok(())
+    }
+}
+
+/// One SMP request.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sent {
+    /// Who sent it: a host, or a self-configuring expander.
+    pub source: SasAddress,
+    /// The expander that answered it.
+    pub target: SasAddress,
+    /// The frame, without its CRC.
+    pub request: Vec<u8>,
+}
+
+/// Configures `domain` as [`configure`] does, and lists the requests that reached an expander.
+pub fn requests_made(
+    domain: &mut dyn Fabric,
+    topology: &Topology,
+    from: Node,
+    options: Options,
+) -> Result<Vec<Sent>, TransportError> {
+    let log = RefCell::default();
+    configure(
+        &mut Recorder {
+            inner: domain,
+            log: &log,
+        },
+        topology,
+        from,
+        options,
+    )?;
+    Ok(log.into_inner())
+}
+
+struct Recorder<'a, T> {
+    inner: T,
+    log: &'a RefCell<Vec<Sent>>,
+}
+
+impl Fabric for Recorder<'_, &mut dyn Fabric> {
+    fn initiator(&mut self, node: Node) -> Box<dyn SmpTransport + '_> {
+        Box::new(Recorder {
+            inner: self.inner.initiator(node),
+            log: self.log,
+        })
+    }
+
+    fn firmware(&mut self, expander: usize) -> Box<dyn Firmware + '_> {
+        Box::new(Recorder {
+            inner: self.inner.firmware(expander),
+            log: self.log,
+        })
+    }
+
+    fn apply(&mut self, event: &Event) {
+        self.inner.apply(event);
+    }
+}
+
+impl<T: SmpTransport> SmpTransport for Recorder<'_, T> {
+    fn address(&self) -> SasAddress {
+        self.inner.address()
+    }
+
+    fn attached(&mut self) -> Result<Vec<Option<Attached>>, TransportError> {
+        self.inner.attached()
+    }
+
+    fn exchange(&mut self, target: SasAddress, request: &[u8]) -> Result<Vec<u8>, TransportError> {
+        let response = self.inner.exchange(target, request)?;
+        let sent = Sent {
+            source: self.address(),
+            target,
+            request: request.to_vec(),
+        };
+        self.log.borrow_mut().push(sent);
+        Ok(response)
+    }
+
+    fn wait(&mut self, time: Duration) {
+        self.inner.wait(time);
+    }
+}
+
+impl Firmware for Recorder<'_, Box<dyn Firmware + '_>> {
+    fn route_indexes(&mut self) -> Result<u16, TransportError> {
+        self.inner.route_indexes()
+    }
+
+    fn write_route(
+        &mut self,
+        phy: u8,
+        index: u16,
+        entry: RouteEntry,
+    ) -> Result<(), TransportError> {
+        self.inner.write_route(phy, index, entry)
+    }
+
+    fn set_configuring(&mut self, configuring: bool) -> Result<(), TransportError> {
+        self.inner.set_configuring(configuring)
+    }
+}

@@ -1,0 +1,213 @@
+//! One attempt at the whole job: walk the domain level by level, fill the tables, check.
+
+use sasx_protocol::SasAddress;
+use sasx_protocol::smp::FunctionResult;
+
+use super::client::{Client, Failure};
+use super::problem::{Cause, Inconsistency};
+use super::survey::{own_phys, survey};
+use super::tables::{Port, Table};
+use super::{Discovery, FoundExpander, FoundPhy, Problem, Side};
+
+/// Ends the walk even if something invents expanders.
+const MAX_EXPANDERS: usize = 65_536;
+
+pub(super) enum Verdict {
+    /// Nothing changed meanwhile, and the tables read back as they were left.
+    Settled,
+    /// What was seen is out of date or incomplete. The problem stands if this was the last try.
+    Unsettled(Option<Problem>),
+    /// Another initiator has filled a table without the optimization.
+    Unoptimized(Problem),
+    /// An entry did not read back as it was left.
+    Overwritten(Problem),
+}
+
+pub(super) struct Pass<'a, 'port> {
+    client: &'a mut Client<'port>,
+    before: &'a Discovery,
+    /// The last pass writes what it can even while the domain changes.
+    guarded: bool,
+    found: Discovery,
+    ports: Vec<Port>,
+}
+
+impl<'a, 'port> Pass<'a, 'port> {
+    pub(super) fn new(
+        client: &'a mut Client<'port>,
+        before: &'a Discovery,
+        optimize: bool,
+        last: bool,
+    ) -> Self {
+        let mut found = Discovery::default();
+        found.initiator = client.transport().address();
+        found.phys = own_phys(client);
+        found.optimized = optimize;
+        Self {
+            client,
+            before,
+            guarded: !last,
+            found,
+            ports: Vec::new(),
+        }
+    }
+
+    pub(super) fn run(mut self) -> (Discovery, Verdict) {
+        self.walk();
+        if self.guarded && self.write_came_too_late() {
+            return (self.found, Verdict::Unsettled(None));
+        }
+        for port in &mut self.ports {
+            port.complete(self.client, &self.found, self.guarded);
+        }
+        for port in &mut self.ports {
+            port.read_back(self.client, &self.found);
+        }
+        let verdict = self.judge();
+        for port in self.ports {
+            self.found.expanders[port.position]
+                .tables
+                .extend(port.into_tables());
+        }
+        for expander in &mut self.found.expanders {
+            expander.tables.sort_by_key(|table| table.phy);
+        }
+        (self.found, verdict)
+    }
+
+    /// The entries that lead to a level are written before that level is surveyed.
+    fn walk(&mut self) {
+        let mut level: Vec<_> = self.found.phys.iter().map(|&phy| (None, phy)).collect();
+        let mut growing: Vec<usize> = Vec::new();
+        while !level.is_empty() {
+            let first_new = self.found.expanders.len();
+            for (parent, lane) in level.drain(..) {
+                self.visit(parent, lane);
+            }
+            for position in first_new..self.found.expanders.len() {
+                let ports = Port::all_of(self.client, &self.found, position, self.found.optimized);
+                growing.extend(self.ports.len()..self.ports.len() + ports.len());
+                self.ports.extend(ports);
+
+                let expander = &self.found.expanders[position];
+                let tables_only = self.client.own_expander() == Some(expander.address);
+                let onward = expander
+                    .phys
+                    .iter()
+                    .filter(|phy| phy.is_table() || !tables_only);
+                level.extend(onward.map(|&phy| (Some(expander.address), phy)));
+            }
+            growing.retain(|&port| self.ports[port].extend(self.client, &self.found, self.guarded));
+        }
+    }
+
+    fn visit(&mut self, parent: Option<SasAddress>, lane: FoundPhy) {
+        let Some(address) = lane.expander() else {
+            return;
+        };
+        if self.found.position(address).is_some() || self.found.silent.contains_key(&address) {
+            return;
+        }
+        let before = self.before.expander(address);
+        let surveyed = match self.found.expanders.len() {
+            MAX_EXPANDERS.. => Err(Failure::TooMany),
+            _ => survey(self.client, address, before),
+        };
+        let parent_found = parent.and_then(|parent| self.found.expander(parent));
+        let behind_reset =
+            lane.is_resetting() || parent_found.is_some_and(|parent| parent.remembered);
+        match (surveyed, before.filter(|_| behind_reset)) {
+            (Ok(expander), _) => self.found.insert(FoundExpander { parent, ..expander }),
+            (Err(_), Some(before)) => self.found.insert(FoundExpander {
+                parent,
+                remembered: true,
+                ..before.clone()
+            }),
+            (Err(failure), None) => drop(self.found.silent.insert(address, failure)),
+        }
+    }
+
+    fn write_came_too_late(&self) -> bool {
+        let too_late = Some(Failure::Refused(FunctionResult::INVALID_CHANGE_COUNT));
+        self.ports
+            .iter()
+            .flat_map(|port| &port.tables)
+            .any(|table| table.failure == too_late)
+    }
+
+    fn judge(&mut self) -> Verdict {
+        let answers_now = self.a_silent_expander_answers();
+        if let Some(address) = self.changed() {
+            let place = Side::new(address, crate::PhySet::EMPTY);
+            return Verdict::Unsettled(Some(Problem::new(Cause::Restless(address), vec![place])));
+        }
+        let optimized = self.found.optimized;
+        let unoptimized = self.ports.iter().filter(|_| optimized).find_map(|port| {
+            let phy = port.filled_without_optimization(&self.found)?;
+            Some(self.inconsistent(port, phy, Inconsistency::Unoptimized))
+        });
+        if let Some(problem) = unoptimized {
+            return Verdict::Unoptimized(problem);
+        }
+        if let Some(problem) =
+            self.first_fault(|table| table.overwritten.map(Inconsistency::Overwritten))
+        {
+            return Verdict::Overwritten(problem);
+        }
+        match self.first_fault(|table| table.failure.clone().map(Inconsistency::Failed)) {
+            None if !answers_now => Verdict::Settled,
+            problem => Verdict::Unsettled(problem),
+        }
+    }
+
+    /// A stale entry may have misled the first request, and the tables have been put right since.
+    fn a_silent_expander_answers(&mut self) -> bool {
+        let mut silent: Vec<_> = self.found.silent.keys().copied().collect();
+        silent.sort();
+        self.guarded
+            && silent
+                .into_iter()
+                .any(|address| survey(self.client, address, None).is_ok())
+    }
+
+    /// Who has changed since the survey. Every expander is asked, not only the first.
+    fn changed(&mut self) -> Option<SasAddress> {
+        let mut asked = self
+            .found
+            .expanders
+            .iter()
+            .filter(|expander| !expander.remembered);
+        let moved = asked.find(|expander| {
+            !self
+                .client
+                .report_general(expander.address)
+                .is_ok_and(|now| {
+                    now.change_count == expander.general.change_count
+                        && !self.client.waits_for(&now)
+                })
+        });
+        let own = || (own_phys(self.client) != self.found.phys).then_some(self.found.initiator);
+        moved.map(|expander| expander.address).or_else(own)
+    }
+
+    fn first_fault(&self, fault: impl Fn(&Table) -> Option<Inconsistency>) -> Option<Problem> {
+        self.ports
+            .iter()
+            .filter(|port| port.is_writable())
+            .find_map(|port| {
+                let (phy, how) = port
+                    .tables
+                    .iter()
+                    .find_map(|table| Some((table.phy, fault(table)?)))?;
+                Some(self.inconsistent(port, phy, how))
+            })
+    }
+
+    fn inconsistent(&self, port: &Port, phy: u8, how: Inconsistency) -> Problem {
+        let place = Side::new(
+            self.found.expanders[port.position].address,
+            [phy].into_iter().collect(),
+        );
+        Problem::new(Cause::Inconsistent(place, how), vec![place])
+    }
+}

@@ -1,0 +1,131 @@
+//! The PHY CONTROL requests that make a SATA drive usable.
+
+use rustc_hash::FxHashMap;
+use sasx_protocol::smp::{NegotiatedRate, PhyControl, PhyOperation, Request};
+use sasx_protocol::{Rate, SasAddress};
+
+use super::client::{Client, form};
+use super::problem::Cause;
+use super::{Discovery, FoundExpander, FoundPhy, Problem, Side};
+use crate::topology::Topology;
+
+/// Each reset causes a broadcast and so a new run: a faulty drive must not keep that going.
+const MAX_TRIES: u8 = 2;
+
+/// A link reset that the process asked for on the phy of a SATA drive.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Adjustment {
+    /// The expander.
+    pub expander: SasAddress,
+    /// Its phy.
+    pub phy: u8,
+    /// The phy's new maximum rate; `None` if the reset was to end spin-up hold.
+    pub max_rate: Option<Rate>,
+}
+
+impl Adjustment {
+    /// What was done and why, with the names of the topology.
+    pub fn message(&self, topology: &Topology) -> String {
+        let place = format!("{}:{}", topology.label(self.expander), self.phy);
+        match self.max_rate {
+            Some(rate) => {
+                format!("limit {place} to {rate} Gbit/s, the rate of the path to its SATA drive")
+            }
+            None => format!("release the SATA drive on {place} from spin-up hold"),
+        }
+    }
+}
+
+/// The resets that each phy has had since it was last seen in order.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tries(FxHashMap<(SasAddress, u8), u8>);
+
+impl Tries {
+    /// Resets the phys that need it. What cannot be mended goes into `found.problems`.
+    pub(super) fn tend(
+        &mut self,
+        client: &mut Client,
+        found: &mut Discovery,
+        last_pass: bool,
+    ) -> Vec<Adjustment> {
+        let mut made = Vec::new();
+        let mut problems = Vec::new();
+        for (expander, path_rate) in found.expanders.iter().zip(path_rates(found)) {
+            for (id, phy) in expander
+                .numbered()
+                .filter(|(_, phy)| !phy.is_resetting() && !expander.remembered)
+            {
+                let Some(adjustment) = needed(expander, id, path_rate) else {
+                    self.0.remove(&(expander.address, id));
+                    continue;
+                };
+                let tries = self.0.entry((expander.address, id)).or_default();
+                let failure = if *tries < MAX_TRIES && !last_pass {
+                    *tries += 1;
+                    let Err(failure) = client.ask(
+                        expander.address,
+                        request(adjustment),
+                        form(&expander.general),
+                    ) else {
+                        made.push(adjustment);
+                        continue;
+                    };
+                    Some(failure)
+                } else {
+                    None
+                };
+                let place = Side::new(expander.address, [id].into_iter().collect());
+                let mut problem = Problem::new(Cause::Sata(adjustment, failure), vec![place]);
+                problem
+                    .unreachable
+                    .extend(phy.attached.map(|drive| drive.address));
+                problems.push(problem);
+            }
+        }
+        found.problems = problems;
+        made
+    }
+}
+
+fn needed(expander: &FoundExpander, phy: u8, path_rate: Rate) -> Option<Adjustment> {
+    let FoundPhy {
+        state, attached, ..
+    } = expander.phys[usize::from(phy)];
+    // A bridge cannot match rates, so its drive takes connections at the link's rate only.
+    let too_fast = attached.is_some_and(|drive| drive.sata) && state.rate() > Some(path_rate);
+    (too_fast || state == NegotiatedRate::SPINUP_HOLD).then_some(Adjustment {
+        expander: expander.address,
+        phy,
+        max_rate: too_fast.then_some(path_rate),
+    })
+}
+
+fn request(adjustment: Adjustment) -> Request {
+    // The first reset moves the change count, so the others on this expander cannot check it.
+    Request::PhyControl(PhyControl {
+        phy: adjustment.phy,
+        operation: PhyOperation::LINK_RESET,
+        max_rate: adjustment
+            .max_rate
+            .map(NegotiatedRate::from)
+            .unwrap_or_default(),
+        ..PhyControl::default()
+    })
+}
+
+/// For each expander, the rate of the slowest lane on the way to it.
+fn path_rates(found: &Discovery) -> Vec<Rate> {
+    let mut rates: Vec<Rate> = Vec::new();
+    for expander in &found.expanders {
+        let parent = expander.parent.and_then(|parent| found.position(parent));
+        let phys = parent.map_or(&found.phys, |parent| &found.expanders[parent].phys);
+        let lanes = phys.iter().filter(|phy| phy.leads_to(expander.address));
+        let slowest = lanes
+            .filter_map(|phy| phy.state.rate())
+            .chain(parent.map(|parent| rates[parent]))
+            .min();
+        rates.push(slowest.unwrap_or(Rate::G12));
+    }
+    rates
+}

@@ -1,0 +1,247 @@
+//! Brings the tables of one port into line with their order, and reads them back.
+//!
+//! Each entry is read before it is written. That spares the writes that would change nothing, and
+//! shows what another initiator had put there.
+
+use rustc_hash::FxHashSet;
+use sasx_protocol::SasAddress;
+use sasx_protocol::smp::{FunctionResult, RouteEntry};
+
+use super::client::{Client, Failure};
+use super::order::Order;
+use super::{Discovery, FoundExpander, RouteTable, Usage};
+
+/// The table phys of one expander that lead to the same expander, or that lead to none.
+pub(super) struct Port {
+    pub position: usize,
+    neighbour: Option<SasAddress>,
+    order: Order,
+    writable: bool,
+    pub tables: Vec<Table>,
+}
+
+/// The work on one phy's table.
+pub(super) struct Table {
+    pub phy: u8,
+    capacity: u16,
+    /// The entries below this have been made right.
+    filled: u16,
+    /// No entry from this on was written.
+    written: u16,
+    /// Enabled entries that were found where they do not belong.
+    foreign: Vec<(u16, SasAddress)>,
+    read_back: Vec<Option<SasAddress>>,
+    /// The first entry that did not read back as it was left.
+    pub overwritten: Option<u16>,
+    pub failure: Option<Failure>,
+}
+
+impl Port {
+    /// The table ports of `found.expanders[position]`.
+    pub(super) fn all_of(
+        client: &mut Client,
+        found: &Discovery,
+        position: usize,
+        optimize: bool,
+    ) -> Vec<Self> {
+        let expander = &found.expanders[position];
+        let capacity = client.writable_entries(expander);
+        let mut ports: Vec<Self> = Vec::new();
+        // Firmware has no use for another self-configuring expander's tables.
+        if expander.remembered || (capacity.is_none() && client.own_expander().is_some()) {
+            return ports;
+        }
+        for (id, phy) in expander.numbered().filter(|(_, phy)| phy.is_table()) {
+            let neighbour = phy.expander();
+            // A self-configuring expander does not say how long its tables are.
+            let table = Table::new(id, capacity.unwrap_or(u16::MAX));
+            match ports.iter_mut().find(|port| port.neighbour == neighbour) {
+                Some(port) => port.tables.push(table),
+                None => ports.push(Self {
+                    position,
+                    neighbour,
+                    order: Order::new(found, position, neighbour.unwrap_or_default(), optimize),
+                    writable: capacity.is_some(),
+                    tables: vec![table],
+                }),
+            }
+        }
+        ports
+    }
+
+    /// Writes the entries that have become known. True if more may follow.
+    pub(super) fn extend(&mut self, client: &mut Client, found: &Discovery, guarded: bool) -> bool {
+        self.order.advance(found, false);
+        self.fill(client, found, self.order.entries.len(), guarded);
+        !self.order.is_complete()
+    }
+
+    /// Writes the last entries, and disables the rest of each table.
+    pub(super) fn complete(&mut self, client: &mut Client, found: &Discovery, guarded: bool) {
+        self.order.advance(found, true);
+        // An initiator that can reach the neighbour may have filled this table: leave it be.
+        self.writable &= self
+            .neighbour
+            .is_none_or(|address| found.position(address).is_some());
+        self.fill(client, found, usize::MAX, guarded);
+    }
+
+    fn fill(&mut self, client: &mut Client, found: &Discovery, end: usize, guarded: bool) {
+        let expander = &found.expanders[self.position];
+        for table in self.tables.iter_mut().filter(|_| self.writable) {
+            while table.failure.is_none()
+                && usize::from(table.filled) < end.min(table.capacity.into())
+            {
+                let wanted = entry(&self.order, table.filled);
+                table.fill_next(client, expander, wanted, guarded);
+            }
+        }
+    }
+
+    pub(super) fn read_back(&mut self, client: &mut Client, found: &Discovery) {
+        let expander = &found.expanders[self.position];
+        for table in &mut self.tables {
+            // The unused end of a table was read last of all, and needs no second look.
+            let checked = self.writable && table.failure.is_none();
+            let end = if checked {
+                self.order.entries.len().max(table.written.into())
+            } else {
+                usize::MAX
+            };
+            for index in (0..table.capacity).take(end) {
+                let Some(read) = table.read(client, expander, index) else {
+                    break;
+                };
+                if checked && read.enabled() != entry(&self.order, index).enabled() {
+                    table.overwritten.get_or_insert(index);
+                    table
+                        .foreign
+                        .extend(read.enabled().map(|address| (index, address)));
+                }
+                table.read_back.push(read.enabled());
+            }
+            let used = table.read_back.iter().rposition(Option::is_some);
+            table.read_back.truncate(used.map_or(0, |last| last + 1));
+            table.read_back.shrink_to_fit();
+        }
+    }
+
+    /// A phy whose foreign entries are all just where a process without the optimization puts
+    /// them. Entries left from before a hot-plug do not look like that.
+    pub(super) fn filled_without_optimization(&self, found: &Discovery) -> Option<u8> {
+        let mut suspects = self
+            .tables
+            .iter()
+            .filter(|table| !table.foreign.is_empty())
+            .peekable();
+        suspects.peek()?;
+        let mut plain = Order::new(found, self.position, self.neighbour?, false);
+        plain.advance(found, true);
+        let is_plain =
+            |&(index, address): &(u16, SasAddress)| entry(&plain, index).enabled() == Some(address);
+        let external = found.expanders[self.position]
+            .general
+            .externally_configurable;
+        suspects
+            .find(|table| external && table.foreign.iter().all(is_plain))
+            .map(|table| table.phy)
+    }
+
+    pub(super) fn is_writable(&self) -> bool {
+        self.writable
+    }
+
+    /// The tables that could be read.
+    pub(super) fn into_tables(self) -> impl Iterator<Item = RouteTable> {
+        let wanted = self.order.entries;
+        let needed = Usage {
+            entries: wanted.len(),
+            enabled: wanted.iter().flatten().count(),
+        };
+        let read = |table: &Table| table.failure.is_none() || !table.read_back.is_empty();
+        self.tables.into_iter().filter(read).map(move |table| {
+            let capacity = usize::from(table.capacity);
+            RouteTable {
+                phy: table.phy,
+                entries: table.read_back,
+                capacity,
+                needed,
+                unoptimized: self.order.unoptimized,
+                left_out: left_out(&wanted, capacity),
+            }
+        })
+    }
+}
+
+fn entry(order: &Order, index: u16) -> RouteEntry {
+    order
+        .entries
+        .get(usize::from(index))
+        .copied()
+        .flatten()
+        .into()
+}
+
+fn left_out(wanted: &[Option<SasAddress>], capacity: usize) -> Vec<SasAddress> {
+    let Some((kept, lost)) = wanted.split_at_checked(capacity) else {
+        return Vec::new();
+    };
+    let mut listed: FxHashSet<_> = kept.iter().flatten().collect();
+    lost.iter()
+        .flatten()
+        .filter(|&address| listed.insert(address))
+        .copied()
+        .collect()
+}
+
+impl Table {
+    fn new(phy: u8, capacity: u16) -> Self {
+        Self {
+            phy,
+            capacity,
+            filled: 0,
+            written: 0,
+            foreign: Vec::new(),
+            read_back: Vec::new(),
+            overwritten: None,
+            failure: None,
+        }
+    }
+
+    fn read(
+        &mut self,
+        client: &mut Client,
+        expander: &FoundExpander,
+        index: u16,
+    ) -> Option<RouteEntry> {
+        match client.read_route(expander, self.phy, index) {
+            Ok(entry) => return Some(entry),
+            // A phy may have fewer entries than REPORT GENERAL says.
+            Err(Failure::Refused(FunctionResult::INDEX_DOES_NOT_EXIST)) => self.capacity = index,
+            Err(failure) => self.failure = Some(failure),
+        }
+        None
+    }
+
+    fn fill_next(
+        &mut self,
+        client: &mut Client,
+        expander: &FoundExpander,
+        wanted: RouteEntry,
+        guarded: bool,
+    ) {
+        let index = self.filled;
+        let Some(present) = self.read(client, expander, index) else {
+            return;
+        };
+        self.filled += 1;
+        if present != wanted {
+            self.foreign
+                .extend(present.enabled().map(|address| (index, address)));
+            self.written = self.filled;
+            self.failure = client
+                .write_route(expander, (self.phy, index), wanted, guarded)
+                .err();
+        }
+    }
+}
