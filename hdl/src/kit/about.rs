@@ -1,0 +1,73 @@
+//! Carries a block's name and doc comments to the Verilog writer.
+
+use rust_hdl::core::prelude::*;
+
+/// RustHDL gives this kind to no signal, so it can mark an [`About`].
+pub(crate) const ABOUT: AtomKind = AtomKind::StubOutputSignal;
+
+/// A block's name and doc comments. A `Probe` sees only atoms, so this poses as one.
+pub struct About {
+    /// The name of the Rust type.
+    pub name: &'static str,
+    /// The type's doc comment.
+    pub doc: &'static str,
+    /// Each field's name and doc comment.
+    pub fields: &'static [(&'static str, &'static str)],
+}
+
+impl Logic for About {
+    fn update(&mut self) {}
+}
+
+impl Block for About {
+    fn connect_all(&mut self) {}
+    fn update_all(&mut self) {}
+    fn has_changed(&self) -> bool {
+        false
+    }
+    fn accept(&self, _name: &str, probe: &mut dyn Probe) {
+        probe.visit_atom(self.name, self);
+    }
+}
+
+impl Atom for About {
+    fn bits(&self) -> usize {
+        0
+    }
+    fn connected(&self) -> bool {
+        true
+    }
+    fn changed(&self) -> bool {
+        false
+    }
+    fn kind(&self) -> AtomKind {
+        ABOUT
+    }
+    fn descriptor(&self) -> TypeDescriptor {
+        let describe = |&(field, doc): &(&str, &str)| {
+            Box::new(TypeField {
+                fieldname: field.into(),
+                kind: TypeDescriptor {
+                    name: doc.trim().into(),
+                    kind: TypeKind::Bits(0),
+                },
+            })
+        };
+        TypeDescriptor {
+            name: self.doc.into(),
+            kind: TypeKind::Composite(self.fields.iter().map(describe).collect()),
+        }
+    }
+    fn vcd(&self) -> VCDValue {
+        false.into()
+    }
+    fn id(&self) -> usize {
+        0
+    }
+    fn verilog(&self) -> VerilogLiteral {
+        false.into()
+    }
+    fn constraints(&self) -> Vec<PinConstraint> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,93 @@
+//! What the core is built from: RustHDL's prelude, plus registers, buses whose width is chosen
+//! at run time, and RAMs.
+//!
+//! There is one clock and one reset, so no block wires them: the writer adds `clk` and `rst` to
+//! each module that holds state. A block that declares locals of those names drives its own.
+
+mod about;
+mod cells;
+mod ram;
+mod select;
+
+pub use crate::{hardware, states};
+pub use about::About;
+pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
+pub use ram::{Ram, RegisterFile};
+pub use rust_hdl::core::prelude::{
+    Bit, Bits, Block, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal, Synth,
+    ToBits, TypeDescriptor, TypeKind, VCDValue, VerilogLiteral, ast, block, clog2, hdl_gen, logic,
+    probe, synth, type_descriptor,
+};
+pub use select::{Lowest, OneOf, Select, Turns};
+
+pub(crate) use about::ABOUT;
+pub(crate) use cells::{REGISTER, UNRESET_REGISTER};
+
+/// Declares a RustHDL block and its constructor. A field takes the value after `=`, or its
+/// default. Doc comments reach the Verilog.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! hardware {
+    (
+        $(#[doc = $doc:literal])*
+        $vis:vis struct $name:ident($($argument:ident: $argument_type:ty),* $(,)?) {
+            $(
+                $(#[doc = $field_doc:literal])*
+                $field_vis:vis $field:ident: $field_type:ty $(= $value:expr)?
+            ),* $(,)?
+        }
+    ) => {
+        $(#[doc = $doc])*
+        #[derive(LogicBlock)]
+        #[allow(missing_docs)]
+        $vis struct $name {
+            about: $crate::kit::About,
+            $($(#[doc = $field_doc])* $field_vis $field: $field_type),*
+        }
+
+        impl $name {
+            /// Builds the block.
+            #[allow(clippy::new_without_default)]
+            $vis fn new($($argument: $argument_type),*) -> Self {
+                Self {
+                    about: $crate::kit::About {
+                        name: stringify!($name),
+                        doc: concat!($($doc, "\n"),*),
+                        fields: &[$((stringify!($field), concat!($($field_doc),*))),*],
+                    },
+                    $($field: $crate::hardware!(@value $($value)?)),*
+                }
+            }
+        }
+    };
+    (@value) => { Default::default() };
+    (@value $value:expr) => { $value };
+}
+
+/// Declares an enum that signals can carry. `to_bits` and `into` take it onto a bus and back.
+#[macro_export]
+#[doc(hidden)]
+macro_rules! states {
+    ($(#[doc = $doc:literal])* $vis:vis enum $name:ident {
+        $($(#[doc = $variant_doc:literal])* $variant:ident),* $(,)?
+    }) => {
+        $(#[doc = $doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+        #[allow(missing_docs)]
+        $vis enum $name {
+            $($(#[doc = $variant_doc])* $variant),*
+        }
+
+        impl Resize for $name {
+            fn to_bits<const M: usize>(self) -> Bits<M> {
+                (self as u64).into()
+            }
+        }
+
+        impl From<Wide> for $name {
+            fn from(code: Wide) -> Self {
+                [$(Self::$variant),*].get(code.index()).copied().unwrap_or_default()
+            }
+        }
+    };
+}

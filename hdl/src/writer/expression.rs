@@ -1,0 +1,240 @@
+//! Writes expressions with every operand at its exact width, and brackets where Rust has them.
+
+use super::collect::Kind;
+use super::tree::Expression;
+
+/// A signal as one module sees it.
+pub(super) struct Net {
+    pub name: String,
+    /// A child's input is this module's `Output`, and the other way round.
+    pub kind: Kind,
+    pub width: usize,
+    pub value: u128,
+    /// Where it starts in a packed port of the top, and that port's width.
+    pub packed: Option<(usize, usize)>,
+    pub read: Vec<bool>,
+}
+
+impl Net {
+    pub fn new(name: String, kind: Kind, width: usize, value: u128) -> Self {
+        Self {
+            name,
+            kind,
+            width,
+            value,
+            packed: None,
+            read: vec![false; width],
+        }
+    }
+
+    pub fn is_register(&self) -> bool {
+        matches!(self.kind, Kind::Register | Kind::UnresetRegister)
+    }
+
+    pub fn bits(&self, low: usize, width: usize) -> String {
+        let (start, total) = self.packed.unwrap_or((0, self.width));
+        let low = start + low;
+        match width {
+            _ if width == total => self.name.clone(),
+            1 => format!("{}[{low}]", self.name),
+            _ => format!("{}[{}:{low}]", self.name, low + width - 1),
+        }
+    }
+}
+
+pub(super) fn literal(width: usize, value: u128) -> String {
+    match width {
+        1 => format!("1'b{value}"),
+        _ if value < 10 => format!("{width}'d{value}"),
+        _ => format!("{width}'h{value:x}"),
+    }
+}
+
+pub(super) struct Nets {
+    pub block: String,
+    pub all: Vec<Net>,
+}
+
+impl Nets {
+    /// The width that `expression` has by itself. Zero if it takes its context's.
+    pub fn width_of(&self, expression: &Expression) -> usize {
+        match expression {
+            Expression::Number(_) => 0,
+            Expression::Net(net) => self.all[*net].width,
+            Expression::Not(inner) => self.width_of(inner),
+            Expression::Reduce(..) => 1,
+            Expression::Slice { width, .. } => *width,
+            Expression::Binary(left, "<<" | ">>", _) => self.width_of(left),
+            Expression::Binary(left, "+" | "-" | "*" | "&" | "|" | "^", right) => {
+                self.width_of(left).max(self.width_of(right))
+            }
+            Expression::Binary(..) => 1,
+        }
+    }
+
+    /// `expression`, padded with zeros or cut to `width` bits.
+    pub fn write(&mut self, expression: &Expression, width: usize) -> String {
+        self.window(expression, 0, width).text
+    }
+
+    fn fixed(&self, expression: &Expression) -> Option<usize> {
+        match *expression {
+            Expression::Number(value) => Some(value as usize),
+            Expression::Net(net) if self.all[net].kind == Kind::Constant => {
+                Some(self.all[net].value as usize)
+            }
+            _ => None,
+        }
+    }
+
+    /// `width` bits of the zero-extended value, from bit `low` up.
+    fn window(&mut self, expression: &Expression, low: usize, width: usize) -> Text {
+        match expression {
+            Expression::Number(value) => {
+                let value = value.checked_shr(low as u32).unwrap_or(0);
+                let fits = width >= 128 || value >> width == 0;
+                assert!(fits, "{}: {value} is wider than {width} bits", self.block);
+                Text::primary(literal(width, value))
+            }
+            Expression::Binary(left, op @ ("&" | "|" | "^"), right) => {
+                let left = self.window(left, low, width);
+                Text::binary(left, op, self.window(right, low, width))
+            }
+            Expression::Binary(left, op @ ("<<" | ">>"), right) => {
+                self.shift(left, op, right, low, width)
+            }
+            _ => self.padded(expression, low, width),
+        }
+    }
+
+    fn shift(
+        &mut self,
+        value: &Expression,
+        op: &'static str,
+        amount: &Expression,
+        low: usize,
+        width: usize,
+    ) -> Text {
+        match (op, self.fixed(amount)) {
+            (">>", Some(by)) => self.window(value, low + by, width),
+            (_, Some(by)) if by <= low => self.window(value, low - by, width),
+            (_, Some(by)) if by >= low + width => Text::primary(literal(width, 0)),
+            (_, Some(by)) => {
+                let kept = self.write(value, low + width - by);
+                Text::primary(format!("{{{kept}, {}}}", literal(by - low, 0)))
+            }
+            (_, None) => {
+                let whole = low == 0 && (op == "<<" || width >= self.width_of(value));
+                assert!(whole, "{}: name {value:?} shifted, then slice", self.block);
+                let amount = self.window(amount, 0, self.width_of(amount));
+                Text::binary(self.window(value, 0, width), op, amount)
+            }
+        }
+    }
+
+    fn padded(&mut self, expression: &Expression, low: usize, width: usize) -> Text {
+        let own = self.width_of(expression);
+        if low + width <= own {
+            return self.inside(expression, low, width);
+        }
+        // Rust wraps these at their own width, and a resize leaves no trace in the syntax tree.
+        let wraps = matches!(
+            expression,
+            Expression::Not(_) | Expression::Binary(_, "+" | "-" | "*", _)
+        );
+        assert!(
+            !wraps,
+            "{}: name this value before widening it to {width} bits: {}",
+            self.block.clone(),
+            self.write(expression, own)
+        );
+        if low >= own {
+            return Text::primary(literal(width, 0));
+        }
+        let zeros = literal(low + width - own, 0);
+        let value = self.inside(expression, low, own - low).text;
+        Text::primary(format!("{{{zeros}, {value}}}"))
+    }
+
+    fn inside(&mut self, expression: &Expression, low: usize, width: usize) -> Text {
+        match expression {
+            Expression::Net(net) => {
+                let net = &mut self.all[*net];
+                net.read[low..low + width].fill(true);
+                Text::primary(net.bits(low, width))
+            }
+            Expression::Not(inner) => {
+                let op = if width == 1 { "!" } else { "~" };
+                Text::unary(op, self.window(inner, low, width))
+            }
+            Expression::Reduce(op, inner) => {
+                let inner = self.window(inner, 0, self.width_of(inner));
+                Text::primary(format!("({})", Text::unary(op, inner).text))
+            }
+            Expression::Slice { of, low: from, .. } => match self.fixed(from) {
+                Some(from) => self.window(of, from + low, width),
+                None => self.indexed(of, from, width),
+            },
+            Expression::Binary(left, op, right) => {
+                assert!(low == 0, "{}: name {expression:?}, then slice", self.block);
+                let operands = match *op {
+                    "+" | "-" | "*" => width,
+                    _ => self.width_of(left).max(self.width_of(right)),
+                };
+                let left = self.window(left, 0, operands);
+                Text::binary(left, op, self.window(right, 0, operands))
+            }
+            Expression::Number(_) => self.window(expression, low, width),
+        }
+    }
+
+    fn indexed(&mut self, of: &Expression, index: &Expression, width: usize) -> Text {
+        let plain = matches!(*of, Expression::Net(net) if self.all[net].packed.is_none());
+        assert!(plain, "{}: only a signal takes a run-time index", self.block);
+        let own = self.width_of(of);
+        let name = self.write(of, own);
+        let index = self.write(index, own.next_power_of_two().ilog2().max(1) as usize);
+        Text::primary(match width {
+            1 => format!("{name}[{index}]"),
+            _ => format!("{name}[{index} +: {width}]"),
+        })
+    }
+}
+
+/// Verilog text, with its outermost operator.
+struct Text {
+    text: String,
+    op: Option<&'static str>,
+}
+
+const UNARY: &str = "unary";
+
+impl Text {
+    fn primary(text: String) -> Self {
+        Self { text, op: None }
+    }
+
+    fn unary(op: &str, operand: Self) -> Self {
+        let text = match operand.op {
+            None => format!("{op}{}", operand.text),
+            Some(_) => format!("{op}({})", operand.text),
+        };
+        Self {
+            text,
+            op: Some(UNARY),
+        }
+    }
+
+    fn binary(left: Self, op: &'static str, right: Self) -> Self {
+        let chains = matches!(op, "&" | "|" | "^" | "&&" | "||");
+        let operand = |operand: Self| match operand.op {
+            None | Some(UNARY) => operand.text,
+            Some(inner) if chains && inner == op => operand.text,
+            Some(_) => format!("({})", operand.text),
+        };
+        Self {
+            text: format!("{} {op} {}", operand(left), operand(right)),
+            op: Some(op),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+use super::write_design;
+use crate::kit::*;
+
+hardware! {
+    /// Holds RustHDL's traps.
+    struct Traps(width: usize) {
+        /// The first operand.
+        a: Signal<In, Bits<8>>,
+        b: Signal<In, Bits<8>>,
+        lanes: Vec<Signal<In, Bits<2>>> = many(width, Signal::default),
+        masked: Signal<Out, Bit>,
+        carry: Signal<Out, Bit>,
+        gathered: Bus<Out> = Bus::new(width),
+        count: Reg<Bits<4>> = Reg::reset_to(3.into()),
+        left: Lowest = Lowest::new(width),
+        right: Lowest = Lowest::new(width),
+    }
+}
+
+impl Logic for Traps {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.masked.next = self.a.val() & 3 == self.b.val();
+        self.carry.next = self.a.val() + 1 == self.b.val();
+        for i in 0..self.lanes.len() {
+            self.left.bits.next = self.left.bits.val().replace_bit(i, self.lanes[i].val().get_bit(1));
+        }
+        self.right.bits.next = self.left.lowest.val();
+        self.gathered.next = self.right.lowest.val();
+        if self.carry.val() {
+            self.count.next = self.count.val() + 1;
+        }
+    }
+}
+
+fn top() -> String {
+    write_design(&Traps::new(2), "x_", "").pop().unwrap().text
+}
+
+#[test]
+fn brackets_and_widths_follow_rust() {
+    assert!(top().contains("assign masked = (a & 8'd3) == b;"));
+    assert!(top().contains("assign carry = (a + 8'd1) == b;"));
+}
+
+#[test]
+fn registers_have_a_reset_and_no_initial_value() {
+    assert!(top().contains("if (rst) begin\n      count_q <= 4'd3;"));
+    assert!(!top().contains("initial"));
+}
+
+#[test]
+fn the_top_packs_its_lanes_and_keeps_its_docs() {
+    assert!(top().contains("// The first operand.\n    input  wire [7:0] a,"));
+    assert!(top().contains("input  wire [3:0] lanes,"));
+    assert!(top().contains(".bits({lanes[3], lanes[1]})"));
+}
+
+#[test]
+fn equal_blocks_share_a_module() {
+    let files = write_design(&Traps::new(2), "x_", "");
+    let names: Vec<_> = files.iter().map(|file| file.name.as_str()).collect();
+    assert_eq!(names, ["x_lowest.v", "x_traps.v"]);
+}
+
+hardware! {
+    struct HalfWritten() {
+        a: Signal<In, Bit>,
+        early: Signal<Out, Bit>,
+        late: Signal<Out, Bit>,
+    }
+}
+
+impl Logic for HalfWritten {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.late.next = false;
+        self.early.next = self.late.val();
+        self.late.next = self.a.val();
+    }
+}
+
+#[test]
+#[should_panic(expected = "late is read between writes")]
+fn a_half_written_signal_cannot_be_read() {
+    write_design(&HalfWritten::new(), "x_", "");
+}

@@ -1,0 +1,245 @@
+//! Turns a kernel's syntax tree into a simpler one: loops unrolled, names resolved, and what
+//! depends only on loop counters folded.
+
+use super::collect::literal_value;
+use rust_hdl::core::ast::{
+    VerilogBlockOrConditional as Otherwise, VerilogExpression as Source, VerilogOp as Op,
+    VerilogOpUnary as UnaryOp, VerilogStatement as SourceStatement,
+};
+
+/// An index into a module's nets.
+pub(super) type NetId = usize;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Expression {
+    /// It takes the width of its context.
+    Number(u128),
+    Net(NetId),
+    Not(Box<Expression>),
+    Reduce(&'static str, Box<Expression>),
+    Binary(Box<Expression>, &'static str, Box<Expression>),
+    Slice {
+        of: Box<Expression>,
+        low: Box<Expression>,
+        width: usize,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Statement {
+    Assign {
+        target: NetId,
+        bit: Option<usize>,
+        value: Expression,
+    },
+    If(Expression, Vec<Statement>, Vec<Statement>),
+    /// An arm with no label is the default.
+    Case(Expression, Vec<(Option<Expression>, Vec<Statement>)>),
+}
+
+pub(super) struct Lowering<'a> {
+    pub block: &'a str,
+    pub resolve: &'a mut dyn FnMut(&str) -> Option<NetId>,
+    pub counters: Vec<(String, usize)>,
+}
+
+impl Lowering<'_> {
+    pub fn statements(&mut self, source: &[SourceStatement]) -> Vec<Statement> {
+        let mut lowered = Vec::new();
+        for statement in source {
+            self.statement(statement, &mut lowered);
+        }
+        lowered
+    }
+
+    fn statement(&mut self, source: &SourceStatement, into: &mut Vec<Statement>) {
+        match source {
+            SourceStatement::Assignment(target, value) => into.push(self.assign(target, value)),
+            SourceStatement::If(branch) => {
+                let otherwise = match &branch.otherwise {
+                    Otherwise::Block(block) => block.as_slice(),
+                    Otherwise::Conditional(next) => std::slice::from_ref(&**next),
+                    Otherwise::None => &[],
+                };
+                match self.expression(&branch.test) {
+                    Expression::Number(0) => into.extend(self.statements(otherwise)),
+                    Expression::Number(_) => into.extend(self.statements(&branch.then)),
+                    test => into.push(Statement::If(
+                        test,
+                        self.statements(&branch.then),
+                        self.statements(otherwise),
+                    )),
+                }
+            }
+            SourceStatement::Match(cases) => {
+                let test = self.expression(&cases.test);
+                let arms = cases.cases.iter().map(|arm| {
+                    let label = (arm.condition != "default").then(|| self.name(&arm.condition));
+                    (label, self.statements(&arm.block))
+                });
+                into.push(Statement::Case(test, arms.collect()));
+            }
+            SourceStatement::Loop(repeat) => {
+                for value in repeat.from.as_usize()..repeat.to.as_usize() {
+                    self.counters.push((repeat.index.clone(), value));
+                    into.extend(self.statements(&repeat.block));
+                    self.counters.pop();
+                }
+            }
+            other => panic!("{}: cannot write {other:?}", self.block),
+        }
+    }
+
+    /// `x.next = x.val().replace_bit(i, v)` writes bit `i` alone, so a loop can fill a bus.
+    fn assign(&mut self, target: &Source, value: &Source) -> Statement {
+        let Expression::Net(target) = self.expression(target) else {
+            panic!("{}: cannot assign to {target:?}", self.block);
+        };
+        let (bit, value) = match value {
+            Source::IndexReplace(base, index, value) => {
+                match (self.expression(base), self.expression(index)) {
+                    (Expression::Net(base), Expression::Number(bit)) if base == target => {
+                        (Some(bit as usize), &**value)
+                    }
+                    _ => panic!("{}: replace_bit needs a fixed bit of {base:?}", self.block),
+                }
+            }
+            whole => (None, whole),
+        };
+        let value = self.expression(value);
+        Statement::Assign { target, bit, value }
+    }
+
+    fn expression(&mut self, source: &Source) -> Expression {
+        match source {
+            Source::Signal(name) => self.name(name),
+            Source::Literal(literal) => Expression::Number(literal_value(literal)),
+            Source::Paren(inner) => self.expression(inner),
+            Source::Cast(of, width) => self.slice(of, &Source::Literal(0.into()), *width),
+            Source::Index(of, bit) => self.slice(of, bit, 1),
+            Source::Slice(of, width, low) => self.slice(of, low, *width),
+            Source::Binary(left, op, right) => {
+                fold(self.expression(left), symbol(op), self.expression(right))
+            }
+            Source::Unary(op, inner) => {
+                let inner = Box::new(self.expression(inner));
+                match op {
+                    UnaryOp::Not => Expression::Not(inner),
+                    UnaryOp::All => Expression::Reduce("&", inner),
+                    UnaryOp::Any => Expression::Reduce("|", inner),
+                    UnaryOp::Xor => Expression::Reduce("^", inner),
+                    UnaryOp::Neg => panic!("{}: values are unsigned", self.block),
+                }
+            }
+            other => panic!("{}: cannot write {other:?}", self.block),
+        }
+    }
+
+    fn slice(&mut self, of: &Source, low: &Source, width: usize) -> Expression {
+        match (self.expression(of), self.expression(low)) {
+            (Expression::Number(value), Expression::Number(low)) => {
+                Expression::Number(value >> low & (u128::MAX >> (128 - width)))
+            }
+            (of, low) => Expression::Slice {
+                of: Box::new(of),
+                low: Box::new(low),
+                width,
+            },
+        }
+    }
+
+    fn name(&mut self, spelt: &str) -> Expression {
+        let spelt: String = spelt.split_whitespace().collect();
+        let spelt = spelt.trim_start_matches("self$").trim_end_matches("$next");
+        if let Some(number) = self.number(spelt) {
+            return Expression::Number(number as u128);
+        }
+        let mut name = String::new();
+        for (position, part) in spelt.split(['[', ']']).enumerate() {
+            match position % 2 {
+                0 => name += part,
+                _ => name += &format!("${}", self.index(part)),
+            }
+        }
+        match (self.resolve)(&name) {
+            Some(net) => Expression::Net(net),
+            None => panic!("{}: {name} is not a signal", self.block),
+        }
+    }
+
+    fn number(&self, text: &str) -> Option<usize> {
+        let counter = self.counters.iter().rev().find(|(name, _)| name == text);
+        match (counter, text.strip_prefix("0x")) {
+            (Some(&(_, value)), _) => Some(value),
+            (None, Some(digits)) => usize::from_str_radix(digits, 16).ok(),
+            (None, None) => text.parse().ok(),
+        }
+    }
+
+    /// An index is a sum of products of counters and numbers.
+    fn index(&self, text: &str) -> usize {
+        let factor = |text: &str| {
+            let number = self.number(text);
+            number.unwrap_or_else(|| panic!("{}: {text} is not a fixed index", self.block))
+        };
+        let term = |text: &str| text.split('*').map(factor).product::<usize>();
+        text.split('+').map(term).sum()
+    }
+}
+
+fn symbol(op: &Op) -> &'static str {
+    match op {
+        Op::Add => "+",
+        Op::Sub => "-",
+        Op::Mul => "*",
+        Op::LogicalAnd => "&&",
+        Op::LogicalOr => "||",
+        Op::BitXor => "^",
+        Op::BitAnd => "&",
+        Op::BitOr => "|",
+        Op::Shl => "<<",
+        Op::Shr => ">>",
+        Op::Eq => "==",
+        Op::Lt => "<",
+        Op::Le => "<=",
+        Op::Ne => "!=",
+        Op::Ge => ">=",
+        Op::Gt => ">",
+    }
+}
+
+fn fold(left: Expression, op: &'static str, right: Expression) -> Expression {
+    let (&Expression::Number(a), &Expression::Number(b)) = (&left, &right) else {
+        return Expression::Binary(Box::new(left), op, Box::new(right));
+    };
+    Expression::Number(match op {
+        "+" => a + b,
+        "-" => a - b,
+        "*" => a * b,
+        "^" => a ^ b,
+        "&" | "&&" => a & b,
+        "|" | "||" => a | b,
+        "<<" => a << b,
+        ">>" => a >> b,
+        "==" => (a == b).into(),
+        "!=" => (a != b).into(),
+        "<" => (a < b).into(),
+        "<=" => (a <= b).into(),
+        ">" => (a > b).into(),
+        _ => (a >= b).into(),
+    })
+}
+
+impl Expression {
+    pub fn for_each_net(&self, visit: &mut dyn FnMut(NetId)) {
+        match self {
+            Self::Number(_) => {}
+            Self::Net(net) => visit(*net),
+            Self::Not(inner) | Self::Reduce(_, inner) => inner.for_each_net(visit),
+            Self::Binary(a, _, b) | Self::Slice { of: a, low: b, .. } => {
+                a.for_each_net(visit);
+                b.for_each_net(visit);
+            }
+        }
+    }
+}
