@@ -3,6 +3,7 @@
 pub mod discover;
 mod domain;
 mod expander;
+pub mod import;
 mod phy_set;
 pub mod text;
 pub mod topology;

@@ -1,6 +1,7 @@
 //! One module a subcommand. Each has an `Args`, whose doc comment is its help, and a `run`.
 
 mod completions;
+mod import;
 
 use crate::Status;
 
@@ -23,5 +24,6 @@ macro_rules! commands {
 
 // In the order of `sasx --help`.
 commands! {
+    Import => import,
     Completions => completions,
 }
