@@ -22,6 +22,7 @@
 mod address;
 mod address_frame;
 pub mod crc;
+pub mod dump;
 mod dword;
 mod framing;
 mod primitive;

@@ -1,6 +1,7 @@
 //! One module a subcommand. Each has an `Args`, whose doc comment is its help, and a `run`.
 
 mod completions;
+mod decode;
 mod import;
 
 use crate::Status;
@@ -25,5 +26,6 @@ macro_rules! commands {
 // In the order of `sasx --help`.
 commands! {
     Import => import,
+    Decode => decode,
     Completions => completions,
 }
