@@ -1,5 +1,6 @@
 //! The golden model of a SAS expander, and the discover process.
 
+pub mod connection;
 pub mod discover;
 mod domain;
 mod expander;

@@ -1,5 +1,6 @@
 //! The Verilator bench that holds the sasx core against its golden model.
 
+pub mod link_check;
 mod parallel;
 pub mod sim;
 pub mod wire;

@@ -84,7 +84,10 @@ impl Scanner {
             listing.expander.address = Some(own).filter(|own| !own.is_zero());
             listing.expander.restate(id, phy);
         } else if form.has("phy") {
-            if !["routing", "address", "vacant", "failed"].iter().any(|group| form.has(group)) {
+            if !["routing", "address", "vacant", "failed"]
+                .iter()
+                .any(|group| form.has(group))
+            {
                 // "phy 3: disabled" is prose, or another tool's.
                 return Some(());
             }

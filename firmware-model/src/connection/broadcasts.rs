@@ -1,0 +1,148 @@
+//! Which broadcasts each port may send, and which it must.
+
+use sasx_protocol::{Broadcast, SasAddress};
+
+use super::violation::Verdict;
+use super::{Rule, Violation};
+
+/// One kind of broadcast on one phy. The phys of a port keep the same account.
+#[derive(Clone, Copy, Debug, Default)]
+struct Account {
+    /// How many the port may send: one for each cause.
+    credit: u32,
+    last_cause: u64,
+    /// Since when it must send one.
+    due: Option<u64>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Outlet {
+    attached: Option<SasAddress>,
+    /// When the port last sent a broadcast or gained or lost a phy.
+    busy: u64,
+    accounts: [Account; Broadcast::ALL.len()],
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Broadcasts(Vec<Outlet>);
+
+impl Broadcasts {
+    pub(super) fn new(phys: u8) -> Self {
+        Self(vec![Outlet::default(); phys.into()])
+    }
+
+    pub(super) fn is_identified(&self, phy: u8) -> bool {
+        self.0[usize::from(phy)].attached.is_some()
+    }
+
+    /// A test for the phys of the port that `phy` is in.
+    fn port_of(&self, phy: u8) -> impl Fn(usize, &Outlet) -> bool + use<> {
+        let address = self.0[usize::from(phy)]
+            .attached
+            .filter(|address| !address.is_zero());
+        move |index, other| {
+            index == usize::from(phy) || address.is_some() && other.attached == address
+        }
+    }
+
+    /// A broadcast is received or originated. It goes to every port but that of `origin`.
+    pub(super) fn cause(&mut self, now: u64, kind: Broadcast, origin: Option<u8>, certain: bool) {
+        let is_origin = origin.map(|phy| self.port_of(phy));
+        for (index, outlet) in self.0.iter_mut().enumerate() {
+            if is_origin
+                .as_ref()
+                .is_some_and(|is_origin| is_origin(index, outlet))
+            {
+                continue;
+            }
+            let account = &mut outlet.accounts[kind as usize];
+            account.credit = account.credit.saturating_add(1);
+            account.last_cause = now;
+            if certain && outlet.attached.is_some() {
+                account.due.get_or_insert(now);
+            }
+        }
+    }
+
+    /// A phy joins a port: it may carry what the port owes, and what was caused just before.
+    pub(super) fn attach(&mut self, now: u64, allowance: u64, phy: u8, address: SasAddress) {
+        self.0[usize::from(phy)].attached = Some(address);
+        let in_port = self.port_of(phy);
+        let mut accounts = self.0[usize::from(phy)].accounts;
+        for (kind, account) in accounts.iter_mut().enumerate() {
+            if now > account.last_cause + allowance {
+                account.credit = 0;
+            }
+            for (index, mate) in self.0.iter().enumerate() {
+                if index != usize::from(phy) && in_port(index, mate) {
+                    account.credit = account.credit.max(mate.accounts[kind].credit);
+                }
+            }
+        }
+        self.0[usize::from(phy)].accounts = accounts;
+    }
+
+    /// A phy leaves its port, and may take with it a broadcast that it had begun to send.
+    pub(super) fn detach(&mut self, now: u64, phy: u8) {
+        self.for_port(phy, |outlet| {
+            outlet.busy = now;
+            outlet
+                .accounts
+                .iter_mut()
+                .for_each(|account| account.due = None);
+        });
+        self.0[usize::from(phy)].attached = None;
+    }
+
+    fn for_port(&mut self, phy: u8, mut action: impl FnMut(&mut Outlet)) {
+        let in_port = self.port_of(phy);
+        for (index, outlet) in self.0.iter_mut().enumerate() {
+            if in_port(index, outlet) {
+                action(outlet);
+            }
+        }
+    }
+
+    pub(super) fn sent(&mut self, now: u64, allowance: u64, phy: u8, kind: Broadcast) -> Verdict {
+        if self.0[usize::from(phy)].accounts[kind as usize].credit == 0 {
+            let detail = format_args!("sent BROADCAST ({kind}), which its port does not owe");
+            return Err(Violation::new(Rule::Broadcast, phy, now, detail));
+        }
+        self.for_port(phy, |outlet| {
+            outlet.busy = now;
+            let account = &mut outlet.accounts[kind as usize];
+            account.due = None;
+            // Causes that were pending together have been merged.
+            account.credit = match now > account.last_cause + allowance {
+                true => 0,
+                false => account.credit.saturating_sub(1),
+            };
+        });
+        Ok(())
+    }
+
+    /// `is_free` says whether a phy has been idle for the whole allowance.
+    pub(super) fn check_deadlines(
+        &mut self,
+        now: u64,
+        allowance: u64,
+        is_free: impl Fn(u8) -> bool,
+    ) -> Verdict {
+        for (phy, outlet) in (0..=u8::MAX).zip(&mut self.0) {
+            for (kind, account) in Broadcast::ALL.iter().zip(&mut outlet.accounts) {
+                let since = account.due.unwrap_or(account.last_cause).max(outlet.busy);
+                if account.credit == 0 || now <= since + allowance || !is_free(phy) {
+                    continue;
+                }
+                if account.due.is_some() {
+                    let detail =
+                        format_args!("is idle, but its port still owes BROADCAST ({kind})");
+                    return Err(Violation::new(Rule::Broadcast, phy, now, detail));
+                }
+                // It has had its chance, so the cause was merged or dropped.
+                account.credit = 0;
+            }
+        }
+        Ok(())
+    }
+}

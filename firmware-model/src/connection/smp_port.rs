@@ -1,0 +1,129 @@
+//! A connection to the expander's own SMP target: one request, one response, CLOSE.
+
+use sasx_protocol::{Dword, Primitive};
+
+use super::Signal;
+use super::phy::{Role, SmpConnection, SmpStage, Target};
+use super::reading::{Context, Reading};
+use super::violation::Verdict;
+
+impl Reading {
+    /// An OPEN_ACCEPT that is not passed on from downstream can only be the SMP target's.
+    pub(super) fn smp_accepted(&mut self, cx: &Context, phy: u8) -> Verdict {
+        let Some(&request) = self[phy]
+            .request()
+            .filter(|request| request.reversed_to.is_none())
+        else {
+            return broken!(
+                cx,
+                Answer,
+                phy,
+                "sent OPEN_ACCEPT while {}",
+                self[phy].role.describe()
+            );
+        };
+        self.grant(cx, phy, &request, Target::Smp)?;
+        let holds_target = |&other: &u8| match &self[other].role {
+            Role::Smp(held) => {
+                self[other].break_due.is_none()
+                    && held.close_received.is_none()
+                    && matches!(held.stage, SmpStage::Open | SmpStage::Requested(_))
+            }
+            _ => false,
+        };
+        if let Some(holder) = self.ids().find(holds_target) {
+            return broken!(
+                cx,
+                OneConnection,
+                phy,
+                "got the SMP target, which phy {holder} holds"
+            );
+        }
+        self[phy].role = Role::Smp(SmpConnection::default());
+        Ok(())
+    }
+
+    pub(super) fn awaits_smp_request(&self, phy: u8) -> bool {
+        self[phy].break_due.is_none()
+            && matches!(&self[phy].role, Role::Smp(connection)
+                if connection.close_received.is_none()
+                    && matches!(connection.stage, SmpStage::Open | SmpStage::Receiving))
+    }
+
+    pub(super) fn smp_received(&mut self, cx: &mut Context, phy: u8, signal: Signal) {
+        let awaited = self.awaits_smp_request(phy);
+        let Role::Smp(connection) = &mut self[phy].role else {
+            return;
+        };
+        match signal {
+            Signal::Primitive(Primitive::Close(_)) => {
+                connection.close_received.get_or_insert(cx.now);
+                self.end_smp_if_closed(cx, phy);
+            }
+            _ if !awaited => {}
+            Signal::SmpFrame(_) => connection.stage = SmpStage::Requested(cx.now),
+            Signal::BadSmpFrame => self.owe_break(cx, phy),
+            Signal::Primitive(Primitive::Sof | Primitive::Eof | Primitive::Error)
+            | Signal::Dword(Dword::Invalid) => connection.stage = SmpStage::Receiving,
+            _ => {}
+        }
+    }
+
+    pub(super) fn smp_sent(&mut self, cx: &mut Context, phy: u8, signal: Signal) -> Verdict {
+        let Role::Smp(connection) = &mut self[phy].role else {
+            return Ok(());
+        };
+        match (signal, connection.stage) {
+            (Signal::Dword(Dword::Data(_)), _)
+            | (Signal::Primitive(Primitive::Eof), SmpStage::Responding) => {}
+            (Signal::Primitive(Primitive::Sof), SmpStage::Requested(_)) => {
+                connection.stage = SmpStage::Responding;
+            }
+            (Signal::SmpFrame(_), SmpStage::Requested(_) | SmpStage::Responding) => {
+                connection.stage = SmpStage::Responded(cx.now);
+            }
+            (Signal::Primitive(Primitive::Close(_)), stage)
+                if matches!(stage, SmpStage::Responded(_))
+                    || connection.close_received.is_some() =>
+            {
+                connection.close_sent = true;
+                self.end_smp_if_closed(cx, phy);
+            }
+            (Signal::Open(_), _) => {
+                return broken!(cx, OneConnection, phy, "sent an OPEN in an SMP connection");
+            }
+            _ => return broken!(cx, Smp, phy, "the SMP target sent {signal} out of turn"),
+        }
+        Ok(())
+    }
+
+    fn end_smp_if_closed(&mut self, cx: &mut Context, phy: u8) {
+        if let Role::Smp(connection) = &self[phy].role
+            && connection.close_sent
+            && connection.close_received.is_some()
+        {
+            self.release(cx, phy, Role::Idle);
+            self.replay_early_signals(cx, phy);
+        }
+    }
+}
+
+impl SmpConnection {
+    pub(super) fn check_deadlines(&self, cx: &Context, phy: u8) -> Verdict {
+        let (since, owed) = match self.stage {
+            // How long a response takes depends on its length and the link.
+            SmpStage::Responding => return Ok(()),
+            SmpStage::Requested(time) => (Some(time), "a response"),
+            SmpStage::Responded(time) => (Some(time), "CLOSE"),
+            SmpStage::Open | SmpStage::Receiving => (self.close_received, "CLOSE"),
+        };
+        require!(
+            self.close_sent || !cx.is_overdue(since),
+            cx,
+            Smp,
+            phy,
+            "the SMP target did not send {owed}"
+        );
+        Ok(())
+    }
+}

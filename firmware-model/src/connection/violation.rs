@@ -1,0 +1,118 @@
+//! The rules by name, and the report of a broken one.
+
+use std::fmt;
+
+macro_rules! rules {
+    ($($rule:ident $name:literal $statement:literal,)*) => {
+        /// A rule of the connection layer. It prints as its name, such as `wait-time`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Rule {
+            $(#[doc = $statement] $rule,)*
+        }
+
+        impl Rule {
+            /// Every rule.
+            pub const ALL: &'static [Self] = &[$(Self::$rule),*];
+
+            /// The name, in lower case with hyphens.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    $(Self::$rule => $name,)*
+                }
+            }
+        }
+    };
+}
+
+rules! {
+    BadEvent "bad-event" "Events name a phy that exists, and come in the order of time.",
+    Identify "identify" "A phy sends the expander's IDENTIFY once, when its link comes up.",
+    Routing "routing" "An OPEN leaves by a phy that routing names, or gets the reject it names.",
+    OpenContents "open-contents" "A forwarded OPEN is a received one, but for its wait time.",
+    WaitTime "wait-time" "The wait time runs while an OPEN is in the expander.",
+    OneConnection "one-connection" "A phy, and the SMP target, hold one pathway at a time.",
+    ArbitrationOrder "arbitration-order" "A phy goes to the highest request that waits for it.",
+    Progress "progress" "No request waits while a phy that could serve it is idle.",
+    ArbLost "arb-lost" "Of two phys that want each other the lower yields, and never the higher.",
+    Backoff "backoff" "A winning OPEN that leads back to the loser's source reverses its path.",
+    AipKind "aip-kind" "An AIP says what its request waits for, or repeats one from downstream.",
+    KeepAlive "keep-alive" "A request gets an AIP in every 128 dwords, then those from downstream.",
+    Answer "answer" "OPEN_ACCEPT and OPEN_REJECT go back to the source unchanged.",
+    PathwayRecovery "pathway-recovery" "PATHWAY BLOCKED goes to the loser of a lasting block.",
+    Relay "relay" "A connection carries its dwords unchanged and in order, to its own phys alone.",
+    Close "close" "CLOSE is passed on, and never made up.",
+    Break "break" "BREAK is answered; it and link loss break the partner; nothing else does.",
+    Broadcast "broadcast" "A broadcast goes once to each other port, outside connections.",
+    Smp "smp" "The SMP target gives the model's response and closes, or breaks on a bad frame.",
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The core did what a rule forbids, or left undone what it demands.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("clock {}, phy {}, rule {}: {}", .0.time, .0.phy, .0.rule, .0.detail)]
+pub struct Violation(Box<Report>);
+
+// Boxed, so that the result of every dword's check fits a register.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Report {
+    rule: Rule,
+    phy: u8,
+    time: u64,
+    detail: String,
+}
+
+impl Violation {
+    #[cold]
+    pub(super) fn new(rule: Rule, phy: u8, time: u64, detail: impl fmt::Display) -> Self {
+        Self(Box::new(Report {
+            rule,
+            phy,
+            time,
+            detail: detail.to_string(),
+        }))
+    }
+
+    /// Which rule was broken.
+    pub fn rule(&self) -> Rule {
+        self.0.rule
+    }
+
+    /// On which phy.
+    pub fn phy(&self) -> u8 {
+        self.0.phy
+    }
+
+    /// At which clock it became certain.
+    pub fn time(&self) -> u64 {
+        self.0.time
+    }
+}
+
+pub(super) type Verdict = Result<(), Violation>;
+
+/// Returns a violation of `$rule` on `$phy` unless `$allowed`.
+macro_rules! require {
+    ($allowed:expr, $context:expr, $rule:ident, $phy:expr, $($detail:tt)+) => {
+        if !($allowed) {
+            return broken!($context, $rule, $phy, $($detail)+);
+        }
+    };
+}
+
+/// A violation of `$rule` on `$phy`, as an `Err`.
+macro_rules! broken {
+    ($context:expr, $rule:ident, $phy:expr, $($detail:tt)+) => {
+        Err($crate::connection::Violation::new(
+            $crate::connection::Rule::$rule,
+            $phy,
+            $context.now,
+            format_args!($($detail)+),
+        ))
+    };
+}

@@ -1,0 +1,156 @@
+//! Whose turn it is on a link: OPEN, answer, connection, CLOSE or BREAK.
+
+use std::cmp::Ordering;
+
+use sasx_protocol::{Aip, Dword, Open, Primitive, Rate};
+
+use super::LinkFault;
+
+/// An expander sends an AIP in every so many dwords.
+const AIP_INTERVAL: u16 = 128;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Handshake {
+    Idle,
+    Opening(Opening),
+    Connected {
+        /// The rate that each side must match, until it begins CLOSE or BREAK.
+        matching: [Option<Rate>; 2],
+        closed: [bool; 2],
+    },
+    /// This side has sent BREAK. The other may not know yet.
+    Breaking(usize),
+    /// Someone spoke out of turn, so there is no telling what state the other is in.
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Opening {
+    source: usize,
+    open: Open,
+    matching: Option<Rate>,
+    /// The other side sent an OPEN too, so the source may send AIP while it compares them.
+    crossed: bool,
+    had_aip: bool,
+    /// The responder's dwords since the OPEN or its last AIP; `None` once it has forwarded.
+    silence: Option<u16>,
+}
+
+impl Handshake {
+    #[inline]
+    pub(super) fn may_carry_payload(&self) -> bool {
+        !matches!(self, Self::Idle | Self::Opening(_))
+    }
+
+    #[inline]
+    pub(super) fn rate_to_match(&self, side: usize) -> Option<Rate> {
+        match self {
+            Self::Opening(opening) if opening.source == side => opening.matching,
+            Self::Connected { matching, .. } => matching[side],
+            _ => None,
+        }
+    }
+
+    pub(super) fn stop_rate_matching(&mut self, side: usize) {
+        match self {
+            Self::Opening(opening) if opening.source == side => opening.matching = None,
+            Self::Connected { matching, .. } => matching[side] = None,
+            _ => {}
+        }
+    }
+
+    /// Counts one dword of `side`.
+    #[inline]
+    pub(super) fn check_silence(
+        &mut self,
+        side: usize,
+        is_expander: bool,
+    ) -> Result<(), LinkFault> {
+        if let Self::Opening(opening) = self
+            && is_expander
+            && opening.source != side
+            && let Some(silence) = &mut opening.silence
+        {
+            *silence += 1;
+            if *silence > AIP_INTERVAL {
+                *silence = 0;
+                return Err(LinkFault::AipMissing);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn open(&mut self, source: usize, open: Open) -> Result<(), LinkFault> {
+        let request = |crossed| {
+            Self::Opening(Opening {
+                source,
+                open,
+                matching: open.rate(),
+                crossed,
+                had_aip: false,
+                silence: Some(0),
+            })
+        };
+        match self {
+            Self::Idle => *self = request(false),
+            // The break timer has run out.
+            Self::Breaking(side) if *side == source => *self = request(false),
+            Self::Opening(first) if first.source == source => return Err(LinkFault::SecondOpen),
+            Self::Opening(first) if first.had_aip => *self = request(false),
+            Self::Opening(first) => {
+                let key = |open: &Open| (open.wait_time, open.source);
+                match key(&open).cmp(&key(&first.open)) {
+                    Ordering::Greater => *self = request(true),
+                    Ordering::Less => first.crossed = true,
+                    Ordering::Equal => *self = Self::Unknown,
+                }
+            }
+            Self::Connected { .. } | Self::Breaking(_) | Self::Unknown => {}
+        }
+        Ok(())
+    }
+
+    /// A detected primitive sequence, an unknown primitive or an invalid dword.
+    pub(super) fn signal(&mut self, side: usize, dword: Dword) -> Result<(), LinkFault> {
+        match (&mut *self, dword.primitive()) {
+            (Self::Unknown, _) => {}
+            (Self::Breaking(first), Some(Primitive::Break)) if *first != side => *self = Self::Idle,
+            // Its break timer has run out, and it is dealing with something that was let pass here.
+            (Self::Breaking(first), primitive) if *first == side => {
+                if !matches!(primitive, Some(Primitive::Broadcast(_))) {
+                    *self = Self::Unknown;
+                }
+            }
+            (Self::Breaking(_), _) | (Self::Idle, Some(Primitive::Broadcast(_))) => {}
+            (_, Some(Primitive::Break)) => *self = Self::Breaking(side),
+            (Self::Opening(opening), Some(Primitive::Broadcast(_))) if opening.source != side => {}
+            (_, Some(Primitive::Broadcast(_))) => return Err(LinkFault::BroadcastInConnection),
+            (Self::Connected { closed, .. }, primitive) => {
+                closed[side] |= matches!(primitive, Some(Primitive::Close(_)));
+                if *closed == [true; 2] {
+                    *self = Self::Idle;
+                }
+            }
+            (Self::Opening(opening), Some(Primitive::Aip(kind))) if opening.source != side => {
+                opening.had_aip = true;
+                opening.silence = opening
+                    .silence
+                    .and((kind != Aip::WaitingOnDevice).then_some(0));
+            }
+            (Self::Opening(opening), Some(Primitive::Aip(_))) if opening.crossed => {}
+            (Self::Opening(opening), Some(Primitive::OpenAccept)) if opening.source != side => {
+                let mut matching = [opening.matching; 2];
+                matching[side] = opening.open.rate();
+                *self = Self::Connected {
+                    matching,
+                    closed: [false; 2],
+                };
+            }
+            (Self::Opening(opening), Some(Primitive::OpenReject(_))) if opening.source != side => {
+                *self = Self::Idle;
+            }
+            _ => return Err(LinkFault::OutOfTurn(dword)),
+        }
+        Ok(())
+    }
+}

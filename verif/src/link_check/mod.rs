@@ -1,0 +1,160 @@
+//! A passive checker for one cable: it sees both directions and judges each transmitter.
+//!
+//! ```
+//! use sasx_protocol::{Primitive, Rate};
+//! use sasx_verif::link_check::{LinkChecker, LinkFault, Sender};
+//!
+//! let mut cable = LinkChecker::new(Rate::G6, [Sender::Expander, Sender::EndDevice]);
+//! let early = cable.observe(1, Primitive::OpenAccept.into());
+//! assert_eq!(early, Err(LinkFault::BeforeIdentify(Primitive::OpenAccept.into())));
+//! ```
+
+mod handshake;
+#[cfg(test)]
+mod tests;
+mod transmitter;
+
+use sasx_protocol::{AddressFrame, Dword, FrameError, Primitive, Rate};
+
+use handshake::Handshake;
+use transmitter::Transmitter;
+
+/// What is at one end of the cable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sender {
+    /// An expander phy. What it passes on inside a connection is not held against it.
+    Expander,
+    /// A host or a disk.
+    EndDevice,
+    /// Something that misbehaves on purpose. It is not judged.
+    Unruly,
+}
+
+/// A transmitter broke a rule of the link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LinkFault {
+    /// IDENTIFY or HARD_RESET comes first.
+    #[error("sent {0} before IDENTIFY")]
+    BeforeIdentify(Dword),
+    /// CLOSE is sent three times in a row; BREAK, BROADCAST and HARD_RESET six times.
+    #[error("sent {0} {1} times in a row")]
+    SequenceLength(Primitive, u8),
+    /// Six idle dwords follow BREAK.
+    #[error("sent {0} within six dwords of BREAK")]
+    NoIdleAfterBreak(Dword),
+    /// An address frame has a good CRC, length and type.
+    #[error("sent a bad address frame: {0}")]
+    AddressFrame(FrameError),
+    /// An expander sends an AIP in every 128 dwords until it has forwarded or answered an OPEN.
+    #[error("left an OPEN without AIP or answer for 128 dwords")]
+    AipMissing,
+    /// At most three AIPs come in a row.
+    #[error("sent more than three AIPs in a row")]
+    AipFlood,
+    /// A connection slower than its link is filled up with ALIGN or NOTIFY.
+    #[error("sent too few ALIGNs to match a {0} Gbit/s connection")]
+    RateMatching(Rate),
+    /// One dword in 128 is ALIGN or NOTIFY.
+    #[error("sent too few ALIGNs for clock tolerance")]
+    AlignDensity,
+    /// Broadcasts stay outside connections and requests for them.
+    #[error("sent BROADCAST inside a connection or a request for one")]
+    BroadcastInConnection,
+    /// A phy makes one request at a time.
+    #[error("sent an OPEN while its last one had no answer")]
+    SecondOpen,
+    /// An answer needs an OPEN, and payload and CLOSE need a connection.
+    #[error("sent {0} out of turn")]
+    OutOfTurn(Dword),
+}
+
+/// Checks one cable from the moment that its link comes up.
+#[derive(Clone, Debug)]
+pub struct LinkChecker {
+    rate: Rate,
+    senders: [Sender; 2],
+    transmitters: [Transmitter; 2],
+    handshake: Handshake,
+}
+
+impl LinkChecker {
+    /// For a link that has just come up at `rate` between these two, sides 0 and 1.
+    pub fn new(rate: Rate, senders: [Sender; 2]) -> Self {
+        Self {
+            rate,
+            senders,
+            transmitters: Default::default(),
+            handshake: Handshake::Idle,
+        }
+    }
+
+    /// Changes what one side counts as, from its next dword on.
+    pub fn set_sender(&mut self, side: usize, sender: Sender) {
+        self.senders[side] = sender;
+    }
+
+    /// Takes the next dword that `side`, 0 or 1, transmits. An error is that side's fault.
+    #[inline]
+    pub fn observe(&mut self, side: usize, dword: Dword) -> Result<(), LinkFault> {
+        match self.check(side, dword) {
+            Err(_) if self.senders[side] == Sender::Unruly => Ok(()),
+            verdict => verdict,
+        }
+    }
+
+    #[inline]
+    fn check(&mut self, side: usize, dword: Dword) -> Result<(), LinkFault> {
+        let primitive = dword.primitive();
+        let deletable = primitive.is_some_and(Primitive::is_deletable);
+        let is_expander = self.senders[side] == Sender::Expander;
+        let relaying = is_expander && self.handshake.may_carry_payload();
+        let matched = self.handshake.rate_to_match(side);
+        let transmitter = &mut self.transmitters[side];
+        let pace = (transmitter.check_density(deletable, relaying, self.rate))
+            .and(transmitter.check_rate_matching(deletable, matched, self.rate))
+            .and(self.handshake.check_silence(side, is_expander));
+        if deletable || (matches!(dword, Dword::Data(_)) && transmitter.is_quiet()) {
+            return pace;
+        }
+        pace.and(self.check_content(side, dword, relaying))
+    }
+
+    /// Every step is taken even after a fault, since an unruly side carries on.
+    fn check_content(
+        &mut self,
+        side: usize,
+        dword: Dword,
+        relaying: bool,
+    ) -> Result<(), LinkFault> {
+        let transmitter = &mut self.transmitters[side];
+        let mut verdict = transmitter.check_sequence(dword, relaying);
+        let was_identified = transmitter.identified;
+        let (detected, frame) = transmitter.decode(dword);
+        let mut turn = match detected {
+            None if matches!(dword, Dword::Data(_)) || dword.primitive().is_some() => Ok(()),
+            Some(Primitive::Soaf | Primitive::Eoaf) => Ok(()),
+            Some(Primitive::HardReset) if !was_identified => Ok(()),
+            _ if !was_identified => Err(LinkFault::BeforeIdentify(dword)),
+            _ => self.handshake.signal(side, dword),
+        };
+        if let Some(Primitive::Close(_) | Primitive::Break) = dword.primitive() {
+            self.handshake.stop_rate_matching(side);
+        }
+        match frame {
+            Some(Ok(AddressFrame::Open(_))) if !was_identified => {
+                turn = Err(LinkFault::BeforeIdentify(dword));
+            }
+            Some(Ok(AddressFrame::Open(open))) => turn = self.handshake.open(side, open),
+            Some(Err(error)) if !self.handshake.may_carry_payload() => {
+                verdict = Err(LinkFault::AddressFrame(error));
+            }
+            _ => {}
+        }
+        if turn.is_err() {
+            self.handshake = Handshake::Unknown;
+        }
+        verdict.and(turn)
+    }
+}

@@ -1,0 +1,146 @@
+//! The rules that one direction of a link keeps by itself.
+
+use sasx_protocol::{
+    AddressFrame, Deframer, Dword, FrameError, Primitive, Rate, Sequence, SequenceDetector,
+};
+
+use super::LinkFault;
+
+/// One dword in this many is ALIGN or NOTIFY. Faster links may bunch them over a longer window.
+const ALIGN_INTERVAL: u32 = 128;
+/// Dwords by which rate matching may lag.
+const RATE_MATCHING_LAG: u32 = 4;
+const IDLES_AFTER_BREAK: u8 = 6;
+const MOST_AIPS_IN_A_ROW: u8 = 3;
+/// Data dwords in a row after which no sequence rule has anything left to remember.
+const QUIET_DWORDS: u8 = 8;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Transmitter {
+    pub(super) identified: bool,
+    sequences: SequenceDetector,
+    frames: Deframer,
+    run: Option<(Primitive, u8)>,
+    aips_in_a_row: u8,
+    idles_owed: u8,
+    quiet: u8,
+    /// Dwords not yet paid for with an ALIGN.
+    unaligned: u32,
+    /// ALIGNs that rate matching still owes.
+    unmatched: u32,
+}
+
+impl Transmitter {
+    #[inline]
+    pub(super) fn is_quiet(&self) -> bool {
+        self.quiet >= QUIET_DWORDS
+    }
+
+    /// In a connection the ALIGNs are the originating device's to send, not an expander's.
+    #[inline]
+    pub(super) fn check_density(
+        &mut self,
+        deletable: bool,
+        relaying: bool,
+        link: Rate,
+    ) -> Result<(), LinkFault> {
+        self.unaligned = match (relaying, deletable) {
+            (true, _) => 0,
+            (_, true) => (self.unaligned + 1).saturating_sub(ALIGN_INTERVAL),
+            _ => self.unaligned + 1,
+        };
+        if self.unaligned > ALIGN_INTERVAL << link.index() {
+            self.unaligned = 0;
+            return Err(LinkFault::AlignDensity);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn check_rate_matching(
+        &mut self,
+        deletable: bool,
+        connection: Option<Rate>,
+        link: Rate,
+    ) -> Result<(), LinkFault> {
+        let Some(connection) = connection.filter(|&rate| rate < link) else {
+            self.unmatched = 0;
+            return Ok(());
+        };
+        let fill = (1 << (link.index() - connection.index())) - 1;
+        self.unmatched = match deletable {
+            true => self.unmatched.saturating_sub(1),
+            false => self.unmatched + fill,
+        };
+        if self.unmatched > (RATE_MATCHING_LAG + 1) * fill {
+            self.unmatched = 0;
+            return Err(LinkFault::RateMatching(connection));
+        }
+        Ok(())
+    }
+
+    /// Takes each dword but ALIGN and NOTIFY.
+    pub(super) fn check_sequence(&mut self, dword: Dword, relaying: bool) -> Result<(), LinkFault> {
+        let primitive = dword.primitive();
+        let is_own = |primitive: Primitive| match primitive {
+            Primitive::Break | Primitive::Broadcast(_) => true,
+            _ => !relaying && primitive.sequence() != Sequence::Single,
+        };
+        let before = self.run.take();
+        let copies = match before {
+            Some((last, copies)) if Some(last) == primitive => copies.saturating_add(1),
+            _ => 1,
+        };
+        self.run = primitive
+            .filter(|&new| is_own(new))
+            .map(|new| (new, copies));
+        self.aips_in_a_row = match primitive {
+            Some(Primitive::Aip(_)) if !relaying => self.aips_in_a_row.saturating_add(1),
+            _ => 0,
+        };
+        let idles_owed = self.idles_owed;
+        self.idles_owed = match primitive {
+            Some(Primitive::Break) => IDLES_AFTER_BREAK,
+            _ => idles_owed.saturating_sub(1),
+        };
+
+        if let Some((last, sent)) = before {
+            let length = last.sequence().sent();
+            let overtaken = matches!(
+                (last, primitive),
+                (Primitive::Close(_), Some(Primitive::Break))
+            );
+            if usize::from(copies) > length {
+                return Err(LinkFault::SequenceLength(last, copies));
+            } else if copies == 1 && usize::from(sent) < length && !overtaken {
+                return Err(LinkFault::SequenceLength(last, sent));
+            }
+        }
+        if idles_owed > 0 && copies == 1 && !matches!(dword, Dword::Data(_)) {
+            return Err(LinkFault::NoIdleAfterBreak(dword));
+        }
+        if self.aips_in_a_row > MOST_AIPS_IN_A_ROW {
+            return Err(LinkFault::AipFlood);
+        }
+        Ok(())
+    }
+
+    /// The primitive sequence and the address frame that a receiver would find at this dword.
+    pub(super) fn decode(
+        &mut self,
+        dword: Dword,
+    ) -> (Option<Primitive>, Option<Result<AddressFrame, FrameError>>) {
+        let detected = self.sequences.push(dword);
+        let frame = match dword.primitive() {
+            Some(Primitive::Sof) => None,
+            _ => self.frames.push(dword).map(|frame| frame.address_frame()),
+        };
+        if detected == Some(Primitive::Break) {
+            self.frames = Deframer::new();
+        }
+        self.identified |= matches!(frame, Some(Ok(AddressFrame::Identify(_))));
+        let is_idle_fill = matches!(dword, Dword::Data(_)) && self.frames.partial().is_none();
+        self.quiet = if is_idle_fill { self.quiet + 1 } else { 0 };
+        (detected, frame)
+    }
+}
