@@ -71,11 +71,11 @@ fn starts_with_offset(line: &str) -> bool {
     let Some((first, rest)) = line.split_once(char::is_whitespace) else {
         return false;
     };
-    let width = rest.split_whitespace().next().map_or(0, str::len);
+    let second = rest.split_whitespace().next().unwrap_or("");
     match first.strip_suffix(':') {
-        Some(offset) => digits(offset).is_some() && offset.len() > 1,
+        Some(offset) => digits(offset).is_some() && offset.len() > 1 && !second.ends_with(':'),
         None => {
-            let apart = if width == 2 {
+            let apart = if second.len() == 2 {
                 first.len() > 2 || rest.starts_with("  ")
             } else {
                 first.len() % 2 == 1
@@ -115,6 +115,10 @@ fn named_primitive(text: &str) -> Option<(usize, Primitive)> {
 
 fn is_separator(c: char) -> bool {
     c.is_whitespace() || ",;:_-[]{}()\"'\\".contains(c)
+}
+
+fn too_long() -> String {
+    format!("the dump is longer than the limit of {MAX_DWORDS} dwords")
 }
 
 #[derive(Default)]
@@ -164,9 +168,7 @@ impl Reader {
             return Err(format!("{digits:.24} has an odd number of digits"));
         }
         if self.bytes + digits.len() / 2 > 4 * MAX_DWORDS {
-            return Err(format!(
-                "the dump is longer than the limit of {MAX_DWORDS} dwords"
-            ));
+            return Err(too_long());
         }
         for pair in digits.as_bytes().chunks(2) {
             let nibbles = pair
@@ -196,6 +198,9 @@ impl Reader {
             .and_then(|digits| usize::from_str_radix(digits, 16).ok());
         let offset = offset.ok_or("it does not start with an offset, as the first line does")?;
         let offset = offset.checked_sub(*self.base.get_or_insert(offset));
+        if offset > Some(4 * MAX_DWORDS) {
+            return Err(too_long());
+        }
         let repeated = std::mem::take(&mut self.last_line);
         while self.repeats && Some(self.bytes) < offset {
             self.hex(&repeated, None)?;

@@ -19,7 +19,7 @@ use crate::{Deframer, Dword, Frame, FrameKind, Primitive};
 use hex::Word;
 
 /// The most dwords that a dump may have.
-const MAX_DWORDS: usize = 1 << 22;
+const MAX_DWORDS: usize = 1 << 20;
 
 /// What the caller knows about a dump. What is left as `None` is worked out from the dump.
 #[derive(Clone, Copy, Debug, Default)]
