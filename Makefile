@@ -39,3 +39,8 @@ cargo-test: setup-test ## Run the Rust tests, among them that rtl-out/ is curren
 
 rtl: setup-rust ## Write rtl-out/ again from hdl/
 	$(SASX) emit --out rtl-out
+
+FUZZ_SECONDS ?= 600
+.PHONY: fuzz
+fuzz: setup-demo ## Fuzz every reader of outside input for FUZZ_SECONDS each
+	fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
