@@ -6,6 +6,10 @@ use sasx_protocol::{Dword, Primitive, Rate};
 
 use super::PeerId;
 use super::tap::Tap;
+use crate::link_check::LinkChecker;
+
+/// Stands for out-of-band signalling and speed negotiation.
+pub(super) const RESET_SEQUENCE_CLOCKS: u64 = 24;
 
 /// One end of a cable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,6 +37,8 @@ pub struct CableSpec {
     /// Whether the link comes back after a core resets or disables it. If not, the cable is
     /// then as good as pulled.
     pub recovers: bool,
+    /// How long the link is down when a core resets it.
+    pub reset_clocks: u64,
 }
 
 impl CableSpec {
@@ -43,6 +49,7 @@ impl CableSpec {
             slow_ppm: [0; 2],
             delay: 0,
             recovers: true,
+            reset_clocks: RESET_SEQUENCE_CLOCKS,
         }
     }
 }
@@ -110,6 +117,7 @@ pub(super) struct Cable {
     pub state: LinkState,
     /// By sending end.
     pub lanes: [Lane; 2],
+    pub checker: Option<LinkChecker>,
 }
 
 #[cfg(test)]

@@ -94,6 +94,8 @@ pub enum Answer {
     Break,
     /// Nothing, so the source's open timer must expire.
     Ignore,
+    /// Nothing, not even to the BREAK that follows, so the neighbour's break timer must expire.
+    Sulk,
 }
 
 /// How a request or a connection ended, as one end saw it.
@@ -116,6 +118,24 @@ pub enum Outcome {
     Broken,
     /// This end's link went down.
     LinkLost,
+}
+
+impl Outcome {
+    /// The name in lower case, with hyphens. That of an OPEN_REJECT is its kind, with the reserved
+    /// kinds together.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Closed(_) => "closed",
+            Self::Rejected(reject) if reject.name().starts_with("reserved") => "reserved-reject",
+            Self::Rejected(reject) => reject.name(),
+            Self::Outranked => "outranked",
+            Self::Broke => "break-sent",
+            Self::OpenTimeout => "open-timeout",
+            Self::CloseTimeout => "close-timeout",
+            Self::Broken => "break-received",
+            Self::LinkLost => "link-lost",
+        }
+    }
 }
 
 /// One OPEN and all that came of it, as one end saw it.

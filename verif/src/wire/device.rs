@@ -2,28 +2,12 @@
 
 use std::collections::VecDeque;
 
-use sasx_protocol::{Close, Dword, Identify, Open, Primitive, Protocol, Reject, wait_time_after};
+use sasx_protocol::{Close, Dword, Open, Primitive, Protocol, Reject, wait_time_after};
 
 use super::{Answer, Call, Ending, Heard, Outcome, PeerId, Report, Script, Transmitter};
 
 /// Decides on an OPEN: the answer, and the clocks to wait before giving it.
 pub type Policy = Box<dyn FnMut(&Open) -> (Answer, u64) + Send>;
-
-/// The answer of a well-behaved device with this IDENTIFY, if it has cause to refuse.
-pub fn refusal(identify: &Identify, open: &Open) -> Option<Reject> {
-    let ours = if open.initiator {
-        identify.target
-    } else {
-        identify.initiator
-    };
-    if open.destination != identify.address {
-        Some(Reject::WrongDestination)
-    } else if open.protocol().is_none_or(|asked| ours & asked.mask() == 0) {
-        Some(Reject::ProtocolNotSupported)
-    } else {
-        None
-    }
-}
 
 enum State {
     Idle,
@@ -37,6 +21,8 @@ enum State {
         at: u64,
     },
     Connected(Connection),
+    /// It has left a BREAK unanswered, so the other end will hear no OPEN before this clock.
+    Sulking(u64),
     BreakWait {
         timeout: u64,
         outcome: Outcome,
@@ -59,7 +45,7 @@ pub(super) struct Device {
     /// Each with the clock at which it was first asked for. The front one is being served.
     calls: VecDeque<(Call, Option<u64>)>,
     state: State,
-    /// Present in every state but idle.
+    /// Present while there is an OPEN.
     report: Option<Report>,
     script_sent: usize,
     pub done: Vec<Report>,
@@ -113,6 +99,7 @@ impl Device {
             }
             State::Answering { at, .. } if now >= at => self.answer(now, tx),
             State::Connected(_) => self.talk(now, tx),
+            State::Sulking(until) if now >= until => self.state = State::Idle,
             State::BreakWait { timeout, outcome } if now >= timeout => {
                 if let Some(report) = &mut self.report {
                     report.break_unanswered = true;
@@ -157,7 +144,7 @@ impl Device {
     fn consider(&mut self, now: u64, open: Open) {
         let (answer, delay) = (self.policy)(&open);
         let at = match answer {
-            Answer::Ignore => u64::MAX,
+            Answer::Ignore | Answer::Sulk => u64::MAX,
             _ => now + delay,
         };
         self.state = State::Answering { answer, at };
@@ -178,7 +165,7 @@ impl Device {
                 tx.primitive(Primitive::OpenReject(reject));
                 self.finish(now, Outcome::Rejected(reject));
             }
-            Answer::Break | Answer::Ignore => self.send_break(now, tx, Outcome::Broke),
+            _ => self.send_break(now, tx, Outcome::Broke),
         }
     }
 
@@ -254,11 +241,15 @@ impl Device {
             (&mut State::BreakWait { outcome, .. }, Heard::Primitive(Primitive::Break)) => {
                 self.finish(now, outcome);
             }
+            (State::Answering { answer: Answer::Sulk, .. }, Heard::Primitive(Primitive::Break)) => {
+                self.finish(now, Outcome::Broken);
+                self.state = State::Sulking(restarted + (restarted - now) / 4);
+            }
             (_, Heard::Primitive(Primitive::Break)) => {
                 tx.primitive(Primitive::Break);
                 self.finish(now, Outcome::Broken);
             }
-            (State::Idle, Heard::Open(open)) => self.consider(now, *open),
+            (State::Idle | State::Sulking(_), Heard::Open(open)) => self.consider(now, *open),
             (State::Opening { heard_aip, .. }, Heard::Open(theirs)) => {
                 let key = |open: &Open| (open.wait_time, open.source);
                 let ours = self.report.as_ref().map(|report| key(&report.open));

@@ -1,15 +1,15 @@
-//! The clock loop, and the plugging and pulling of cables.
+//! Putting a harness together, and plugging and pulling its cables.
 
+use std::path::PathBuf;
+
+use sasx_model::{Expander, ExpanderConfig};
 use sasx_protocol::{Identify, Rate};
 
-use super::cable::{Cable, LinkState, negotiate};
+use super::cable::{Cable, LinkState, RESET_SEQUENCE_CLOCKS};
 use super::station::Station;
 use super::{CableId, CableSpec, CoreSetup, Peer, PeerId, Port, Report};
 use crate::sim::Core;
 
-/// Stands for out-of-band signalling and speed negotiation.
-const RESET_SEQUENCE_CLOCKS: u64 = 24;
-const CLOCKS_BETWEEN_HEALTH_CHECKS: u64 = 256;
 
 /// What holds for a whole [`Harness`].
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +21,9 @@ pub struct Settings {
     pub full_rate: Rate,
     /// Whether every core is held to the model's connection rules, and every cable to the link's.
     pub checks: bool,
+    /// Clocks for each route entry that the rules allow a core on top of their usual allowance.
+    /// Tables of colliding addresses need some.
+    pub slack_per_entry: u32,
 }
 
 impl Default for Settings {
@@ -29,6 +32,7 @@ impl Default for Settings {
             clocks_per_us: 8,
             full_rate: Rate::G12,
             checks: true,
+            slack_per_entry: 0,
         }
     }
 }
@@ -51,7 +55,9 @@ pub struct Harness {
     pub(super) peers: Vec<Peer>,
     pub(super) cables: Vec<Cable>,
     pub(super) reports: Vec<Report>,
-    now: u64,
+    pub(super) now: u64,
+    /// When to start waveforms, and a file for each core.
+    pub(super) waves: Option<(u64, Vec<PathBuf>)>,
 }
 
 impl Harness {
@@ -62,7 +68,7 @@ impl Harness {
     ) -> Result<Self, Fault> {
         let mut stations = Vec::new();
         for (setup, core) in cores {
-            let station = Station::start(&setup, core, settings.clocks_per_us);
+            let station = Station::start(&setup, core, settings);
             stations.push(station.ok_or_else(|| Fault {
                 clock: 0,
                 text: format!("{} did not become ready after reset", setup.name),
@@ -80,6 +86,7 @@ impl Harness {
             cables: Vec::new(),
             reports: Vec::new(),
             now,
+            waves: None,
         })
     }
 
@@ -109,6 +116,29 @@ impl Harness {
     /// A core, by its index. An error-log pulse that is set on its pins lasts one clock.
     pub fn core_mut(&mut self, core: usize) -> &mut dyn Core {
         &mut *self.stations[core].core
+    }
+
+    /// The model's configuration for a core.
+    pub fn config(&self, core: usize) -> &ExpanderConfig {
+        &self.stations[core].config
+    }
+
+    /// The model that a core is being checked against, if checks are on.
+    pub fn model(&self, core: usize) -> Option<&Expander> {
+        Some(self.stations[core].monitor.as_ref()?.checker().expander())
+    }
+
+    /// Tells that model of a change that does not show on the links, such as an APB write.
+    pub fn change_model(&mut self, core: usize, change: impl FnOnce(&mut Expander)) {
+        if let Some(monitor) = &mut self.stations[core].monitor {
+            monitor.checker_mut().change(self.now, change);
+        }
+    }
+
+    /// Has each core write a waveform to its file, from clock `from` or a little before.
+    pub fn start_waves(&mut self, from: u64, files: Vec<PathBuf>) -> Result<(), Fault> {
+        self.waves = Some((from, files));
+        self.check_health()
     }
 
     /// A core's `phy_state` output.
@@ -148,6 +178,9 @@ impl Harness {
     /// Makes a peer send random dwords until its link goes down.
     pub fn babble(&mut self, peer: PeerId, seed: u64) {
         self.peers[peer.0].start_babbling(seed);
+        if let Some(cable) = self.cable_at(Port::Peer(peer)) {
+            self.set_senders(cable.0);
+        }
     }
 
     /// Takes what the devices have reported so far, oldest first.
@@ -162,6 +195,7 @@ impl Harness {
             spec,
             state: LinkState::Pulled,
             lanes: Default::default(),
+            checker: None,
         });
         let cable = CableId(self.cables.len() - 1);
         self.plug(cable);
@@ -207,105 +241,5 @@ impl Harness {
             }
         }
         self.cables[cable.0].state = LinkState::Resetting(self.now + RESET_SEQUENCE_CLOCKS);
-    }
-
-    /// One clock.
-    pub fn step(&mut self) -> Result<(), Fault> {
-        for index in 0..self.cables.len() {
-            match self.cables[index].state {
-                LinkState::Up(_) => self.carry(index)?,
-                LinkState::Resetting(until) if self.now < until => {}
-                LinkState::Resetting(_) | LinkState::Blocked => self.link_up(index),
-                LinkState::Pulled => {}
-            }
-        }
-        for station in &mut self.stations {
-            station.clock();
-        }
-        if self.now.is_multiple_of(CLOCKS_BETWEEN_HEALTH_CHECKS) {
-            for station in &self.stations {
-                if let Some(why) = station.core.fault() {
-                    return Err(self.fault(format!("{} stopped: {why}", station.name)));
-                }
-            }
-        }
-        self.now += 1;
-        Ok(())
-    }
-
-    #[inline]
-    fn holds_down(&self, port: Port) -> bool {
-        matches!(port, Port::Core(core, phy) if self.stations[core].holds_down(phy))
-    }
-
-    #[inline]
-    fn carry(&mut self, index: usize) -> Result<(), Fault> {
-        let Cable { ends, spec, .. } = self.cables[index];
-        if self.holds_down(ends[0]) || self.holds_down(ends[1]) {
-            let state = match spec.recovers {
-                true => LinkState::Resetting(self.now + RESET_SEQUENCE_CLOCKS),
-                false => LinkState::Pulled,
-            };
-            self.link_down(index, state);
-            return Ok(());
-        }
-        let (now, cable) = (self.now, &mut self.cables[index]);
-        for side in 0..2 {
-            if !cable.lanes[side].strobe() {
-                continue;
-            }
-            let dword = match ends[side] {
-                Port::Core(core, phy) => self.stations[core].transmit(phy),
-                Port::Peer(peer) => self.peers[peer.0].transmit(now, &mut self.reports),
-            };
-            let dword = cable.lanes[side].carry(now, dword);
-            match ends[1 - side] {
-                Port::Core(core, phy) => self.stations[core].receive(phy, dword),
-                Port::Peer(peer) => self.peers[peer.0].receive(now, dword, &mut self.reports),
-            }
-        }
-        Ok(())
-    }
-
-    fn link_down(&mut self, index: usize, state: LinkState) {
-        let cable = &mut self.cables[index];
-        if let LinkState::Up(_) = std::mem::replace(&mut cable.state, state) {
-            for port in cable.ends {
-                match port {
-                    Port::Core(core, phy) => self.stations[core].set_link(phy, None),
-                    Port::Peer(peer) => self.peers[peer.0].link_down(self.now, &mut self.reports),
-                }
-            }
-        }
-    }
-
-    fn link_up(&mut self, index: usize) {
-        let Cable { ends, spec, .. } = self.cables[index];
-        let was = std::mem::replace(&mut self.cables[index].state, LinkState::Blocked);
-        if ends.iter().any(|&port| self.holds_down(port)) {
-            return;
-        }
-        let limits = ends.map(|port| match port {
-            Port::Core(core, phy) => self.stations[core].rate_limits(phy),
-            Port::Peer(_) => (Rate::G1_5, Rate::G12),
-        });
-        let Some(rate) = negotiate(spec.rate.min(self.settings.full_rate), limits) else {
-            for port in ends {
-                if let (Port::Core(core, phy), LinkState::Resetting(_)) = (port, was) {
-                    self.core_mut(core).pins_mut().phy_in[phy].reset_problem = true;
-                }
-            }
-            return;
-        };
-        let cable = &mut self.cables[index];
-        cable.state = LinkState::Up(rate);
-        for (side, port) in ends.into_iter().enumerate() {
-            let slower = self.settings.full_rate.index() - rate.index();
-            cable.lanes[side].start(slower, spec.slow_ppm[side], spec.delay);
-            match port {
-                Port::Core(core, phy) => self.stations[core].set_link(phy, Some(rate)),
-                Port::Peer(peer) => self.peers[peer.0].link_up(rate),
-            }
-        }
     }
 }

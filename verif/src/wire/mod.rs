@@ -28,6 +28,7 @@
 
 mod cable;
 mod call;
+mod clocking;
 mod device;
 mod harness;
 mod history;
@@ -42,9 +43,9 @@ use sasx_protocol::{Dword, Primitive};
 
 pub use cable::{CableId, CableSpec, Port};
 pub use call::{Answer, Call, Ending, Outcome, Report, Script};
-pub use device::{Policy, refusal};
+pub use device::Policy;
 pub use harness::{Fault, Harness, Settings};
-pub use history::History;
+pub use history::{History, Sent};
 pub use peer::{Capture, Peer, PeerId};
 pub use receiver::{Event, Heard};
 pub use station::CoreSetup;

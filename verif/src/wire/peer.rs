@@ -102,6 +102,10 @@ impl Peer {
         self.tx.is_empty() && self.device.as_ref().is_none_or(Device::is_idle)
     }
 
+    pub(super) fn is_unruly(&self) -> bool {
+        self.unruly || self.babble.is_some()
+    }
+
     pub(super) fn start_babbling(&mut self, seed: u64) {
         self.babble = Some(Box::new(ChaCha8Rng::seed_from_u64(seed)));
     }

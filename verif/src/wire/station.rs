@@ -1,9 +1,12 @@
 //! A core in a harness: its strapping, and its pins as dwords.
 
+use sasx_model::connection::{Monitor, Timing, Violation};
+use sasx_model::{Expander, ExpanderConfig, LinkError, Profile};
 use sasx_protocol::smp::RoutingAttribute;
 use sasx_protocol::{Dword, Rate, SasAddress};
 
-use crate::sim::Core;
+use super::Settings;
+use crate::sim::{Core, PhyOutputs, Size};
 
 /// How a core's configuration inputs are tied.
 #[derive(Clone, Debug)]
@@ -32,20 +35,33 @@ impl CoreSetup {
             private_phy: false,
         }
     }
+
+    /// The model's configuration for a core of this size, strapped so.
+    pub fn config(&self, size: Size) -> ExpanderConfig {
+        let mut config = ExpanderConfig::new(self.address, size.phys as u8, size.route_indexes as u16);
+        config.routing.clone_from(&self.routing);
+        config.self_configuring = self.self_configuring;
+        config.private_phy = self.private_phy;
+        config.profile = Profile::Core;
+        config
+    }
 }
 
 pub(super) struct Station {
     pub name: String,
     pub core: Box<dyn Core>,
-    pub phys: usize,
+    pub config: ExpanderConfig,
+    pub monitor: Option<Monitor>,
+    /// Which links the monitor has been told are up.
+    links: Vec<bool>,
 }
 
 impl Station {
     /// Straps and resets a core. Gives `None` if it never becomes ready.
-    pub fn start(setup: &CoreSetup, mut core: Box<dyn Core>, clocks_per_us: u16) -> Option<Self> {
+    pub fn start(setup: &CoreSetup, mut core: Box<dyn Core>, settings: Settings) -> Option<Self> {
         let pins = core.pins_mut();
         pins.inputs.sas_address = setup.address.0;
-        pins.inputs.clocks_per_us = clocks_per_us;
+        pins.inputs.clocks_per_us = settings.clocks_per_us;
         pins.inputs.self_configuring = setup.self_configuring;
         pins.inputs.private_phy = setup.private_phy;
         for (phy, attribute) in pins.phy_in.iter_mut().zip(&setup.routing) {
@@ -55,9 +71,16 @@ impl Station {
                 _ => 0,
             };
         }
+        let config = setup.config(core.size());
+        // A route write, or a lookup, may have to walk every entry of the table.
+        let entries = u32::from(config.phys) * u32::from(config.route_indexes);
+        let timing = Timing::new(settings.clocks_per_us.into())
+            .with_allowance(Timing::DEFAULT_ALLOWANCE + settings.slack_per_entry * entries);
         core.reset().then(|| Self {
             name: setup.name.clone(),
-            phys: core.size().phys,
+            monitor: (settings.checks).then(|| Monitor::new(Expander::new(config.clone()), timing)),
+            links: vec![false; config.phys.into()],
+            config,
             core,
         })
     }
@@ -77,18 +100,14 @@ impl Station {
 
     pub fn rate_limits(&self, phy: usize) -> (Rate, Rate) {
         let pins = &self.core.pins().phy_out[phy];
-        let rate = |code: u8| Rate::ALL[usize::from(code & 3)];
-        (rate(pins.min_rate), rate(pins.max_rate))
+        (rate_of(pins.min_rate), rate_of(pins.max_rate))
     }
 
     #[inline]
     pub fn transmit(&mut self, phy: usize) -> Dword {
         let pins = self.core.pins_mut();
         pins.phy_in[phy].tx_strobe = true;
-        match &pins.phy_out[phy] {
-            out if out.tx_primitive => Dword::Primitive(out.tx_data),
-            out => Dword::Data(out.tx_data),
-        }
+        transmitted(&pins.phy_out[phy])
     }
 
     #[inline]
@@ -102,12 +121,56 @@ impl Station {
         }
     }
 
+    /// Shows the monitor the pins as the coming edge will find them.
+    #[inline]
+    pub fn check(&mut self, now: u64) -> Result<(), Violation> {
+        let Some(monitor) = &mut self.monitor else {
+            return Ok(());
+        };
+        let pins = self.core.pins();
+        let phys = pins.phy_in.iter().zip(&pins.phy_out).zip(&mut self.links);
+        for (phy, ((pins, out), up)) in (0..).zip(phys) {
+            if pins.link_ready != *up {
+                *up = pins.link_ready;
+                monitor.link(now, phy, up.then(|| rate_of(pins.link_rate)))?;
+            }
+            if pins.reset_problem {
+                let count = |model: &mut Expander| model.count_error(phy, LinkError::ResetProblem);
+                monitor.checker_mut().change(now, count);
+            }
+            if pins.rx_strobe {
+                let dword = match (pins.rx_invalid, pins.rx_primitive) {
+                    (true, _) => Dword::Invalid,
+                    (_, true) => Dword::Primitive(pins.rx_data),
+                    _ => Dword::Data(pins.rx_data),
+                };
+                monitor.received(now, phy, dword)?;
+            }
+            if pins.tx_strobe {
+                monitor.transmitted(now, phy, transmitted(out))?;
+            }
+        }
+        monitor.advance(now)
+    }
+
     /// One edge. The strobes and pulses that were set last for this edge only.
     pub fn clock(&mut self) {
         self.core.clock();
-        for pins in &mut self.core.pins_mut().phy_in[..self.phys] {
+        for pins in &mut self.core.pins_mut().phy_in[..self.links.len()] {
             (pins.rx_strobe, pins.tx_strobe) = (false, false);
             (pins.rx_disparity_error, pins.sync_lost, pins.reset_problem) = (false, false, false);
         }
+    }
+}
+
+fn rate_of(code: u8) -> Rate {
+    Rate::ALL[usize::from(code & 3)]
+}
+
+#[inline]
+fn transmitted(pins: &PhyOutputs) -> Dword {
+    match pins.tx_primitive {
+        true => Dword::Primitive(pins.tx_data),
+        false => Dword::Data(pins.tx_data),
     }
 }

@@ -1,0 +1,131 @@
+//! SMP from the initiators of a domain of cores.
+
+use std::time::Duration;
+
+use sasx_model::discover::Fabric;
+use sasx_model::topology::{End, Event, Node};
+use sasx_model::{Attached, Firmware, SmpTransport, TransportError, source_phys};
+use sasx_protocol::smp::Function;
+use sasx_protocol::{Open, Protocol, Rate, Reject, SasAddress};
+
+use super::RtlDomain;
+use crate::wire::{Fault, PeerId};
+
+impl From<Fault> for TransportError {
+    fn from(fault: Fault) -> Self {
+        Self::Io(format!("the Verilog went wrong at {fault}"))
+    }
+}
+
+impl RtlDomain {
+    /// Lets time pass. Once every link is at rest nothing more can happen, and no clocks are spent.
+    pub fn advance(&mut self, time: Duration) {
+        let clocks = time.as_micros() * u128::from(self.harness.millisecond()) / 1000;
+        let clocks = u64::try_from(clocks).unwrap_or(u64::MAX);
+        if let Err(fault) = self.harness.rest(clocks.min(1000 * self.harness.millisecond())) {
+            self.fault.get_or_insert(fault);
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<(), Fault> {
+        self.fault.clone().map_or(Ok(()), Err)
+    }
+
+    /// What each phy of a node is attached to, by phy identifier.
+    fn links(&self, node: Node) -> Vec<Option<Attached>> {
+        let mut links = Vec::new();
+        for (end, &peer) in self.peers.range(End { node, phy: 0 }..=End { node, phy: u8::MAX }) {
+            let peer = self.harness.peer(peer);
+            let link = peer.attached().zip(peer.rate());
+            links.resize(usize::from(end.phy), None);
+            links.push(link.map(|(identify, rate)| Attached { identify, rate }));
+        }
+        links
+    }
+
+    /// The phys from which a node would try an OPEN, one for each port.
+    pub(super) fn sources(&self, node: Node, open: &Open) -> Vec<PeerId> {
+        let phys = source_phys(&self.links(node), open).into_iter();
+        phys.map(|phy| self.peers[&End { node, phy }]).collect()
+    }
+
+    /// Starts at the link's rate and steps down until the whole pathway can carry it, as hosts do.
+    fn exchange_on(
+        &mut self,
+        peer: PeerId,
+        target: SasAddress,
+        request: &[u8],
+    ) -> Result<Vec<u8>, TransportError> {
+        let link = self.harness.peer(peer).rate().unwrap_or(Rate::G1_5);
+        let rate = self.smp_rates.entry((peer, target)).or_insert(link);
+        loop {
+            let result = self.harness.smp_at(peer, target, link.min(*rate), request)?;
+            match (&result, Rate::from_code(rate.code() - 1)) {
+                (Err(TransportError::Rejected(Reject::ConnectionRateNotSupported)), Some(lower)) => {
+                    *rate = lower;
+                }
+                _ => return result,
+            }
+        }
+    }
+}
+
+/// The SMP initiator of an end device, or the one inside an expander.
+pub(super) struct Initiator<'a> {
+    pub domain: &'a mut RtlDomain,
+    pub node: Node,
+}
+
+impl SmpTransport for Initiator<'_> {
+    fn address(&self) -> SasAddress {
+        self.domain.topology.address(self.node)
+    }
+
+    fn attached(&mut self) -> Result<Vec<Option<Attached>>, TransportError> {
+        self.domain.check()?;
+        Ok(self.domain.links(self.node))
+    }
+
+    fn exchange(&mut self, target: SasAddress, request: &[u8]) -> Result<Vec<u8>, TransportError> {
+        const NO_DESTINATION: TransportError = TransportError::Rejected(Reject::NoDestination);
+        self.domain.check()?;
+        let open = Open::new(self.address(), target, Protocol::Smp, Rate::G1_5);
+        let mut errors = Vec::new();
+        for peer in self.domain.sources(self.node, &open) {
+            match self.domain.exchange_on(peer, target, request) {
+                Err(error @ TransportError::Rejected(_)) => errors.push(error),
+                result => {
+                    // Let a link that was told to go down do so before the next request.
+                    if request.get(1) == Some(&Function::PHY_CONTROL.0) {
+                        self.domain.advance(Duration::from_micros(100));
+                    }
+                    self.domain.harness.take_reports();
+                    return result;
+                }
+            }
+        }
+        let most_telling = errors.into_iter().min_by_key(|error| *error == NO_DESTINATION);
+        Err(most_telling.unwrap_or(TransportError::TimedOut))
+    }
+
+    fn wait(&mut self, time: Duration) {
+        self.domain.advance(time);
+    }
+}
+
+impl Fabric for RtlDomain {
+    fn initiator(&mut self, node: Node) -> Box<dyn SmpTransport + '_> {
+        Box::new(Initiator { domain: self, node })
+    }
+
+    fn firmware(&mut self, expander: usize) -> Box<dyn Firmware + '_> {
+        let node = Node::Expander(expander);
+        Box::new(Initiator { domain: self, node })
+    }
+
+    fn apply(&mut self, event: &Event) {
+        if let Err(fault) = self.apply_event(event) {
+            self.fault.get_or_insert(fault);
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Concurrent random traffic over a whole domain of cores, with cables pulled and plugged.
+//!
+//! A run is a list of [`Segment`]s, each with a domain of its own, so they can run side by side or
+//! on different machines. A segment is a series of rounds. A round ends with every phy idle, and
+//! then what each source saw is held against what each destination saw.
+
+mod behaviour;
+mod ledger;
+mod report;
+mod round;
+mod tables;
+
+use std::path::Path;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use sasx_model::topology::Topology;
+
+use crate::domain::{RtlDomain, Start, DomainError};
+use crate::wire::Fault;
+use behaviour::Weather;
+pub use report::TrafficReport;
+use round::Round;
+
+/// A segment has at least this many connections, since starting a domain has its cost; and a
+/// run has at most this many segments.
+const SHORTEST_SEGMENT: u64 = 1000;
+const MOST_SEGMENTS: u64 = 200;
+/// A segment gives up on its quota after this many requests for each connection, as it must where
+/// little can be reached.
+const REQUESTS_PER_CONNECTION: u64 = 4;
+
+/// A part of a run that stands alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Segment {
+    /// Its place in the run, from 0.
+    pub index: usize,
+    /// The connections that it makes, at least.
+    pub connections: u64,
+    seed: u64,
+}
+
+/// Splits a run of so many connections. The same arguments always give the same traffic.
+pub fn segments(connections: u64, seed: u64) -> Vec<Segment> {
+    let count = connections.div_ceil(SHORTEST_SEGMENT).min(MOST_SEGMENTS);
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let segment = |index| Segment {
+        index: index as usize,
+        connections: connections / count + u64::from(index < connections % count),
+        seed: random.random(),
+    };
+    (0..count).map(segment).collect()
+}
+
+impl Segment {
+    /// Runs the segment. `waves` is a clock and a file: the waveform is written from there on, for
+    /// which the cores must be built with [`Variant::Waves`](crate::sim::Variant::Waves).
+    pub fn run(
+        &self,
+        topology: &Topology,
+        start: Start<'_>,
+        waves: Option<(u64, &Path)>,
+    ) -> Result<TrafficReport, DomainError> {
+        let mut domain = RtlDomain::assemble(topology, start, self.seed)?;
+        let Some((from, path)) = waves else {
+            return Ok(self.drive(&mut domain)?);
+        };
+        let recording = domain.record(from)?;
+        let result = self.drive(&mut domain);
+        recording.save(domain, path)?;
+        Ok(result?)
+    }
+
+    fn drive(&self, domain: &mut RtlDomain) -> Result<TrafficReport, Fault> {
+        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
+        domain.harness.settle()?;
+        tables::load(domain)?;
+        let mut report = TrafficReport::default();
+        let began = domain.harness.now();
+        let mut weathers = Weather::series(self.connections);
+        while report.connections < self.connections
+            && report.requests < REQUESTS_PER_CONNECTION * self.connections
+            && let Some((weather, calls)) = weathers.next()
+            && let Some(round) = Round::new(domain, weather, &mut random)
+        {
+            round.run(calls, &mut report)?;
+        }
+        report.clocks = domain.harness.now() - began;
+        Ok(report)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn segments_add_up_to_the_run() {
+        for connections in [0, 1, 999, 1001, 12_345, 1_000_000, u64::MAX] {
+            let segments = segments(connections, 1);
+            assert_eq!(segments.iter().map(|one| one.connections).sum::<u64>(), connections);
+            assert!(segments.len() <= 200 && segments.iter().all(|one| one.connections > 0));
+        }
+    }
+}
