@@ -72,6 +72,11 @@ impl Order {
         }
     }
 
+    /// Whether this address is at this index.
+    pub(super) fn has(&self, (index, address): (u16, SasAddress)) -> bool {
+        self.entries.get(usize::from(index)) == Some(&Some(address))
+    }
+
     pub(super) fn is_complete(&self) -> bool {
         self.lanes.is_empty()
     }

@@ -189,7 +189,7 @@ impl Cause {
                 side(at)
             ),
             Self::Inconsistent(at, Inconsistency::Overwritten(index)) => format!(
-                "entry {index} of {} does not read back as it was written; optimization is now off",
+                "entry {index} of {} does not read back as it was written",
                 side(at)
             ),
             Self::Inconsistent(at, Inconsistency::Failed(why)) => {

@@ -1,7 +1,7 @@
 //! The PHY CONTROL requests that make a SATA drive usable.
 
 use rustc_hash::FxHashMap;
-use sasx_protocol::smp::{NegotiatedRate, PhyControl, PhyOperation, Request};
+use sasx_protocol::smp::{Form, NegotiatedRate, PhyControl, PhyOperation, Request, Response};
 use sasx_protocol::{Rate, SasAddress};
 
 use super::client::{Client, form};
@@ -84,7 +84,20 @@ impl Tries {
             }
         }
         found.problems = problems;
+        made.iter()
+            .for_each(|&adjustment| await_link(client, adjustment));
         made
+    }
+}
+
+/// A phy that was not up, or is of SAS-1, shows its reset as an empty slot.
+fn await_link(client: &mut Client, Adjustment { expander, phy, .. }: Adjustment) {
+    for poll in 0.. {
+        let response = client.ask(expander, Request::Discover { phy }, Form::Short);
+        let down = matches!(response, Ok(Response::Discover(info)) if info.negotiated_rate == NegotiatedRate::UNKNOWN);
+        if !(down && client.pause(poll)) {
+            break;
+        }
     }
 }
 

@@ -28,8 +28,8 @@ pub(super) struct Table {
     filled: u16,
     /// No entry from this on was written.
     written: u16,
-    /// Enabled entries that were found where they do not belong.
-    foreign: Vec<(u16, SasAddress)>,
+    /// The enabled entries as they were found, before any write.
+    found: Vec<(u16, SasAddress)>,
     read_back: Vec<Option<SasAddress>>,
     /// The first entry that did not read back as it was left.
     pub overwritten: Option<u16>,
@@ -114,9 +114,6 @@ impl Port {
                 };
                 if checked && read.enabled() != entry(&self.order, index).enabled() {
                     table.overwritten.get_or_insert(index);
-                    table
-                        .foreign
-                        .extend(read.enabled().map(|address| (index, address)));
                 }
                 table.read_back.push(read.enabled());
             }
@@ -126,24 +123,21 @@ impl Port {
         }
     }
 
-    /// A phy whose foreign entries are all just where a process without the optimization puts
-    /// them. Entries left from before a hot-plug do not look like that.
+    /// A phy whose table shows the work of a process that does not optimize.
     pub(super) fn filled_without_optimization(&self, found: &Discovery) -> Option<u8> {
+        let external = found.expanders[self.position]
+            .general
+            .externally_configurable;
         let mut suspects = self
             .tables
             .iter()
-            .filter(|table| !table.foreign.is_empty())
+            .filter(|table| external && table.was_disturbed(&self.order))
             .peekable();
         suspects.peek()?;
         let mut plain = Order::new(found, self.position, self.neighbour?, false);
         plain.advance(found, true);
-        let is_plain =
-            |&(index, address): &(u16, SasAddress)| entry(&plain, index).enabled() == Some(address);
-        let external = found.expanders[self.position]
-            .general
-            .externally_configurable;
         suspects
-            .find(|table| external && table.foreign.iter().all(is_plain))
+            .find(|table| table.shows(&plain, &self.order))
             .map(|table| table.phy)
     }
 
@@ -201,11 +195,33 @@ impl Table {
             capacity,
             filled: 0,
             written: 0,
-            foreign: Vec::new(),
+            found: Vec::new(),
             read_back: Vec::new(),
             overwritten: None,
             failure: None,
         }
+    }
+
+    fn was_disturbed(&self, order: &Order) -> bool {
+        self.overwritten.is_some() || !self.found.iter().all(|&found| order.has(found))
+    }
+
+    /// Whether the table held the `plain` order, or was being given it during the read-back.
+    ///
+    /// An entry left from before a hot-plug can be in its plain place by chance. So all that was
+    /// found must be, as far as the last place where the two orders differ.
+    fn shows(&self, plain: &Order, own: &Order) -> bool {
+        let telling = |entries: &[Option<SasAddress>]| {
+            let enabled = (0..self.capacity)
+                .zip(entries)
+                .filter_map(|(index, entry)| Some((index, (*entry)?)));
+            enabled
+                .filter(|&entry| plain.has(entry) && !own.has(entry))
+                .last()
+        };
+        let was_plain = self.found.iter().all(|&found| plain.has(found))
+            && telling(&plain.entries).is_some_and(|last| self.found.contains(&last));
+        was_plain || telling(&self.read_back).is_some()
     }
 
     fn read(
@@ -235,9 +251,9 @@ impl Table {
             return;
         };
         self.filled += 1;
+        self.found
+            .extend(present.enabled().map(|address| (index, address)));
         if present != wanted {
-            self.foreign
-                .extend(present.enabled().map(|address| (index, address)));
             self.written = self.filled;
             self.failure = client
                 .write_route(expander, (self.phy, index), wanted, guarded)
