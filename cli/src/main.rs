@@ -3,8 +3,10 @@
 // `println!` panics on a closed pipe: print through `output`.
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
+mod backend;
 mod commands;
 mod input;
+mod names;
 mod options;
 mod output;
 

@@ -10,7 +10,7 @@ pub mod text;
 pub mod topology;
 mod transport;
 
-pub use domain::{Domain, Hop, OpenTrace, Stop, connection_request};
+pub use domain::{Domain, Hop, OpenTrace, Stop, connection_request, source_phys};
 pub use expander::{
     Action, Decision, Expander, ExpanderConfig, LinkError, Method, Phy, Profile, Reason, Refusal,
     Sata,

@@ -3,6 +3,8 @@
 mod completions;
 mod decode;
 mod import;
+mod open;
+mod smp;
 
 use crate::Status;
 
@@ -26,6 +28,8 @@ macro_rules! commands {
 // In the order of `sasx --help`.
 commands! {
     Import => import,
+    Open => open,
+    Smp => smp,
     Decode => decode,
     Completions => completions,
 }

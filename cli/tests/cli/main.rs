@@ -1,6 +1,8 @@
 //! The `sasx` binary, run as a user runs it. One module a subcommand.
 
 mod general;
+mod open;
+mod smp;
 
 use std::io::Write;
 use std::path::Path;

@@ -20,6 +20,17 @@ pub struct OpenTrace {
     pub stop: Stop,
 }
 
+impl OpenTrace {
+    /// A trace made elsewhere, such as one read off the wires of a simulation.
+    pub fn new(outcome: Result<(), Reject>, hops: Vec<Hop>, stop: Stop) -> Self {
+        Self {
+            outcome,
+            hops,
+            stop,
+        }
+    }
+}
+
 /// One expander on the way of an OPEN.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,6 +43,18 @@ pub struct Hop {
     pub decision: Decision,
     /// The phy that it left on, if it did.
     pub egress: Option<u8>,
+}
+
+impl Hop {
+    /// A hop seen elsewhere: see [`OpenTrace::new`].
+    pub fn new(expander: usize, ingress: u8, decision: Decision, egress: Option<u8>) -> Self {
+        Self {
+            expander,
+            ingress,
+            decision,
+            egress,
+        }
+    }
 }
 
 /// Where an OPEN stopped.
@@ -85,6 +108,28 @@ fn request(
     }
 }
 
+/// Where a device with these links tries an OPEN: on one phy of each port worth trying, the lowest
+/// that is fast enough if any is.
+pub fn source_phys(links: &[Option<Attached>], open: &Open) -> Vec<u8> {
+    let links = (0..=u8::MAX).zip(links);
+    let mut links: Vec<(u8, Attached)> = links
+        .filter_map(|(phy, link)| Some((phy, (*link)?)))
+        .collect();
+    // The destination itself if it is attached; else expanders; else whatever there is.
+    let distance = |identify: &Identify| {
+        (
+            identify.address != open.destination,
+            identify.device_type == Identify::END_DEVICE,
+        )
+    };
+    let nearest = links.iter().map(|(_, link)| distance(&link.identify)).min();
+    links.retain(|(_, link)| Some(distance(&link.identify)) == nearest);
+    links.sort_by_key(|(_, link)| Some(link.rate) < open.rate());
+    let mut ports = FxHashSet::default();
+    links.retain(|(_, link)| ports.insert(link.identify.address));
+    links.into_iter().map(|(phy, _)| phy).collect()
+}
+
 impl Domain {
     /// Opens a connection and closes it again, with [`Domain::send_open`].
     pub fn open(
@@ -118,7 +163,7 @@ impl Domain {
             );
         };
         let mut refusals = Vec::new();
-        for phy in self.source_phys(index, open) {
+        for phy in source_phys(&self.devices[index].links, open) {
             let Some(far) = self.far_end(End { node: from, phy }) else {
                 continue;
             };
@@ -137,27 +182,6 @@ impl Domain {
                 hops: Vec::new(),
                 stop: Stop::NoLink,
             })
-    }
-
-    /// One phy of each port worth trying: the lowest that is fast enough, if any is.
-    fn source_phys(&self, device: usize, open: &Open) -> Vec<u8> {
-        let links = (0..=u8::MAX).zip(&self.devices[device].links);
-        let mut links: Vec<(u8, Attached)> = links
-            .filter_map(|(phy, link)| Some((phy, (*link)?)))
-            .collect();
-        // The destination itself if it is attached; else expanders; else whatever there is.
-        let distance = |identify: &Identify| {
-            (
-                identify.address != open.destination,
-                identify.device_type == Identify::END_DEVICE,
-            )
-        };
-        let nearest = links.iter().map(|(_, link)| distance(&link.identify)).min();
-        links.retain(|(_, link)| Some(distance(&link.identify)) == nearest);
-        links.sort_by_key(|(_, link)| Some(link.rate) < open.rate());
-        let mut ports = FxHashSet::default();
-        links.retain(|(_, link)| ports.insert(link.identify.address));
-        links.into_iter().map(|(phy, _)| phy).collect()
     }
 
     /// Follows an OPEN that has just arrived at a phy. Each hop takes up two more phys, so it ends.

@@ -14,7 +14,7 @@ use sasx_protocol::{Rate, SasAddress};
 
 use crate::topology::{End, ExpanderSpec, Node, Topology};
 use crate::{Expander, ExpanderConfig, LinkError, PhySet};
-pub use connection::{Hop, OpenTrace, Stop, connection_request};
+pub use connection::{Hop, OpenTrace, Stop, connection_request, source_phys};
 use device::Device;
 use events::Timer;
 

@@ -1,0 +1,177 @@
+//! `sasx open`.
+
+use std::path::PathBuf;
+
+use miette::{IntoDiagnostic, Result};
+use sasx_model::discover::{Options, configure};
+use sasx_model::topology::{Node, Topology};
+use sasx_model::{Decision, Expander, Hop, OpenTrace, Stop, connection_request};
+use sasx_protocol::{Open, Primitive, Rate, Reject};
+use serde_json::{Value, json};
+
+use crate::backend::Stage;
+use crate::options::{BackendOption, Format};
+use crate::{Status, names, output};
+
+/// Discover a domain, then open one connection and explain each hop
+#[derive(clap::Args)]
+pub struct Args {
+    /// The topology file
+    topology: PathBuf,
+    /// The device that sends the OPEN
+    from: String,
+    /// The destination: a name, or any SAS address
+    to: String,
+    /// The connection rate in Gbit/s: 1.5, 3, 6 or 12 [default: the fastest that the path takes]
+    #[arg(long, value_name = "R")]
+    rate: Option<Rate>,
+    #[command(flatten)]
+    backend: BackendOption,
+    #[command(flatten)]
+    format: Format,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let topology = Topology::load(&args.topology)?;
+    let from = names::node(&topology, &args.from)?;
+    let to = names::address(&topology, &args.to)?;
+    let mut stage = args.backend.start(&topology)?;
+    discover(&mut *stage, &topology, from, &args.from)?;
+
+    // Left to choose, step down from the source's fastest link, as a host does.
+    let mut rate = args.rate.unwrap_or_else(|| fastest_link(&topology, from));
+    let (open, trace) = loop {
+        let open = connection_request(&topology, from, to, rate);
+        let trace = stage.open(from, &open)?;
+        let too_fast = trace.outcome == Err(Reject::ConnectionRateNotSupported);
+        match Rate::ALL.into_iter().rfind(|&slower| slower < rate) {
+            Some(slower) if too_fast && args.rate.is_none() => rate = slower,
+            _ => break (open, trace),
+        }
+    };
+
+    let story = Story {
+        topology: &topology,
+        open,
+        rate,
+        trace,
+    };
+    args.format.print(&story.json(), story.text())?;
+    Ok(Status::finding_if(story.trace.outcome.is_err()))
+}
+
+/// Configures from the first initiator. If that meets trouble it may not have reached the source,
+/// so a source that is a host has its own turn.
+fn discover(stage: &mut dyn Stage, topology: &Topology, from: Node, name: &str) -> Result<()> {
+    let mut options = Options::default();
+    options.phy_control = true;
+    let first = names::initiator(topology, None).unwrap_or(from);
+    let found = configure(stage, topology, first, options).into_diagnostic()?;
+    for problem in &found.problems {
+        output::note(format_args!(
+            "{}: {}",
+            problem.kind(),
+            problem.message(topology)
+        ));
+    }
+    let is_host = names::initiator(topology, Some(name)).is_ok();
+    if is_host && from != first && !found.problems.is_empty() {
+        configure(stage, topology, from, options).into_diagnostic()?;
+    }
+    Ok(())
+}
+
+fn fastest_link(topology: &Topology, node: Node) -> Rate {
+    let own = topology
+        .links
+        .iter()
+        .filter(|link| link.from.node == node || link.to.node == node);
+    own.map(|link| link.rate).max().unwrap_or(Rate::G1_5)
+}
+
+struct Story<'a> {
+    topology: &'a Topology,
+    open: Open,
+    rate: Rate,
+    trace: OpenTrace,
+}
+
+impl Story<'_> {
+    fn name(&self, expander: usize) -> &str {
+        &self.topology.expanders[expander].name
+    }
+
+    fn protocol(&self) -> String {
+        self.open
+            .protocol()
+            .map(|protocol| protocol.to_string())
+            .unwrap_or_default()
+    }
+
+    fn json(&self) -> Value {
+        let hops = &self.trace.hops;
+        json!({
+            "outcome": self.trace.outcome.map_or_else(Reject::name, |()| "accept"),
+            "path": Vec::from_iter(hops.iter().map(|hop| self.name(hop.expander))),
+            "source": self.open.source.to_string(),
+            "destination": self.open.destination.to_string(),
+            "protocol": self.protocol(),
+            "rate": self.rate.gbits(),
+            "hops": Vec::from_iter(hops.iter().map(|hop| json!({
+                "expander": self.name(hop.expander),
+                "ingress": ingress(hop),
+                "egress": hop.egress,
+                "explanation": explanation(hop),
+            }))),
+        })
+    }
+
+    fn text(&self) -> String {
+        let OpenTrace {
+            outcome,
+            hops,
+            stop,
+            ..
+        } = &self.trace;
+        let [from, to] =
+            [self.open.source, self.open.destination].map(|at| self.topology.label(at));
+        let (protocol, rate) = (self.protocol().to_uppercase(), self.rate);
+        let mut lines = vec![format!(
+            "OPEN from {from} to {to}, {protocol} at {rate} Gbit/s"
+        )];
+        lines.extend(hops.iter().map(|hop| {
+            let entry = ingress(hop).map_or("from inside".into(), |phy| format!("in on phy {phy}"));
+            let exit = hop
+                .egress
+                .map_or(String::new(), |phy| format!("; out on phy {phy}"));
+            format!(
+                "  {}: {entry}; {}{exit}",
+                self.name(hop.expander),
+                explanation(hop)
+            )
+        }));
+        let answer = outcome.map_or_else(Primitive::OpenReject, |()| Primitive::OpenAccept);
+        let answerer = match stop {
+            Stop::Device(end) => Some(end.node),
+            _ => hops.last().map(|hop| Node::Expander(hop.expander)),
+        };
+        lines.push(match answerer {
+            Some(node) => format!("{answer} from {}", self.topology.name(node)),
+            None => format!("no destination: {from} has no link that is up"),
+        });
+        lines.join("\n")
+    }
+}
+
+fn ingress(hop: &Hop) -> Option<u8> {
+    Some(hop.ingress).filter(|&phy| phy != Expander::INTERNAL_PHY)
+}
+
+fn explanation(hop: &Hop) -> String {
+    match (hop.decision, hop.egress) {
+        (Decision::Forward { .. }, None) => {
+            format!("{}, which this request already holds: a loop", hop.decision)
+        }
+        (decision, _) => decision.to_string(),
+    }
+}
