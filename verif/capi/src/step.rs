@@ -1,0 +1,222 @@
+//! Step and compare: the model is told what a core did, and says whether the rules allow it.
+
+use std::ffi::{CString, c_char, c_int};
+
+use sasx_model::connection::{Direction, Event, Monitor, Signal, Timing, Violation};
+use sasx_protocol::{AddressFrame, Dword};
+
+use crate::boundary::*;
+use crate::constants::*;
+
+/// Makes a model follow a core from its reset on. Every link must be down: from here on, links and
+/// SMP requests reach the model through its steps.
+///
+/// `allowance` is the most clocks that the core may take from a cause to its effect; 0 means 512.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_start_checking(
+    model: *mut Model,
+    clocks_per_us: c_int,
+    allowance: c_int,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let timing = Timing::new(in_range("clocks_per_us", clocks_per_us, 1..=c_int::MAX)?);
+        let timing = match in_range("allowance", allowance, 0..=c_int::MAX)? {
+            0 => timing,
+            clocks => timing.with_allowance(clocks),
+        };
+        let expander = model.answering()?;
+        if !expander.phys_up().is_empty() {
+            return fail(SASX_ERROR_STATE, "checking starts with every link down");
+        }
+        model.stage = Stage::Checking(Box::new(Monitor::new(expander.clone(), timing)));
+        Ok(())
+    };
+    unsafe { with_model(model, body) }
+}
+
+impl Model {
+    fn step(
+        &mut self,
+        clock: u64,
+        step: impl FnOnce(&mut Monitor) -> Result<(), Violation>,
+    ) -> Outcome {
+        if clock < self.clock || i64::try_from(clock).is_err() {
+            let last = self.clock;
+            return fail(
+                SASX_ERROR_ARGUMENT,
+                format_args!("clock {} is before the last step's, {last}", clock as i64),
+            );
+        }
+        let monitor = self.checking()?;
+        let verdict = monitor.advance(clock).and_then(|()| step(monitor));
+        self.clock = clock;
+        verdict.or_else(|violation| {
+            if self.broken_rule.is_empty() {
+                self.broken_rule = CString::new(violation.rule().name()).unwrap_or_default();
+            }
+            fail(SASX_VIOLATION, violation)
+        })
+    }
+
+    fn step_signal(&mut self, time: u64, phy: c_int, direction: c_int, signal: Signal) -> Outcome {
+        let (phy, direction) = (self.phy(phy)?, way(direction)?);
+        self.step(time, |monitor| {
+            monitor.checker_mut().step(Event {
+                time,
+                phy,
+                direction,
+                signal,
+            })
+        })
+    }
+}
+
+fn way(direction: c_int) -> Outcome<Direction> {
+    choice("direction", direction, &[Direction::In, Direction::Out])
+}
+
+/// A link became ready at `rate`; or, with `SASX_LINK_DOWN`, was lost, reset or disabled.
+///
+/// `clock` counts core clocks and never goes back. Within one clock, give links first, then what
+/// came in, then what went out.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_step_link(
+    model: *mut Model,
+    clock: u64,
+    phy: c_int,
+    rate: c_int,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let phy = model.phy(phy)?;
+        let rate = (rate != SASX_LINK_DOWN)
+            .then(|| link_rate(rate))
+            .transpose()?;
+        model.step(clock, |monitor| monitor.link(clock, phy, rate))
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// One dword crossed the pins. Give every one; the model finds the sequences and frames.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_step_dword(
+    model: *mut Model,
+    clock: u64,
+    phy: c_int,
+    direction: c_int,
+    kind: c_int,
+    dword: u32,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let (phy, direction) = (model.phy(phy)?, way(direction)?);
+        let dword = choice(
+            "kind",
+            kind,
+            &[Dword::Data(dword), Dword::Primitive(dword), Dword::Invalid],
+        )?;
+        model.step(clock, |monitor| match direction {
+            Direction::In => monitor.received(clock, phy, dword),
+            Direction::Out => monitor.transmitted(clock, phy, dword),
+        })
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// In place of `sasx_step_dword`, for a bench with monitors of its own: one primitive, or one
+/// detected sequence of CLOSE, BREAK or BROADCAST.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_step_primitive(
+    model: *mut Model,
+    clock: u64,
+    phy: c_int,
+    direction: c_int,
+    dword: u32,
+) -> c_int {
+    let signal = Signal::Dword(Dword::Primitive(dword));
+    unsafe {
+        with_model(model, |model| {
+            model.step_signal(clock, phy, direction, signal)
+        })
+    }
+}
+
+/// In place of `sasx_step_dword`: a good IDENTIFY or OPEN, at the clock of its EOAF.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_step_address_frame(
+    model: *mut Model,
+    clock: u64,
+    phy: c_int,
+    direction: c_int,
+    frame: *const u8,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let signal = match unsafe { address_frame(frame)? } {
+            AddressFrame::Identify(identify) => Signal::Identify(identify),
+            AddressFrame::Open(open) => Signal::Open(open),
+        };
+        model.step_signal(clock, phy, direction, signal)
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// In place of `sasx_step_dword`: a frame to or from the SMP target, at the clock of its EOF. A
+/// `length` of zero stands for a damaged one.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_step_smp_frame(
+    model: *mut Model,
+    clock: u64,
+    phy: c_int,
+    direction: c_int,
+    frame: *const u8,
+    length: c_int,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let signal = match unsafe { bytes("frame", frame, length)? } {
+            [] => Signal::BadSmpFrame,
+            good => Signal::SmpFrame(good),
+        };
+        model.step_signal(clock, phy, direction, signal)
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// Time has reached `clock`: says whether the core has left undone something that it owed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_step_clock(model: *mut Model, clock: u64) -> c_int {
+    unsafe { with_model(model, |model| model.step(clock, |_| Ok(()))) }
+}
+
+/// Says that a phy's neighbour may send faster than its connection's rate, so that dwords are lost.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_excuse_overrun(
+    model: *mut Model,
+    phy: c_int,
+    excused: c_int,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let phy = model.phy(phy)?;
+        model
+            .checking()?
+            .checker_mut()
+            .excuse_overrun(phy, excused != 0);
+        Ok(())
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// Stores in `*idle` whether a phy has no request, no connection and no BREAK to finish.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_is_idle(model: *mut Model, phy: c_int, idle: *mut c_int) -> c_int {
+    let body = |model: &mut Model| {
+        let (phy, idle) = (model.phy(phy)?, non_null("idle", idle)?);
+        unsafe { idle.write(model.checking()?.checker().is_idle(phy).into()) };
+        Ok(())
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// The name of the rule that was broken, such as "routing", or an empty string. Never null. Once it
+/// is not empty, it is valid as long as the model.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_broken_rule(model: *const Model) -> *const c_char {
+    unsafe { model.as_ref() }.map_or(c"".as_ptr(), |model| model.broken_rule.as_ptr())
+}
