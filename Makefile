@@ -44,3 +44,7 @@ FUZZ_SECONDS ?= 600
 .PHONY: fuzz
 fuzz: setup-demo ## Fuzz every reader of outside input for FUZZ_SECONDS each
 	fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+.PHONY: package-check
+package-check: setup-test ## Install from a git URL and from packages, and run both binaries
+	scripts/package-check.sh
