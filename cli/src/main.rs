@@ -6,6 +6,7 @@
 mod backend;
 mod commands;
 mod input;
+mod live;
 mod names;
 mod options;
 mod output;

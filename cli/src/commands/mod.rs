@@ -2,6 +2,7 @@
 
 mod completions;
 mod decode;
+mod exec;
 mod import;
 mod open;
 mod smp;
@@ -30,6 +31,7 @@ commands! {
     Import => import,
     Open => open,
     Smp => smp,
+    Exec => exec,
     Decode => decode,
     Completions => completions,
 }

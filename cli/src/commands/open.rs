@@ -6,12 +6,13 @@ use miette::{IntoDiagnostic, Result};
 use sasx_model::discover::{Options, configure};
 use sasx_model::topology::{Node, Topology};
 use sasx_model::{Decision, Expander, Hop, OpenTrace, Stop, connection_request};
-use sasx_protocol::{Open, Primitive, Rate, Reject};
+use sasx_protocol::{Open, Primitive, Rate, Reject, SasAddress};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::backend::Stage;
 use crate::options::{BackendOption, Format};
-use crate::{Status, names, output};
+use crate::{Status, live, names, output};
 
 /// Discover a domain, then open one connection and explain each hop
 #[derive(clap::Args)]
@@ -31,33 +32,83 @@ pub struct Args {
     format: Format,
 }
 
-pub fn run(args: Args) -> Result<Status> {
-    let topology = Topology::load(&args.topology)?;
-    let from = names::node(&topology, &args.from)?;
-    let to = names::address(&topology, &args.to)?;
-    let mut stage = args.backend.start(&topology)?;
-    discover(&mut *stage, &topology, from, &args.from)?;
+/// An OPEN to try. Inside `sasx exec` it is sent to the running domain.
+#[derive(Serialize, Deserialize)]
+struct Question {
+    from: String,
+    to: String,
+    rate_code: Option<u8>,
+}
 
+#[derive(Serialize, Deserialize)]
+struct Answer {
+    json: Value,
+    text: String,
+    rejected: bool,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let question = Question {
+        from: args.from,
+        to: args.to,
+        rate_code: args.rate.map(Rate::code),
+    };
+    let answer = if let Some(socket) = live::socket_for(&args.topology) {
+        output::note("Asking the running domain of `sasx exec`.");
+        let question = serde_json::to_vec(&question).into_diagnostic()?;
+        serde_json::from_slice(&live::messages::ask_open(&socket, &question)?).into_diagnostic()?
+    } else {
+        let topology = Topology::load(&args.topology)?;
+        let (from, _) = question.ends(&topology)?;
+        let mut stage = args.backend.start(&topology)?;
+        discover(&mut *stage, &topology, from, &question.from)?;
+        connect(&mut *stage, &topology, &question)?
+    };
+    args.format.print(&answer.json, answer.text)?;
+    Ok(Status::finding_if(answer.rejected))
+}
+
+/// The running domain's side of [`run`].
+pub fn answer(stage: &mut dyn Stage, topology: &Topology, question: &[u8]) -> Result<Vec<u8>> {
+    let question = serde_json::from_slice(question).into_diagnostic()?;
+    serde_json::to_vec(&connect(stage, topology, &question)?).into_diagnostic()
+}
+
+impl Question {
+    fn ends(&self, topology: &Topology) -> Result<(Node, SasAddress)> {
+        Ok((
+            names::node(topology, &self.from)?,
+            names::address(topology, &self.to)?,
+        ))
+    }
+}
+
+fn connect(stage: &mut dyn Stage, topology: &Topology, question: &Question) -> Result<Answer> {
+    let (from, to) = question.ends(topology)?;
+    let asked = question.rate_code.and_then(Rate::from_code);
     // Left to choose, step down from the source's fastest link, as a host does.
-    let mut rate = args.rate.unwrap_or_else(|| fastest_link(&topology, from));
+    let mut rate = asked.unwrap_or_else(|| fastest_link(topology, from));
     let (open, trace) = loop {
-        let open = connection_request(&topology, from, to, rate);
+        let open = connection_request(topology, from, to, rate);
         let trace = stage.open(from, &open)?;
         let too_fast = trace.outcome == Err(Reject::ConnectionRateNotSupported);
         match Rate::ALL.into_iter().rfind(|&slower| slower < rate) {
-            Some(slower) if too_fast && args.rate.is_none() => rate = slower,
+            Some(slower) if too_fast && asked.is_none() => rate = slower,
             _ => break (open, trace),
         }
     };
 
     let story = Story {
-        topology: &topology,
+        topology,
         open,
         rate,
         trace,
     };
-    args.format.print(&story.json(), story.text())?;
-    Ok(Status::finding_if(story.trace.outcome.is_err()))
+    Ok(Answer {
+        json: story.json(),
+        text: story.text(),
+        rejected: story.trace.outcome.is_err(),
+    })
 }
 
 /// Configures from the first initiator. If that meets trouble it may not have reached the source,

@@ -1,6 +1,9 @@
 //! The `sasx` binary, run as a user runs it. One module a subcommand.
 
+mod decode;
+mod exec;
 mod general;
+mod import;
 mod open;
 mod smp;
 
