@@ -67,9 +67,18 @@ impl RtlDomain {
         Ok(domain)
     }
 
-    pub(crate) fn assemble(topology: &Topology, start: Start<'_>, seed: u64) -> Result<Self, DomainError> {
+    pub(crate) fn assemble(
+        topology: &Topology,
+        start: Start<'_>,
+        seed: u64,
+    ) -> Result<Self, DomainError> {
         let later = topology.events.iter().flat_map(|event| &event.links);
-        let fastest = topology.links.iter().chain(later).map(|link| link.rate).max();
+        let fastest = topology
+            .links
+            .iter()
+            .chain(later)
+            .map(|link| link.rate)
+            .max();
         let settings = Settings {
             clocks_per_us: CLOCKS_PER_US,
             full_rate: fastest.unwrap_or(Rate::G12),
@@ -160,7 +169,10 @@ impl RtlDomain {
 
     fn plug(&mut self, link: Link) {
         let ends = [link.from, link.to];
-        if ends.iter().any(|&end| sizes::stays_down(&self.topology, end)) {
+        if ends
+            .iter()
+            .any(|&end| sizes::stays_down(&self.topology, end))
+        {
             return;
         }
         let ports = ends.map(|end| self.port(end));

@@ -44,10 +44,16 @@ pub fn core_sizes(topology: &Topology) -> Result<Vec<Size>, Unplayable> {
     let size = |spec: &ExpanderSpec| {
         let phys = phys_needed(spec);
         if phys > MAX_PHYS {
-            return Err(unplayable(spec, format!("a core has at most {MAX_PHYS} phys")));
+            return Err(unplayable(
+                spec,
+                format!("a core has at most {MAX_PHYS} phys"),
+            ));
         }
         let alike = (topology.expanders.iter()).filter(|other| phys_needed(other) == phys);
-        let mut indexes = [spec].into_iter().chain(alike).map(|spec| spec.route_indexes);
+        let mut indexes = [spec]
+            .into_iter()
+            .chain(alike)
+            .map(|spec| spec.route_indexes);
         let route_indexes = indexes.find(|&indexes| indexes > 0);
         Ok(Size {
             phys,
@@ -126,7 +132,10 @@ mod tests {
             "phys = 1",
         ]);
         let sizes = core_sizes(&topology).unwrap();
-        let pairs: Vec<_> = sizes.iter().map(|size| (size.phys, size.route_indexes)).collect();
+        let pairs: Vec<_> = sizes
+            .iter()
+            .map(|size| (size.phys, size.route_indexes))
+            .collect();
         assert_eq!(pairs, [(12, 32), (12, 32), (2, 8)]);
     }
 
@@ -144,7 +153,10 @@ mod tests {
     fn only_what_differs_is_mentioned() {
         assert!(approximations(&topology(&["phys = 4"])).is_empty());
         assert_eq!(
-            approximations(&topology(&["phys = 4\nvacant = '3'", "phys = 4\nvacant = '2'"])),
+            approximations(&topology(&[
+                "phys = 4\nvacant = '3'",
+                "phys = 4\nvacant = '2'"
+            ])),
             ["vacant and virtual phys are played as ordinary ones (e0 and 1 more)"]
         );
     }

@@ -22,7 +22,10 @@ impl RtlDomain {
     pub fn advance(&mut self, time: Duration) {
         let clocks = time.as_micros() * u128::from(self.harness.millisecond()) / 1000;
         let clocks = u64::try_from(clocks).unwrap_or(u64::MAX);
-        if let Err(fault) = self.harness.rest(clocks.min(1000 * self.harness.millisecond())) {
+        if let Err(fault) = self
+            .harness
+            .rest(clocks.min(1000 * self.harness.millisecond()))
+        {
             self.fault.get_or_insert(fault);
         }
     }
@@ -34,7 +37,10 @@ impl RtlDomain {
     /// What each phy of a node is attached to, by phy identifier.
     fn links(&self, node: Node) -> Vec<Option<Attached>> {
         let mut links = Vec::new();
-        for (end, &peer) in self.peers.range(End { node, phy: 0 }..=End { node, phy: u8::MAX }) {
+        for (end, &peer) in self
+            .peers
+            .range(End { node, phy: 0 }..=End { node, phy: u8::MAX })
+        {
             let peer = self.harness.peer(peer);
             let link = peer.attached().zip(peer.rate());
             links.resize(usize::from(end.phy), None);
@@ -59,9 +65,14 @@ impl RtlDomain {
         let link = self.harness.peer(peer).rate().unwrap_or(Rate::G1_5);
         let rate = self.smp_rates.entry((peer, target)).or_insert(link);
         loop {
-            let result = self.harness.smp_at(peer, target, link.min(*rate), request)?;
+            let result = self
+                .harness
+                .smp_at(peer, target, link.min(*rate), request)?;
             match (&result, Rate::from_code(rate.code() - 1)) {
-                (Err(TransportError::Rejected(Reject::ConnectionRateNotSupported)), Some(lower)) => {
+                (
+                    Err(TransportError::Rejected(Reject::ConnectionRateNotSupported)),
+                    Some(lower),
+                ) => {
                     *rate = lower;
                 }
                 _ => return result,
@@ -104,7 +115,9 @@ impl SmpTransport for Initiator<'_> {
                 }
             }
         }
-        let most_telling = errors.into_iter().min_by_key(|error| *error == NO_DESTINATION);
+        let most_telling = errors
+            .into_iter()
+            .min_by_key(|error| *error == NO_DESTINATION);
         Err(most_telling.unwrap_or(TransportError::TimedOut))
     }
 

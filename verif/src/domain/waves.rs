@@ -1,10 +1,10 @@
 //! One waveform file for a whole domain. Each core writes its own, and they are merged.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Lines, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, BufRead, BufReader, Lines, Write};
+use std::path::PathBuf;
 
-use tempfile::{NamedTempFile, TempDir};
+use tempfile::TempDir;
 
 use super::{DomainError, RtlDomain};
 use crate::sim::SimError;
@@ -20,7 +20,11 @@ impl RtlDomain {
     /// [`Variant::Waves`](crate::sim::Variant::Waves).
     pub fn record(&mut self, from: u64) -> Result<Recording, DomainError> {
         let folder = TempDir::new().map_err(SimError::at(&std::env::temp_dir()))?;
-        let names = self.topology.expanders.iter().map(|spec| scope_name(&spec.name));
+        let names = self
+            .topology
+            .expanders
+            .iter()
+            .map(|spec| scope_name(&spec.name));
         let recording = Recording {
             folder,
             names: names.collect(),
@@ -32,30 +36,21 @@ impl RtlDomain {
 }
 
 impl Recording {
-    /// Ends the simulation, and writes a VCD file with a scope for each expander.
-    pub fn save(self, domain: RtlDomain, path: &Path) -> Result<(), SimError> {
+    /// Ends the simulation, and gives the text of a VCD file with a scope for each expander.
+    pub fn finish(self, domain: RtlDomain) -> Result<Vec<u8>, SimError> {
         drop(domain);
-        let write = || {
-            let open = |core| File::open(self.part(core)).map(BufReader::new);
-            let parts = (0..self.names.len()).map(open).collect::<io::Result<Vec<_>>>()?;
-            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-            let file = new_file_in(folder.unwrap_or(Path::new(".")))?;
-            let mut out = BufWriter::new(file);
-            merge(self.names.iter().map(String::as_str).zip(parts), &mut out)?;
-            out.into_inner()?.persist(path)?;
-            Ok(())
-        };
-        write().map_err(SimError::at(path))
+        let mut text = Vec::new();
+        let open = |core| File::open(self.part(core)).map(BufReader::new);
+        let parts: io::Result<Vec<_>> = (0..self.names.len()).map(open).collect();
+        let names = self.names.iter().map(String::as_str);
+        (parts.and_then(|parts| merge(names.zip(parts), &mut text)))
+            .map_err(SimError::at(self.folder.path()))?;
+        Ok(text)
     }
 
     fn part(&self, core: usize) -> PathBuf {
         self.folder.path().join(format!("{core}.vcd"))
     }
-}
-
-/// A temporary file with the permissions of an ordinary one.
-fn new_file_in(folder: &Path) -> io::Result<NamedTempFile> {
-    tempfile::Builder::new().make_in(folder, |path| File::create_new(path))
 }
 
 /// A name that cannot end or break a VCD declaration.
@@ -79,11 +74,20 @@ impl<R: BufRead> Part<R> {
             match line.split_whitespace().collect::<Vec<_>>()[..] {
                 ["$enddefinitions", ..] => break,
                 ["$scope", kind, scope, ..] => {
-                    writeln!(out, "$scope {kind} {} $end", outermost.take().unwrap_or(scope))?;
+                    writeln!(
+                        out,
+                        "$scope {kind} {} $end",
+                        outermost.take().unwrap_or(scope)
+                    )?;
                 }
                 ["$upscope", ..] => writeln!(out, "$upscope $end")?,
                 ["$var", kind, bits, code, ref rest @ ..] => {
-                    writeln!(out, "$var {kind} {bits} {}{code} {}", self.prefix, rest.join(" "))?;
+                    writeln!(
+                        out,
+                        "$var {kind} {bits} {}{code} {}",
+                        self.prefix,
+                        rest.join(" ")
+                    )?;
                 }
                 _ => {}
             }
@@ -145,8 +149,11 @@ mod tests {
     #[test]
     fn files_merge_in_time_order_with_their_signals_apart() {
         let file = |changes: &str| {
-            let head = "$timescale 1ps $end\n $scope module TOP $end\n  $var wire  2 # s [1:0] $end\n";
-            io::Cursor::new(format!("{head} $upscope $end\n$enddefinitions $end\n\n{changes}"))
+            let head =
+                "$timescale 1ps $end\n $scope module TOP $end\n  $var wire  2 # s [1:0] $end\n";
+            io::Cursor::new(format!(
+                "{head} $upscope $end\n$enddefinitions $end\n\n{changes}"
+            ))
         };
         let (a, b) = (file("#0\nb01 #\n#10\nb10 #\n"), file("#0\n1#\n#5\n0#\n"));
         let mut out = Vec::new();

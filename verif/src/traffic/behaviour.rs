@@ -43,7 +43,10 @@ impl Weather {
             (Weather::Calm, 4),
         ];
         let unit = (connections / 16).clamp(4, 100);
-        let cycle = CYCLE.into_iter().cycle().map(move |(weather, share)| (weather, share * unit));
+        let cycle = CYCLE
+            .into_iter()
+            .cycle()
+            .map(move |(weather, share)| (weather, share * unit));
         [(Self::Timeouts, 8)].into_iter().chain(cycle)
     }
 
@@ -65,7 +68,9 @@ pub(super) fn policy(address: SasAddress, weather: Weather, seed: u64) -> Policy
             _ if open.destination != address => Answer::Reject(Reject::WrongDestination),
             (Weather::Timeouts, 0 | 1, _) => Answer::Ignore,
             (Weather::Timeouts, 2 | 3, _) => Answer::Sulk,
-            (Weather::Timeouts, 4, _) => Answer::Accept(Script::new(talk(&mut random), Ending::Hang)),
+            (Weather::Timeouts, 4, _) => {
+                Answer::Accept(Script::new(talk(&mut random), Ending::Hang))
+            }
             (_, _, 0) => Answer::Reject(pick(&mut random, Reject::ALL)),
             (_, _, 1) if weather.has_breaks() => Answer::Break,
             _ => Answer::Accept(script(&mut random, weather)),
@@ -130,7 +135,9 @@ fn script(random: &mut ChaCha8Rng, weather: Weather) -> Script {
 }
 
 fn cut_short(random: &mut ChaCha8Rng, script: &mut Script) {
-    script.dwords.truncate(random.random_range(0..=script.dwords.len()));
+    script
+        .dwords
+        .truncate(random.random_range(0..=script.dwords.len()));
     script.ending = Ending::Break;
 }
 
@@ -139,7 +146,9 @@ fn talk(random: &mut ChaCha8Rng) -> Vec<Dword> {
     let mut dwords = vec![Primitive::Rrdy(Rrdy::Normal).into()];
     for _ in 0..random.random_range(0..3) {
         let longest = if random.random_ratio(1, 64) { 262 } else { 6 };
-        let payload: Vec<u32> = (0..random.random_range(1..=longest)).map(|_| random.random()).collect();
+        let payload: Vec<u32> = (0..random.random_range(1..=longest))
+            .map(|_| random.random())
+            .collect();
         dwords.extend(frame(FrameKind::Data, &payload));
     }
     while random.random_ratio(1, 3) {
@@ -149,7 +158,11 @@ fn talk(random: &mut ChaCha8Rng) -> Vec<Dword> {
             2 => Primitive::Nak(pick(random, Nak::ALL)).into(),
             // SATA's primitives start with K28.3.
             3 => Dword::Primitive(0x7c00_0000 | random.random_range(0..1 << 24)),
-            _ => pick(random, &[Primitive::Ack, Primitive::CreditBlocked, Primitive::Error]).into(),
+            _ => pick(
+                random,
+                &[Primitive::Ack, Primitive::CreditBlocked, Primitive::Error],
+            )
+            .into(),
         };
         dwords.insert(random.random_range(1..=dwords.len()), extra);
     }
@@ -158,5 +171,7 @@ fn talk(random: &mut ChaCha8Rng) -> Vec<Dword> {
 }
 
 pub(super) fn pick<T: Copy>(random: &mut ChaCha8Rng, choices: &[T]) -> T {
-    *choices.choose(random).expect("there is something to choose from")
+    *choices
+        .choose(random)
+        .expect("there is something to choose from")
 }

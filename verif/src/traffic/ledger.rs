@@ -75,7 +75,10 @@ impl Ledger {
         let entry = self.entries.get_mut(usize::from(report.open.tag));
         let Some(entry) = entry.filter(|entry| entry.open.source == report.open.source) else {
             let (port, open) = (Port::Peer(report.peer), Heard::Open(report.open));
-            let text = format!("{} got an OPEN that nobody sent: {open}", harness.port_name(port));
+            let text = format!(
+                "{} got an OPEN that nobody sent: {open}",
+                harness.port_name(port)
+            );
             return Err(harness.fault_at(&[port], text));
         };
         match report.is_source {
@@ -104,15 +107,25 @@ impl Ledger {
         let Some(last) = entry.tries.last() else {
             return Err("it was never sent".into());
         };
-        let ended = entry.arrivals.iter().fold(last.ended, |end, one| end.max(one.ended));
+        let ended = entry
+            .arrivals
+            .iter()
+            .fold(last.ended, |end, one| end.max(one.ended));
         let during = last.began.saturating_sub(AFTERMATH_CLOCKS)..=ended;
         let pulled = self.pulls.iter().any(|pull| during.contains(pull));
         for arrival in &entry.arrivals {
-            let address = harness.peer(arrival.peer).identify.map(|identify| identify.address);
+            let address = harness
+                .peer(arrival.peer)
+                .identify
+                .map(|identify| identify.address);
             if address != Some(entry.open.destination) {
                 return Err("it reached the wrong device".into());
             }
-            if !entry.tries.iter().any(|one| is_forwarded(&one.open, &arrival.open)) {
+            if !entry
+                .tries
+                .iter()
+                .any(|one| is_forwarded(&one.open, &arrival.open))
+            {
                 return Err(format!("it arrived as {}", Heard::Open(arrival.open)));
             }
         }
@@ -148,14 +161,20 @@ impl Ledger {
             (entry.arrivals.iter()).any(|arrival| fits(outcome, arrival.outcome))
         };
         let explained = match outcome {
-            Outcome::Rejected(reject) => EXPANDERS_REJECTS.contains(&reject) || arrived(|a, b| a == b),
+            Outcome::Rejected(reject) => {
+                EXPANDERS_REJECTS.contains(&reject) || arrived(|a, b| a == b)
+            }
             Outcome::Outranked | Outcome::Broke => true,
             Outcome::Broken => self.breaks,
             // The destination was still making up its mind when the source's BREAK came.
-            Outcome::OpenTimeout => self.breaks && arrived(|_, there| !matches!(there, Outcome::Rejected(_))),
+            Outcome::OpenTimeout => {
+                self.breaks && arrived(|_, there| !matches!(there, Outcome::Rejected(_)))
+            }
             _ => pulled,
         };
-        explained.then_some(()).ok_or_else(|| format!("nothing explains its end in {outcome:?}"))
+        explained
+            .then_some(())
+            .ok_or_else(|| format!("nothing explains its end in {outcome:?}"))
     }
 }
 
@@ -164,7 +183,12 @@ impl Entry {
         let mut text = format!("{}: {why}", Heard::Open(self.open));
         for report in self.tries.iter().chain(&self.arrivals) {
             let name = harness.port_name(Port::Peer(report.peer));
-            let Report { began, ended, outcome, .. } = report;
+            let Report {
+                began,
+                ended,
+                outcome,
+                ..
+            } = report;
             text += &format!("\n  {name}, clocks {began} to {ended}: {outcome:?}");
         }
         // The clock is the call's own, so that a waveform can be taken there.
@@ -178,7 +202,11 @@ impl Entry {
 /// Only the wait time may change on the way, and only upwards.
 fn is_forwarded(sent: &Open, arrived: &Open) -> bool {
     let wait_time = sent.wait_time;
-    arrived.wait_time >= wait_time && Open { wait_time, ..*arrived } == *sent
+    arrived.wait_time >= wait_time
+        && Open {
+            wait_time,
+            ..*arrived
+        } == *sent
 }
 
 /// Every dword arrives once and in order; all of them, unless the connection was cut off.
@@ -186,29 +214,44 @@ fn check_direction(from: &Report, to: &Report, pulled: bool) -> Result<(), Strin
     let (Some(script), Some(theirs)) = (&from.sent, &to.sent) else {
         return Ok(());
     };
-    let who = if from.is_source { "source" } else { "destination" };
-    let mut sent = (script.dwords.iter().filter(|dword| !dword.is_deletable())).map(|&dword| match dword {
-        Dword::Invalid => Primitive::Error.into(),
-        _ => dword,
-    });
+    let who = if from.is_source {
+        "source"
+    } else {
+        "destination"
+    };
+    let mut sent =
+        (script.dwords.iter().filter(|dword| !dword.is_deletable())).map(|&dword| match dword {
+            Dword::Invalid => Primitive::Error.into(),
+            _ => dword,
+        });
     for (at, &arrived) in to.received.iter().enumerate() {
         match sent.next() {
             Some(expected) if expected == arrived => {}
-            Some(expected) => return Err(format!("dword {at} from its {who}, {expected}, arrived as {arrived}")),
+            Some(expected) => {
+                return Err(format!(
+                    "dword {at} from its {who}, {expected}, arrived as {arrived}"
+                ));
+            }
             None => return Err(format!("{arrived} arrived after all that its {who} sent")),
         }
     }
     let is_rude = |ending| matches!(ending, Ending::Break | Ending::Hang);
     match (to.outcome, script.ending) {
-        (Outcome::Closed(got), Ending::Close(close) | Ending::CloseEarly(close)) if got == close => {
+        (Outcome::Closed(got), Ending::Close(close) | Ending::CloseEarly(close))
+            if got == close =>
+        {
             match sent.count() {
                 0 => Ok(()),
                 lost => Err(format!("the last {lost} dwords from its {who} were lost")),
             }
         }
-        (Outcome::Closed(got), _) => Err(format!("CLOSE ({got}) arrived, which its {who} never sent")),
+        (Outcome::Closed(got), _) => {
+            Err(format!("CLOSE ({got}) arrived, which its {who} never sent"))
+        }
         _ if pulled || is_rude(script.ending) || is_rude(theirs.ending) => Ok(()),
-        (outcome, _) => Err(format!("nothing explains the connection's end in {outcome:?}")),
+        (outcome, _) => Err(format!(
+            "nothing explains the connection's end in {outcome:?}"
+        )),
     }
 }
 
@@ -218,12 +261,17 @@ fn check_smp(source: &Report, pulled: bool) -> Result<(), String> {
         return Err("OPEN_ACCEPT came, which no device sent".into());
     }
     let mut deframer = Deframer::new();
-    let response = source.received.iter().find_map(|&dword| deframer.push(dword));
+    let response = source
+        .received
+        .iter()
+        .find_map(|&dword| deframer.push(dword));
     match source.outcome {
         Outcome::Closed(_) if response.is_some_and(|frame| frame.payload().is_ok()) => Ok(()),
         Outcome::Closed(_) => Err("no good SMP response came".into()),
         Outcome::Broke => Ok(()),
         _ if pulled => Ok(()),
-        outcome => Err(format!("nothing explains the connection's end in {outcome:?}")),
+        outcome => Err(format!(
+            "nothing explains the connection's end in {outcome:?}"
+        )),
     }
 }

@@ -16,7 +16,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sasx_model::topology::Topology;
 
-use crate::domain::{RtlDomain, Start, DomainError};
+use crate::domain::{DomainError, RtlDomain, Start};
+use crate::sim::SimError;
 use crate::wire::Fault;
 use behaviour::Weather;
 pub use report::TrafficReport;
@@ -68,7 +69,7 @@ impl Segment {
         };
         let recording = domain.record(from)?;
         let result = self.drive(&mut domain);
-        recording.save(domain, path)?;
+        std::fs::write(path, recording.finish(domain)?).map_err(SimError::at(path))?;
         Ok(result?)
     }
 
@@ -99,7 +100,10 @@ mod tests {
     fn segments_add_up_to_the_run() {
         for connections in [0, 1, 999, 1001, 12_345, 1_000_000, u64::MAX] {
             let segments = segments(connections, 1);
-            assert_eq!(segments.iter().map(|one| one.connections).sum::<u64>(), connections);
+            assert_eq!(
+                segments.iter().map(|one| one.connections).sum::<u64>(),
+                connections
+            );
             assert!(segments.len() <= 200 && segments.iter().all(|one| one.connections > 0));
         }
     }

@@ -50,17 +50,30 @@ impl TrafficReport {
             self.connections += u64::from(one.accepted.is_some());
             *self.outcomes.entry(one.outcome.name()).or_default() += 1;
             let rejected = matches!(one.outcome, Outcome::Rejected(_)).then_some(one.ended);
-            let wait = one.accepted.or(rejected).map_or(0, |answered| answered - one.began);
+            let wait = one
+                .accepted
+                .or(rejected)
+                .map_or(0, |answered| answered - one.began);
             self.longest_wait_clocks = self.longest_wait_clocks.max(wait);
         }
-        let received = tries.iter().chain(arrivals).map(|one| one.received.len() as u64);
+        let received = tries
+            .iter()
+            .chain(arrivals)
+            .map(|one| one.received.len() as u64);
         self.dwords += received.sum::<u64>();
     }
 }
 
 impl fmt::Display for TrafficReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { connections, requests, dwords, clocks, cables_pulled, .. } = self;
+        let Self {
+            connections,
+            requests,
+            dwords,
+            clocks,
+            cables_pulled,
+            ..
+        } = self;
         writeln!(
             f,
             "Traffic: {connections} connections of {requests} requests in {clocks} clocks; \

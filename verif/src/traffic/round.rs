@@ -47,7 +47,9 @@ impl<'a> Round<'a> {
     ) -> Option<Self> {
         let (topology, harness) = (&domain.topology, &mut domain.harness);
         let mut phys: Vec<_> = (domain.peers.iter())
-            .filter(|(end, peer)| matches!(end.node, Node::Device(_)) && is_on_expander(harness.peer(**peer)))
+            .filter(|(end, peer)| {
+                matches!(end.node, Node::Device(_)) && is_on_expander(harness.peer(**peer))
+            })
             .map(|(end, &peer)| (peer, topology.address(end.node)))
             .collect();
         let mut babbler = None;
@@ -90,12 +92,21 @@ impl<'a> Round<'a> {
             self.harness.run(CLOCKS_A_TURN)?;
             if self.collect()? {
                 last_news = self.harness.now();
-            } else if self.harness.now() - last_news > LONGEST_SILENCE_MS * self.harness.millisecond() {
+            } else if self.harness.now() - last_news
+                > LONGEST_SILENCE_MS * self.harness.millisecond()
+            {
                 return Err(self.hang());
             }
         }
-        let babbling = self.babbler.and_then(|peer| self.harness.cable_at(Port::Peer(peer)));
-        for cable in self.pulled.drain(..).map(|(cable, _)| cable).chain(babbling) {
+        let babbling = self
+            .babbler
+            .and_then(|peer| self.harness.cable_at(Port::Peer(peer)));
+        for cable in self
+            .pulled
+            .drain(..)
+            .map(|(cable, _)| cable)
+            .chain(babbling)
+        {
             self.harness.plug(cable);
         }
         self.harness.settle()?;
@@ -104,9 +115,16 @@ impl<'a> Round<'a> {
     }
 
     fn hang(&self) -> Fault {
-        let stuck = self.ledger.unfinished().map(Port::Peer).or(self.harness.busy_port());
-        let name = stuck.map(|port| self.harness.port_name(port)).unwrap_or_default();
-        let text = format!("no request has ended for {LONGEST_SILENCE_MS} ms, and {name} is waiting");
+        let stuck = self
+            .ledger
+            .unfinished()
+            .map(Port::Peer)
+            .or(self.harness.busy_port());
+        let name = stuck
+            .map(|port| self.harness.port_name(port))
+            .unwrap_or_default();
+        let text =
+            format!("no request has ended for {LONGEST_SILENCE_MS} ms, and {name} is waiting");
         self.harness.fault_at(stuck.as_slice(), text)
     }
 
@@ -126,7 +144,8 @@ impl<'a> Round<'a> {
             && report.outcome == Outcome::Rejected(Reject::ConnectionRateNotSupported)
             && let Some(lower) = Rate::from_code(report.open.rate_code - 1)
         {
-            self.rates.insert((report.peer, report.open.destination), lower);
+            self.rates
+                .insert((report.peer, report.open.destination), lower);
         }
     }
 
@@ -140,12 +159,16 @@ impl<'a> Round<'a> {
                 continue;
             }
             if self.random.random_ratio(1, 64) {
-                peer.tx.primitive(Primitive::Broadcast(pick(self.random, Broadcast::ALL)));
+                peer.tx
+                    .primitive(Primitive::Broadcast(pick(self.random, Broadcast::ALL)));
                 report.broadcasts += 1;
             }
             let link = peer.rate().unwrap_or(Rate::G1_5);
             let (destination, smp) = self.destination(source, hot_spot);
-            let known = self.rates.get(&(id, destination)).map_or(link, |&rate| rate.min(link));
+            let known = self
+                .rates
+                .get(&(id, destination))
+                .map_or(link, |&rate| rate.min(link));
             let rate = match self.random.random_ratio(1, 24) {
                 true => known.min(pick(self.random, &Rate::ALL)),
                 false => known,
@@ -171,14 +194,20 @@ impl<'a> Round<'a> {
         match self.random.random_range(0..100) {
             0 => (SasAddress(!device.0), false),
             1 => (device, false),
-            2..5 if !self.expanders.is_empty() => {
-                (pick(self.random, &self.expanders), self.random.random_ratio(7, 8))
-            }
+            2..5 if !self.expanders.is_empty() => (
+                pick(self.random, &self.expanders),
+                self.random.random_ratio(7, 8),
+            ),
             20.. if self.weather == Weather::HotSpot && source != hot_spot => (hot_spot, false),
             _ => {
                 let from = self.random.random_range(0..self.devices.len());
                 let mut all = self.devices[from..].iter().chain(&self.devices);
-                (all.find(|&&other| other != source).copied().unwrap_or(source), false)
+                (
+                    all.find(|&&other| other != source)
+                        .copied()
+                        .unwrap_or(source),
+                    false,
+                )
             }
         }
     }
@@ -204,7 +233,8 @@ impl<'a> Round<'a> {
             true => rate.min(pick(self.random, &Rate::ALL)),
             false => rate,
         };
-        self.pulled.push((cable, now + self.random.random_range(1..400)));
+        self.pulled
+            .push((cable, now + self.random.random_range(1..400)));
         self.ledger.note_pull(now);
         report.cables_pulled += 1;
     }

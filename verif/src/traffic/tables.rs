@@ -39,16 +39,20 @@ fn copy_from_model(domain: &mut RtlDomain) -> Result<(), TransportError> {
     }
 
     for mut sent in requests {
-        if sent.request.get(1) != Some(&Function::CONFIGURE_ROUTE_INFORMATION.0) {
+        if sent.request.get(1) != Some(&Function::CONFIGURE_ROUTE.0) {
             continue;
         }
         // No expected change count: the model's has taken a different course.
         sent.request[4..6].fill(0);
         let source: Node = topology.find_address(sent.source).unwrap_or(host);
-        let response = domain.initiator(source).exchange(sent.target, &sent.request)?;
+        let response = domain
+            .initiator(source)
+            .exchange(sent.target, &sent.request)?;
         if response.get(2) != Some(&FunctionResult::ACCEPTED.0) {
             let target = topology.label(sent.target);
-            return Err(TransportError::Io(format!("{target} answered {response:02x?}")));
+            return Err(TransportError::Io(format!(
+                "{target} answered {response:02x?}"
+            )));
         }
     }
     Ok(())

@@ -35,7 +35,9 @@ impl Harness {
 
     #[cold]
     fn violation(&self, core: usize, violation: &Violation) -> Fault {
-        let ports: Vec<_> = (0..self.config(core).phys.into()).map(|phy| Port::Core(core, phy)).collect();
+        let ports: Vec<_> = (0..self.config(core).phys.into())
+            .map(|phy| Port::Core(core, phy))
+            .collect();
         let port = Port::Core(core, violation.phy().into());
         let text = format!("{} broke a rule: {violation}", self.stations[core].name);
         self.fault_near(&[port], &ports, text)
@@ -43,9 +45,15 @@ impl Harness {
 
     pub(super) fn check_health(&mut self) -> Result<(), Fault> {
         let soon = self.now + CLOCKS_BETWEEN_HEALTH_CHECKS;
-        let mut files = self.waves.take_if(|(from, _)| *from < soon).into_iter().flat_map(|(_, files)| files);
+        let mut files = self
+            .waves
+            .take_if(|(from, _)| *from < soon)
+            .into_iter()
+            .flat_map(|(_, files)| files);
         for station in &mut self.stations {
-            let no_waves = files.next().and_then(|file| station.core.start_waves(&file).err());
+            let no_waves = files
+                .next()
+                .and_then(|file| station.core.start_waves(&file).err());
             if let Some(why) = station.core.fault().or(no_waves.map(|why| why.to_string())) {
                 let text = format!("{} stopped: {why}", station.name);
                 return Err(self.fault(text));
@@ -69,7 +77,9 @@ impl Harness {
             if let Port::Core(core, phy) = cable.ends[1 - side]
                 && let Some(monitor) = &mut self.stations[core].monitor
             {
-                monitor.checker_mut().excuse_overrun(phy as u8, sender == Sender::Unruly);
+                monitor
+                    .checker_mut()
+                    .excuse_overrun(phy as u8, sender == Sender::Unruly);
             }
         }
     }
@@ -99,10 +109,15 @@ impl Harness {
                 Port::Core(core, phy) => self.stations[core].transmit(phy),
                 Port::Peer(peer) => self.peers[peer.0].transmit(now, &mut self.reports),
             };
-            let verdict = cable.checker.as_mut().map(|checker| checker.observe(side, dword));
+            let verdict = cable
+                .checker
+                .as_mut()
+                .map(|checker| checker.observe(side, dword));
             let dword = cable.lanes[side].carry(now, dword);
             if let Some(Err(why)) = verdict {
-                return Err(self.fault_at(&ends[..1], format!("{} {why}", self.port_name(ends[side]))));
+                return Err(
+                    self.fault_at(&ends[..1], format!("{} {why}", self.port_name(ends[side])))
+                );
             }
             match ends[1 - side] {
                 Port::Core(core, phy) => self.stations[core].receive(phy, dword),

@@ -86,10 +86,8 @@ impl Device {
     #[inline]
     pub fn poll(&mut self, now: u64, tx: &mut Transmitter) {
         match self.state {
-            State::Idle => {
-                if (self.calls.front()).is_some_and(|(call, _)| call.not_before <= now) {
-                    self.ask(now, tx);
-                }
+            State::Idle if (self.calls.front()).is_some_and(|(call, _)| call.not_before <= now) => {
+                self.ask(now, tx);
             }
             State::Opening { timeout, .. } if now >= timeout => {
                 self.send_break(now, tx, Outcome::OpenTimeout);
@@ -209,6 +207,12 @@ impl Device {
         }
     }
 
+    pub fn interrupt(&mut self, now: u64, tx: &mut Transmitter) {
+        if !matches!(self.state, State::BreakWait { .. }) {
+            self.send_break(now, tx, Outcome::Broke);
+        }
+    }
+
     fn send_break(&mut self, now: u64, tx: &mut Transmitter, outcome: Outcome) {
         tx.primitive(Primitive::Break);
         let timeout = self.timeout(now);
@@ -241,7 +245,13 @@ impl Device {
             (&mut State::BreakWait { outcome, .. }, Heard::Primitive(Primitive::Break)) => {
                 self.finish(now, outcome);
             }
-            (State::Answering { answer: Answer::Sulk, .. }, Heard::Primitive(Primitive::Break)) => {
+            (
+                State::Answering {
+                    answer: Answer::Sulk,
+                    ..
+                },
+                Heard::Primitive(Primitive::Break),
+            ) => {
                 self.finish(now, Outcome::Broken);
                 self.state = State::Sulking(restarted + (restarted - now) / 4);
             }

@@ -10,7 +10,6 @@ use super::station::Station;
 use super::{CableId, CableSpec, CoreSetup, Peer, PeerId, Port, Report};
 use crate::sim::Core;
 
-
 /// What holds for a whole [`Harness`].
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

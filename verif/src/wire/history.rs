@@ -35,9 +35,22 @@ impl fmt::Display for History {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names = self.iter().flat_map(|sent| &sent.names);
         let width = names.map(|name| name.chars().count()).fold(4, usize::max);
-        write!(f, "{:>8}  {:width$}    {:width$}  sent", "clock", "from", "to")?;
-        for Sent { names: [from, to], event, .. } in self.iter() {
-            write!(f, "\n{:>8}  {from:width$} -> {to:width$}  {}", event.began, event.heard)?;
+        write!(
+            f,
+            "{:>8}  {:width$}    {:width$}  sent",
+            "clock", "from", "to"
+        )?;
+        for Sent {
+            names: [from, to],
+            event,
+            ..
+        } in self.iter()
+        {
+            write!(
+                f,
+                "\n{:>8}  {from:width$} -> {to:width$}  {}",
+                event.began, event.heard
+            )?;
         }
         Ok(())
     }
@@ -78,11 +91,17 @@ impl Harness {
     }
 
     /// The same, and with the very last things on the cables of `others`.
-    pub(super) fn fault_near(&self, ports: &[Port], others: &[Port], text: impl fmt::Display) -> Fault {
+    pub(super) fn fault_near(
+        &self,
+        ports: &[Port],
+        others: &[Port],
+        text: impl fmt::Display,
+    ) -> Fault {
         let History(all) = self.history(0, |port| ports.contains(&port) || others.contains(&port));
         let mut room = [3 * LINES_IN_A_FAULT / 2, LINES_IN_A_FAULT];
         let newest_first = all.into_iter().rev().filter(|sent| {
-            let room = &mut room[usize::from(ports.contains(&sent.from) || ports.contains(&sent.to))];
+            let room =
+                &mut room[usize::from(ports.contains(&sent.from) || ports.contains(&sent.to))];
             room.checked_sub(1).map(|left| *room = left).is_some()
         });
         let mut kept: Vec<_> = newest_first.collect();

@@ -92,6 +92,13 @@ impl Peer {
         device.expect("only a device makes calls").call(call);
     }
 
+    /// Makes the device send BREAK next, whatever it is doing, unless it has just done so.
+    pub fn send_break(&mut self, now: u64) {
+        if let Some(device) = &mut self.device {
+            device.interrupt(now, &mut self.tx);
+        }
+    }
+
     /// Whether the device has calls that are not over.
     pub fn has_calls(&self) -> bool {
         self.device.as_ref().is_some_and(Device::has_calls)

@@ -38,7 +38,8 @@ impl CoreSetup {
 
     /// The model's configuration for a core of this size, strapped so.
     pub fn config(&self, size: Size) -> ExpanderConfig {
-        let mut config = ExpanderConfig::new(self.address, size.phys as u8, size.route_indexes as u16);
+        let mut config =
+            ExpanderConfig::new(self.address, size.phys as u8, size.route_indexes as u16);
         config.routing.clone_from(&self.routing);
         config.self_configuring = self.self_configuring;
         config.private_phy = self.private_phy;

@@ -56,8 +56,14 @@ impl Harness {
     /// Runs until every link that can come up has done so, every phy is idle, and broadcasts have
     /// had time to spread; but no more than `limit` clocks. Returns whether that came about.
     pub fn rest(&mut self, limit: u64) -> Result<bool, Fault> {
-        let slowest = (self.cables.iter()).map(|cable| cable.spec.rate.index()).min();
-        let slower = self.settings.full_rate.index().saturating_sub(slowest.unwrap_or(3));
+        let slowest = (self.cables.iter())
+            .map(|cable| cable.spec.rate.index())
+            .min();
+        let slower = self
+            .settings
+            .full_rate
+            .index()
+            .saturating_sub(slowest.unwrap_or(3));
         let quiet = (QUIET_DWORDS << slower) * self.stations.len().clamp(1, 8) as u64;
         let mut busy_at = self.now();
         self.run_until(limit, |harness| {
@@ -70,7 +76,11 @@ impl Harness {
 
     /// [`Harness::rest`], with time for every timer to run out. It is a fault if a phy stays busy.
     pub fn settle(&mut self) -> Result<(), Fault> {
-        let resets = self.cables.iter().map(|cable| 2 * cable.spec.reset_clocks).max();
+        let resets = self
+            .cables
+            .iter()
+            .map(|cable| 2 * cable.spec.reset_clocks)
+            .max();
         let settled = self.rest(2000 + resets.unwrap_or(0) + 4 * self.millisecond())?;
         match self.busy_port() {
             Some(port @ Port::Core(core, phy)) if !settled => {
