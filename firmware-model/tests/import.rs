@@ -132,7 +132,7 @@ fn an_old_log_gives_its_host_and_lanes_by_assumption() {
     assert_eq!(
         lanes(log),
         [
-            "e0:0 disk0:0 6",
+            "e0:0 device0:0 6",
             "e0:1 host0:0 6",
             "e0:2 e1:6 6",
             "e0:3 e1:7 6"

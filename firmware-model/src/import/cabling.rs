@@ -108,8 +108,9 @@ impl Plan {
     /// The expander or device that a line of expander `by` shows.
     fn node(&mut self, by: usize, far: &mut Far, unused: &mut Unused) -> Node {
         let own = self.expanders[by].address;
-        let inner =
-            far.is_virtual || own.is_some_and(|own| same_block(own, far.address) && far.logged);
+        // A log does not say which phys are virtual.
+        let near = own.is_some_and(|own| same_block(own, far.address));
+        let inner = far.is_virtual || far.logged && far.target.ssp && near;
         match self.nodes.get(&far.address).copied() {
             Some(Node::Expander(_)) if far.kind == Kind::EndDevice => {
                 let note = format!("Its address is made up: {} is an expander's.", far.address);
@@ -308,8 +309,8 @@ impl Plan {
                 continue;
             }
             let likely = ports.into_iter().filter(|&(device, (subtractive, width))| {
-                let Device { seen, inner, .. } = &self.devices[device];
-                seen.logged && seen.kind == Kind::Unknown && !inner && (subtractive || width > 1)
+                let seen = self.devices[device].seen;
+                seen.logged && seen.kind == Kind::Unknown && (subtractive || width > 1)
             });
             match likely.max_by_key(|&(device, port)| (port, Reverse(device))) {
                 Some((device, (subtractive, _))) => {

@@ -68,10 +68,12 @@ fn stem(device: &Device) -> &'static str {
         "sata"
     } else if device.inner {
         "enclosure"
-    } else if initiator.is_empty() {
+    } else if !initiator.is_empty() {
+        "host"
+    } else if target.ssp {
         "disk"
     } else {
-        "host"
+        "device"
     }
 }
 

@@ -53,11 +53,29 @@ pub(super) fn read(text: &str) -> Result<Vec<Word>, DumpError> {
     }
 }
 
-/// A line without its mail quoting and its comment.
+/// A line without its mail quoting, its comment, and a log's timestamp and labels.
 fn content(line: &str) -> &str {
-    let line = line.trim_start_matches(|c: char| c == '>' || c.is_whitespace());
     let end = ["#", "//"].iter().filter_map(|mark| line.find(mark)).min();
-    line[..end.unwrap_or(line.len())].trim_end()
+    let mut line = line[..end.unwrap_or(line.len())]
+        .trim_start_matches(['>', ' ', '\t'])
+        .trim();
+    if let Some((time, rest)) = line.strip_prefix('[').and_then(|rest| rest.split_once(']'))
+        && time.contains('.')
+    {
+        line = rest.trim_start();
+    }
+    while let Some((label, rest)) = line.split_once(':')
+        && is_label(label)
+    {
+        line = rest.trim_start();
+    }
+    line
+}
+
+/// Whether the text before a colon is words, as in `DISCOVER request:`, and so no part of the dump.
+fn is_label(text: &str) -> bool {
+    let first = text.split(is_separator).next().unwrap_or(text);
+    first.len() > 1 && digits(first).is_none() && named_primitive(text).is_none()
 }
 
 fn digits(token: &str) -> Option<&str> {
