@@ -3,6 +3,7 @@
 mod completions;
 mod decode;
 mod exec;
+mod discover;
 mod import;
 mod open;
 mod smp;
@@ -29,6 +30,7 @@ macro_rules! commands {
 // In the order of `sasx --help`.
 commands! {
     Import => import,
+    Discover => discover,
     Open => open,
     Smp => smp,
     Exec => exec,

@@ -98,6 +98,20 @@ pub struct RouteTable {
     pub left_out: Vec<SasAddress>,
 }
 
+impl RouteTable {
+    /// The entries that are in use.
+    pub fn used(&self) -> Usage {
+        Usage {
+            entries: self
+                .needed
+                .entries
+                .min(self.capacity)
+                .max(self.entries.len()),
+            enabled: self.entries.iter().flatten().count(),
+        }
+    }
+}
+
 /// A count of route entries.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -122,7 +122,7 @@ impl Discoverer {
     fn run_with(&mut self, mut client: Client) -> Result<Discovery, TransportError> {
         let mut problems = Vec::new();
         let mut adjustments = Vec::new();
-        let mut overwritten_before = false;
+
         let mut restarts = 0;
         let mut found = loop {
             let last_pass = restarts >= self.options.max_restarts;
@@ -139,14 +139,9 @@ impl Discoverer {
                     problems.extend(problem.filter(|_| last_pass));
                     true
                 }
-                // An initiator that has yet to notice a change can overwrite an entry once.
-                Verdict::Overwritten(_)
-                    if !last_pass && !(self.options.optimize && overwritten_before) =>
-                {
-                    overwritten_before = true;
-                    true
-                }
-                Verdict::Overwritten(problem) | Verdict::Unoptimized(problem) => {
+                // An initiator that optimizes will give way, so one that does not just writes again.
+                Verdict::Inconsistent(_) if !self.options.optimize && !last_pass => true,
+                Verdict::Inconsistent(problem) => {
                     problems.push(problem);
                     self.options.optimize = false;
                     true

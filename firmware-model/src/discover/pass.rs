@@ -17,10 +17,8 @@ pub(super) enum Verdict {
     Settled,
     /// What was seen is out of date or incomplete. The problem stands if this was the last try.
     Unsettled(Option<Problem>),
-    /// Another initiator has filled a table without the optimization.
-    Unoptimized(Problem),
-    /// An entry did not read back as it was left.
-    Overwritten(Problem),
+    /// A table was filled without the optimization, or did not read back as it was left.
+    Inconsistent(Problem),
 }
 
 pub(super) struct Pass<'a, 'port> {
@@ -146,13 +144,10 @@ impl<'a, 'port> Pass<'a, 'port> {
             let phy = port.filled_without_optimization(&self.found)?;
             Some(self.inconsistent(port, phy, Inconsistency::Unoptimized))
         });
-        if let Some(problem) = unoptimized {
-            return Verdict::Unoptimized(problem);
-        }
-        if let Some(problem) =
-            self.first_fault(|table| table.overwritten.map(Inconsistency::Overwritten))
-        {
-            return Verdict::Overwritten(problem);
+        let overwritten =
+            || self.first_fault(|table| table.overwritten.map(Inconsistency::Overwritten));
+        if let Some(problem) = unoptimized.or_else(overwritten) {
+            return Verdict::Inconsistent(problem);
         }
         match self.first_fault(|table| table.failure.clone().map(Inconsistency::Failed)) {
             None if !answers_now => Verdict::Settled,

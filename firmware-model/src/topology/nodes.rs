@@ -12,7 +12,7 @@ use crate::PhySet;
 
 const DEFAULT_ROUTE_INDEXES: u16 = 128;
 const MAX_NAME_CHARACTERS: usize = 128;
-const MAX_EXPANDERS: usize = 20_000;
+const MAX_EXPANDERS: usize = 10_000;
 /// The discover process visits every entry, so this bounds its time and the model's memory.
 const MAX_ROUTE_ENTRIES: usize = 100_000_000;
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::sample::Index;
-use sasx_model::discover::Options;
+use sasx_model::discover::{Options, ProblemKind};
 use sasx_model::topology::{End, Node, Topology};
 use sasx_protocol::SasAddress;
 
@@ -263,12 +263,14 @@ proptest! {
     fn in_any_wiring_the_devices_called_unreachable_are_those_that_are(plans in plans(), wiring in wild(), optimize: bool) {
         let mut net = build(&plans, &wiring);
         let found = net.configure("h", options(|options| options.optimize = optimize));
-        let lost = found.problems.iter().filter(|it| it.kind().to_string() == "unreachable");
+        let lost = found.problems.iter().filter(|it| it.kind() == ProblemKind::Unreachable);
         let lost: BTreeSet<_> = lost.flat_map(|problem| &problem.unreachable).collect();
         let host = net.address("h");
         for device in net.topology.devices.clone().iter().filter(|device| device.address != host) {
             let works = net.reaches(host, device.address) && net.reaches(device.address, host);
-            prop_assert_eq!(works, !lost.contains(&device.address), "{}: {:#?}", device.name, net.problems(&found));
+            // An OPEN that has been round a loop may get through on another lane, by luck.
+            let is_lucky = works && found.problems.iter().any(|it| it.kind() == ProblemKind::Loop);
+            prop_assert!(is_lucky || works != lost.contains(&device.address), "{}: {:#?}", device.name, net.problems(&found));
         }
     }
 
