@@ -1,8 +1,47 @@
 //! A SAS expander core in RustHDL, and the code that writes it as Verilog.
+//!
+//! ```
+//! let config = sasx_hdl::Config::new(4, 16)?;
+//! let files = sasx_hdl::verilog(&config);
+//! assert!(files.last().unwrap().text.contains("module sasx_expander ("));
+//! # Ok::<(), sasx_hdl::ConfigError>(())
+//! ```
 
+mod broadcaster;
+mod config;
+mod crossbar;
+mod dispatch;
+mod expander;
+mod folder;
+mod management;
+mod phy;
+mod routing;
+mod smp_port;
+mod ticks;
+mod wire;
+
+// The board tops are built from these. They are not a stable interface.
+#[doc(hidden)]
+pub mod crc;
 #[doc(hidden)]
 pub mod kit;
 #[doc(hidden)]
 pub mod writer;
 #[doc(hidden)]
-pub mod crc;
+pub use {
+    config::TableShape,
+    expander::Expander,
+    routing::{Cam, RouteTable},
+    wire::Xl,
+};
+
+pub use config::{Config, ConfigError};
+pub use folder::{EmitError, emit};
+pub use writer::VerilogFile;
+
+/// The core's modules, each after those that it uses. The same `config` gives the same bytes.
+pub fn verilog(config: &Config) -> Vec<VerilogFile> {
+    let (phys, indexes) = (config.phys(), config.route_indexes());
+    let size = format!(" Size: {phys} phys, {indexes} route indexes a phy.\n");
+    writer::write_design(&Expander::new(config.shape()), config.prefix(), &size)
+}

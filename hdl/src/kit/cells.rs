@@ -63,11 +63,13 @@ impl<R: Role, T: Synth> Cell<R, T> {
 impl<R: Role> Cell<R, Wide> {
     /// One of `width` bits.
     pub fn new(width: usize) -> Self {
+        Self::default().narrowed(width)
+    }
+
+    /// The same, with `width` bits.
+    pub fn narrowed(self, width: usize) -> Self {
         assert!((1..=Wide::BITS).contains(&width), "a bus of {width} bits");
-        Self {
-            width,
-            ..Self::default()
-        }
+        Self { width, ..self }
     }
 
     /// Its width, for a kernel's loops.

@@ -1,0 +1,182 @@
+//! The choices made when the Verilog is written.
+
+use rust_hdl::core::prelude::clog2;
+use sasx_protocol::SasAddress;
+use std::ops::RangeInclusive;
+
+const PHYS: RangeInclusive<usize> = 2..=128;
+const ROUTE_INDEXES: RangeInclusive<usize> = 1..=65_535;
+/// Over 24 Mbit of RAM: more than any expander has had.
+const MOST_SLOTS: usize = 1 << 18;
+const LONGEST_PREFIX: usize = 64;
+
+/// Why a core cannot be written.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ConfigError {
+    /// Too few or too many phys.
+    #[error("the core has {} to {} phys, not {0}", PHYS.start(), PHYS.end())]
+    Phys(usize),
+    /// Too few or too many route indexes.
+    #[error(
+        "the core has {} to {} route indexes a phy, not {0}",
+        ROUTE_INDEXES.start(),
+        ROUTE_INDEXES.end()
+    )]
+    RouteIndexes(usize),
+    /// Each is in range, but the table is too large.
+    #[error(
+        "a core of {phys} phys has at most {most} route indexes a phy: its table is limited to \
+         {MOST_SLOTS} entries"
+    )]
+    TableSize {
+        /// The phys asked for.
+        phys: usize,
+        /// The most route indexes that fit with them.
+        most: usize,
+    },
+    /// The prefix cannot start a Verilog name.
+    #[error(
+        "the prefix {0:?} cannot start a module name: use a letter, then letters, digits and `_`, \
+         {LONGEST_PREFIX} at most"
+    )]
+    Prefix(String),
+}
+
+/// The size of a core, and the prefix of its module names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Config {
+    shape: TableShape,
+    prefix: String,
+}
+
+impl Config {
+    /// A core with `route_indexes` entries for each of `phys` phys.
+    pub fn new(phys: usize, route_indexes: usize) -> Result<Self, ConfigError> {
+        if !PHYS.contains(&phys) {
+            return Err(ConfigError::Phys(phys));
+        }
+        if !ROUTE_INDEXES.contains(&route_indexes) {
+            return Err(ConfigError::RouteIndexes(route_indexes));
+        }
+        let shape = TableShape {
+            phys,
+            indexes: route_indexes,
+        };
+        if shape.slots() > MOST_SLOTS {
+            let most = MOST_SLOTS >> shape.phy_bits();
+            return Err(ConfigError::TableSize { phys, most });
+        }
+        let prefix = "sasx_".into();
+        Ok(Self { shape, prefix })
+    }
+
+    /// The reference core: 12 phys, with 128 route indexes each.
+    pub fn reference() -> Self {
+        Self::new(12, 128).expect("the reference size is in range")
+    }
+
+    /// Starts module names with `prefix` in place of `sasx_`. A closing `_` is added if missing.
+    pub fn with_prefix(mut self, prefix: &str) -> Result<Self, ConfigError> {
+        let valid = prefix.starts_with(|c: char| c.is_ascii_alphabetic())
+            && prefix.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+            && prefix.len() <= LONGEST_PREFIX;
+        if !valid {
+            return Err(ConfigError::Prefix(prefix.into()));
+        }
+        self.prefix = format!("{}_", prefix.strip_suffix('_').unwrap_or(prefix));
+        Ok(self)
+    }
+
+    /// The number of phys.
+    pub fn phys(&self) -> usize {
+        self.shape.phys
+    }
+
+    /// The number of route entries that each phy has.
+    pub fn route_indexes(&self) -> usize {
+        self.shape.indexes
+    }
+
+    /// The name of the top module.
+    pub fn top(&self) -> String {
+        format!("{}expander", self.prefix)
+    }
+
+    /// The lookup's hash, for benches that want addresses to collide. It may change.
+    #[doc(hidden)]
+    pub fn route_bucket(&self, address: SasAddress) -> usize {
+        let folded = self.shape.folds().fold(0, |hash, by| hash ^ address.0 >> by);
+        folded as usize % (1 << self.shape.slot_bits())
+    }
+
+    /// What the core's blocks are built from.
+    #[doc(hidden)]
+    pub fn shape(&self) -> TableShape {
+        self.shape
+    }
+
+    pub(crate) fn prefix(&self) -> &str {
+        &self.prefix
+    }
+}
+
+/// The route table's layout. A slot number is the phy, then the index, so each phy's share of the
+/// RAM is a power of two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TableShape {
+    pub(crate) phys: usize,
+    pub(crate) indexes: usize,
+}
+
+impl TableShape {
+    /// The width of a phy number.
+    pub fn phy_bits(self) -> usize {
+        clog2(self.phys)
+    }
+
+    /// The width of a route index.
+    pub fn index_bits(self) -> usize {
+        clog2(self.indexes).max(1)
+    }
+
+    pub(crate) fn slot_bits(self) -> usize {
+        self.phy_bits() + self.index_bits()
+    }
+
+    pub(crate) fn slots(self) -> usize {
+        self.phys << self.index_bits()
+    }
+
+    /// The hash is the XOR of the address's slices that start at these bits.
+    pub(crate) fn folds(self) -> impl Iterator<Item = u8> {
+        (0..64).step_by(self.slot_bits())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_past_the_limits_are_refused() {
+        assert_eq!(Config::new(1, 8), Err(ConfigError::Phys(1)));
+        assert_eq!(Config::new(129, 8), Err(ConfigError::Phys(129)));
+        assert_eq!(Config::new(2, 0), Err(ConfigError::RouteIndexes(0)));
+        assert_eq!(Config::new(2, 65_536), Err(ConfigError::RouteIndexes(65_536)));
+        assert!(Config::new(4, 65_535).is_ok());
+        let (phys, most) = (12, 16_384);
+        assert!(Config::new(phys, most).is_ok());
+        assert_eq!(Config::new(phys, most + 1), Err(ConfigError::TableSize { phys, most }));
+    }
+
+    #[test]
+    fn a_prefix_must_be_a_verilog_name() {
+        let top = |prefix| Config::reference().with_prefix(prefix).map(|c| c.top());
+        assert_eq!(top("acme").unwrap(), "acme_expander");
+        assert_eq!(top("acme_").unwrap(), "acme_expander");
+        for bad in ["", "9x", "a b", "../x", "a$", "x;endmodule", "é"] {
+            assert_eq!(top(bad), Err(ConfigError::Prefix(bad.into())));
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Descrambles, checks and stores address frames.
+
+use crate::crc::{self, Crc};
+use crate::kit::*;
+use crate::wire::*;
+
+hardware! {
+    /// Receives IDENTIFY and OPEN frames into a small RAM: the OPEN at words 0 to 7, the IDENTIFY
+    /// at 8 to 15. The fields that routing needs also go to registers as they pass.
+    pub struct FrameReceiver() {
+        pub dword: Signal<In, Bits<32>>,
+        pub is_data: Signal<In, Bit>,
+        pub is_soaf: Signal<In, Bit>,
+        pub is_eoaf: Signal<In, Bit>,
+        /// The dword before this one spoils a frame.
+        pub damaged: Signal<In, Bit>,
+        pub expect_identify: Signal<In, Bit>,
+        /// The stored OPEN is in use: drop whatever comes.
+        pub frozen: Signal<In, Bit>,
+
+        /// Pulses, for a whole frame of the right type with a good CRC.
+        pub got_identify: Signal<Out, Bit>,
+        pub got_open: Signal<Out, Bit>,
+        pub receiving: Signal<Out, Bit>,
+        /// A new frame overwrites the fields below.
+        pub began: Signal<Out, Bit>,
+        /// They are complete on the next clock. The CRC is not known yet.
+        pub addressed: Signal<Out, Bit>,
+        pub destination: Signal<Out, Bits<64>>,
+        pub rate_code: Signal<Out, Bits<4>>,
+        pub is_smp: Signal<Out, Bit>,
+        pub wait_time_passes: Signal<Out, Bit>,
+        pub wait_time: Signal<Out, Bits<16>>,
+
+        pub read_address: Signal<In, Bits<4>>,
+        /// One clock after the address.
+        pub read_select: Signal<In, Bit>,
+        /// One clock after that. Zero unless selected, so that the phys' words can be ORed.
+        pub read_data: Signal<Out, Bits<32>>,
+
+        in_frame: Reg<Bit>,
+        position: DataReg<Bits<3>>,
+        full: DataReg<Bit>,
+        mask: Signal<Local, Bits<32>>,
+        plain: Signal<Local, Bits<32>>,
+        takes: Signal<Local, Bit>,
+        is_identify: Reg<Bit>,
+        is_open: Reg<Bit>,
+        ended: Reg<Bit>,
+        crc_good: DataReg<Bit>,
+        destination_high: DataReg<Bits<32>>,
+        destination_low: DataReg<Bits<32>>,
+        rate: DataReg<Bits<4>>,
+        smp: DataReg<Bit>,
+        word: DataReg<Bits<32>>,
+
+        /// It runs on the scrambled dwords, which only changes the residue.
+        crc: Crc = Crc::new(),
+        store: RegisterFile = RegisterFile::new(32, 2 * FRAME_DWORDS),
+        masks: Vec<Constant<Bits<32>>> = constants(frame_masks()),
+        residue: Constant<Bits<32>> = constant(crc::residue(&frame_masks())),
+    }
+}
+
+impl Logic for FrameReceiver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.mask.next = self.masks[0].val();
+        for i in 1..FRAME_DWORDS {
+            if self.position.val().index() == i {
+                self.mask.next = self.masks[i].val();
+            }
+        }
+        self.plain.next = self.dword.val() ^ self.mask.val();
+        self.takes.next =
+            self.is_data.val() && self.in_frame.val() && !self.full.val() && !self.frozen.val();
+
+        if self.is_soaf.val() {
+            self.in_frame.next = !self.frozen.val();
+            self.position.next = 0.into();
+            self.full.next = false;
+        } else {
+            if self.is_eoaf.val()
+                || self.damaged.val()
+                || self.frozen.val()
+                || (self.is_data.val() && self.full.val())
+            {
+                self.in_frame.next = false;
+            }
+            if self.takes.val() {
+                self.position.next = self.position.val() + 1;
+                self.full.next = self.position.val().all();
+            }
+        }
+
+        self.crc.start.next = self.is_soaf.val();
+        self.crc.step.next = self.is_data.val() && self.in_frame.val();
+        self.crc.dword.next = self.dword.val();
+        self.crc_good.next = self.crc.state.val() == self.residue.val();
+        self.ended.next =
+            self.is_eoaf.val() && self.in_frame.val() && self.full.val() && !self.damaged.val();
+        self.got_identify.next = self.ended.val() && self.crc_good.val() && self.is_identify.val();
+        self.got_open.next = self.ended.val() && self.crc_good.val() && self.is_open.val();
+        self.receiving.next = self.in_frame.val() || self.ended.val();
+
+        self.began.next = self.takes.val() && self.position.val() == 0;
+        if self.began.val() {
+            self.is_open.next =
+                !self.expect_identify.val() && self.plain.val().get_bits::<4>(24) == 1;
+            // Device types 1 to 3 exist.
+            self.is_identify.next = self.expect_identify.val()
+                && self.plain.val().get_bits::<4>(24) == 0
+                && self.plain.val().get_bits::<2>(28).any()
+                && !self.plain.val().get_bit(30);
+            self.rate.next = self.plain.val().get_bits::<4>(16);
+            self.smp.next = self.plain.val().get_bits::<3>(28) == 0;
+        }
+        if self.takes.val() && self.position.val() == 1 {
+            self.destination_high.next = self.plain.val();
+        }
+        if self.takes.val() && self.position.val() == 2 {
+            self.destination_low.next = self.plain.val();
+        }
+        self.addressed.next = self.takes.val() && self.position.val() == 2 && self.is_open.val();
+        self.destination.next = (self.destination_high.val().to_bits::<64>() << 32)
+            | self.destination_low.val().to_bits::<64>();
+        self.rate_code.next = self.rate.val();
+        self.is_smp.next = self.smp.val();
+        self.wait_time_passes.next = self.takes.val() && self.position.val() == 5;
+        self.wait_time.next = self.plain.val().get_bits::<16>(0);
+
+        self.store.write.next = self.takes.val();
+        self.store.write_address.next =
+            (self.expect_identify.val().to_bits::<160>() << 3) | self.position.val().to_bits();
+        self.store.write_data.next = self.plain.val().to_bits();
+        self.store.read_address.next = self.read_address.val().to_bits();
+        if self.read_select.val() {
+            self.word.next = self.store.read_data.val().to_bits();
+        } else {
+            self.word.next = 0.into();
+        }
+        self.read_data.next = self.word.val();
+    }
+}

@@ -1,0 +1,94 @@
+//! Decides when a phy sends AIP, and of what kind.
+
+use crate::kit::*;
+use crate::wire::*;
+
+hardware! {
+    /// Keeps a request alive with AIP: its own until the OPEN is forwarded, then those relayed.
+    pub struct Progress() {
+        pub state: Signal<In, Xl>,
+        pub waiting: Signal<In, Waiting>,
+        pub refused: Signal<In, Bit>,
+        pub heard: Signal<In, Message>,
+        pub rx_aip: Signal<In, Bit>,
+        pub rx_aip_kind: Signal<In, Waiting>,
+        /// An OPEN has crossed ours, and the two are yet to be compared.
+        pub open_waits: Signal<In, Bit>,
+        pub every_64_dwords: Signal<In, Bit>,
+        pub sent_aip: Signal<In, Bit>,
+        pub want_aip: Signal<Out, Bit>,
+        pub aip_kind: Signal<Out, Waiting>,
+        /// The neighbour has had an AIP for this request, so it will yield to an OPEN.
+        pub announced: Signal<Out, Bit>,
+        /// The phy is part of a partial pathway that waits on another.
+        pub blocked: Signal<Out, Bit>,
+        owed: Reg<Bit>,
+        kind: Reg<Waiting>,
+        before: Reg<Xl>,
+        told: Reg<Bit>,
+        /// A crossing OPEN has waited since the last period began.
+        kept_waiting: Reg<Bit>,
+        stuck: Reg<Bit>,
+    }
+}
+
+impl Logic for Progress {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.before.next = self.state.val();
+        self.told.next =
+            self.state.val() == Xl::RequestPath && (self.told.val() || self.sent_aip.val());
+        self.kept_waiting.next =
+            self.open_waits.val() && (self.kept_waiting.val() || self.every_64_dwords.val());
+        if self.sent_aip.val() {
+            self.owed.next = false;
+        }
+        self.stuck.next = self.kind.val() == Waiting::OnPartial;
+        self.want_aip.next = self.owed.val();
+        match self.state.val() {
+            Xl::RequestPath => {
+                self.kind.next = self.waiting.val();
+                if !self.refused.val()
+                    && (self.before.val() != Xl::RequestPath
+                        || self.kind.val() != self.waiting.val()
+                        || self.every_64_dwords.val())
+                {
+                    self.owed.next = true;
+                }
+            }
+            Xl::RequestOpen => {
+                self.kind.next = Waiting::Normal;
+                if self.every_64_dwords.val() {
+                    self.owed.next = true;
+                }
+            }
+            Xl::OpenConfirmWait => {
+                if self.before.val() != Xl::OpenConfirmWait {
+                    self.kind.next = Waiting::OnDevice;
+                    self.owed.next = true;
+                } else if self.heard.val().to_bits::<4>().get_bits::<2>(2) == 1 {
+                    self.kind.next = (self.heard.val().to_bits::<160>() & 3).into();
+                    self.owed.next = true;
+                }
+            }
+            Xl::OpenResponseWait => {
+                self.stuck.next = self.stuck.val();
+                if self.rx_aip.val() {
+                    self.stuck.next = self.rx_aip_kind.val() == Waiting::OnPartial;
+                }
+                self.owed.next = self.kept_waiting.val()
+                    && !self.sent_aip.val()
+                    && (self.owed.val() || self.every_64_dwords.val());
+            }
+            _ => {
+                self.kind.next = Waiting::Normal;
+                self.owed.next = false;
+                self.stuck.next = false;
+                self.want_aip.next = false;
+            }
+        }
+        self.aip_kind.next = self.kind.val();
+        self.announced.next = self.told.val();
+        self.blocked.next = self.stuck.val();
+    }
+}

@@ -1,0 +1,215 @@
+//! Decodes primitives and their sequences.
+
+use crate::kit::*;
+use crate::wire::*;
+use sasx_protocol::{Aip, Primitive};
+
+fn aips(kinds: &[Aip]) -> OneOf {
+    OneOf::new(&codes(|p| matches!(p, Primitive::Aip(kind) if kinds.contains(&kind))))
+}
+
+hardware! {
+    /// Two register stages behind the pins. The first feeds the frame receiver, so that a lookup
+    /// starts early. The second has every primitive decoded, and feeds the crossbar.
+    pub struct Receiver() {
+        pub link_ready: Signal<In, Bit>,
+        pub rx_strobe: Signal<In, Bit>,
+        pub rx_data: Signal<In, Bits<32>>,
+        pub rx_primitive: Signal<In, Bit>,
+        pub rx_invalid: Signal<In, Bit>,
+
+        pub early_dword: Signal<Out, Bits<32>>,
+        pub early_is_data: Signal<Out, Bit>,
+        pub early_is_soaf: Signal<Out, Bit>,
+        pub early_is_eoaf: Signal<Out, Bit>,
+        pub early_is_invalid: Signal<Out, Bit>,
+
+        pub dword: Signal<Out, Bits<TAGGED>>,
+        /// A connection carries this dword.
+        pub passes: Signal<Out, Bit>,
+        /// An invalid dword, or ERROR.
+        pub damaged: Signal<Out, Bit>,
+        pub aip: Signal<Out, Bit>,
+        pub aip_kind: Signal<Out, Waiting>,
+        pub accept: Signal<Out, Bit>,
+        pub reject: Signal<Out, Bit>,
+        /// The third CLOSE in a row.
+        pub closed: Signal<Out, Bit>,
+        pub broke: Signal<Out, Bit>,
+        pub broadcasts: Signal<Out, Bits<BROADCASTS>>,
+
+        arrives: Signal<Local, Bit>,
+        arrives_primitive: Signal<Local, Bit>,
+        first: DataReg<Bits<32>>,
+        first_data: Reg<Bit>,
+        first_primitive: Reg<Bit>,
+        first_invalid: Reg<Bit>,
+        first_soaf: Reg<Bit>,
+        first_eoaf: Reg<Bit>,
+        /// The dword is neither ALIGN nor NOTIFY, which no sequence counts.
+        counts: Signal<Local, Bit>,
+        /// A bit for each BROADCAST, then one for BREAK.
+        redundant: Signal<Local, Bits<9>>,
+
+        second: DataReg<Bits<TAGGED>>,
+        second_counts: Reg<Bit>,
+        second_passes: Reg<Bit>,
+        second_damaged: Reg<Bit>,
+        second_aip: Reg<Bit>,
+        second_aip_kind: DataReg<Waiting>,
+        second_accept: Reg<Bit>,
+        second_reject: Reg<Bit>,
+        second_close: Reg<Bit>,
+        second_redundant: DataReg<Bits<9>>,
+        closes_before: Reg<Bits<2>>,
+
+        is_deletable: OneOf = OneOf::new(&codes(Primitive::is_deletable)),
+        is_aip: OneOf = aips(Aip::ALL),
+        is_on_partial: OneOf = aips(&[Aip::WaitingOnPartial, Aip::ReservedWaitingOnPartial]),
+        is_reject: OneOf = OneOf::new(&codes(|p| matches!(p, Primitive::OpenReject(_)))),
+        is_close: OneOf = OneOf::new(&codes(|p| matches!(p, Primitive::Close(_)))),
+        sequences: RedundantSequence = RedundantSequence::new(),
+
+        soaf: Constant<Bits<32>> = code(Primitive::Soaf),
+        eoaf: Constant<Bits<32>> = code(Primitive::Eoaf),
+        error: Constant<Bits<32>> = code(Primitive::Error),
+        open_accept: Constant<Bits<32>> = code(Primitive::OpenAccept),
+        break_code: Constant<Bits<32>> = code(Primitive::Break),
+        on_connection: Constant<Bits<32>> = code(Primitive::Aip(Aip::WaitingOnConnection)),
+        on_device: Constant<Bits<32>> = code(Primitive::Aip(Aip::WaitingOnDevice)),
+        broadcast: Vec<Constant<Bits<32>>> = broadcast_codes(),
+        primitive_bit: Constant<Bits<8>> = constant(PRIMITIVE_BIT),
+        invalid_bit: Constant<Bits<8>> = constant(INVALID_BIT),
+    }
+}
+
+impl Logic for Receiver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.arrives.next = self.rx_strobe.val() && self.link_ready.val();
+        self.arrives_primitive.next =
+            self.arrives.val() && self.rx_primitive.val() && !self.rx_invalid.val();
+        self.first.next = self.rx_data.val();
+        self.first_data.next =
+            self.arrives.val() && !self.rx_primitive.val() && !self.rx_invalid.val();
+        self.first_primitive.next = self.arrives_primitive.val();
+        self.first_invalid.next = self.arrives.val() && self.rx_invalid.val();
+        self.first_soaf.next = self.arrives_primitive.val() && self.rx_data.val() == self.soaf.val();
+        self.first_eoaf.next = self.arrives_primitive.val() && self.rx_data.val() == self.eoaf.val();
+
+        self.early_dword.next = self.first.val();
+        self.early_is_data.next = self.first_data.val();
+        self.early_is_soaf.next = self.first_soaf.val();
+        self.early_is_eoaf.next = self.first_eoaf.val();
+        self.early_is_invalid.next = self.first_invalid.val();
+
+        self.is_deletable.enable.next = self.first_primitive.val();
+        self.is_deletable.dword.next = self.first.val();
+        self.is_aip.enable.next = self.first_primitive.val();
+        self.is_aip.dword.next = self.first.val();
+        self.is_on_partial.enable.next = self.first_primitive.val();
+        self.is_on_partial.dword.next = self.first.val();
+        self.is_reject.enable.next = self.first_primitive.val();
+        self.is_reject.dword.next = self.first.val();
+        self.is_close.enable.next = self.first_primitive.val();
+        self.is_close.dword.next = self.first.val();
+        self.redundant.next = 0.into();
+        if self.first_primitive.val() {
+            for i in 0..BROADCASTS {
+                self.redundant.next =
+                    self.redundant.val().replace_bit(i, self.first.val() == self.broadcast[i].val());
+            }
+            self.redundant.next =
+                self.redundant.val().replace_bit(8, self.first.val() == self.break_code.val());
+        }
+        self.counts.next = self.first_data.val()
+            || self.first_invalid.val()
+            || (self.first_primitive.val() && !self.is_deletable.found.val());
+
+        self.second.next = self.first.val().to_bits::<TAGGED>()
+            | (self.first_primitive.val().to_bits::<TAGGED>() << self.primitive_bit.val())
+            | (self.first_invalid.val().to_bits::<TAGGED>() << self.invalid_bit.val());
+        self.second_counts.next = self.counts.val();
+        self.second_passes.next = self.counts.val() && !self.redundant.val().any();
+        self.second_damaged.next = self.first_invalid.val()
+            || (self.first_primitive.val() && self.first.val() == self.error.val());
+        self.second_aip.next = self.is_aip.found.val();
+        if self.is_on_partial.found.val() {
+            self.second_aip_kind.next = Waiting::OnPartial;
+        } else if self.first.val() == self.on_connection.val() {
+            self.second_aip_kind.next = Waiting::OnConnection;
+        } else if self.first.val() == self.on_device.val() {
+            self.second_aip_kind.next = Waiting::OnDevice;
+        } else {
+            self.second_aip_kind.next = Waiting::Normal;
+        }
+        self.second_accept.next =
+            self.first_primitive.val() && self.first.val() == self.open_accept.val();
+        self.second_reject.next = self.is_reject.found.val();
+        self.second_close.next = self.is_close.found.val();
+        self.second_redundant.next = self.redundant.val();
+
+        if self.second_close.val() {
+            self.closes_before.next = (self.closes_before.val() << 1) | 1;
+        } else if self.second_counts.val() {
+            self.closes_before.next = 0.into();
+        }
+        self.sequences.step.next = self.second_counts.val();
+        self.sequences.kind.next = self.second_redundant.val();
+
+        self.dword.next = self.second.val();
+        self.passes.next = self.second_passes.val();
+        self.damaged.next = self.second_damaged.val();
+        self.aip.next = self.second_aip.val();
+        self.aip_kind.next = self.second_aip_kind.val();
+        self.accept.next = self.second_accept.val();
+        self.reject.next = self.second_reject.val();
+        self.closed.next = self.second_close.val() && self.closes_before.val().get_bit(1);
+        self.broke.next = self.sequences.detected.val().get_bit(8);
+        self.broadcasts.next = self.sequences.detected.val().get_bits::<BROADCASTS>(0);
+    }
+}
+
+hardware! {
+    /// Detects three of one kind in a row, and that kind again only after six other dwords.
+    struct RedundantSequence() {
+        pub step: Signal<In, Bit>,
+        /// One bit, or none for any other dword.
+        pub kind: Signal<In, Bits<9>>,
+        pub detected: Signal<Out, Bits<9>>,
+        last_kind: Reg<Bits<9>>,
+        /// These two are counts in unary, which needs no adder.
+        run: Reg<Bits<2>>,
+        deaf: Reg<Bits<6>>,
+        complete: Reg<Bit>,
+    }
+}
+
+impl Logic for RedundantSequence {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.complete.next = false;
+        if self.step.val() {
+            if !self.kind.val().any() {
+                self.run.next = 0.into();
+                self.deaf.next = self.deaf.val() >> 1;
+            } else {
+                self.last_kind.next = self.kind.val();
+                if !(self.kind.val() & self.last_kind.val()).any() {
+                    self.run.next = 1.into();
+                    self.deaf.next = 0.into();
+                } else if self.deaf.val().get_bit(0) || self.run.val().get_bit(1) {
+                    self.complete.next = !self.deaf.val().get_bit(0);
+                    self.deaf.next = 0x3f.into();
+                } else {
+                    self.run.next = (self.run.val() << 1) | 1;
+                }
+            }
+        }
+        if self.complete.val() {
+            self.detected.next = self.last_kind.val();
+        } else {
+            self.detected.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Chooses each dword that a phy sends.
+
+use super::fifo::Fifo;
+use crate::kit::*;
+use crate::wire::*;
+use sasx_protocol::{Aip, Primitive, Reject};
+
+/// The primitives that a transmitter makes by itself. Their places follow `Waiting` and `Verdict`.
+const OWN_PRIMITIVES: [Primitive; 16] = [
+    Primitive::Align(0),
+    Primitive::Align(1),
+    Primitive::Align(2),
+    Primitive::Align(3),
+    Primitive::Aip(Aip::Normal),
+    Primitive::Aip(Aip::WaitingOnPartial),
+    Primitive::Aip(Aip::WaitingOnConnection),
+    Primitive::Aip(Aip::WaitingOnDevice),
+    Primitive::Break,
+    Primitive::OpenReject(Reject::BadDestination),
+    Primitive::OpenReject(Reject::NoDestination),
+    Primitive::OpenReject(Reject::Retry),
+    Primitive::OpenReject(Reject::ConnectionRateNotSupported),
+    Primitive::OpenReject(Reject::ProtocolNotSupported),
+    Primitive::OpenReject(Reject::PathwayBlocked),
+    Primitive::Error,
+];
+
+hardware! {
+    /// Sends, in this order: an ALIGN that is owed, the rest of a BREAK, what the FIFO holds, the
+    /// link state machine's primitives, and filler.
+    pub struct Transmitter() {
+        pub tx_strobe: Signal<In, Bit>,
+        pub tx_data: Signal<Out, Bits<32>>,
+        pub tx_primitive: Signal<Out, Bit>,
+        pub down: Signal<In, Bit>,
+        pub push: Signal<In, Bit>,
+        pub pushed: Signal<In, Bits<TAGGED>>,
+        /// The filler is ALIGN, since an idle dword would land in somebody's frame.
+        pub in_connection: Signal<In, Bit>,
+        /// Another link sets the pace, and its sender adds the clock-tolerance ALIGNs.
+        pub relaying: Signal<In, Bit>,
+        pub match_rate: Signal<In, Bit>,
+        /// How many times the connection's rate doubles to reach the link's.
+        pub rate_steps: Signal<In, Bits<2>>,
+        pub want_break: Signal<In, Bit>,
+        pub want_reject: Signal<In, Bit>,
+        pub reject_kind: Signal<In, Verdict>,
+        pub want_aip: Signal<In, Bit>,
+        pub aip_kind: Signal<In, Waiting>,
+        pub sent_break: Signal<Out, Bit>,
+        pub sent_reject: Signal<Out, Bit>,
+        /// An AIP of the kind that is wanted now.
+        pub sent_aip: Signal<Out, Bit>,
+        pub every_64_dwords: Signal<Out, Bit>,
+        pub holds: Signal<Out, Bit>,
+        pub room: Signal<Out, Bit>,
+        /// Nothing is queued, and the last three dwords were idle; or the last six.
+        pub quiet: Signal<Out, Bit>,
+        pub rested: Signal<Out, Bit>,
+
+        fifo: Fifo = Fifo::new(),
+        dwords: Reg<Bits<6>>,
+        period_over: Reg<Bit>,
+        tolerance_owed: Reg<Bit>,
+        /// ALIGNs to send after each dword, and those still owed. In unary, as is `idles`.
+        matching: Reg<Bits<7>>,
+        matching_owed: Reg<Bits<7>>,
+        idles: Reg<Bits<6>>,
+        /// Six BREAKs, then six idle dwords.
+        breaking: Reg<Bit>,
+        break_step: DataReg<Bits<4>>,
+        align_turn: Reg<Bits<2>>,
+        began_break: Reg<Bit>,
+        began_reject: Reg<Bit>,
+        began_aip: Reg<Bit>,
+
+        owes: Signal<Local, Bit>,
+        pops: Signal<Local, Bit>,
+        free: Signal<Local, Bit>,
+        breaks: Signal<Local, Bit>,
+        rejects: Signal<Local, Bit>,
+        says_aip: Signal<Local, Bit>,
+        aligns: Signal<Local, Bit>,
+        stirred: Signal<Local, Bits<32>>,
+
+        /// The dword on the pins is `word`, unless `own` picks from `OWN_PRIMITIVE`.
+        word: Reg<Bits<32>>,
+        word_is_primitive: Reg<Bit>,
+        word_is_invalid: Reg<Bit>,
+        is_own: Reg<Bit>,
+        own: Reg<Bits<4>>,
+        own_primitive: Vec<Constant<Bits<32>>> = constants(OWN_PRIMITIVES.map(Primitive::dword)),
+        primitive_bit: Constant<Bits<8>> = constant(PRIMITIVE_BIT),
+        invalid_bit: Constant<Bits<8>> = constant(INVALID_BIT),
+    }
+}
+
+impl Logic for Transmitter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.owes.next = self.matching_owed.val().get_bit(0) || self.tolerance_owed.val();
+        self.pops.next = !self.owes.val() && !self.breaking.val() && self.fifo.holds.val();
+        self.free.next = !self.owes.val() && !self.breaking.val() && !self.fifo.holds.val();
+        self.breaks.next = (self.free.val() && self.want_break.val())
+            || (!self.owes.val() && self.breaking.val() && !self.break_step.val().get_bit(3));
+        self.rejects.next = self.free.val()
+            && !self.want_break.val()
+            && self.want_reject.val()
+            && !self.began_reject.val();
+        self.says_aip.next = self.free.val()
+            && !self.want_break.val()
+            && !self.in_connection.val()
+            && self.want_aip.val()
+            && self.idles.val().get_bit(0);
+        self.aligns.next = self.owes.val()
+            || (self.free.val() && !self.want_break.val() && self.in_connection.val());
+
+        self.fifo.clear.next = self.down.val();
+        self.fifo.push.next = self.push.val();
+        self.fifo.pushed.next = self.pushed.val();
+        self.fifo.pop.next = self.tx_strobe.val() && self.pops.val();
+
+        // What is still queued when a connection ends leaves at the connection's rate.
+        if self.match_rate.val() {
+            match self.rate_steps.val().index() {
+                0 => self.matching.next = 0.into(),
+                1 => self.matching.next = 1.into(),
+                2 => self.matching.next = 7.into(),
+                _ => self.matching.next = 0x7f.into(),
+            }
+        } else if !self.fifo.holds.val() {
+            self.matching.next = 0.into();
+        }
+
+        // An idle dword means nothing, so any well-mixed sequence serves as a scrambled one.
+        self.stirred.next = self.word.val() ^ (self.word.val() >> 7);
+        self.period_over.next = false;
+        self.began_break.next = false;
+        self.began_reject.next = false;
+        self.began_aip.next = false;
+        if self.tx_strobe.val() {
+            self.dwords.next = self.dwords.val() + 1;
+            self.period_over.next = self.dwords.val().all();
+
+            if self.pops.val() {
+                self.word.next = self.fifo.front.val().get_bits::<32>(0);
+            } else {
+                self.word.next = ((self.stirred.val() << 13) | (self.stirred.val() >> 19)) ^ 1;
+            }
+            self.word_is_primitive.next =
+                self.pops.val() && self.fifo.front.val().get_bit(self.primitive_bit.val().index());
+            self.word_is_invalid.next =
+                self.pops.val() && self.fifo.front.val().get_bit(self.invalid_bit.val().index());
+            self.is_own.next =
+                self.aligns.val() || self.breaks.val() || self.rejects.val() || self.says_aip.val();
+            if self.aligns.val() {
+                self.own.next = self.align_turn.val().to_bits();
+                self.align_turn.next = self.align_turn.val() + 1;
+            } else if self.pops.val() {
+                self.own.next = 15.into();
+            } else if self.breaking.val() || self.want_break.val() {
+                self.own.next = 8.into();
+            } else if self.want_reject.val() {
+                self.own.next = self.reject_kind.val().to_bits::<4>() | 8;
+            } else {
+                self.own.next = self.aip_kind.val().to_bits::<4>() | 4;
+            }
+            self.began_reject.next = self.rejects.val();
+            self.began_aip.next = self.says_aip.val();
+
+            if self.matching_owed.val().get_bit(0) {
+                self.matching_owed.next = self.matching_owed.val() >> 1;
+            } else if self.aligns.val() {
+                self.tolerance_owed.next = false;
+            } else {
+                self.matching_owed.next = self.matching.val();
+                if self.pops.val() || self.breaks.val() || self.rejects.val() || self.says_aip.val()
+                {
+                    self.idles.next = 0.into();
+                } else {
+                    self.idles.next = (self.idles.val() << 1) | 1;
+                }
+                if self.breaking.val() {
+                    self.break_step.next = self.break_step.val() + 1;
+                    self.breaking.next = self.break_step.val() != 13;
+                } else {
+                    self.break_step.next = 3.into();
+                    self.breaking.next = self.breaks.val();
+                    self.began_break.next = self.breaks.val();
+                }
+            }
+        }
+        if self.period_over.val() && !self.relaying.val() {
+            self.tolerance_owed.next = true;
+        }
+        if self.down.val() {
+            self.breaking.next = false;
+        }
+
+        self.tx_primitive.next =
+            self.is_own.val() || self.word_is_invalid.val() || self.word_is_primitive.val();
+        self.tx_data.next = self.word.val();
+        if self.is_own.val() || self.word_is_invalid.val() {
+            self.tx_data.next = self.own_primitive[0].val();
+            for i in 1..16 {
+                if self.own.val().index() == i {
+                    self.tx_data.next = self.own_primitive[i].val();
+                }
+            }
+        }
+
+        self.sent_break.next = self.began_break.val();
+        self.sent_reject.next = self.began_reject.val();
+        self.sent_aip.next =
+            self.began_aip.val() && self.own.val().get_bits::<2>(0) == self.aip_kind.val().to_bits::<2>();
+        self.every_64_dwords.next = self.period_over.val();
+        self.holds.next = self.fifo.holds.val();
+        self.room.next = self.fifo.room.val();
+        self.quiet.next = self.idles.val().get_bit(2)
+            && !self.fifo.holds.val()
+            && !self.breaking.val()
+            && !self.want_break.val();
+        self.rested.next = self.quiet.val() && self.idles.val().get_bit(5);
+    }
+}
