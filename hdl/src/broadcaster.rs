@@ -77,7 +77,10 @@ impl Logic for Broadcaster {
             self.polled_port.inputs[i].next = self.ports[i].val();
             self.pending_of.inputs[i].next = self.pending[i].val().to_bits();
             self.sender_port.inputs[i].next = self.ports[i].val();
-            self.waiting.next = self.waiting.val().replace_bit(i, self.pending[i].val().any());
+            self.waiting.next = self
+                .waiting
+                .val()
+                .replace_bit(i, self.pending[i].val().any());
             for k in 0..BROADCASTS {
                 self.heard[i].next = self.heard[i].val().replace_bit(
                     k,

@@ -15,13 +15,13 @@ const LONGEST_PREFIX: usize = 64;
 #[non_exhaustive]
 pub enum ConfigError {
     /// Too few or too many phys.
-    #[error("the core has {} to {} phys, not {0}", PHYS.start(), PHYS.end())]
+    #[error("the core has {low} to {high} phys, not {0}", low = PHYS.start(), high = PHYS.end())]
     Phys(usize),
     /// Too few or too many route indexes.
     #[error(
-        "the core has {} to {} route indexes a phy, not {0}",
-        ROUTE_INDEXES.start(),
-        ROUTE_INDEXES.end()
+        "the core has {low} to {high} route indexes a phy, not {0}",
+        low = ROUTE_INDEXES.start(),
+        high = ROUTE_INDEXES.end()
     )]
     RouteIndexes(usize),
     /// Each is in range, but the table is too large.
@@ -79,7 +79,9 @@ impl Config {
     /// Starts module names with `prefix` in place of `sasx_`. A closing `_` is added if missing.
     pub fn with_prefix(mut self, prefix: &str) -> Result<Self, ConfigError> {
         let valid = prefix.starts_with(|c: char| c.is_ascii_alphabetic())
-            && prefix.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+            && prefix
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || c == '_')
             && prefix.len() <= LONGEST_PREFIX;
         if !valid {
             return Err(ConfigError::Prefix(prefix.into()));
@@ -106,7 +108,10 @@ impl Config {
     /// The lookup's hash, for benches that want addresses to collide. It may change.
     #[doc(hidden)]
     pub fn route_bucket(&self, address: SasAddress) -> usize {
-        let folded = self.shape.folds().fold(0, |hash, by| hash ^ address.0 >> by);
+        let folded = self
+            .shape
+            .folds()
+            .fold(0, |hash, by| hash ^ address.0 >> by);
         folded as usize % (1 << self.shape.slot_bits())
     }
 
@@ -163,11 +168,17 @@ mod tests {
         assert_eq!(Config::new(1, 8), Err(ConfigError::Phys(1)));
         assert_eq!(Config::new(129, 8), Err(ConfigError::Phys(129)));
         assert_eq!(Config::new(2, 0), Err(ConfigError::RouteIndexes(0)));
-        assert_eq!(Config::new(2, 65_536), Err(ConfigError::RouteIndexes(65_536)));
+        assert_eq!(
+            Config::new(2, 65_536),
+            Err(ConfigError::RouteIndexes(65_536))
+        );
         assert!(Config::new(4, 65_535).is_ok());
         let (phys, most) = (12, 16_384);
         assert!(Config::new(phys, most).is_ok());
-        assert_eq!(Config::new(phys, most + 1), Err(ConfigError::TableSize { phys, most }));
+        assert_eq!(
+            Config::new(phys, most + 1),
+            Err(ConfigError::TableSize { phys, most })
+        );
     }
 
     #[test]

@@ -8,7 +8,9 @@ const REFLECTED_POLYNOMIAL: u32 = 0xedb8_8320;
 /// One dword's worth of shifts. The state is kept in wire byte order, so data needs no swap.
 fn step(state: u32, dword: u32) -> u32 {
     let shift = |state: u32, _| (state >> 1) ^ ((state & 1) * REFLECTED_POLYNOMIAL);
-    (0..32).fold((state ^ dword).swap_bytes(), shift).swap_bytes()
+    (0..32)
+        .fold((state ^ dword).swap_bytes(), shift)
+        .swap_bytes()
 }
 
 /// The state after any good frame and its CRC, if each dword was first XORed with its mask.
@@ -17,7 +19,9 @@ pub fn residue(masks: &[u32]) -> u32 {
 }
 
 fn taps(output: usize) -> u32 {
-    (0..32).fold(0, |taps, input| taps | (step(0, 1 << input) >> output & 1) << input)
+    (0..32).fold(0, |taps, input| {
+        taps | (step(0, 1 << input) >> output & 1) << input
+    })
 }
 
 hardware! {
@@ -43,8 +47,10 @@ impl Logic for Crc {
             self.sum.next = self.preset.val();
         } else if self.step.val() {
             for i in 0..32 {
-                self.sum.next =
-                    self.sum.val().replace_bit(i, (self.mixed.val() & self.taps[i].val()).xor());
+                self.sum.next = self
+                    .sum
+                    .val()
+                    .replace_bit(i, (self.mixed.val() & self.taps[i].val()).xor());
             }
         }
     }

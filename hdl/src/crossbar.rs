@@ -69,10 +69,10 @@ impl Logic for Crossbar {
                 self.source[port].next = 0.into();
             }
             self.delivered[port].next = self.dwords[port].chosen.val().to_bits();
-            self.delivered_valid.next = self
-                .delivered_valid
-                .val()
-                .replace_bit(port, (self.source[port].val() & self.sent_valid.val()).any());
+            self.delivered_valid.next = self.delivered_valid.val().replace_bit(
+                port,
+                (self.source[port].val() & self.sent_valid.val()).any(),
+            );
             self.messages[port].which.next = self.partner[port].val();
             self.message[port].next = self.messages[port].chosen.val().into();
             self.heard[port].next = self.message[port].val();

@@ -56,7 +56,11 @@ pub fn emit(config: &Config, folder: &Path) -> Result<(), EmitError> {
     // Every byte is on the disk before any name changes, and a new folder appears whole.
     let exists = folder.is_dir();
     let parent = folder.parent().filter(|parent| *parent != Path::new(""));
-    let beside = if exists { folder } else { parent.unwrap_or(Path::new(".")) };
+    let beside = if exists {
+        folder
+    } else {
+        parent.unwrap_or(Path::new("."))
+    };
     fs::create_dir_all(beside).map_err(at(folder))?;
     let scratch = tempfile::tempdir_in(beside).map_err(at(folder))?;
     let staged = scratch.path().join("rtl");
@@ -87,7 +91,11 @@ fn checksum(bytes: &[u8]) -> String {
 fn file_list(name: &str, files: &[VerilogFile]) -> VerilogFile {
     let mut text = format!("{GENERATED}\n");
     for file in files {
-        text += &format!("{CHECKSUM}{}\n{}\n", checksum(file.text.as_bytes()), file.name);
+        text += &format!(
+            "{CHECKSUM}{}\n{}\n",
+            checksum(file.text.as_bytes()),
+            file.name
+        );
     }
     let name = name.into();
     VerilogFile { name, text }

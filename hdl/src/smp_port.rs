@@ -87,8 +87,7 @@ impl Logic for SmpPort {
                 }
             }
             Session::Opening => {
-                self.beats.next =
-                    (self.beats.val() << 1) | self.job_ends.val().to_bits::<2>();
+                self.beats.next = (self.beats.val() << 1) | self.job_ends.val().to_bits::<2>();
                 if self.beats.val().get_bit(1) {
                     self.sending.next = true;
                     self.message.next = Message::Accepted;
@@ -138,7 +137,10 @@ impl Logic for SmpPort {
         self.connected.next = self.serving.val();
         self.rx_valid.next = self.received_valid.val();
         self.rx_data.next = self.received.val().get_bits::<32>(0);
-        self.rx_primitive.next = self.received.val().get_bit(self.primitive_bit.val().index());
+        self.rx_primitive.next = self
+            .received
+            .val()
+            .get_bit(self.primitive_bit.val().index());
         self.rx_invalid.next = self.received.val().get_bit(self.invalid_bit.val().index());
         self.tx_room.next = self.room.val();
     }

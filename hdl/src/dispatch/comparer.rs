@@ -110,7 +110,8 @@ impl Logic for Comparer {
         self.reading.next = self.read_from.val();
         self.shape.next = self.read_as.val();
 
-        self.current.next = (self.word.val().to_bits::<34>() << 2) | self.rate.val().to_bits::<34>();
+        self.current.next =
+            (self.word.val().to_bits::<34>() << 2) | self.rate.val().to_bits::<34>();
         self.previous.next = self.current.val();
         self.word_greater.next = self.previous.val() > self.current.val();
         self.word_equal.next = self.previous.val() == self.current.val();

@@ -54,7 +54,8 @@ impl Logic for Introducer {
         }
         self.identify_write.next = self.passing.val();
         self.wants_lookup.next = self.wanted.val();
-        self.address.next = (self.high.val().to_bits::<64>() << 32) | self.low.val().to_bits::<64>();
+        self.address.next =
+            (self.high.val().to_bits::<64>() << 32) | self.low.val().to_bits::<64>();
         self.is_expander.next = self.expander.val();
         self.done.next = self.looking.val() && self.lookup_ends.val();
     }

@@ -98,17 +98,18 @@ impl Logic for Dispatcher {
             self.bus.standings[i].next = self.standings[i].val();
             self.bus.words[i].next = self.words[i].val();
             self.outranked[i].next = self.ranking.outranked[i].val();
-            self.facing.next =
-                self.facing.val().replace_bit(i, (self.paths[i].val() & self.concerned.val()).any());
+            self.facing.next = self
+                .facing
+                .val()
+                .replace_bit(i, (self.paths[i].val() & self.concerned.val()).any());
         }
         match self.scheduler.job.val() {
             Job::Rank => self.concerned.next = self.ranked.val(),
             Job::Recover => self.concerned.next = self.candidates_of.chosen.val(),
             _ => self.concerned.next = self.subject.val(),
         }
-        self.rivals.next = (self.concerned.val() | self.facing.val())
-            & self.owns_open.val()
-            & !self.subject.val();
+        self.rivals.next =
+            (self.concerned.val() | self.facing.val()) & self.owns_open.val() & !self.subject.val();
 
         match self.scheduler.job.val() {
             Job::Grant => {

@@ -37,10 +37,12 @@ impl Logic for Ranking {
                             self.beats_judged.val() != self.subject.val().get_bit(k + 1),
                         );
                     }
-                    self.outranked[i].next =
-                        self.outranked[i].val().replace_bit(k + 1, self.ahead[k].val().get_bit(i));
-                    self.outranked[k + 1].next =
-                        self.outranked[k + 1].val().replace_bit(i, !self.ahead[k].val().get_bit(i));
+                    self.outranked[i].next = self.outranked[i]
+                        .val()
+                        .replace_bit(k + 1, self.ahead[k].val().get_bit(i));
+                    self.outranked[k + 1].next = self.outranked[k + 1]
+                        .val()
+                        .replace_bit(i, !self.ahead[k].val().get_bit(i));
                 }
             }
         }

@@ -74,12 +74,16 @@ impl Logic for Scheduler {
         self.job_of.which.next = self.chosen.val();
         for i in 0..self.jobs.len() {
             self.job_of.inputs[i].next = self.jobs[i].val().to_bits();
-            self.wants.next = self.wants.val().replace_bit(i, self.jobs[i].val() != Job::Nothing);
+            self.wants.next = self
+                .wants
+                .val()
+                .replace_bit(i, self.jobs[i].val() != Job::Nothing);
         }
         self.first_in_batch.bits.next = self.batch.val();
         self.first_option.bits.next = self.options.val();
         self.options.next = self.destinations.val();
-        self.makes_path.next = self.current.val() == Job::Grant || self.current.val() == Job::Reverse;
+        self.makes_path.next =
+            self.current.val() == Job::Grant || self.current.val() == Job::Reverse;
         self.withdrawn.next =
             self.current.val() == Job::Grant && !(self.chosen.val() & self.eligible.val()).any();
 

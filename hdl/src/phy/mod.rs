@@ -282,15 +282,17 @@ impl Logic for Phy {
         self.is_available.next = self.free.val();
         self.is_takeable.next = self.yielding.val();
         self.is_connected.next = self.in_use.val();
-        self.awaits_open.next = self.link.state.val() == Xl::ForwardOpen && self.link.open_due.val();
+        self.awaits_open.next =
+            self.link.state.val() == Xl::ForwardOpen && self.link.open_due.val();
         if self.link.paired.val() {
             self.broadcast_had_turn.next = false;
         } else if self.filling.val() {
             self.broadcast_had_turn.next = self.link.up.val();
         }
 
-        self.wanted_job.next =
-            (self.identification.job.val().to_bits::<160>() | self.contender.job.val().to_bits::<160>()).into();
+        self.wanted_job.next = (self.identification.job.val().to_bits::<160>()
+            | self.contender.job.val().to_bits::<160>())
+        .into();
         if self.link.awaits_answer.val() && self.link.open_waits.val() {
             self.wanted_job.next = Job::Cross;
         }

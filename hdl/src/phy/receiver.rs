@@ -5,7 +5,9 @@ use crate::wire::*;
 use sasx_protocol::{Aip, Primitive};
 
 fn aips(kinds: &[Aip]) -> OneOf {
-    OneOf::new(&codes(|p| matches!(p, Primitive::Aip(kind) if kinds.contains(&kind))))
+    OneOf::new(&codes(
+        |p| matches!(p, Primitive::Aip(kind) if kinds.contains(&kind)),
+    ))
 }
 
 hardware! {
@@ -94,8 +96,10 @@ impl Logic for Receiver {
             self.arrives.val() && !self.rx_primitive.val() && !self.rx_invalid.val();
         self.first_primitive.next = self.arrives_primitive.val();
         self.first_invalid.next = self.arrives.val() && self.rx_invalid.val();
-        self.first_soaf.next = self.arrives_primitive.val() && self.rx_data.val() == self.soaf.val();
-        self.first_eoaf.next = self.arrives_primitive.val() && self.rx_data.val() == self.eoaf.val();
+        self.first_soaf.next =
+            self.arrives_primitive.val() && self.rx_data.val() == self.soaf.val();
+        self.first_eoaf.next =
+            self.arrives_primitive.val() && self.rx_data.val() == self.eoaf.val();
 
         self.early_dword.next = self.first.val();
         self.early_is_data.next = self.first_data.val();
@@ -116,11 +120,15 @@ impl Logic for Receiver {
         self.redundant.next = 0.into();
         if self.first_primitive.val() {
             for i in 0..BROADCASTS {
-                self.redundant.next =
-                    self.redundant.val().replace_bit(i, self.first.val() == self.broadcast[i].val());
+                self.redundant.next = self
+                    .redundant
+                    .val()
+                    .replace_bit(i, self.first.val() == self.broadcast[i].val());
             }
-            self.redundant.next =
-                self.redundant.val().replace_bit(8, self.first.val() == self.break_code.val());
+            self.redundant.next = self
+                .redundant
+                .val()
+                .replace_bit(8, self.first.val() == self.break_code.val());
         }
         self.counts.next = self.first_data.val()
             || self.first_invalid.val()

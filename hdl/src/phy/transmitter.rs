@@ -147,10 +147,18 @@ impl Logic for Transmitter {
             } else {
                 self.word.next = ((self.stirred.val() << 13) | (self.stirred.val() >> 19)) ^ 1;
             }
-            self.word_is_primitive.next =
-                self.pops.val() && self.fifo.front.val().get_bit(self.primitive_bit.val().index());
-            self.word_is_invalid.next =
-                self.pops.val() && self.fifo.front.val().get_bit(self.invalid_bit.val().index());
+            self.word_is_primitive.next = self.pops.val()
+                && self
+                    .fifo
+                    .front
+                    .val()
+                    .get_bit(self.primitive_bit.val().index());
+            self.word_is_invalid.next = self.pops.val()
+                && self
+                    .fifo
+                    .front
+                    .val()
+                    .get_bit(self.invalid_bit.val().index());
             self.is_own.next =
                 self.aligns.val() || self.breaks.val() || self.rejects.val() || self.says_aip.val();
             if self.aligns.val() {
@@ -211,8 +219,8 @@ impl Logic for Transmitter {
 
         self.sent_break.next = self.began_break.val();
         self.sent_reject.next = self.began_reject.val();
-        self.sent_aip.next =
-            self.began_aip.val() && self.own.val().get_bits::<2>(0) == self.aip_kind.val().to_bits::<2>();
+        self.sent_aip.next = self.began_aip.val()
+            && self.own.val().get_bits::<2>(0) == self.aip_kind.val().to_bits::<2>();
         self.every_64_dwords.next = self.period_over.val();
         self.holds.next = self.fifo.holds.val();
         self.room.next = self.fifo.room.val();

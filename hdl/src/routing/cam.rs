@@ -29,7 +29,10 @@ impl Logic for Cam {
             self.rows[i].index.next = self.index.val();
             self.rows[i].new_address.next = self.new_address.val();
             self.rows[i].new_enable.next = self.new_enable.val();
-            self.found_phys.next = self.found_phys.val().replace_bit(i, self.rows[i].found.val());
+            self.found_phys.next = self
+                .found_phys
+                .val()
+                .replace_bit(i, self.rows[i].found.val());
         }
     }
 }

@@ -143,7 +143,10 @@ impl Logic for Router {
             );
         }
         for top in self.terms.len()..self.addresses.len() {
-            self.fast_enough.next = self.fast_enough.val().replace_bit(top, self.asked.val().get_bit(2));
+            self.fast_enough.next = self
+                .fast_enough
+                .val()
+                .replace_bit(top, self.asked.val().get_bit(2));
         }
         if self.finding.val() {
             self.asked.next = self.terms_of.chosen.val().to_bits();

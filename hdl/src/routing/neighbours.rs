@@ -51,8 +51,10 @@ impl Logic for Neighbours {
             );
             if self.newcomer.val().get_bit(i) {
                 self.attached[i].next = self.address.val();
-                self.is_expander.next =
-                    self.is_expander.val().replace_bit(i, self.newcomer_is_expander.val());
+                self.is_expander.next = self
+                    .is_expander
+                    .val()
+                    .replace_bit(i, self.newcomer_is_expander.val());
             }
             self.ports[i].next = self.ports[i].val().replace_bit(i, true);
         }
@@ -66,10 +68,12 @@ impl Logic for Neighbours {
             }
             for i in 0..self.mates.len() {
                 if i <= k {
-                    self.ports[i].next =
-                        self.ports[i].val().replace_bit(k + 1, self.mates[k].val().get_bit(i));
-                    self.ports[k + 1].next =
-                        self.ports[k + 1].val().replace_bit(i, self.mates[k].val().get_bit(i));
+                    self.ports[i].next = self.ports[i]
+                        .val()
+                        .replace_bit(k + 1, self.mates[k].val().get_bit(i));
+                    self.ports[k + 1].next = self.ports[k + 1]
+                        .val()
+                        .replace_bit(i, self.mates[k].val().get_bit(i));
                 }
             }
         }

@@ -104,7 +104,8 @@ impl Logic for RouteTable {
 
         self.hash.next = 0.into();
         for i in 0..self.folds.len() {
-            self.hash.next = self.hash.val() ^ (self.key.val() >> self.folds[i].val()).to_bits::<160>();
+            self.hash.next =
+                self.hash.val() ^ (self.key.val() >> self.folds[i].val()).to_bits::<160>();
         }
         self.heads.read_address.next = self.hash.val();
         if self.step.val() == Step::Walk {
@@ -137,11 +138,14 @@ impl Logic for RouteTable {
         self.visit_holders.next = self.holders.read_data.val();
         self.hit.next = self.visit_real.val() && self.visit_same.val().all();
         for i in 0..self.visit_phy.width() {
-            self.visit_phy.next = self
-                .visit_phy
+            self.visit_phy.next = self.visit_phy.val().replace_bit(
+                i,
+                (self.visit_slot.val() >> self.index_bits.val()).index() == i,
+            );
+            self.target_phy.next = self
+                .target_phy
                 .val()
-                .replace_bit(i, (self.visit_slot.val() >> self.index_bits.val()).index() == i);
-            self.target_phy.next = self.target_phy.val().replace_bit(i, self.phy.val().index() == i);
+                .replace_bit(i, self.phy.val().index() == i);
         }
 
         self.find_over.next = false;

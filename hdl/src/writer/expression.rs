@@ -190,7 +190,11 @@ impl Nets {
 
     fn indexed(&mut self, of: &Expression, index: &Expression, width: usize) -> Text {
         let plain = matches!(*of, Expression::Net(net) if self.all[net].packed.is_none());
-        assert!(plain, "{}: only a signal takes a run-time index", self.block);
+        assert!(
+            plain,
+            "{}: only a signal takes a run-time index",
+            self.block
+        );
         let own = self.width_of(of);
         let name = self.write(of, own);
         let index = self.write(index, own.next_power_of_two().ilog2().max(1) as usize);

@@ -160,7 +160,12 @@ impl<'a> Module<'a> {
             let net = &self.nets.all[target];
             let driven = matches!(net.kind, Kind::Output | Kind::Local);
             let body = processes.get(&Some(target));
-            assert!(driven == body.is_some(), "{}: check who drives {}", self.nets.block, net.name);
+            assert!(
+                driven == body.is_some(),
+                "{}: check who drives {}",
+                self.nets.block,
+                net.name
+            );
             let Some(body) = body else { continue };
             if let Some(value) = process::as_one_value(&mut self.nets, target, body) {
                 assigns.push((target, value));
@@ -191,7 +196,11 @@ impl<'a> Module<'a> {
     }
 
     fn reset(&self) -> Vec<String> {
-        let registers = self.nets.all.iter().filter(|net| net.kind == Kind::Register);
+        let registers = self
+            .nets
+            .all
+            .iter()
+            .filter(|net| net.kind == Kind::Register);
         let clear = |net: &Net| format!("      {} <= {};", net.name, literal(net.width, net.value));
         let mut lines: Vec<String> = registers.map(clear).collect();
         if !lines.is_empty() {
@@ -224,7 +233,11 @@ impl<'a> Module<'a> {
         }
         let doc = self.instance.doc_of(&inner.name);
         let mut lines: Vec<String> = doc.iter().map(|doc| format!("  // {doc}")).collect();
-        lines.push(format!("  @{}@ {parameters}u_{} (", child.module, plain(&inner.name)));
+        lines.push(format!(
+            "  @{}@ {parameters}u_{} (",
+            child.module,
+            plain(&inner.name)
+        ));
         lines.extend(listed(connections.iter().map(|c| format!("      {c}"))));
         lines.extend(["  );".into(), String::new()]);
         lines
@@ -245,7 +258,10 @@ impl<'a> Module<'a> {
         let mut ports = Vec::new();
         ports.extend(clocked.then(|| "    input  wire clk".to_owned()));
         ports.extend(resets.then(|| "    input  wire rst".to_owned()));
-        for (id, net) in self.nets.all[..self.instance.signals.len()].iter().enumerate() {
+        for (id, net) in self.nets.all[..self.instance.signals.len()]
+            .iter()
+            .enumerate()
+        {
             let (direction, width) = match (net.kind, net.packed.unwrap_or((0, net.width))) {
                 (Kind::Input, (0, width)) => ("input ", width),
                 (Kind::Output, (0, width)) => ("output", width),
@@ -253,7 +269,11 @@ impl<'a> Module<'a> {
             };
             ports.extend(self.doc_of(id).map(|doc| format!("    // {doc}")));
             let storage = self.storage(id);
-            ports.push(format!("    {direction} {storage} {}{}", range(width), net.name));
+            ports.push(format!(
+                "    {direction} {storage} {}{}",
+                range(width),
+                net.name
+            ));
         }
         let mut lines = vec![format!("module {OWN_NAME} (")];
         lines.extend(listed(ports.into_iter()));
@@ -269,7 +289,10 @@ impl<'a> Module<'a> {
             let (section, line) = match net.kind {
                 Kind::Constant if net.read.contains(&true) => {
                     let value = literal(net.width, net.value);
-                    (&mut constants, format!("  localparam {declared} = {value};"))
+                    (
+                        &mut constants,
+                        format!("  localparam {declared} = {value};"),
+                    )
                 }
                 Kind::Constant => continue,
                 Kind::Input | Kind::Output if own || self.inlined.contains_key(&id) => continue,
@@ -324,7 +347,11 @@ fn listed(lines: impl Iterator<Item = String>) -> Vec<String> {
 fn wrap(line: &str) -> String {
     let text = line.trim_start_matches(' ');
     let indent = &line[..line.len() - text.len()];
-    let continuation = if text.starts_with("//") { "// " } else { "    " };
+    let continuation = if text.starts_with("//") {
+        "// "
+    } else {
+        "    "
+    };
     let (mut wrapped, mut column) = (indent.to_owned(), indent.len());
     for (position, word) in text.split(' ').enumerate() {
         if position > 0 && column + 1 + word.len() > LINE_WIDTH {

@@ -28,7 +28,10 @@ pub(super) fn split(nets: &Nets, statements: &[Statement]) -> BTreeMap<Owner, Ve
                 let bodies: Vec<_> = arms.iter().map(|(_, body)| body).collect();
                 for (owner, bodies) in split_branches(nets, &bodies) {
                     let labels = arms.iter().map(|(label, _)| label.clone());
-                    add(owner, Statement::Case(test.clone(), labels.zip(bodies).collect()));
+                    add(
+                        owner,
+                        Statement::Case(test.clone(), labels.zip(bodies).collect()),
+                    );
                 }
             }
         }
@@ -53,7 +56,12 @@ fn split_branches(
 /// Once split, a process sees only the final value of another's signal. So no kernel may read a
 /// signal for another between two writes to it.
 pub(super) fn check_order(nets: &Nets, statements: &[Statement]) {
-    fn walk(nets: &Nets, body: &[Statement], tests: &[&Expression], seen: &mut HashMap<NetId, bool>) {
+    fn walk(
+        nets: &Nets,
+        body: &[Statement],
+        tests: &[&Expression],
+        seen: &mut HashMap<NetId, bool>,
+    ) {
         for statement in body {
             match statement {
                 Statement::Assign { target, value, .. } => {
@@ -94,7 +102,10 @@ pub(super) fn as_one_value(nets: &mut Nets, target: NetId, body: &[Statement]) -
     };
     if let [Statement::If(test, then, otherwise)] = body {
         let branches = (whole_value(then)?, whole_value(otherwise)?);
-        let (then, otherwise) = (nets.write(&branches.0, width), nets.write(&branches.1, width));
+        let (then, otherwise) = (
+            nets.write(&branches.0, width),
+            nets.write(&branches.1, width),
+        );
         return Some(format!("{} ? {then} : {otherwise}", nets.write(test, 1)));
     }
     if let Some(value) = whole_value(body) {
@@ -120,7 +131,12 @@ pub(super) fn as_one_value(nets: &mut Nets, target: NetId, body: &[Statement]) -
 fn whole_value(body: &[Statement]) -> Option<Expression> {
     let mut whole: Option<Expression> = None;
     for statement in body {
-        let Statement::Assign { target, bit: None, value } = statement else {
+        let Statement::Assign {
+            target,
+            bit: None,
+            value,
+        } = statement
+        else {
             return None;
         };
         whole = Some(match (whole, value) {
@@ -149,10 +165,18 @@ pub(super) fn write_body(nets: &mut Nets, body: &[Statement], depth: usize, out:
             Statement::Assign { target, bit, value } => {
                 let net = &nets.all[*target];
                 let (low, width) = bit.map_or((0, net.width), |bit| (bit, 1));
-                assert!(low < net.width, "{}: {} has no bit {low}", nets.block, net.name);
+                assert!(
+                    low < net.width,
+                    "{}: {} has no bit {low}",
+                    nets.block,
+                    net.name
+                );
                 let op = if net.is_register() { "<=" } else { "=" };
                 let target = net.bits(low, width);
-                out.push(format!("{indent}{target} {op} {};", nets.write(value, width)));
+                out.push(format!(
+                    "{indent}{target} {op} {};",
+                    nets.write(value, width)
+                ));
             }
             Statement::If(..) => write_if(nets, statement, depth, out),
             Statement::Case(test, arms) => {
@@ -174,7 +198,13 @@ pub(super) fn write_body(nets: &mut Nets, body: &[Statement], depth: usize, out:
     }
 }
 
-fn write_arm(nets: &mut Nets, label: &str, body: &[Statement], depth: usize, out: &mut Vec<String>) {
+fn write_arm(
+    nets: &mut Nets,
+    label: &str,
+    body: &[Statement],
+    depth: usize,
+    out: &mut Vec<String>,
+) {
     let indent = "  ".repeat(depth);
     match body {
         [] => out.push(format!("{indent}{label}: ;")),

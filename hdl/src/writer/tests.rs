@@ -23,7 +23,11 @@ impl Logic for Traps {
         self.masked.next = self.a.val() & 3 == self.b.val();
         self.carry.next = self.a.val() + 1 == self.b.val();
         for i in 0..self.lanes.len() {
-            self.left.bits.next = self.left.bits.val().replace_bit(i, self.lanes[i].val().get_bit(1));
+            self.left.bits.next = self
+                .left
+                .bits
+                .val()
+                .replace_bit(i, self.lanes[i].val().get_bit(1));
         }
         self.right.bits.next = self.left.lowest.val();
         self.gathered.next = self.right.lowest.val();

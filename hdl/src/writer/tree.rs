@@ -212,7 +212,9 @@ fn fold(left: Expression, op: &'static str, right: Expression) -> Expression {
     let (a, b) = match (left, op, right) {
         (Expression::Number(a), _, Expression::Number(b)) => (a, b),
         (Expression::Number(0), "&&", _) => return Expression::Number(0),
-        (Expression::Number(_), "&&", other) | (other, "||", Expression::Number(0)) => return other,
+        (Expression::Number(_), "&&", other) | (other, "||", Expression::Number(0)) => {
+            return other;
+        }
         (left, _, right) => return Expression::Binary(Box::new(left), op, Box::new(right)),
     };
     Expression::Number(match op {
