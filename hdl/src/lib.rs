@@ -20,6 +20,8 @@ mod smp_port;
 mod ticks;
 mod wire;
 
+pub mod registers;
+
 // The board tops are built from these. They are not a stable interface.
 #[doc(hidden)]
 pub mod crc;
