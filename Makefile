@@ -13,8 +13,9 @@ sources = $(shell find . \( -name target -o -name build -o -name .venv -o -name 
 # What `make test` runs, in order.
 CHECKS := lint
 CHECKS += cargo-test
+CHECKS += examples
 
-.PHONY: help demo test rtl $(CHECKS)
+.PHONY: help demo test rtl header $(CHECKS)
 
 help: ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
@@ -48,3 +49,10 @@ fuzz: setup-demo ## Fuzz every reader of outside input for FUZZ_SECONDS each
 .PHONY: package-check
 package-check: setup-test ## Install from a git URL and from packages, and run both binaries
 	scripts/package-check.sh
+
+examples: setup-test ## Run the C program and the SystemVerilog scoreboard, and show that each can fail
+	examples/c/run.sh
+	examples/systemverilog/run.sh
+
+header: setup-rust ## Write the C library's header again
+	SASX_WRITE_HEADER=1 cargo test --locked --package sasx-capi the_header_is_current

@@ -5,4 +5,5 @@ pub mod link_check;
 mod parallel;
 pub mod sim;
 pub mod traffic;
+pub mod vectors;
 pub mod wire;

@@ -7,6 +7,7 @@ mod discover;
 mod import;
 mod open;
 mod smp;
+mod vectors;
 
 use crate::Status;
 
@@ -35,5 +36,6 @@ commands! {
     Smp => smp,
     Exec => exec,
     Decode => decode,
+    Vectors => vectors,
     Completions => completions,
 }

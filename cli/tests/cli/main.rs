@@ -6,6 +6,7 @@ mod general;
 mod import;
 mod open;
 mod smp;
+mod vectors;
 
 use std::io::Write;
 use std::path::Path;
