@@ -2,8 +2,9 @@
 
 mod completions;
 mod decode;
-mod exec;
 mod discover;
+mod emit;
+mod exec;
 mod import;
 mod open;
 mod smp;
@@ -30,6 +31,7 @@ macro_rules! commands {
 
 // In the order of `sasx --help`.
 commands! {
+    Emit => emit,
     Import => import,
     Discover => discover,
     Open => open,

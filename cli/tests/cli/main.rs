@@ -1,6 +1,7 @@
 //! The `sasx` binary, run as a user runs it. One module a subcommand.
 
 mod decode;
+mod emit;
 mod exec;
 mod general;
 mod import;

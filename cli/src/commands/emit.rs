@@ -1,0 +1,53 @@
+//! `sasx emit`.
+
+use std::path::PathBuf;
+
+use miette::{IntoDiagnostic, Result};
+use sasx_hdl::Config;
+use serde_json::json;
+
+use crate::Status;
+use crate::options::Format;
+
+/// Write the core as Verilog, one module a file, with a list of the files
+///
+/// Only files that an earlier emit wrote, and that nobody has edited since, are replaced.
+#[derive(clap::Args)]
+pub struct Args {
+    /// The number of phys, 2 to 128
+    #[arg(long, value_name = "N", default_value_t = Config::reference().phys())]
+    phys: usize,
+    /// The number of route entries for each phy
+    #[arg(long, value_name = "M", default_value_t = Config::reference().route_indexes())]
+    route_indexes: usize,
+    /// What the names of modules and files start with
+    #[arg(long, default_value = "sasx")]
+    prefix: String,
+    /// The folder to write, which is made if need be
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    format: Format,
+}
+
+pub fn run(args: Args) -> Result<Status> {
+    let Args {
+        phys,
+        route_indexes,
+        ..
+    } = args;
+    let config =
+        Config::new(phys, route_indexes).and_then(|config| config.with_prefix(&args.prefix));
+    let config = config.into_diagnostic()?;
+    sasx_hdl::emit(&config, &args.out).into_diagnostic()?;
+
+    let top = config.top();
+    let list = args.out.join(format!("{top}.f")).display().to_string();
+    args.format.print(
+        &json!({ "top": top, "phys": phys, "route_indexes": route_indexes, "file_list": list }),
+        format_args!(
+            "Wrote {top}: {phys} phys, {route_indexes} route indexes a phy. {list} lists the files."
+        ),
+    )?;
+    Ok(Status::WELL)
+}
