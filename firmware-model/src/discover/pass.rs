@@ -8,6 +8,7 @@ use super::problem::{Cause, Inconsistency};
 use super::survey::{own_phys, survey};
 use super::tables::{Port, Table};
 use super::{Discovery, FoundExpander, FoundPhy, Problem, Side};
+use crate::PhySet;
 
 /// Ends the walk even if something invents expanders.
 const MAX_EXPANDERS: usize = 65_536;
@@ -19,6 +20,13 @@ pub(super) enum Verdict {
     Unsettled(Option<Problem>),
     /// A table was filled without the optimization, or did not read back as it was left.
     Inconsistent(Problem),
+}
+
+/// The first device of each sort that the final check met.
+#[derive(Default)]
+struct Check {
+    changed: Option<SasAddress>,
+    fallen_silent: Option<SasAddress>,
 }
 
 pub(super) struct Pass<'a, 'port> {
@@ -135,9 +143,16 @@ impl<'a, 'port> Pass<'a, 'port> {
 
     fn judge(&mut self) -> Verdict {
         let answers_now = self.a_silent_expander_answers();
-        if let Some(address) = self.changed() {
-            let place = Side::new(address, crate::PhySet::EMPTY);
-            return Verdict::Unsettled(Some(Problem::new(Cause::Restless(address), vec![place])));
+        let Check {
+            changed,
+            fallen_silent,
+        } = self.check();
+        let restless = |address| {
+            let place = Side::new(address, PhySet::EMPTY);
+            Problem::new(Cause::Restless(address), vec![place])
+        };
+        if let Some(address) = changed {
+            return Verdict::Unsettled(Some(restless(address)));
         }
         let optimized = self.found.optimized;
         let unoptimized = self.ports.iter().filter(|_| optimized).find_map(|port| {
@@ -149,7 +164,9 @@ impl<'a, 'port> Pass<'a, 'port> {
         if let Some(problem) = unoptimized.or_else(overwritten) {
             return Verdict::Inconsistent(problem);
         }
-        match self.first_fault(|table| table.failure.clone().map(Inconsistency::Failed)) {
+        // Silence comes last: it may be the doing of the other initiator's entries.
+        let failed = self.first_fault(|table| table.failure.clone().map(Inconsistency::Failed));
+        match failed.or(fallen_silent.map(restless)) {
             None if !answers_now => Verdict::Settled,
             problem => Verdict::Unsettled(problem),
         }
@@ -165,24 +182,22 @@ impl<'a, 'port> Pass<'a, 'port> {
                 .any(|address| survey(self.client, address, None).is_ok())
     }
 
-    /// Who has changed since the survey. Every expander is asked, not only the first.
-    fn changed(&mut self) -> Option<SasAddress> {
-        let mut asked = self
-            .found
-            .expanders
-            .iter()
-            .filter(|expander| !expander.remembered);
-        let moved = asked.find(|expander| {
-            !self
-                .client
-                .report_general(expander.address)
-                .is_ok_and(|now| {
-                    now.change_count == expander.general.change_count
-                        && !self.client.waits_for(&now)
-                })
-        });
-        let own = || (own_phys(self.client) != self.found.phys).then_some(self.found.initiator);
-        moved.map(|expander| expander.address).or_else(own)
+    /// Asks every expander, not only the first, whether it is as it was surveyed.
+    fn check(&mut self) -> Check {
+        let mut check = Check::default();
+        for expander in self.found.expanders.iter().filter(|it| !it.remembered) {
+            let first = match self.client.report_general(expander.address) {
+                Ok(now) if now.change_count != expander.general.change_count => &mut check.changed,
+                Ok(now) if self.client.waits_for(&now) => &mut check.changed,
+                Ok(_) => continue,
+                Err(_) => &mut check.fallen_silent,
+            };
+            first.get_or_insert(expander.address);
+        }
+        if own_phys(self.client) != self.found.phys {
+            check.changed.get_or_insert(self.found.initiator);
+        }
+        check
     }
 
     fn first_fault(&self, fault: impl Fn(&Table) -> Option<Inconsistency>) -> Option<Problem> {

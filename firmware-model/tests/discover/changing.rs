@@ -34,6 +34,20 @@ fn a_moved_change_count_starts_the_process_again() {
 }
 
 #[test]
+fn a_change_count_of_zero_is_taken_as_it_is() {
+    let mut net = chain();
+    let found = net.run_through(|call| {
+        call.edited(|response| {
+            if let Response::General(general) = response {
+                general.change_count = 0;
+            }
+        })
+    });
+    assert_eq!(found.restarts, 0);
+    net.assert_sound(&found);
+}
+
+#[test]
 fn a_write_to_an_expander_that_has_changed_is_refused() {
     let mut net = chain();
     let (end, mut results) = (net.end("r", 2), Vec::new());

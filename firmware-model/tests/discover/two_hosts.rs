@@ -141,6 +141,18 @@ fn assert_left_as(net: &mut Net, options: Options) {
     );
 }
 
+#[test]
+fn a_host_cut_off_by_the_others_entries_still_gives_way() {
+    let mut net = two_hosts();
+    let [found, _] = interleave(
+        &mut net,
+        [Options::default(), unoptimized()],
+        vec![2, 37, 1, 2, 3, 2],
+    );
+    assert!(!found.optimized);
+    assert_left_as(&mut net, unoptimized());
+}
+
 fn bursts() -> impl Strategy<Value = Vec<usize>> {
     prop::collection::vec(prop_oneof![1..4usize, 1..90usize], 1..24)
 }
