@@ -13,16 +13,16 @@ use super::outline::{Branch, branches, kind};
 use super::story::{Story, count};
 
 const CARD_WIDTH: usize = 262;
-const HOST_WIDTH: usize = 170;
+const HOST_WIDTH: usize = 150;
 const PADDING: usize = 11;
 const HEADER: usize = 42;
-const COLUMN_GAP: usize = 150;
+const COLUMN_GAP: usize = 146;
 const ROW_GAP: usize = 20;
 /// The pitch of the squares that stand for phys, and of the lines that list devices.
 const PHY: usize = 10;
 const LINE: usize = 16;
 /// The room of one cable with its two labels.
-const CABLE: usize = 38;
+const CABLE: usize = 42;
 /// With more end devices than this, cards count them and do not list them.
 const MAX_LISTED: usize = 64;
 
@@ -58,9 +58,10 @@ pub fn render(story: &Story) -> Markup {
         .max()
         .unwrap_or(0);
     let width = right + drawing.extras.len() * COLUMN_GAP + 2 * PADDING;
-    let height = drawing.tops.last().copied().unwrap_or(0);
+    let height = drawing.tops.last().copied().unwrap_or(0) + LINE;
     html! {
-        svg width=(width) height=(height) viewBox={"0 0 " (width) " " (height)} role="img" aria-label="The domain" {
+        // It shrinks to fit the window for as long as it can be read, and then scrolls.
+        svg width=(width) style={"min-width:" (width * 7 / 10) "px"} viewBox={"0 0 " (width) " " (height)} role="img" aria-label="The domain" {
             @for card in &drawing.cards {
                 @for (index, cable) in card.feeds.iter().enumerate() { (drawing.feed(card, index, cable)) }
             }
@@ -317,8 +318,8 @@ impl<'a> Drawing<'a> {
                     @for number in &faults { "\n" (number) ". " (self.story.found.problems[number - 1].kind()) }
                 }
                 path d=(path) stroke-width=(1 + cable.near.phys.len().min(8) * 3 / 4) {}
-                text.middle x=(x) y=(y - 9) { (cable.speed()) }
-                text.middle.faint x=(x) y=(y + 17) { (end(&cable.near)) " – " (end(&cable.far)) }
+                text.middle x=(x) y=(y - 10) { (cable.speed()) }
+                text.middle.faint x=(x) y=(y + 18) { (end(&cable.near)) " – " (end(&cable.far)) }
                 @for (place, number) in faults.iter().enumerate() {
                     @let x = (x + place * 18 + 9).saturating_sub(faults.len() * 9);
                     a.badge href={"#problem" (number)} {

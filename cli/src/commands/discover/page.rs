@@ -50,7 +50,7 @@ fn problems(story: &Story) -> Markup {
             ol.problems {
                 @for (number, (event, problem)) in (1..).zip(story.problems()) {
                     li #{"problem" (number)} {
-                        b { (problem.kind()) @if let Some(event) = event { " after event " (event) } } " "
+                        b { (problem.kind()) @if let Some(event) = event { " after event " (event) } ":" } " "
                         (problem.message(story.topology))
                     }
                 }
@@ -86,7 +86,7 @@ fn expander(story: &Story, expander: &FoundExpander) -> Markup {
         details open[story.found.expanders.len() <= MAX_UNFOLDED] {
             summary {
                 b { (story.name(expander.address)) } " " code { (expander.address) } " "
-                small { (count(expander.phys.len(), "phy", "phys")) ", " (count(tables.len(), "table", "tables")) " in use" }
+                small { (count(expander.phys.len(), "phy", "phys")) @if !tables.is_empty() { ", " (count(tables.len(), "table", "tables")) " in use" } }
             }
             // A link to something inside unfolds the details.
             div.expander #{"x" (expander.address)} {
