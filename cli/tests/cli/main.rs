@@ -3,6 +3,8 @@
 mod decode;
 mod emit;
 mod exec;
+mod conformance;
+mod discover;
 mod general;
 mod import;
 mod open;
