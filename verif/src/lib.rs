@@ -1,9 +1,16 @@
 //! The Verilator bench that holds the sasx core against its golden model.
 
+pub mod coverage;
 pub mod domain;
 pub mod link_check;
+#[doc(hidden)]
+pub mod mutation;
 mod parallel;
+pub mod scoreboard;
 pub mod sim;
+pub mod speed;
+mod stimulus;
 pub mod traffic;
 pub mod vectors;
+pub mod verify;
 pub mod wire;

@@ -1,5 +1,6 @@
 //! One module a subcommand. Each has an `Args`, whose doc comment is its help, and a `run`.
 
+mod bench;
 mod completions;
 mod decode;
 mod discover;
@@ -9,6 +10,7 @@ mod import;
 mod open;
 mod smp;
 mod vectors;
+mod verify;
 
 use crate::Status;
 
@@ -31,6 +33,7 @@ macro_rules! commands {
 
 // In the order of `sasx --help`.
 commands! {
+    Verify => verify,
     Emit => emit,
     Import => import,
     Discover => discover,
@@ -39,5 +42,6 @@ commands! {
     Exec => exec,
     Decode => decode,
     Vectors => vectors,
+    Bench => bench,
     Completions => completions,
 }

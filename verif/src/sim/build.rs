@@ -47,7 +47,7 @@ impl Variant {
 }
 
 /// Runs a tool to its end and returns what it wrote to standard output.
-pub(crate) fn run(command: &mut Command, package: &'static str) -> Result<String, SimError> {
+pub(crate) fn run_tool(command: &mut Command, package: &'static str) -> Result<String, SimError> {
     let tool = command.get_program().to_string_lossy().into_owned();
     let output = match command.stdin(Stdio::null()).output() {
         Ok(output) => output,
@@ -88,7 +88,7 @@ struct Toolchain {
 
 impl Toolchain {
     fn find(variant: Variant) -> Result<Self, SimError> {
-        let verilator = |args: &[&str]| run(Command::new("verilator").args(args), "verilator");
+        let verilator = |args: &[&str]| run_tool(Command::new("verilator").args(args), "verilator");
         let version = verilator(&["--version"])?;
         if version.starts_with("Verilator 3.") || version.starts_with("Verilator 4.") {
             let log = format!("this is {version}; sasx needs Verilator 5");
@@ -98,7 +98,7 @@ impl Toolchain {
             });
         }
         let include = Path::new(&verilator(&["--getenv", "VERILATOR_ROOT"])?).join("include");
-        let compiler = run(Self::compiler().arg("--version"), "g++")?;
+        let compiler = run_tool(Self::compiler().arg("--version"), "g++")?;
         let (arch, defines) = (env::consts::ARCH, variant.defines());
         let identity = format!("{version} {compiler} {arch} {COMPILE} {FAST} {defines} {RUNTIME}");
         Ok(Self {
@@ -136,7 +136,7 @@ impl Toolchain {
             .arg(&self.include)
             .arg("-I")
             .arg(self.include.join("vltstd"));
-        run(command.arg("-c").arg(&source).arg("-o").arg(&object), "g++")?;
+        run_tool(command.arg("-c").arg(&source).arg("-o").arg(&object), "g++")?;
         Ok(object)
     }
 
@@ -149,17 +149,14 @@ impl Toolchain {
     }
 
     fn library(&self, rtl: &Rtl, shim: &str, scratch: &Path) -> Result<PathBuf, SimError> {
-        for (name, text) in &rtl.files {
-            let path = scratch.join(name);
-            fs::write(&path, text).map_err(SimError::at(&path))?;
-        }
+        rtl.write_to(scratch)?;
         let mut verilator = Command::new("verilator");
         verilator
             .current_dir(scratch)
             .args(VERILATE.split_whitespace());
         verilator.args(self.variant.verilator_flags().split_whitespace());
         verilator.arg("--top-module").arg(&rtl.top);
-        run(
+        run_tool(
             verilator.args(rtl.compiled.iter().map(|name| format!("./{name}"))),
             "verilator",
         )?;
@@ -175,7 +172,7 @@ impl Toolchain {
         for object in objects.drain(..) {
             link.arg(object?);
         }
-        run(
+        run_tool(
             link.args(["-shared", "-pthread", "-o"]).arg(&library),
             "g++",
         )?;

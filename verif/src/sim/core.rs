@@ -31,6 +31,9 @@ pub trait Core: Send {
     /// Needs [`Variant::Waves`](super::Variant::Waves).
     fn start_waves(&mut self, path: &Path) -> Result<(), SimError>;
 
+    /// Ends the waveform, if there is one.
+    fn stop_waves(&mut self);
+
     /// Writes Verilator's coverage counts. Needs [`Variant::Coverage`](super::Variant::Coverage).
     fn write_coverage(&mut self, path: &Path) -> Result<(), SimError>;
 
@@ -65,6 +68,7 @@ pub struct Shim {
     clock: unsafe extern "C" fn(*mut c_void, *mut Pins),
     fault: unsafe extern "C" fn(*mut c_void) -> *const c_char,
     start_waves: unsafe extern "C" fn(*mut c_void, *const c_char, u64) -> bool,
+    stop_waves: unsafe extern "C" fn(*mut c_void),
     write_coverage: unsafe extern "C" fn(*mut c_void, *const c_char) -> bool,
 }
 
@@ -84,6 +88,11 @@ impl Library {
             size,
             mutant: 0,
         }
+    }
+
+    /// The same library, with one of its seeded faults switched on.
+    pub(crate) fn with_mutant(self, mutant: u32) -> Self {
+        Self { mutant, ..self }
     }
 
     /// The size of its cores.
@@ -162,6 +171,11 @@ impl Core for Verilated {
         write_file(path, "waveforms", |name| unsafe {
             (self.library.shim.start_waves)(self.handle, name, self.clocks)
         })
+    }
+
+    fn stop_waves(&mut self) {
+        // SAFETY: only the handle is passed.
+        unsafe { (self.library.shim.stop_waves)(self.handle) }
     }
 
     fn write_coverage(&mut self, path: &Path) -> Result<(), SimError> {

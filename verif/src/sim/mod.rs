@@ -7,6 +7,7 @@ mod build;
 mod cache;
 mod core;
 mod pins;
+mod probe;
 mod rtl;
 
 use std::io;
@@ -14,7 +15,9 @@ use std::path::{Path, PathBuf};
 
 pub use self::core::{Core, Library, Shim};
 pub use build::Variant;
+pub(crate) use build::run_tool;
 pub use pins::{ApbOutputs, Inputs, MAX_PHYS, Outputs, PhyInputs, PhyOutputs, Pins};
+pub(crate) use probe::{Probe, probed};
 pub use rtl::Rtl;
 
 /// The size of a core.

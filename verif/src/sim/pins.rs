@@ -12,7 +12,7 @@ macro_rules! pin_group {
         $(#[$doc])*
         #[repr(C)]
         #[non_exhaustive]
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         pub struct $name { $($(#[$field_doc])* pub $field: $kind,)* }
 
         impl $name {

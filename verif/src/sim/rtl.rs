@@ -22,6 +22,24 @@ pub struct Rtl {
 }
 
 impl Rtl {
+    /// The Verilog that `sasx emit` writes for a size.
+    pub fn generate(size: Size) -> Result<Self, SimError> {
+        let config = sasx_hdl::Config::new(size.phys, size.route_indexes)
+            .map_err(|why| SimError::Rtl(why.to_string()))?;
+        let verilog = sasx_hdl::verilog(&config);
+        let compiled = verilog.iter().map(|file| file.name.clone()).collect();
+        let files = verilog
+            .into_iter()
+            .map(|file| (file.name, file.text.into_bytes()))
+            .collect();
+        Ok(Self {
+            files,
+            compiled,
+            top: "sasx_expander".into(),
+            size,
+        })
+    }
+
     /// Reads a folder that `sasx emit` wrote, and that may have been edited since.
     pub fn read(folder: &Path) -> Result<Self, SimError> {
         let refuse = |why: &str| SimError::Rtl(format!("{}: {why}", folder.display()));
@@ -77,6 +95,11 @@ impl Rtl {
             top,
             size,
         })
+    }
+
+    pub(crate) fn write_to(&self, folder: &Path) -> Result<(), SimError> {
+        let write = |(name, text)| fs::write(folder.join(name), text).map_err(SimError::at(folder));
+        self.files.iter().try_for_each(write)
     }
 
     /// The size that the Verilog states.

@@ -40,6 +40,12 @@ template <class Port> inline void set_word(Port& port, int at, u32 value) {
 template <size_t N> inline void set_word(VlWide<N>& port, int at, u32 value) { port[at] = value; }
 constexpr u64 mask(int bits) { return ~u64{0} >> (64 - bits); }
 
+// Only a core with seeded faults has this input.
+template <class Top> auto select_mutant(Top& top, u32 mutant, int) -> decltype(void(top.mutant)) {
+    top.mutant = mutant;
+}
+template <class Top> void select_mutant(Top&, u32, long) {}
+
 struct Sim {
     VerilatedContext context;
     std::unique_ptr<Vcore> top;
@@ -108,9 +114,7 @@ void* sim_open(u32 seed, u32 mutant) {
         sim->context.randReset(2);
         sim->context.randSeed(seed % 0x7fffffff + 1);
         sim->top.reset(new Vcore{&sim->context});
-#ifdef SASX_MUTANTS
-        sim->top->mutant = mutant;
-#endif
+        select_mutant(*sim->top, mutant, 0);
         return true;
     });
     return sim;
@@ -148,6 +152,14 @@ bool sim_start_waves(void* handle, const char* path, u64 clocks) {
 #endif
 }
 
+void sim_stop_waves(void* handle) {
+#if VM_TRACE
+    Sim* sim = static_cast<Sim*>(handle);
+    Verilated::threadContextp(&sim->context);
+    sim->waves.reset();
+#endif
+}
+
 bool sim_write_coverage(void* handle, const char* path) {
 #if VM_COVERAGE
     Sim* sim = static_cast<Sim*>(handle);
@@ -169,11 +181,12 @@ struct SasxShim {
     decltype(&sim_clock) clock;
     decltype(&sim_fault) fault;
     decltype(&sim_start_waves) start_waves;
+    decltype(&sim_stop_waves) stop_waves;
     decltype(&sim_write_coverage) write_coverage;
 };
 
 extern "C" __attribute__((visibility("default"))) const SasxShim* sasx_shim() {
-    static const SasxShim shim{sim_open,  sim_close,       sim_clock,
-                               sim_fault, sim_start_waves, sim_write_coverage};
+    static const SasxShim shim{sim_open,        sim_close,      sim_clock,         sim_fault,
+                               sim_start_waves, sim_stop_waves, sim_write_coverage};
     return &shim;
 }

@@ -109,7 +109,8 @@ impl Transmitter {
         self.sent_at
     }
 
-    fn match_rate(&mut self, open: &Open) {
+    /// Matches the rate of `open` from the last dword queued on.
+    pub(crate) fn match_rate(&mut self, open: &Open) {
         let rate = open.rate().unwrap_or(self.link_rate);
         let ratio = 1 << self.link_rate.index().saturating_sub(rate.index());
         if let Some((_, fill)) = self.queue.back_mut() {

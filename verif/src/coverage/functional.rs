@@ -1,0 +1,243 @@
+//! The legal functional bins, and how often each was reached.
+
+use std::collections::BTreeMap;
+
+use sasx_protocol::smp::{Function, FunctionResult};
+use sasx_protocol::{Rate, Reject};
+use serde::Serialize;
+
+use super::Ratio;
+use crate::scoreboard::{Route, RouteBin, Tally};
+
+/// Counts by the `phy_state` before and after a clock edge.
+pub(super) type Transitions = BTreeMap<(u8, u8), u64>;
+
+/// Each value of `phy_state`, and those that may follow it.
+const STATES: [(&str, &[u8]); 13] = [
+    ("XL0 Idle", &[1, 5, 9, 11]),
+    ("XL1 Request_Path", &[2, 4, 5, 9, 11]),
+    ("XL2 Request_Open", &[3, 9, 10, 11]),
+    ("XL3 Open_Confirm_Wait", &[0, 1, 5, 7, 9, 10, 11]),
+    ("XL4 Open_Reject", &[0, 9, 11]),
+    ("XL5 Forward_Open", &[6, 9, 10, 11]),
+    ("XL6 Open_Response_Wait", &[0, 1, 2, 7, 9, 10, 11]),
+    ("XL7 Connected", &[8, 9, 10, 11]),
+    ("XL8 Close_Wait", &[0, 9, 10, 11]),
+    ("XL9 Break", &[0, 11]),
+    ("XL10 Break_Wait", &[0, 11]),
+    ("down", &[12]),
+    ("identifying", &[0, 11]),
+];
+
+/// A table of bins. A cell that is absent is not legal, and was not reached.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Group {
+    pub title: &'static str,
+    pub bins: Ratio,
+    /// The legal bins that were not reached.
+    pub holes: Vec<String>,
+    /// The bins that were reached and are not legal.
+    pub illegal: Vec<String>,
+    #[serde(skip)]
+    pub cells: Vec<Cell>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Cell {
+    pub row: String,
+    pub column: String,
+    pub count: u64,
+    pub legal: bool,
+}
+
+impl Group {
+    fn new<K: Ord>(
+        title: &'static str,
+        legal: &[K],
+        counts: &BTreeMap<K, u64>,
+        name: impl Fn(&K) -> (String, String),
+    ) -> Self {
+        let keys = legal
+            .iter()
+            .chain(counts.keys().filter(|key| !legal.contains(key)));
+        let cell = |key| {
+            let (row, column) = name(key);
+            Cell {
+                row,
+                column,
+                count: counts.get(key).copied().unwrap_or(0),
+                legal: legal.contains(key),
+            }
+        };
+        let cells: Vec<Cell> = keys.map(cell).collect();
+        let names = |wanted: fn(&Cell) -> bool| {
+            let cells = cells.iter().filter(|cell| wanted(cell));
+            cells
+                .map(|cell| format!("{}: {}", cell.row, cell.column))
+                .collect()
+        };
+        Self {
+            title,
+            bins: Ratio::of(
+                cells
+                    .iter()
+                    .filter(|cell| cell.legal)
+                    .map(|cell| cell.count),
+            ),
+            holes: names(|cell| cell.count == 0),
+            illegal: names(|cell| !cell.legal),
+            cells,
+        }
+    }
+}
+
+pub(super) fn groups(tally: &Tally, transitions: &Transitions) -> Vec<Group> {
+    vec![routing(tally), link_states(transitions), smp(tally)]
+}
+
+fn routing(tally: &Tally) -> Group {
+    use Route::{Direct, None as Nowhere, Own, Subtractive, Table};
+    let rates = [
+        Some(Rate::G1_5),
+        Some(Rate::G3),
+        Some(Rate::G6),
+        Some(Rate::G12),
+        None,
+    ];
+    // A reserved rate is never carried, and the lowest always is.
+    let (any, carried, refusable) = (&rates[..], &rates[..4], &rates[1..]);
+    let outcomes: [(&str, &[Route], _); 7] = [
+        (RouteBin::FORWARDED, &[Direct, Table, Subtractive], carried),
+        (RouteBin::ACCEPTED, &[Own], carried),
+        (Reject::BadDestination.name(), &[Direct], any),
+        (
+            Reject::NoDestination.name(),
+            &[Table, Subtractive, Nowhere],
+            any,
+        ),
+        (Reject::Retry.name(), &[Table, Subtractive, Nowhere], any),
+        (Reject::ProtocolNotSupported.name(), &[Own], any),
+        (
+            Reject::ConnectionRateNotSupported.name(),
+            &[Own, Direct, Table, Subtractive],
+            refusable,
+        ),
+    ];
+    let mut legal = Vec::new();
+    for (outcome, routes, rates) in outcomes {
+        for (&route, wide) in routes
+            .iter()
+            .flat_map(|route| [(route, false), (route, true)])
+        {
+            legal.extend(rates.iter().map(|&rate| RouteBin {
+                outcome,
+                route,
+                wide,
+                rate,
+            }));
+        }
+    }
+    Group::new("routing bins", &legal, &tally.routes, |bin| {
+        let route = match bin.route {
+            Own => "own address",
+            Direct => "direct",
+            Table => "table",
+            Subtractive => "subtractive",
+            Nowhere => "no route",
+        };
+        let row = format!(
+            "{}, {route}, {} port",
+            bin.outcome,
+            if bin.wide { "wide" } else { "narrow" }
+        );
+        (
+            row,
+            bin.rate
+                .map_or("reserved rate".into(), |rate| format!("{rate} Gbit/s")),
+        )
+    })
+}
+
+fn link_states(transitions: &Transitions) -> Group {
+    let legal: Vec<_> = (0..)
+        .zip(STATES)
+        .flat_map(|(from, (_, next))| next.iter().map(move |&to| (from, to)))
+        .collect();
+    let name = |state: u8| {
+        STATES
+            .get(usize::from(state))
+            .map_or(format!("{state}"), |(name, _)| (*name).to_owned())
+    };
+    Group::new(
+        "link state transitions",
+        &legal,
+        transitions,
+        |&(from, to)| {
+            (
+                name(from),
+                format!("to {}", name(to).split(' ').next().unwrap_or_default()),
+            )
+        },
+    )
+}
+
+fn smp(tally: &Tally) -> Group {
+    use {Function as F, FunctionResult as R};
+    let (ok, no_phy, no_index, no_sata) = (
+        R::ACCEPTED,
+        R::PHY_DOES_NOT_EXIST,
+        R::INDEX_DOES_NOT_EXIST,
+        R::PHY_DOES_NOT_SUPPORT_SATA,
+    );
+    let stale = R::INVALID_CHANGE_COUNT;
+    let results: [(F, &[R]); 9] = [
+        (F::REPORT_GENERAL, &[ok]),
+        (F::REPORT_MANUFACTURER, &[ok]),
+        (F::DISCOVER, &[ok, no_phy]),
+        (F::REPORT_PHY_ERROR_LOG, &[ok, no_phy]),
+        (F::REPORT_PHY_SATA, &[no_phy, no_sata]),
+        (F::REPORT_ROUTE, &[ok, no_phy, no_index]),
+        (
+            F::DISCOVER_LIST,
+            &[
+                ok,
+                no_phy,
+                R::UNKNOWN_DESCRIPTOR_TYPE,
+                R::UNKNOWN_PHY_FILTER,
+            ],
+        ),
+        (
+            F::CONFIGURE_ROUTE,
+            &[ok, no_phy, no_index, stale, R::UNKNOWN_FUNCTION],
+        ),
+        (
+            F::PHY_CONTROL,
+            &[
+                ok,
+                no_phy,
+                stale,
+                no_sata,
+                R::UNKNOWN_PHY_OPERATION,
+                R::FAILED,
+            ],
+        ),
+    ];
+    let mut legal = Vec::new();
+    for (function, results) in results {
+        let results = results.iter().chain([&R::INVALID_FRAME_LENGTH]);
+        legal.extend(results.map(|&result| (Some(function), Some(result))));
+    }
+    legal.extend([(None, Some(R::UNKNOWN_FUNCTION)), (None, None)]);
+    Group::new(
+        "SMP function and result bins",
+        &legal,
+        &tally.smp,
+        |(function, result)| {
+            let row = function.map_or("anything else".into(), |function| function.to_string());
+            (
+                row,
+                result.map_or("break".into(), |result| result.to_string().to_lowercase()),
+            )
+        },
+    )
+}

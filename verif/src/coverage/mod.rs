@@ -1,0 +1,183 @@
+//! What a run of the bench reached: functional bins, and the lines and toggles of the Verilog.
+
+mod code;
+mod functional;
+mod page;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::{Arc, Mutex};
+
+use serde::Serialize;
+
+use crate::scoreboard::Tally;
+use crate::sim::{Core, Probe, Rtl, SimError, Size, probed};
+use crate::verify::Source;
+use code::{CodeCoverage, Points};
+use functional::{Group, Transitions};
+
+/// So many reached, of so many.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+struct Ratio {
+    reached: usize,
+    total: usize,
+}
+
+impl Ratio {
+    fn of(counts: impl IntoIterator<Item = u64>) -> Self {
+        counts
+            .into_iter()
+            .map(|count| Self {
+                reached: usize::from(count > 0),
+                total: 1,
+            })
+            .sum()
+    }
+}
+
+impl std::iter::Sum for Ratio {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |a, b| Self {
+            reached: a.reached + b.reached,
+            total: a.total + b.total,
+        })
+    }
+}
+
+impl fmt::Display for Ratio {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Rounded down, so that 100.0% means all.
+        let tenths = (1000 * self.reached)
+            .checked_div(self.total)
+            .unwrap_or(1000);
+        write!(
+            f,
+            "{} of {} ({}.{}%)",
+            self.reached,
+            self.total,
+            tenths / 10,
+            tenths % 10
+        )
+    }
+}
+
+/// The coverage of one run. It prints as a summary, and [`Coverage::html`] gives the whole.
+#[derive(Clone, Debug, Serialize)]
+pub struct Coverage {
+    functional: Vec<Group>,
+    code: Vec<CodeCoverage>,
+}
+
+impl Coverage {
+    fn summary(&self) -> Vec<(String, Ratio)> {
+        let groups = self
+            .functional
+            .iter()
+            .map(|group| (group.title.to_owned(), group.bins));
+        let code = self.code.iter().flat_map(|code| {
+            let size = format!("{} x {}", code.phys, code.route_indexes);
+            [
+                ("lines", code.lines),
+                ("branches", code.branches),
+                ("toggles", code.toggles),
+            ]
+            .map(|(what, ratio)| (format!("{what}, {size}"), ratio))
+        });
+        groups.chain(code).collect()
+    }
+}
+
+impl fmt::Display for Coverage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{:32}reached", "coverage")?;
+        self.summary()
+            .iter()
+            .try_for_each(|(what, ratio)| writeln!(f, "{what:32}{ratio}"))
+    }
+}
+
+#[derive(Default)]
+struct Collected {
+    transitions: Transitions,
+    points: BTreeMap<Size, Points>,
+    failure: Option<SimError>,
+}
+
+/// Gathers coverage from many cores, as each is dropped.
+#[derive(Default)]
+pub(crate) struct Collector(Arc<Mutex<Collected>>);
+
+impl Collector {
+    pub fn watch(&self, core: Box<dyn Core>) -> Box<dyn Core> {
+        probed(
+            core,
+            Watcher {
+                states: Vec::new(),
+                transitions: Transitions::default(),
+                into: self.0.clone(),
+            },
+        )
+    }
+
+    pub fn finish(self, tally: &Tally, source: &Source) -> Result<Coverage, SimError> {
+        let collected = self
+            .0
+            .lock()
+            .map(|mut all| std::mem::take(&mut *all))
+            .unwrap_or_default();
+        let code = |(&size, points)| match source {
+            Source::Rtl(rtl) => Ok(CodeCoverage::new(rtl, points)),
+            _ => Ok(CodeCoverage::new(&Rtl::generate(size)?, points)),
+        };
+        match collected.failure {
+            None | Some(SimError::NotBuiltFor(_)) => Ok(Coverage {
+                functional: functional::groups(tally, &collected.transitions),
+                code: collected
+                    .points
+                    .iter()
+                    .map(code)
+                    .collect::<Result<_, SimError>>()?,
+            }),
+            Some(why) => Err(why),
+        }
+    }
+}
+
+struct Watcher {
+    /// Each phy's state at the last edge; empty until the core has been reset.
+    states: Vec<u8>,
+    transitions: Transitions,
+    into: Arc<Mutex<Collected>>,
+}
+
+impl Probe for Watcher {
+    fn clocked(&mut self, core: &mut dyn Core) {
+        let phys = &core.pins().phy_out[..core.size().phys];
+        if self.states.is_empty() && core.pins().outputs.ready && !core.pins().inputs.rst {
+            self.states.extend(phys.iter().map(|phy| phy.phy_state));
+        }
+        for (before, phy) in self.states.iter_mut().zip(phys) {
+            if *before != phy.phy_state {
+                *self
+                    .transitions
+                    .entry((*before, phy.phy_state))
+                    .or_default() += 1;
+                *before = phy.phy_state;
+            }
+        }
+    }
+
+    fn finish(&mut self, core: &mut dyn Core) {
+        let counts = code::counts(core);
+        let Ok(mut all) = self.into.lock() else {
+            return;
+        };
+        for (transition, count) in &self.transitions {
+            *all.transitions.entry(*transition).or_default() += count;
+        }
+        match counts {
+            Ok(text) => all.points.entry(core.size()).or_default().add(&text),
+            Err(why) => all.failure = Some(why),
+        }
+    }
+}

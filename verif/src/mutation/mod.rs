@@ -1,0 +1,109 @@
+//! Faults in the core, to see whether the bench notices them. `make mutate` runs this.
+
+mod faults;
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rustc_hash::FxHasher;
+
+use crate::sim::{Core, Library, Probe, Rtl, SimError, Size, Variant, probed};
+use crate::verify::{Options, Plan, built_in_topology};
+pub use faults::Fault;
+
+/// What the bench made of one fault.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It found a mismatch, in this round.
+    Caught(String),
+    /// It found none, though some output differed from the sound core's in some clock.
+    PinsDiffer,
+    /// Every output was the sound core's in every clock.
+    PinsEqual,
+}
+
+/// One compiled core that holds many faults.
+pub struct Mutants {
+    library: Library,
+    faults: Vec<Fault>,
+    plan: Plan,
+    sound_pins: u64,
+}
+
+impl Mutants {
+    /// Builds a core with `count` faults drawn from `seed`, and checks that with none of them
+    /// switched on it passes the run that `options` describes.
+    pub fn new(size: Size, count: usize, seed: u64, options: &Options) -> Result<Self, SimError> {
+        let (rtl, faults) = faults::inject(&Rtl::generate(size)?, count, seed)?;
+        let plan = Plan::new(&built_in_topology(size), Some(size), options)?;
+        let mut mutants = Self {
+            library: rtl.build(Variant::Plain)?,
+            faults,
+            plan,
+            sound_pins: 0,
+        };
+        mutants.sound_pins = (mutants.run(0)).map_err(|round| {
+            SimError::Rtl(format!("the core fails with no fault in it, in {round}"))
+        })?;
+        Ok(mutants)
+    }
+
+    /// The faults.
+    pub fn faults(&self) -> &[Fault] {
+        &self.faults
+    }
+
+    /// Runs the bench with one of the faults switched on.
+    pub fn judge(&self, fault: usize) -> Verdict {
+        match self.run(fault as u32 + 1) {
+            Err(round) => Verdict::Caught(round),
+            Ok(pins) if pins == self.sound_pins => Verdict::PinsEqual,
+            Ok(_) => Verdict::PinsDiffer,
+        }
+    }
+
+    /// A hash of every output in every clock, or the round that failed.
+    fn run(&self, mutant: u32) -> Result<u64, String> {
+        let (library, sum) = (
+            self.library.with_mutant(mutant),
+            Arc::new(AtomicU64::new(0)),
+        );
+        let start = |_, seed| {
+            probed(
+                library.start(seed),
+                PinHash {
+                    hash: FxHasher::default(),
+                    sum: sum.clone(),
+                },
+            )
+        };
+        match self.plan.first_failure(&start) {
+            Some(round) => Err(round),
+            None => Ok(sum.load(Ordering::Relaxed)),
+        }
+    }
+}
+
+struct PinHash {
+    hash: FxHasher,
+    /// Cores end in any order, so their hashes are added.
+    sum: Arc<AtomicU64>,
+}
+
+impl Probe for PinHash {
+    fn clocked(&mut self, core: &mut dyn Core) {
+        let pins = core.pins();
+        pins.outputs.hash(&mut self.hash);
+        if pins.outputs.ready {
+            pins.phy_out[..core.size().phys].hash(&mut self.hash);
+        }
+        if pins.inputs.penable {
+            pins.apb.hash(&mut self.hash);
+        }
+    }
+
+    fn finish(&mut self, _: &mut dyn Core) {
+        self.sum.fetch_add(self.hash.finish(), Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,264 @@
+//! One core beside one model: each stimulus goes to both, and what they do is compared.
+//!
+//! A [`Scoreboard`] plays every neighbour of the core on the wire. Each of its operations starts
+//! and ends with the core at rest, and anything sent that the model does not call for is a
+//! [`Mismatch`].
+//!
+//! Many operations take a `manner`. Zero is the plainest way to do the thing; any other value seeds
+//! the details: where ALIGNs and NOTIFYs fall, how the destination answers, what data flows.
+
+mod connections;
+mod firmware;
+mod links;
+mod manner;
+mod mismatch;
+mod opens;
+mod smp;
+mod tally;
+
+use sasx_model::{Expander, ExpanderConfig, PhySet, Profile};
+use sasx_protocol::{Aip, Dword, Identify, Primitive, Rate};
+
+use crate::sim::Core;
+use crate::wire::{
+    CableId, CableSpec, CoreSetup, Event, Harness, Heard, PeerId, Port, Settings, Transmitter,
+    phy_state,
+};
+pub use mismatch::Mismatch;
+use mismatch::Stimulus;
+pub(crate) use tally::{Route, RouteBin, Tally};
+
+/// The result of one operation on a [`Scoreboard`].
+pub type Checked<T = ()> = Result<T, Box<Mismatch>>;
+
+/// Clocks that a dword takes on the slowest link.
+const SLOWEST_DWORD: u64 = 8;
+
+/// The neighbour on one phy.
+struct Neighbour {
+    peer: PeerId,
+    cable: CableId,
+    /// The latest AIP, while the neighbour has a request outstanding.
+    aip: Option<Aip>,
+}
+
+/// One core, its model and its neighbours.
+pub struct Scoreboard {
+    harness: Harness,
+    model: Expander,
+    neighbours: Vec<Neighbour>,
+    /// The phys that may be sent AIP.
+    requesting: PhySet,
+    /// The phys of connections that are being held open.
+    held: PhySet,
+    stimulus: Stimulus,
+    stimulus_began: u64,
+    /// Clocks after which an answer is given up on.
+    patience: u64,
+    pub(crate) tally: Tally,
+}
+
+impl Scoreboard {
+    /// Straps and resets `core` as `config` says, with every link down. The size is the core's.
+    pub fn new(
+        core: Box<dyn Core>,
+        mut config: ExpanderConfig,
+        clocks_per_us: u16,
+    ) -> Checked<Self> {
+        let size = core.size();
+        (config.phys, config.route_indexes) = (size.phys as u8, size.route_indexes as u16);
+        config.routing.resize(size.phys, Default::default());
+        config.profile = Profile::Core;
+        let mut setup = CoreSetup::new("core", config.address);
+        setup.routing.clone_from(&config.routing);
+        (setup.self_configuring, setup.private_phy) = (config.self_configuring, config.private_phy);
+        let settings = Settings {
+            clocks_per_us,
+            slack_per_entry: 1,
+            ..Settings::default()
+        };
+        let mut harness = Harness::new(settings, [(setup, core)])?;
+        let neighbour = |phy| {
+            let peer = harness.add_peer(format!("peer{phy}"), Identify::default());
+            (
+                harness.peer_mut(peer).identify,
+                harness.peer_mut(peer).unruly,
+            ) = (None, true);
+            let spec = CableSpec {
+                recovers: false,
+                ..CableSpec::new(Rate::G12)
+            };
+            let cable = harness.connect(Port::Core(0, phy), Port::Peer(peer), spec);
+            harness.pull(cable);
+            Neighbour {
+                peer,
+                cable,
+                aip: None,
+            }
+        };
+        let mut board = Self {
+            neighbours: (0..size.phys).map(neighbour).collect(),
+            harness,
+            model: Expander::new(config),
+            requesting: PhySet::EMPTY,
+            held: PhySet::EMPTY,
+            stimulus: Stimulus::Other("reset".into()),
+            stimulus_began: 0,
+            patience: 5000 + 16 * (size.phys * size.route_indexes) as u64,
+            tally: Tally::default(),
+        };
+        board.rest()?;
+        Ok(board)
+    }
+
+    /// The model, which has had every stimulus that the core has.
+    pub fn model(&self) -> &Expander {
+        &self.model
+    }
+
+    /// The clocks since the core was started.
+    pub fn now(&self) -> u64 {
+        self.harness.now()
+    }
+
+    /// Lets time pass, in which the core must send nothing.
+    pub fn idle(&mut self, clocks: u64) -> Checked {
+        self.run(clocks)?;
+        self.rest()
+    }
+
+    fn begin(&mut self, stimulus: Stimulus) {
+        (self.stimulus, self.stimulus_began) = (stimulus, self.now());
+    }
+
+    fn phys(&self) -> impl Iterator<Item = u8> + use<> {
+        0..self.model.config().phys
+    }
+
+    fn tx(&mut self, phy: u8) -> &mut Transmitter {
+        &mut self
+            .harness
+            .peer_mut(self.neighbours[usize::from(phy)].peer)
+            .tx
+    }
+
+    fn link_rate(&self, phy: u8) -> Option<Rate> {
+        self.harness
+            .link_rate(self.neighbours[usize::from(phy)].cable)
+    }
+
+    /// Clocks that `dwords` dwords take on the link of `phy`.
+    fn clocks_for(&self, phy: u8, dwords: u64) -> u64 {
+        (dwords * SLOWEST_DWORD) >> self.link_rate(phy).map_or(0, Rate::index)
+    }
+
+    fn micros(&self, clocks: u64) -> u64 {
+        clocks * 1000 / self.harness.millisecond()
+    }
+
+    fn step(&mut self) -> Checked {
+        self.harness.step().map_err(|fault| self.broken_rule(fault))
+    }
+
+    fn run(&mut self, clocks: u64) -> Checked {
+        (0..clocks).try_for_each(|_| self.step())
+    }
+
+    /// Runs until `done` gives something, or patience runs out.
+    fn wait<T>(&mut self, mut done: impl FnMut(&mut Self) -> Option<T>) -> Checked<Option<T>> {
+        for _ in 0..self.patience {
+            if let Some(found) = done(self) {
+                return Ok(Some(found));
+            }
+            self.step()?;
+        }
+        Ok(None)
+    }
+
+    /// Sends dwords, and runs until the last is on the pins.
+    fn send(&mut self, phy: u8, dwords: impl IntoIterator<Item = Dword>) -> Checked {
+        self.tx(phy).send(dwords);
+        self.flush(phy)
+    }
+
+    fn flush(&mut self, phy: u8) -> Checked {
+        while !self.tx(phy).is_empty() && self.link_rate(phy).is_some() {
+            self.step()?;
+        }
+        Ok(())
+    }
+
+    /// The oldest thing heard on one of `phys`, other than an AIP that is in order.
+    fn take(&mut self, phys: PhySet) -> Option<(u8, Event)> {
+        for (phy, neighbour) in (0..).zip(&mut self.neighbours) {
+            let heard = &mut self.harness.peer_mut(neighbour.peer).heard;
+            while !heard.is_empty() && phys.contains(phy) {
+                let event = heard.remove(0);
+                match event.heard {
+                    Heard::Primitive(Primitive::Aip(aip)) if self.requesting.contains(phy) => {
+                        neighbour.aip = Some(aip);
+                    }
+                    _ => return Some((phy, event)),
+                }
+            }
+        }
+        None
+    }
+
+    fn next_on(&mut self, phys: PhySet) -> Checked<Option<(u8, Event)>> {
+        self.wait(|board| board.take(phys))
+    }
+
+    /// The next thing heard on `phy` must be `wanted`.
+    fn expect(&mut self, phy: u8, wanted: &Heard) -> Checked {
+        match self.next_on(only(phy))? {
+            Some((_, event)) if event.heard == *wanted => Ok(()),
+            seen => Err(self.unexpected(format!("{wanted} on phy {phy}"), seen)),
+        }
+    }
+
+    fn expect_primitive(&mut self, phy: u8, primitive: Primitive) -> Checked {
+        self.expect(phy, &Heard::Primitive(primitive))
+    }
+
+    /// Waits until each phy that is not held is idle or down, as it is in the model, and checks
+    /// that nothing else was sent.
+    fn rest(&mut self) -> Checked {
+        let (up, held) = (self.model.phys_up(), self.held);
+        let state = |phy| {
+            if up.contains(phy) {
+                phy_state::IDLE
+            } else {
+                phy_state::DOWN
+            }
+        };
+        let restless = |board: &mut Self| {
+            board.phys().find(|&phy| {
+                let pins = board.harness.core(0).pins().phy_out[usize::from(phy)];
+                let calm = pins.phy_state == state(phy) && !pins.phy_reset;
+                !(calm && board.tx(phy).is_empty() || held.contains(phy))
+            })
+        };
+        self.wait(|board| restless(board).is_none().then_some(()))?;
+        self.requesting = PhySet::EMPTY;
+        if let Some(stray) = self.take(up) {
+            return Err(self.unexpected("nothing more", Some(stray)));
+        }
+        let Some(phy) = restless(self) else {
+            return Ok(());
+        };
+        let pins = self.harness.core(0).pins().phy_out[usize::from(phy)];
+        Err(self.mismatch(
+            format!("phy {phy} has phy_state {} and phy_reset low", state(phy)),
+            format!(
+                "phy_state stays {} and phy_reset {}",
+                pins.phy_state,
+                u8::from(pins.phy_reset)
+            ),
+        ))
+    }
+}
+
+fn only(phy: u8) -> PhySet {
+    PhySet::from_iter([phy])
+}

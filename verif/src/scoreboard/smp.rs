@@ -1,0 +1,124 @@
+//! SMP connections to the core's own target.
+
+use sasx_protocol::smp::{Function, FunctionResult};
+use sasx_protocol::{
+    Close, Dword, FrameKind, Open, Primitive, Protocol, Rate, SasAddress, bytes_to_dwords, frame,
+};
+
+use super::manner::Manner;
+use super::mismatch::smp_text;
+use super::{Checked, Scoreboard, Stimulus, only};
+use crate::wire::Heard;
+
+/// The source address of requests from a neighbour whose own is zero.
+const SOME_HOST: SasAddress = SasAddress(0x5000_0000_0000_0001);
+
+impl Scoreboard {
+    /// Sends an SMP request of whole dwords, without its CRC, on a phy that is up. Compares the
+    /// response byte for byte, and the request's effects on the pins.
+    ///
+    /// Returns the response, or `None` if both sides answer BREAK.
+    pub fn smp(&mut self, phy: u8, request: &[u8], manner: u64) -> Checked<Option<Vec<u8>>> {
+        let manner = &mut Manner::new(manner);
+        self.begin(Stimulus::Smp(phy, request.to_vec()));
+        let source = self.connect_to_target(phy, manner)?;
+        let response = self.exchange(phy, source, request, manner)?;
+        self.follow_actions(phy)?;
+        Ok(response)
+    }
+
+    /// Sends dwords that make no good SMP frame. The core must answer BREAK.
+    pub fn break_frame(&mut self, phy: u8, why: &str, wire: Vec<Dword>) -> Checked {
+        self.begin(Stimulus::Other(format!(
+            "on phy {phy}, an SMP frame with {why}"
+        )));
+        self.connect_to_target(phy, &mut Manner::new(0))?;
+        self.count_invalid(phy, &wire);
+        self.send(phy, wire)?;
+        self.expect_break(phy)?;
+        self.rest()
+    }
+
+    pub(super) fn connect_to_target(
+        &mut self,
+        phy: u8,
+        manner: &mut Manner,
+    ) -> Checked<SasAddress> {
+        let link = self.model.phy(phy).attached();
+        let source = link
+            .map(|link| link.identify.address)
+            .filter(|address| !address.is_zero());
+        let mut rate = link.map_or(Rate::G1_5, |link| link.rate);
+        if manner.one_in(8) {
+            rate = rate.min(manner.pick(&Rate::ALL));
+        }
+        let open = Open::new(
+            source.unwrap_or(SOME_HOST),
+            self.model.address(),
+            Protocol::Smp,
+            rate,
+        );
+        self.request(phy, &open, manner)?;
+        self.answered(phy, &open, Primitive::OpenAccept)?;
+        Ok(open.source)
+    }
+
+    fn expect_break(&mut self, phy: u8) -> Checked {
+        self.expect_primitive(phy, Primitive::Break)?;
+        self.tx(phy).primitive(Primitive::Break);
+        *self.tally.smp.entry((None, None)).or_default() += 1;
+        Ok(())
+    }
+
+    /// The request, the response and the end of a connection that has been accepted.
+    pub(super) fn exchange(
+        &mut self,
+        phy: u8,
+        source: SasAddress,
+        request: &[u8],
+        manner: &mut Manner,
+    ) -> Checked<Option<Vec<u8>>> {
+        self.send(
+            phy,
+            manner.pad(frame(FrameKind::Data, &bytes_to_dwords(request))),
+        )?;
+        let Some(wanted) = self.model.smp(phy, source, request) else {
+            return self.expect_break(phy).map(|()| None);
+        };
+        let seen = self.next_on(only(phy))?;
+        let response = match seen.as_ref().map(|(_, event)| &event.heard) {
+            Some(Heard::Frame(frame)) if frame.kind == FrameKind::Data => frame.bytes().ok(),
+            _ => None,
+        };
+        match response {
+            Some(response) if response == wanted => {}
+            Some(response) => {
+                let at = wanted
+                    .iter()
+                    .zip(&response)
+                    .take_while(|(a, b)| a == b)
+                    .count();
+                let core = format!("differs from byte {at}: {}", smp_text(&response));
+                return Err(self.mismatch(smp_text(&wanted), core));
+            }
+            None => return Err(self.unexpected(smp_text(&wanted), seen)),
+        }
+        let close = Primitive::Close(Close::Normal);
+        let early = manner.one_in(2);
+        if early {
+            self.tx(phy).primitive(close);
+        }
+        self.expect_primitive(phy, close)?;
+        if !early {
+            self.tx(phy).primitive(close);
+        }
+        let (function, result) = (Function(wanted[1]), FunctionResult(wanted[2]));
+        let known = function.name().is_some() && function != Function::REPORT_ROUTE_TABLE;
+        *self
+            .tally
+            .smp
+            .entry((known.then_some(function), Some(result)))
+            .or_default() += 1;
+        Ok(Some(wanted))
+    }
+}

@@ -1,0 +1,125 @@
+//! Seeded random stimulus for a [`Scoreboard`].
+
+mod addresses;
+mod links;
+mod opens;
+mod smp;
+mod tables;
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use sasx_model::PhySet;
+use sasx_protocol::SasAddress;
+
+use crate::scoreboard::{Checked, Scoreboard};
+pub(crate) use addresses::{Collider, random_address};
+pub(crate) use links::random_straps;
+
+/// Drives one scoreboard.
+pub(crate) struct Stimulus<'a> {
+    pub board: &'a mut Scoreboard,
+    random: ChaCha8Rng,
+    collider: Collider,
+    /// Addresses that are, or once were, in the domain or in a table.
+    known: Vec<SasAddress>,
+    /// The route entries that have been written.
+    written: Vec<(u8, u16)>,
+    /// No more OPENs than this are sent.
+    budget: u64,
+}
+
+impl<'a> Stimulus<'a> {
+    pub fn new(board: &'a mut Scoreboard, seed: u64, budget: u64) -> Self {
+        let config = board.model().config();
+        Self {
+            collider: Collider::new(config.phys.into(), config.route_indexes.into()),
+            known: vec![config.address],
+            written: Vec::new(),
+            random: ChaCha8Rng::seed_from_u64(seed),
+            budget,
+            board,
+        }
+    }
+
+    pub fn opens_left(&self) -> u64 {
+        self.budget.saturating_sub(self.board.tally.opens)
+    }
+
+    /// Spends the OPENs that are left, and rewrites a route now and then.
+    pub fn route_and_rewrite(&mut self) -> Checked {
+        while self.opens_left() > 0 {
+            self.random_open()?;
+            if self.one_in(12) {
+                self.rewrite_route()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Everything at once: `steps` SMP requests and link events, with the OPENs that are left
+    /// spread among them.
+    pub fn mix(&mut self, steps: u64) -> Checked {
+        for left in (0..steps).rev() {
+            match self.random.random_range(0..20) {
+                0..10 => self.random_smp()?,
+                10..13 => self.rewrite_route()?,
+                13..18 => self.link_event()?,
+                _ => self.firmware_event()?,
+            }
+            let keep = self.opens_left() * left / (left + 1);
+            let keep = if self.opens_left() <= left && !self.one_in(4) {
+                self.opens_left()
+            } else {
+                keep
+            };
+            while self.opens_left() > keep {
+                self.random_open()?;
+            }
+        }
+        self.route_and_rewrite()
+    }
+
+    fn one_in(&mut self, cases: u32) -> bool {
+        self.random.random_ratio(1, cases)
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        *choices
+            .choose(&mut self.random)
+            .expect("there is something to pick")
+    }
+
+    fn pick_phy(&mut self, phys: PhySet) -> Option<u8> {
+        phys.iter()
+            .nth(self.random.random_range(0..phys.len().max(1)))
+    }
+
+    fn any_phy(&mut self) -> u8 {
+        self.random
+            .random_range(0..self.board.model().config().phys)
+    }
+
+    /// A phy that is up. The last one is never disabled, so one can always be brought up.
+    fn up_phy(&mut self) -> Checked<u8> {
+        loop {
+            if let Some(phy) = self.pick_phy(self.board.model().phys_up()) {
+                return Ok(phy);
+            }
+            let phy = self.any_phy();
+            self.attach_someone(phy)?;
+        }
+    }
+
+    fn manner(&mut self) -> u64 {
+        self.random.random()
+    }
+
+    fn note(&mut self, stimulus: &'static str) {
+        self.board.tally.note(stimulus);
+    }
+
+    fn firmware_event(&mut self) -> Checked {
+        Ok(())
+    }
+}

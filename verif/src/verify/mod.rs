@@ -1,0 +1,241 @@
+//! The main job: the Verilog against the model.
+//!
+//! A run is a list of rounds. Each starts its own core from its own seed, so they run side by side,
+//! and the one that finds a mismatch can be played again alone for its waveform.
+
+mod builtin;
+mod plan;
+mod report;
+mod rounds;
+mod waves;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
+
+use sasx_model::topology::Topology;
+
+use crate::coverage::Collector;
+use crate::parallel;
+use crate::scoreboard::Mismatch;
+use crate::sim::{Core, Library, Rtl, SimError, Size, Variant};
+pub use builtin::{BUILT_IN_SIZE, built_in_topology};
+pub(crate) use plan::Plan;
+use plan::Round;
+pub use report::{Failure, Report};
+use rounds::{Done, Start};
+
+/// Where the cores come from.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Source {
+    /// Verilog is written for each size that the topology needs.
+    #[default]
+    Generated,
+    /// This Verilog plays every expander.
+    Rtl(Rtl),
+    /// So does this, which is already compiled. It gives neither waveform nor code coverage.
+    Library(Library),
+}
+
+/// How to run [`verify`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The OPENs to compare, in all.
+    pub opens: u64,
+    /// The connections of the traffic phase; by default, one for every five OPENs.
+    pub connections: Option<u64>,
+    /// The same seed gives the same run.
+    pub seed: u64,
+    /// The name of the only round to play, exactly as the whole run would.
+    pub only: Option<String>,
+    /// The cores.
+    pub source: Source,
+    /// Where to write the waveform of a mismatch, if anywhere.
+    pub waves: Option<PathBuf>,
+    /// Whether to measure coverage, which needs a slower build of each core.
+    pub coverage: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            opens: 10_000,
+            connections: None,
+            seed: 1,
+            only: None,
+            source: Source::Generated,
+            waves: None,
+            coverage: false,
+        }
+    }
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress {
+    /// A core is not in the cache, and is being compiled.
+    Building(Size, Variant),
+    /// So many rounds, of so many, are over.
+    Rounds(usize, usize),
+}
+
+struct Libraries(BTreeMap<Size, Library>);
+
+impl Libraries {
+    /// The user's Verilog has one size, which serves for any that is asked for.
+    fn start(&self, size: Size, seed: u64) -> Box<dyn Core> {
+        let library = self.0.get(&size).or(self.0.values().next());
+        library.expect("a plan has an expander").start(seed)
+    }
+}
+
+struct Cores<'a> {
+    source: &'a Source,
+    progress: &'a (dyn Fn(Progress) + Sync),
+}
+
+impl Cores<'_> {
+    fn build(
+        &self,
+        sizes: impl IntoIterator<Item = Size>,
+        variant: Variant,
+    ) -> Result<Libraries, SimError> {
+        let build = |rtl: &Rtl| {
+            rtl.build_noting(variant, || {
+                (self.progress)(Progress::Building(rtl.size(), variant))
+            })
+        };
+        let library = |size| match self.source {
+            Source::Generated => build(&Rtl::generate(size)?),
+            Source::Rtl(rtl) => build(rtl),
+            Source::Library(library) => Ok(*library),
+        };
+        sizes
+            .into_iter()
+            .map(|size| Ok((size, library(size)?)))
+            .collect::<Result<_, _>>()
+            .map(Libraries)
+    }
+}
+
+/// Holds the core against the model, as every expander of `topology` or of the built-in one.
+///
+/// A mismatch is no error: it is in the report.
+pub fn verify(
+    topology: Option<&Topology>,
+    options: &Options,
+    progress: &(dyn Fn(Progress) + Sync),
+) -> Result<Report, SimError> {
+    let fixed = match &options.source {
+        Source::Generated => None,
+        Source::Rtl(rtl) => Some(rtl.size()),
+        Source::Library(library) => Some(library.size()),
+    };
+    let plan = match topology {
+        Some(topology) => Plan::new(topology, fixed, options)?,
+        None => Plan::new(
+            &built_in_topology(fixed.unwrap_or(BUILT_IN_SIZE)),
+            fixed,
+            options,
+        )?,
+    };
+    let cores = Cores {
+        source: &options.source,
+        progress,
+    };
+    let variant = if options.coverage {
+        Variant::Coverage
+    } else {
+        Variant::Plain
+    };
+    let libraries = cores.build(plan.sizes.iter().copied(), variant)?;
+    let collector = options.coverage.then(Collector::default);
+    let start = |size, seed| match &collector {
+        Some(collector) => collector.watch(libraries.start(size, seed)),
+        None => libraries.start(size, seed),
+    };
+
+    let began = Instant::now();
+    let (done, failed) = plan.play_all(&start, progress);
+    let mut report = Report {
+        expanders: plan
+            .topology
+            .expanders
+            .iter()
+            .map(|spec| spec.name.clone())
+            .collect(),
+        seed: options.seed,
+        seconds: began.elapsed().as_secs_f64(),
+        notes: plan.notes.clone(),
+        coverage: collector
+            .map(|collector| collector.finish(&done.tally, &options.source))
+            .transpose()?,
+        ..Report::default()
+    };
+    report.count(&done);
+    if let Some((round, mismatch)) = failed {
+        let waveform = options.waves.clone().filter(|path| {
+            let recorded = waves::record(&plan, round, &cores, &mismatch, path);
+            report.notes.extend(match &recorded {
+                Ok(true) => None,
+                Ok(false) => Some("the mismatch depends on what the core holds at power-on, and the waveform may not show it".into()),
+                Err(why) => Some(format!("no waveform: {why}")),
+            });
+            recorded.is_ok()
+        });
+        report.mismatches = 1;
+        report.mismatch = Some(Failure {
+            round: round.name.clone(),
+            mismatch: *mismatch,
+            repeat: None,
+            waveform,
+        });
+    }
+    Ok(report)
+}
+
+impl Plan {
+    /// The name of the first round that fails.
+    pub(crate) fn first_failure(&self, start: Start) -> Option<String> {
+        self.play_all(start, &|_| ())
+            .1
+            .map(|(round, _)| round.name.clone())
+    }
+
+    /// Plays the rounds up to the first that fails. Which one that is does not depend on timing.
+    fn play_all(
+        &self,
+        start: Start,
+        progress: &(dyn Fn(Progress) + Sync),
+    ) -> (Done, Option<(&Round, Box<Mismatch>)>) {
+        let (first_failed, over) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(0));
+        progress(Progress::Rounds(0, self.rounds.len()));
+        let results = parallel::map(self.rounds.iter().enumerate(), |(at, round)| {
+            let mut done = Done::default();
+            if at > first_failed.load(Ordering::Relaxed) {
+                return (done, Ok(()));
+            }
+            let result = self.play(round, start, &mut done);
+            if result.is_err() {
+                first_failed.fetch_min(at, Ordering::Relaxed);
+            }
+            progress(Progress::Rounds(
+                over.fetch_add(1, Ordering::Relaxed) + 1,
+                self.rounds.len(),
+            ));
+            (done, result)
+        });
+        let mut all = Done::default();
+        for (round, (done, result)) in self.rounds.iter().zip(results) {
+            all.add(done);
+            if let Err(mismatch) = result {
+                return (all, Some((round, mismatch)));
+            }
+        }
+        (all, None)
+    }
+}

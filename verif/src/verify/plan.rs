@@ -1,0 +1,221 @@
+//! The rounds of a run, and what each of them is given to do.
+
+use std::collections::BTreeSet;
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use sasx_model::discover::{self, Sent, first_initiator, requests_made};
+use sasx_model::topology::{ExpanderSpec, Topology};
+use sasx_model::{Domain, ExpanderConfig, Profile};
+
+use super::Options;
+use crate::domain::{approximations, core_sizes};
+use crate::sim::{SimError, Size};
+use crate::traffic::{Segment, segments};
+
+/// A round on random cabling for about every so many OPENs of that kind, and at least four.
+const OPENS_A_RECABLING: u64 = 300;
+/// The traffic phase is as long as this makes it, unless it is given a length.
+const OPENS_A_CONNECTION: u64 = 5;
+/// The hot-plug timeout takes half a million clocks, which a shorter run would be mostly made of.
+const OPENS_FOR_HOT_PLUG: u64 = 5000;
+
+/// What a round does with its freshly started core.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Job {
+    /// An expander of the topology, by its index, among its own neighbours.
+    Cabled(usize),
+    /// Random straps and neighbours, with every kind of stimulus; the number chooses the straps.
+    Recabled(u64),
+    /// Every route entry in use.
+    FullTables,
+    /// The millisecond timers and the change counts.
+    Timers,
+    /// The end of RESET IN PROGRESS.
+    HotPlug,
+    /// Concurrent connections across the whole domain.
+    Traffic(Segment),
+}
+
+/// A part of a run that depends on no other.
+#[derive(Clone, Debug)]
+pub(super) struct Round {
+    pub name: String,
+    pub job: Job,
+    pub size: Size,
+    pub opens: u64,
+    pub seed: u64,
+}
+
+pub(crate) struct Plan {
+    /// The user's topology, with each expander given the size of its core.
+    pub(super) topology: Topology,
+    /// The model after the discover process, and the requests that it made.
+    pub(super) domain: Domain,
+    pub(super) requests: Vec<Sent>,
+    pub(super) rounds: Vec<Round>,
+    pub(super) sizes: BTreeSet<Size>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Plan {
+    /// `fixed` is the size of every core, if there is only one piece of Verilog.
+    pub fn new(
+        topology: &Topology,
+        fixed: Option<Size>,
+        options: &Options,
+    ) -> Result<Self, SimError> {
+        if topology.expanders.is_empty() {
+            return Err(SimError::Rtl(
+                "the topology has no expander to verify".into(),
+            ));
+        }
+        let (mut topology, mut notes) = (topology.clone(), approximations(topology));
+        let sizes = match fixed {
+            Some(size) => {
+                for spec in &mut topology.expanders {
+                    notes.extend(fit(spec, size)?);
+                }
+                vec![size; topology.expanders.len()]
+            }
+            None => core_sizes(&topology).map_err(|why| SimError::Rtl(why.to_string()))?,
+        };
+        let mut domain = Domain::with_configs(&topology, |spec| {
+            let mut config = ExpanderConfig::from(spec);
+            config.profile = Profile::Core;
+            config
+        });
+        let requests = match first_initiator(&topology) {
+            // Only a transport with real I/O can fail.
+            Some(host) => requests_made(&mut domain, &topology, host, discover::Options::default())
+                .unwrap_or_default(),
+            None => {
+                notes.push("the topology has no SMP initiator, so no discover process ran".into());
+                Vec::new()
+            }
+        };
+        let mut rounds = rounds(&topology, &sizes, options);
+        if let Some(only) = &options.only {
+            let Some(round) = rounds.iter().find(|round| round.name == *only) else {
+                let names: Vec<_> = rounds
+                    .iter()
+                    .take(40)
+                    .map(|round| round.name.as_str())
+                    .collect();
+                return Err(SimError::Rtl(format!(
+                    "this run has no round {only}; it has {}",
+                    names.join(", ")
+                )));
+            };
+            rounds = vec![round.clone()];
+        }
+        let sizes = sizes.into_iter().collect();
+        Ok(Self {
+            topology,
+            domain,
+            requests,
+            rounds,
+            sizes,
+            notes,
+        })
+    }
+}
+
+/// Gives an expander the size of the core that must play it, and says so if that is a change.
+fn fit(spec: &mut ExpanderSpec, size: Size) -> Result<Option<String>, SimError> {
+    let (name, phys, before) = (
+        spec.name.clone(),
+        usize::from(spec.phys),
+        (spec.phys, spec.route_indexes),
+    );
+    if phys > size.phys {
+        return Err(SimError::Rtl(format!(
+            "expander {name} has {phys} phys, and the Verilog only {}",
+            size.phys
+        )));
+    }
+    let no_room = spec.self_configuring && phys == size.phys;
+    spec.self_configuring &= !no_room;
+    spec.phys = size.phys as u8 - u8::from(spec.self_configuring);
+    spec.route_indexes = if spec.table.is_empty() {
+        0
+    } else {
+        size.route_indexes as u16
+    };
+    Ok(match no_room {
+        true => Some(format!(
+            "{name} is configured by the host: the core has no phy to spare for its firmware"
+        )),
+        false => (before != (spec.phys, spec.route_indexes))
+            .then(|| format!("{name} is played by a core of {size}")),
+    })
+}
+
+/// The `at`th of `parts` nearly equal parts of `whole`.
+fn share(whole: u64, parts: usize, at: usize) -> u64 {
+    whole / parts as u64 + u64::from((at as u64) < whole % parts as u64)
+}
+
+/// Of the OPENs, 40% go to the topology's own cabling, 40% to random cabling and 20% to full tables.
+fn rounds(topology: &Topology, sizes: &[Size], options: &Options) -> Vec<Round> {
+    let mut random = ChaCha8Rng::seed_from_u64(options.seed);
+    let mut rounds = Vec::new();
+    let mut add = |name, job, size, opens| {
+        rounds.push(Round {
+            name,
+            job,
+            size,
+            opens,
+            seed: random.random(),
+        })
+    };
+    let fifth = options.opens / 5;
+    for (at, (spec, &size)) in topology.expanders.iter().zip(sizes).enumerate() {
+        let opens = share(options.opens - 3 * fifth, sizes.len(), at);
+        add(
+            format!("expander-{}", spec.name),
+            Job::Cabled(at),
+            size,
+            opens,
+        );
+    }
+    let distinct: BTreeSet<Size> = sizes.iter().copied().collect();
+    for (at, &size) in distinct.iter().enumerate() {
+        let name = |what: &str| format!("{what}-{}x{}", size.phys, size.route_indexes);
+        add(
+            name("full-tables"),
+            Job::FullTables,
+            size,
+            share(fifth, distinct.len(), at),
+        );
+        if at == 0 && options.opens >= OPENS_FOR_HOT_PLUG {
+            add(name("hot-plug"), Job::HotPlug, size, 0);
+        }
+        let opens = share(2 * fifth, distinct.len(), at);
+        let count = (opens / OPENS_A_RECABLING).clamp(4, 100_000) as usize;
+        for number in 0..count {
+            let name = name(&format!("recabled-{}", number + 1));
+            add(
+                name,
+                Job::Recabled(number as u64),
+                size,
+                share(opens, count, number),
+            );
+        }
+        add(name("timers"), Job::Timers, size, 0);
+    }
+    for segment in segments(
+        options
+            .connections
+            .unwrap_or(options.opens / OPENS_A_CONNECTION),
+        options.seed,
+    ) {
+        add(
+            format!("traffic-{}", segment.index + 1),
+            Job::Traffic(segment),
+            sizes[0],
+            0,
+        );
+    }
+    rounds
+}

@@ -1,0 +1,122 @@
+//! The result of a run.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::rounds::Done;
+use crate::coverage::Coverage;
+use crate::scoreboard::Mismatch;
+use crate::traffic::TrafficReport;
+
+/// The first mismatch of a run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Failure {
+    /// The round that it came in.
+    pub round: String,
+    /// What each side did.
+    #[serde(flatten)]
+    pub mismatch: Mismatch,
+    /// The command that repeats it, for the caller to fill in.
+    pub repeat: Option<String>,
+    /// A VCD file of the clocks around it.
+    pub waveform: Option<PathBuf>,
+}
+
+/// What [`verify`](super::verify) compared, and what it found. It prints as tables.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The OPENs that were compared, not counting those that only carry an SMP request.
+    pub opens: u64,
+    /// 0 or 1: a run stops at its first mismatch.
+    pub mismatches: u64,
+    /// Those OPENs by outcome.
+    pub outcomes: BTreeMap<&'static str, u64>,
+    /// The SMP requests whose responses were compared.
+    pub smp_requests: u64,
+    /// How often each kind of stimulus was used.
+    pub stimuli: BTreeMap<&'static str, u64>,
+    /// The phase of concurrent traffic.
+    pub traffic: TrafficReport,
+    /// The expanders that were played.
+    pub expanders: Vec<String>,
+    /// The seed of the run.
+    pub seed: u64,
+    /// Simulated clocks.
+    pub clocks: u64,
+    /// Wall time, without the builds.
+    pub seconds: f64,
+    /// Where the run differs from what was asked for.
+    pub notes: Vec<String>,
+    /// The mismatch, if there was one.
+    pub mismatch: Option<Failure>,
+    /// What was covered, if that was asked for.
+    pub coverage: Option<Coverage>,
+}
+
+impl Report {
+    pub(super) fn count(&mut self, done: &Done) {
+        let tally = &done.tally;
+        (self.opens, self.clocks, self.outcomes) = (
+            tally.opens,
+            tally.clocks + done.traffic.clocks,
+            tally.outcomes(),
+        );
+        self.traffic.clone_from(&done.traffic);
+        self.smp_requests = tally.smp.values().sum();
+        self.stimuli.clone_from(&tally.stimuli);
+        if done.unswept > 0 {
+            self.notes.push(format!(
+                "too few OPENs to try every address from every port: {} pairs were left out",
+                done.unswept
+            ));
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{:32}{:>9}", "outcome", "OPENs")?;
+        for (outcome, count) in &self.outcomes {
+            writeln!(f, "{outcome:32}{count:>9}")?;
+        }
+        writeln!(f)?;
+        if self.traffic.requests > 0 {
+            writeln!(f, "{}\n", self.traffic)?;
+        }
+        if let Some(coverage) = &self.coverage {
+            writeln!(f, "{coverage}")?;
+        }
+        for note in &self.notes {
+            writeln!(f, "note: {note}")?;
+        }
+        if let Some(failure) = &self.mismatch {
+            writeln!(
+                f,
+                "MISMATCH in round {}\n{}",
+                failure.round, failure.mismatch
+            )?;
+            if let Some(repeat) = &failure.repeat {
+                writeln!(f, "repeat:   {repeat}")?;
+            }
+            if let Some(waveform) = &failure.waveform {
+                writeln!(f, "waveform: {}", waveform.display())?;
+            }
+            writeln!(f)?;
+        }
+        let verdict = if self.mismatch.is_some() {
+            "FAIL: 1 mismatch after"
+        } else {
+            "PASS: 0 mismatches in"
+        };
+        write!(
+            f,
+            "{verdict} {} OPENs and {} SMP requests (seed {}, {} clocks, {:.1} s)",
+            self.opens, self.smp_requests, self.seed, self.clocks, self.seconds
+        )
+    }
+}

@@ -1,0 +1,137 @@
+//! What happens in each kind of round.
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use sasx_model::ExpanderConfig;
+use sasx_protocol::smp::RoutingAttribute;
+
+use super::plan::{Job, Plan, Round};
+use crate::domain::DomainError;
+use crate::scoreboard::{Checked, Mismatch, Scoreboard, Tally};
+use crate::sim::{Core, Size};
+use crate::stimulus::{Stimulus, random_address, random_straps};
+use crate::traffic::TrafficReport;
+
+/// SMP requests and link events in a round on random cabling.
+const STEPS_A_RECABLING: u64 = 200;
+/// Short microseconds make wait times move; the long ones try the divider's upper bits.
+const CLOCKS_PER_US: [u16; 8] = [3, 4, 7, 16, 5, 37, 150, 600];
+
+/// Starts a core of a size, from a seed.
+pub(crate) type Start<'a> = &'a (dyn Fn(Size, u64) -> Box<dyn Core> + Sync);
+
+/// What a round found equal, whether or not it reached its end.
+#[derive(Default)]
+pub(crate) struct Done {
+    pub tally: Tally,
+    pub traffic: TrafficReport,
+    /// Pairs of a known address and a port that there were too few OPENs for.
+    pub unswept: u64,
+}
+
+impl Done {
+    pub fn add(&mut self, other: Self) {
+        self.tally.add(&other.tally);
+        self.traffic.merge(&other.traffic);
+        self.unswept += other.unswept;
+    }
+}
+
+impl Plan {
+    pub(super) fn play(&self, round: &Round, start: Start, done: &mut Done) -> Checked {
+        let mut random = ChaCha8Rng::seed_from_u64(round.seed);
+        let (core_seed, stimulus_seed) = random.random();
+        let mut run = |config, clocks_per_us, script: &mut dyn FnMut(&mut Stimulus) -> Checked| {
+            let mut board = Scoreboard::new(start(round.size, core_seed), config, clocks_per_us)?;
+            let result = script(&mut Stimulus::new(&mut board, stimulus_seed, round.opens));
+            board.tally.clocks = board.now();
+            done.tally = std::mem::take(&mut board.tally);
+            result
+        };
+        let mut plain = ExpanderConfig::new(random_address(&mut random), 0, 0);
+        match round.job {
+            Job::Cabled(expander) => {
+                let mut config = self.domain.expander(expander).config().clone();
+                config.private_phy = usize::from(config.phys) < round.size.phys;
+                run(config, 8, &mut |stimulus| {
+                    self.cable_and_configure(expander, stimulus)?;
+                    let addresses: Vec<_> = self
+                        .topology
+                        .nodes()
+                        .map(|node| self.topology.address(node))
+                        .collect();
+                    done.unswept = stimulus.sweep(&addresses)?;
+                    stimulus.learn(addresses);
+                    stimulus.route_and_rewrite()
+                })
+            }
+            Job::Recabled(number) => {
+                let mut config = random_straps(round.size, number % 2 == 0, &mut random);
+                config.self_configuring = number % 4 >= 2 && number % 8 != 7;
+                config.private_phy = matches!(number % 8, 2 | 5 | 7);
+                let clocks_per_us =
+                    CLOCKS_PER_US[(number + number / 8) as usize % CLOCKS_PER_US.len()];
+                run(config, clocks_per_us, &mut |stimulus| {
+                    stimulus.attach_everyone()?;
+                    (0..12).try_for_each(|_| stimulus.rewrite_route())?;
+                    stimulus.mix(STEPS_A_RECABLING)
+                })
+            }
+            Job::FullTables => {
+                plain.routing = vec![RoutingAttribute::Table; round.size.phys];
+                run(plain, 8, &mut |stimulus| {
+                    stimulus.attach_expanders()?;
+                    stimulus.fill_tables()?;
+                    stimulus.near_misses(round.opens / 4)?;
+                    stimulus.probe_entries(stimulus.opens_left() * 7 / 8)?;
+                    while stimulus.opens_left() > round.opens / 20 {
+                        stimulus.rewrite_route()?;
+                    }
+                    stimulus.route_and_rewrite()
+                })
+            }
+            Job::Timers => run(plain, 3, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.timers()?;
+                stimulus.wrap_change_count()
+            }),
+            Job::HotPlug => run(plain, 1, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.hot_plug_timeout()
+            }),
+            Job::Traffic(segment) => {
+                done.traffic = segment.run(&self.topology, start, None).map_err(mismatch)?;
+                Ok(())
+            }
+        }
+    }
+
+    /// Gives the core the expander's neighbours, and then what the discover process gave the model.
+    fn cable_and_configure(&self, expander: usize, stimulus: &mut Stimulus) -> Checked {
+        let model = self.domain.expander(expander);
+        for phy in 0..model.config().phys {
+            if let Some(link) = model.phy(phy).attached() {
+                stimulus.board.attach(phy, &link.identify, link.rate, 0)?;
+            }
+        }
+        if model.config().self_configuring {
+            stimulus.copy_tables(model)?;
+        }
+        let mut requests = self
+            .requests
+            .iter()
+            .filter(|sent| sent.target == model.address());
+        requests.try_for_each(|sent| stimulus.replay(sent.source, &sent.request))
+    }
+}
+
+/// A plan's topology fits its cores, so only a core can be at fault.
+fn mismatch(error: DomainError) -> Box<Mismatch> {
+    match error {
+        DomainError::Fault(fault) => fault.into(),
+        other => Box::new(Mismatch {
+            core: other.to_string(),
+            ..Mismatch::default()
+        }),
+    }
+}

@@ -1,0 +1,76 @@
+//! The waveform of a mismatch, made by playing its round again on a core that can record.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::Cores;
+use super::plan::{Job, Plan, Round};
+use super::rounds::Done;
+use crate::domain::DomainError;
+use crate::scoreboard::Mismatch;
+use crate::sim::{Core, Probe, SimError, Variant, probed};
+
+const CLOCKS_BEFORE: u64 = 300;
+/// A stimulus that is never answered would otherwise fill the disk with idle dwords.
+const MOST_CLOCKS: u64 = 4000;
+
+struct Window {
+    clocks: Range<u64>,
+    path: PathBuf,
+    failure: Arc<Mutex<Option<SimError>>>,
+}
+
+impl Probe for Window {
+    fn clocked(&mut self, core: &mut dyn Core) {
+        if core.clocks() == self.clocks.start {
+            if let (Err(why), Ok(mut failure)) = (core.start_waves(&self.path), self.failure.lock())
+            {
+                *failure = Some(why);
+            }
+        } else if core.clocks() == self.clocks.end {
+            core.stop_waves();
+        }
+    }
+}
+
+/// Writes `path`. Returns whether the same mismatch came again: a recording build gives the
+/// registers other random values to start from.
+pub(super) fn record(
+    plan: &Plan,
+    round: &Round,
+    cores: &Cores,
+    mismatch: &Mismatch,
+    path: &Path,
+) -> Result<bool, SimError> {
+    if let Job::Traffic(segment) = round.job {
+        let libraries = cores.build(plan.sizes.iter().copied(), Variant::Waves)?;
+        let waves = Some((mismatch.clock.saturating_sub(MOST_CLOCKS), path));
+        return match segment.run(
+            &plan.topology,
+            &|size, seed| libraries.start(size, seed),
+            waves,
+        ) {
+            Err(DomainError::Waves(why)) => Err(why),
+            again => {
+                Ok(matches!(again, Err(DomainError::Fault(fault)) if fault.clock == mismatch.clock))
+            }
+        };
+    }
+    let libraries = cores.build([round.size], Variant::Waves)?;
+    let first = mismatch.began.saturating_sub(CLOCKS_BEFORE).max(1);
+    let failure = Arc::new(Mutex::new(None));
+    let start = |size, seed| {
+        let window = Window {
+            clocks: first..first + MOST_CLOCKS,
+            path: path.to_owned(),
+            failure: failure.clone(),
+        };
+        probed(libraries.start(size, seed), window)
+    };
+    let again = plan.play(round, &start, &mut Done::default()).err();
+    match failure.lock().ok().and_then(|mut failure| failure.take()) {
+        Some(why) => Err(why),
+        None => Ok(again.is_some_and(|again| again.clock == mismatch.clock)),
+    }
+}
