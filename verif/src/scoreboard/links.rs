@@ -164,7 +164,7 @@ impl Scoreboard {
             self.idle((began + deadline * millisecond).saturating_sub(self.now()))?;
             for &other in &resetting {
                 if over {
-                    self.model.reset_timed_out(other);
+                    self.change(|model| model.reset_timed_out(other));
                 }
                 self.smp(
                     phy,

@@ -16,7 +16,10 @@ mod opens;
 mod smp;
 mod tally;
 
+use std::collections::BTreeMap;
+
 use sasx_model::{Expander, ExpanderConfig, PhySet, Profile};
+use sasx_protocol::smp::RouteEntry;
 use sasx_protocol::{Aip, Dword, Identify, Primitive, Rate};
 
 use crate::sim::Core;
@@ -51,6 +54,10 @@ pub struct Scoreboard {
     requesting: PhySet,
     /// The phys of connections that are being held open.
     held: PhySet,
+    /// What the SELECT register holds.
+    selected: (u8, u16),
+    /// Entries written to phys that are not table phys. The model has no place for them.
+    idle_routes: BTreeMap<(u8, u16), RouteEntry>,
     stimulus: Stimulus,
     stimulus_began: u64,
     /// Clocks after which an answer is given up on.
@@ -102,6 +109,8 @@ impl Scoreboard {
             model: Expander::new(config),
             requesting: PhySet::EMPTY,
             held: PhySet::EMPTY,
+            selected: (0, 0),
+            idle_routes: BTreeMap::new(),
             stimulus: Stimulus::Other("reset".into()),
             stimulus_began: 0,
             patience: 5000 + 16 * (size.phys * size.route_indexes) as u64,

@@ -148,6 +148,7 @@ impl Scoreboard {
         self.tx(phy)
             .send(manner.pad(AddressFrame::Open(*open).to_wire()));
         self.tx(phy).match_rate(open);
+        self.meddle(phy, true, manner)?;
         self.flush(phy)?;
         self.requesting.insert(phy);
         self.neighbours[usize::from(phy)].aip = None;

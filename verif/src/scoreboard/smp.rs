@@ -78,10 +78,14 @@ impl Scoreboard {
         request: &[u8],
         manner: &mut Manner,
     ) -> Checked<Option<Vec<u8>>> {
-        self.send(
+        self.tx(phy)
+            .send(manner.pad(frame(FrameKind::Data, &bytes_to_dwords(request))));
+        self.meddle(
             phy,
-            manner.pad(frame(FrameKind::Data, &bytes_to_dwords(request))),
+            request.get(1) != Some(&Function::CONFIGURE_ROUTE.0),
+            manner,
         )?;
+        self.flush(phy)?;
         let Some(wanted) = self.model.smp(phy, source, request) else {
             return self.expect_break(phy).map(|()| None);
         };

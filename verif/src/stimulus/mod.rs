@@ -11,6 +11,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sasx_model::PhySet;
 use sasx_protocol::SasAddress;
+use sasx_protocol::smp::RouteEntry;
 
 use crate::scoreboard::{Checked, Scoreboard};
 pub(crate) use addresses::{Collider, random_address};
@@ -120,6 +121,30 @@ impl<'a> Stimulus<'a> {
     }
 
     fn firmware_event(&mut self) -> Checked {
+        let config = self.board.model().config();
+        let (phys, indexes, manner) = (config.phys, config.route_indexes, self.manner());
+        self.note("apb");
+        match self.random.random_range(0..8) {
+            0..3 => self.board.set_configuring(manner % 2 == 0)?,
+            3 => self.board.misuse_register(manner)?,
+            4 => {
+                // The entries of a phy that is no table phy must not route.
+                let (phy, index) = (self.any_phy(), self.random.random_range(0..indexes));
+                let address = self.destination().0;
+                self.board
+                    .write_route(phy, index, RouteEntry::to(address))?;
+                self.board.read_registers(phy, index)?;
+                self.probe(address, "just-rewritten-entry")?;
+            }
+            5 => {
+                let (phy, index) = self.written_place();
+                self.board.read_registers(phy, index)?;
+            }
+            _ => {
+                let (phy, index) = (self.around(phys.into(), 8) as u8, self.around(indexes, 16));
+                self.board.read_registers(phy, index)?;
+            }
+        }
         Ok(())
     }
 }

@@ -101,7 +101,7 @@ impl Stimulus<'_> {
     }
 
     /// A number below `limit`, or now and then one that is just past it or one bit from it.
-    fn around(&mut self, limit: u16, bits: u32) -> u16 {
+    pub(super) fn around(&mut self, limit: u16, bits: u32) -> u16 {
         let inside = self.random.random_range(0..limit.max(1));
         match self.random.random_range(0..16) {
             0 => limit,

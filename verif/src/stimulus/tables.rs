@@ -104,6 +104,10 @@ impl Stimulus<'_> {
     /// Writes an entry as the core's straps demand: by SMP, or as its own firmware.
     pub fn write_route(&mut self, phy: u8, index: u16, entry: RouteEntry) -> Checked {
         self.remember_route(phy, index, entry);
+        let config = self.board.model().config();
+        if config.self_configuring || (config.private_phy && phy + 1 == config.phys) {
+            return self.board.write_route(phy, index, entry);
+        }
         self.request(Request::ConfigureRoute {
             expected_change_count: 0,
             phy,
