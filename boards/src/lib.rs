@@ -1,1 +1,16 @@
 //! FPGA board tops and the bitstream flow of the sasx expander.
+//!
+//! ```
+//! use sasx_boards::{Depth, Job};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let job = Job::core(&sasx_hdl::Config::new(4, 16)?);
+//! job.run(folder.path(), Depth::Sources, &mut |_| ())?;
+//! assert!(folder.path().join("sasx_expander.v").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod flow;
+mod measure;
+
+pub use flow::{Depth, Job, PathStep, Progress, Report, SynthError};

@@ -9,6 +9,7 @@ mod exec;
 mod import;
 mod open;
 mod smp;
+mod synth;
 mod vectors;
 mod verify;
 
@@ -43,5 +44,6 @@ commands! {
     Decode => decode,
     Vectors => vectors,
     Bench => bench,
+    Synth => synth,
     Completions => completions,
 }

@@ -1,0 +1,83 @@
+//! The FPGAs, and how the tools are called for each.
+
+use super::tools::{self, Tool};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Family {
+    Ecp5,
+    Ice40,
+    Artix7,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Chip {
+    pub family: Family,
+    pub part: &'static str,
+    /// How nextpnr is told the part.
+    pub arguments: &'static str,
+}
+
+impl Chip {
+    /// The part that the core's figures are given for.
+    pub const REFERENCE: Self = Self {
+        family: Family::Ecp5,
+        part: "LFE5UM5G-85F speed 8",
+        arguments: "--um5g-85k --package CABGA381 --speed 8",
+    };
+}
+
+/// The open tools that take a family from a netlist to a bitstream.
+pub(super) struct BackEnd {
+    pub router: Tool,
+    pub router_arguments: &'static str,
+    pub constraints_option: &'static str,
+    pub routed_option: &'static str,
+    pub packer: Tool,
+    pub packer_arguments: &'static str,
+    pub bitstream: &'static str,
+}
+
+impl Family {
+    /// The Yosys commands that map the design, up to its checks.
+    pub(super) fn synthesis(self) -> &'static str {
+        match self {
+            // Wide LUTs take two or four sites each, and route worse.
+            Self::Ecp5 => "synth_ecp5 -nowidelut",
+            Self::Ice40 => "synth_ice40",
+            Self::Artix7 => "synth_xilinx -flatten",
+        }
+    }
+
+    pub(super) fn back_end(self) -> Option<BackEnd> {
+        match self {
+            Self::Ecp5 => Some(BackEnd {
+                router: tools::NEXTPNR_ECP5,
+                router_arguments: "",
+                constraints_option: "--lpf",
+                routed_option: "--textcfg",
+                packer: tools::ECPPACK,
+                packer_arguments: "--compress",
+                bitstream: "sasx.bit",
+            }),
+            Self::Ice40 => Some(BackEnd {
+                router: tools::NEXTPNR_ICE40,
+                router_arguments: "",
+                constraints_option: "--pcf",
+                routed_option: "--asc",
+                packer: tools::ICEPACK,
+                packer_arguments: "",
+                bitstream: "sasx.bin",
+            }),
+            Self::Artix7 => None,
+        }
+    }
+
+    /// What the logic of a part is counted in.
+    pub(super) fn logic_unit(self) -> &'static str {
+        match self {
+            Self::Ecp5 => "LUT4 sites",
+            Self::Ice40 => "logic cells",
+            Self::Artix7 => "LUT6 sites",
+        }
+    }
+}
