@@ -610,18 +610,7 @@ module sasx_expander (
   wire smp_port_rx_invalid;
   wire [31:0] smp_port_rx_data;
   wire smp_port_tx_room;
-  wire management_tx_valid;
-  wire management_tx_primitive;
-  wire [31:0] management_tx_data;
-  wire management_responded;
-  wire management_abort;
-  wire management_free;
-  wire management_route_request;
-  wire management_route_write;
-  wire [3:0] management_route_phy;
-  wire [6:0] management_route_index;
-  wire [63:0] management_route_address;
-  wire management_route_enable;
+  wire management_configuring;
   wire [11:0] management_restart;
   wire [11:0] management_hard_reset;
   wire [11:0] management_disabled;
@@ -661,7 +650,18 @@ module sasx_expander (
   wire [3:0] management_pathway_timeout_9;
   wire [3:0] management_pathway_timeout_10;
   wire [3:0] management_pathway_timeout_11;
-  wire management_configuring;
+  wire management_tx_valid;
+  wire management_tx_primitive;
+  wire [31:0] management_tx_data;
+  wire management_responded;
+  wire management_abort;
+  wire management_free;
+  wire management_route_request;
+  wire management_route_write;
+  wire [3:0] management_route_phy;
+  wire [6:0] management_route_index;
+  wire [63:0] management_route_address;
+  wire management_route_enable;
   wire [31:0] management_prdata;
   wire management_pready;
   wire management_pslverr;
@@ -2053,6 +2053,13 @@ module sasx_expander (
       .routing_attribute_9(routing_attribute[19:18]),
       .routing_attribute_10(routing_attribute[21:20]),
       .routing_attribute_11(routing_attribute[23:22]),
+      .self_configuring(self_configuring),
+      .private_phy(private_phy),
+      .ready(router_ready),
+      .millisecond(ticks_millisecond),
+      .configuring(management_configuring),
+      .identified(up[11:0]),
+      .attached_expander(router_expanders),
       .link_rate_0(link_rate[1:0]),
       .link_rate_1(link_rate[3:2]),
       .link_rate_2(link_rate[5:4]),
@@ -2065,15 +2072,6 @@ module sasx_expander (
       .link_rate_9(link_rate[19:18]),
       .link_rate_10(link_rate[21:20]),
       .link_rate_11(link_rate[23:22]),
-      .self_configuring(self_configuring),
-      .private_phy(private_phy),
-      .ready(router_ready),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .link_ready(link_ready),
-      .identified(up[11:0]),
-      .attached_expander(router_expanders),
-      .resetting(phy_reset),
       .invalid_dword({phys_11_invalid_dword, phys_10_invalid_dword, phys_9_invalid_dword,
           phys_8_invalid_dword, phys_7_invalid_dword, phys_6_invalid_dword, phys_5_invalid_dword,
           phys_4_invalid_dword, phys_3_invalid_dword, phys_2_invalid_dword, phys_1_invalid_dword,
@@ -2081,32 +2079,6 @@ module sasx_expander (
       .disparity_error(rx_disparity_error),
       .sync_lost(sync_lost),
       .reset_problem(reset_problem),
-      .identify_write(dispatcher_identify_write),
-      .identify_phy(dispatcher_subject),
-      .identify_word(dispatcher_identify_word),
-      .identify_data(dispatcher_identify_data),
-      .connected(smp_port_connected),
-      .source(crossbar_paths_12[11:0]),
-      .rx_valid(smp_port_rx_valid),
-      .rx_primitive(smp_port_rx_primitive),
-      .rx_invalid(smp_port_rx_invalid),
-      .rx_data(smp_port_rx_data),
-      .tx_room(smp_port_tx_room),
-      .tx_valid(management_tx_valid),
-      .tx_primitive(management_tx_primitive),
-      .tx_data(management_tx_data),
-      .responded(management_responded),
-      .abort(management_abort),
-      .free(management_free),
-      .route_request(management_route_request),
-      .route_write(management_route_write),
-      .route_phy(management_route_phy),
-      .route_index(management_route_index),
-      .route_address(management_route_address),
-      .route_enable(management_route_enable),
-      .route_done(router_route_done),
-      .route_read_address(router_route_read_address),
-      .route_read_enable(router_route_read_enable),
       .restart(management_restart),
       .hard_reset(management_hard_reset),
       .disabled(management_disabled),
@@ -2146,7 +2118,32 @@ module sasx_expander (
       .pathway_timeout_9(management_pathway_timeout_9),
       .pathway_timeout_10(management_pathway_timeout_10),
       .pathway_timeout_11(management_pathway_timeout_11),
-      .configuring(management_configuring),
+      .identify_write(dispatcher_identify_write),
+      .identify_phy(dispatcher_subject),
+      .identify_word(dispatcher_identify_word),
+      .identify_data(dispatcher_identify_data),
+      .connected(smp_port_connected),
+      .source(crossbar_paths_12[11:0]),
+      .rx_valid(smp_port_rx_valid),
+      .rx_primitive(smp_port_rx_primitive),
+      .rx_invalid(smp_port_rx_invalid),
+      .rx_data(smp_port_rx_data),
+      .tx_room(smp_port_tx_room),
+      .tx_valid(management_tx_valid),
+      .tx_primitive(management_tx_primitive),
+      .tx_data(management_tx_data),
+      .responded(management_responded),
+      .abort(management_abort),
+      .free(management_free),
+      .route_request(management_route_request),
+      .route_write(management_route_write),
+      .route_phy(management_route_phy),
+      .route_index(management_route_index),
+      .route_address(management_route_address),
+      .route_enable(management_route_enable),
+      .route_done(router_route_done),
+      .route_read_address(router_route_read_address),
+      .route_read_enable(router_route_read_enable),
       .psel(psel),
       .penable(penable),
       .pwrite(pwrite),

@@ -3,6 +3,7 @@
 
 `default_nettype none
 
+// The SMP target, each phy's management state, and the APB port.
 module sasx_management (
     input  wire clk,
     input  wire rst,
@@ -19,6 +20,14 @@ module sasx_management (
     input  wire [1:0] routing_attribute_9,
     input  wire [1:0] routing_attribute_10,
     input  wire [1:0] routing_attribute_11,
+    input  wire self_configuring,
+    input  wire private_phy,
+    input  wire ready,
+    input  wire millisecond,
+    output wire configuring,
+    // The phys.
+    input  wire [11:0] identified,
+    input  wire [11:0] attached_expander,
     input  wire [1:0] link_rate_0,
     input  wire [1:0] link_rate_1,
     input  wire [1:0] link_rate_2,
@@ -31,45 +40,10 @@ module sasx_management (
     input  wire [1:0] link_rate_9,
     input  wire [1:0] link_rate_10,
     input  wire [1:0] link_rate_11,
-    input  wire self_configuring,
-    input  wire private_phy,
-    input  wire ready,
-    input  wire microsecond,
-    input  wire millisecond,
-    input  wire [11:0] link_ready,
-    input  wire [11:0] identified,
-    input  wire [11:0] attached_expander,
-    input  wire [11:0] resetting,
     input  wire [11:0] invalid_dword,
     input  wire [11:0] disparity_error,
     input  wire [11:0] sync_lost,
     input  wire [11:0] reset_problem,
-    input  wire identify_write,
-    input  wire [11:0] identify_phy,
-    input  wire [2:0] identify_word,
-    input  wire [31:0] identify_data,
-    input  wire connected,
-    input  wire [11:0] source,
-    input  wire rx_valid,
-    input  wire rx_primitive,
-    input  wire rx_invalid,
-    input  wire [31:0] rx_data,
-    input  wire tx_room,
-    output wire tx_valid,
-    output wire tx_primitive,
-    output wire [31:0] tx_data,
-    output wire responded,
-    output wire abort,
-    output wire free,
-    output wire route_request,
-    output wire route_write,
-    output wire [3:0] route_phy,
-    output wire [6:0] route_index,
-    output wire [63:0] route_address,
-    output wire route_enable,
-    input  wire route_done,
-    input  wire [63:0] route_read_address,
-    input  wire route_read_enable,
     output wire [11:0] restart,
     output wire [11:0] hard_reset,
     output wire [11:0] disabled,
@@ -109,7 +83,39 @@ module sasx_management (
     output wire [3:0] pathway_timeout_9,
     output wire [3:0] pathway_timeout_10,
     output wire [3:0] pathway_timeout_11,
-    output wire configuring,
+    // A received IDENTIFY, descrambled, before its phy becomes identified.
+    input  wire identify_write,
+    input  wire [11:0] identify_phy,
+    input  wire [2:0] identify_word,
+    input  wire [31:0] identify_data,
+    // The SMP connection. Its dwords are scrambled.
+    input  wire connected,
+    input  wire [11:0] source,
+    input  wire rx_valid,
+    input  wire rx_primitive,
+    input  wire rx_invalid,
+    input  wire [31:0] rx_data,
+    // At most five dwords follow its fall.
+    input  wire tx_room,
+    output wire tx_valid,
+    output wire tx_primitive,
+    output wire [31:0] tx_data,
+    output wire responded,
+    // Asks for BREAK.
+    output wire abort,
+    // A new connection may start.
+    output wire free,
+    // The route table. A request and its fields hold until `route_done`.
+    output wire route_request,
+    output wire route_write,
+    output wire [3:0] route_phy,
+    output wire [6:0] route_index,
+    output wire [63:0] route_address,
+    output wire route_enable,
+    input  wire route_done,
+    input  wire [63:0] route_read_address,
+    input  wire route_read_enable,
+    // APB.
     input  wire psel,
     input  wire penable,
     input  wire pwrite,
@@ -120,82 +126,721 @@ module sasx_management (
     output wire pslverr
 );
 
-  reg [63:0] r_q;
+  wire sequencer_idle;
+  wire sequencer_free;
+  wire sequencer_for_apb;
+  wire sequencer_reading;
+  wire sequencer_sending;
+  wire sequencer_play;
+  wire sequencer_aim;
+  wire sequencer_access_route;
+  wire sequencer_control_phy;
+  wire sequencer_clear_log;
+  wire sequencer_survey;
+  wire sequencer_send;
+  wire sequencer_abort;
+  wire sequencer_apb_done;
+  wire sequencer_write_route;
+  wire apb_pready;
+  wire apb_pslverr;
+  wire apb_request;
+  wire apb_write;
+  wire apb_uses_table;
+  wire [3:0] apb_layout;
+  wire [4:0] apb_dword;
+  wire apb_two_dwords;
+  wire [3:0] apb_phy;
+  wire [6:0] apb_index;
+  wire [63:0] apb_route_address;
+  wire apb_route_enabled;
+  wire apb_configuring;
+  wire frame_complete;
+  wire frame_damaged;
+  wire [8:0] frame_dwords;
+  wire frame_mask_used;
+  wire frame_valid;
+  wire [7:0] frame_data;
+  wire frame_played;
+  wire [7:0] scrambler_mask;
+  wire [7:0] crc_field;
+  wire crc_good;
+  wire request_is_request;
+  wire [7:0] request_code;
+  wire [3:0] request_kind;
+  wire [7:0] request_allocated;
+  wire request_length_valid;
+  wire request_count_valid;
+  wire [15:0] request_index;
+  wire request_index_exists;
+  wire [6:0] request_phy;
+  wire request_phy_exists;
+  wire [5:0] request_most;
+  wire [7:0] request_operation;
+  wire [3:0] request_option;
+  wire request_entry_enabled;
+  wire request_address_valid;
+  wire [7:0] request_address_byte;
+  wire [3:0] request_min_rate;
+  wire [3:0] request_max_rate;
+  wire [3:0] request_timeout;
+  wire [7:0] checks_result;
+  wire checks_accepted;
+  wire [1:0] checks_min_rate;
+  wire [1:0] checks_max_rate;
+  wire cursor_busy;
+  wire [3:0] cursor_phy;
+  wire [11:0] cursor_chosen;
+  wire [5:0] cursor_descriptors;
+  wire [7:0] cursor_list_length;
+  wire [7:0] cursor_stride;
+  wire entry_request;
+  wire [6:0] entry_index;
+  wire [63:0] entry_address;
+  wire entry_enabled;
+  wire [11:0] outline_visible;
+  wire [7:0] outline_phy_count;
+  wire outline_configurable;
+  wire [11:0] changes_up;
+  wire [11:0] changes_rising;
+  wire [15:0] changes_expander_count;
+  wire [7:0] changes_phy_count;
+  wire [11:0] control_restart;
+  wire [11:0] control_hard_reset;
+  wire [11:0] control_disabled;
+  wire [11:0] control_in_reset;
+  wire [11:0] control_has_problem;
+  wire [1:0] control_min_rate_0;
+  wire [1:0] control_min_rate_1;
+  wire [1:0] control_min_rate_2;
+  wire [1:0] control_min_rate_3;
+  wire [1:0] control_min_rate_4;
+  wire [1:0] control_min_rate_5;
+  wire [1:0] control_min_rate_6;
+  wire [1:0] control_min_rate_7;
+  wire [1:0] control_min_rate_8;
+  wire [1:0] control_min_rate_9;
+  wire [1:0] control_min_rate_10;
+  wire [1:0] control_min_rate_11;
+  wire [1:0] control_max_rate_0;
+  wire [1:0] control_max_rate_1;
+  wire [1:0] control_max_rate_2;
+  wire [1:0] control_max_rate_3;
+  wire [1:0] control_max_rate_4;
+  wire [1:0] control_max_rate_5;
+  wire [1:0] control_max_rate_6;
+  wire [1:0] control_max_rate_7;
+  wire [1:0] control_max_rate_8;
+  wire [1:0] control_max_rate_9;
+  wire [1:0] control_max_rate_10;
+  wire [1:0] control_max_rate_11;
+  wire [3:0] control_timeout_0;
+  wire [3:0] control_timeout_1;
+  wire [3:0] control_timeout_2;
+  wire [3:0] control_timeout_3;
+  wire [3:0] control_timeout_4;
+  wire [3:0] control_timeout_5;
+  wire [3:0] control_timeout_6;
+  wire [3:0] control_timeout_7;
+  wire [3:0] control_timeout_8;
+  wire [3:0] control_timeout_9;
+  wire [3:0] control_timeout_10;
+  wire [3:0] control_timeout_11;
+  wire log_busy;
+  wire [31:0] log_counter;
+  wire [31:0] identities_read_data;
+  wire view_identified;
+  wire view_is_source;
+  wire [3:0] view_rate;
+  wire [1:0] view_attribute;
+  wire [1:0] view_min_rate;
+  wire [1:0] view_max_rate;
+  wire [3:0] view_timeout;
+  wire [7:0] view_changes;
+  wire [3:0] form_layout;
+  wire [7:0] form_stated;
+  wire [7:0] form_dwords;
+  wire walker_advance;
+  wire [3:0] walker_fetch;
+  wire walker_valid;
+  wire walker_last;
+  wire [3:0] walker_layout;
+  wire [6:0] walker_offset;
+  wire [2:0] layout_identify_word;
+  wire layout_valid;
+  wire layout_last;
+  wire [4:0] layout_source;
+  wire [7:0] layout_fixed;
+  wire [2:0] layout_lane;
+  wire layout_takes_route_byte;
+  wire composer_valid;
+  wire composer_last;
+  wire [7:0] composer_data;
+  wire sender_mask_used;
+  wire sender_crc_used;
+  wire sender_tx_valid;
+  wire sender_tx_primitive;
+  wire [31:0] sender_dword;
+  wire sender_responded;
+  wire sender_sent;
 
-  assign tx_valid = r_q[0];
-  assign tx_primitive = r_q[1];
-  assign tx_data = rx_data;
-  assign responded = r_q[2];
-  assign abort = r_q[3];
-  assign free = r_q[4];
-  assign route_request = r_q[5];
-  assign route_write = r_q[6];
-  assign route_phy = r_q[3:0];
-  assign route_index = r_q[15:9];
-  assign route_address = r_q;
-  assign route_enable = r_q[7];
-  assign restart = r_q[11:0];
-  assign hard_reset = r_q[23:12];
-  assign disabled = r_q[35:24];
-  assign min_rate_0 = 2'd0;
-  assign min_rate_1 = 2'd0;
-  assign min_rate_2 = 2'd0;
-  assign min_rate_3 = 2'd0;
-  assign min_rate_4 = 2'd0;
-  assign min_rate_5 = 2'd0;
-  assign min_rate_6 = 2'd0;
-  assign min_rate_7 = 2'd0;
-  assign min_rate_8 = 2'd0;
-  assign min_rate_9 = 2'd0;
-  assign min_rate_10 = 2'd0;
-  assign min_rate_11 = 2'd0;
-  assign max_rate_0 = 2'd3;
-  assign max_rate_1 = 2'd3;
-  assign max_rate_2 = 2'd3;
-  assign max_rate_3 = 2'd3;
-  assign max_rate_4 = 2'd3;
-  assign max_rate_5 = 2'd3;
-  assign max_rate_6 = 2'd3;
-  assign max_rate_7 = 2'd3;
-  assign max_rate_8 = 2'd3;
-  assign max_rate_9 = 2'd3;
-  assign max_rate_10 = 2'd3;
-  assign max_rate_11 = 2'd3;
-  assign pathway_timeout_0 = 4'd7;
-  assign pathway_timeout_1 = 4'd7;
-  assign pathway_timeout_2 = 4'd7;
-  assign pathway_timeout_3 = 4'd7;
-  assign pathway_timeout_4 = 4'd7;
-  assign pathway_timeout_5 = 4'd7;
-  assign pathway_timeout_6 = 4'd7;
-  assign pathway_timeout_7 = 4'd7;
-  assign pathway_timeout_8 = 4'd7;
-  assign pathway_timeout_9 = 4'd7;
-  assign pathway_timeout_10 = 4'd7;
-  assign pathway_timeout_11 = 4'd7;
-  assign configuring = r_q[8];
-  assign prdata = route_read_address[31:0];
-  assign pready = 1'b1;
-  assign pslverr = route_read_enable;
+  sasx_management_sequencer u_sequencer (
+      .clk(clk),
+      .rst(rst),
+      .frame_complete(frame_complete),
+      .frame_damaged(frame_damaged),
+      .frame_played(frame_played),
+      .frame_good(crc_good && request_is_request),
+      .kind(request_kind),
+      .operation(request_operation[3:0]),
+      .accepted(checks_accepted),
+      .apb_request(apb_request),
+      .apb_write(apb_write),
+      .apb_uses_table(apb_uses_table),
+      .busy(entry_request || log_busy || cursor_busy),
+      .sent(sender_sent),
+      .idle(sequencer_idle),
+      .free(sequencer_free),
+      .for_apb(sequencer_for_apb),
+      .reading(sequencer_reading),
+      .sending(sequencer_sending),
+      .play(sequencer_play),
+      .aim(sequencer_aim),
+      .access_route(sequencer_access_route),
+      .control_phy(sequencer_control_phy),
+      .clear_log(sequencer_clear_log),
+      .survey(sequencer_survey),
+      .send(sequencer_send),
+      .abort(sequencer_abort),
+      .apb_done(sequencer_apb_done),
+      .write_route(sequencer_write_route)
+  );
 
-  always @(posedge clk) begin
-    r_q <= 64'd0;
-    if (rst) begin
-      r_q <= 64'd0;
-    end
-  end
+  sasx_apb_port u_apb (
+      .clk(clk),
+      .rst(rst),
+      .psel(psel),
+      .penable(penable),
+      .pwrite(pwrite),
+      .paddr(paddr),
+      .pwdata(pwdata),
+      .pready(apb_pready),
+      .pslverr(apb_pslverr),
+      .request(apb_request),
+      .done(sequencer_apb_done),
+      .write(apb_write),
+      .uses_table(apb_uses_table),
+      .layout(apb_layout),
+      .dword(apb_dword),
+      .two_dwords(apb_two_dwords),
+      .phy(apb_phy),
+      .index(apb_index),
+      .route_address(apb_route_address),
+      .route_enabled(apb_route_enabled),
+      .configuring(apb_configuring)
+  );
+
+  sasx_frame_buffer u_frame (
+      .clk(clk),
+      .rst(rst),
+      .connected(connected),
+      .rx_valid(rx_valid),
+      .rx_primitive(rx_primitive),
+      .rx_invalid(rx_invalid),
+      .rx_data(rx_data),
+      .complete(frame_complete),
+      .damaged(frame_damaged),
+      .dwords(frame_dwords),
+      .play(sequencer_play),
+      .mask(scrambler_mask),
+      .mask_used(frame_mask_used),
+      .valid(frame_valid),
+      .data(frame_data),
+      .played(frame_played)
+  );
+
+  sasx_byte_scrambler u_scrambler (
+      .clk(clk),
+      .start(sequencer_idle || sequencer_send),
+      .step(frame_mask_used || sender_mask_used),
+      .mask(scrambler_mask)
+  );
+
+  sasx_byte_crc u_crc (
+      .clk(clk),
+      .start(sequencer_idle || sequencer_send),
+      .step(frame_valid || composer_valid),
+      .data(sequencer_reading ? frame_data : composer_data),
+      .drain(sender_crc_used),
+      .field(crc_field),
+      .good(crc_good)
+  );
+
+  sasx_smp_request u_request (
+      .clk(clk),
+      .rst(rst),
+      .start(sequencer_play),
+      .valid(frame_valid),
+      .data(frame_data),
+      .dwords(frame_dwords),
+      .phy_count(outline_phy_count),
+      .change_count(changes_expander_count),
+      .is_request(request_is_request),
+      .code(request_code),
+      .kind(request_kind),
+      .allocated(request_allocated),
+      .length_valid(request_length_valid),
+      .count_valid(request_count_valid),
+      .index(request_index),
+      .index_exists(request_index_exists),
+      .phy(request_phy),
+      .phy_exists(request_phy_exists),
+      .most(request_most),
+      .operation(request_operation),
+      .option(request_option),
+      .entry_enabled(request_entry_enabled),
+      .address_valid(request_address_valid),
+      .address_byte(request_address_byte),
+      .min_rate(request_min_rate),
+      .max_rate(request_max_rate),
+      .timeout(request_timeout)
+  );
+
+  sasx_request_checks u_checks (
+      .clk(clk),
+      .rst(rst),
+      .enable(sequencer_reading),
+      .self_configuring(self_configuring),
+      .kind(request_kind),
+      .length_valid(request_length_valid),
+      .phy_exists(request_phy_exists),
+      .index_exists(request_index_exists),
+      .count_valid(request_count_valid),
+      .operation(request_operation),
+      .option(request_option),
+      .asked_min_rate(request_min_rate),
+      .asked_max_rate(request_max_rate),
+      .attribute(view_attribute),
+      .carries_request(view_is_source),
+      .present_min_rate(view_min_rate),
+      .present_max_rate(view_max_rate),
+      .result(checks_result),
+      .accepted(checks_accepted),
+      .min_rate(checks_min_rate),
+      .max_rate(checks_max_rate)
+  );
+
+  sasx_phy_cursor u_cursor (
+      .clk(clk),
+      .rst(rst),
+      .follow(sequencer_reading || sequencer_aim),
+      .start(sequencer_for_apb ? apb_phy : request_phy[3:0]),
+      .survey(sequencer_survey),
+      .advance(walker_advance),
+      .filter(request_operation[1:0]),
+      .short(request_option[0]),
+      .most(request_most),
+      .visible(outline_visible),
+      .identified(changes_up),
+      .expanders(attached_expander),
+      .busy(cursor_busy),
+      .phy(cursor_phy),
+      .chosen(cursor_chosen),
+      .descriptors(cursor_descriptors),
+      .list_length(cursor_list_length),
+      .stride(cursor_stride)
+  );
+
+  sasx_route_access u_entry (
+      .clk(clk),
+      .rst(rst),
+      .from_request(sequencer_reading),
+      .request_index(request_index[6:0]),
+      .request_enabled(request_entry_enabled),
+      .shift(request_address_valid || layout_takes_route_byte),
+      .shifted_in(request_address_byte),
+      .from_apb(sequencer_aim),
+      .apb_index(apb_index),
+      .apb_enabled(apb_route_enabled),
+      .apb_address(apb_route_address),
+      .start(sequencer_access_route),
+      .write(sequencer_write_route),
+      .request(entry_request),
+      .index(entry_index),
+      .address(entry_address),
+      .enabled(entry_enabled),
+      .done(route_done),
+      .read_address(route_read_address),
+      .read_enabled(route_read_enable)
+  );
+
+  sasx_outline u_outline (
+      .clk(clk),
+      .rst(rst),
+      .private_phy(private_phy),
+      .self_configuring(self_configuring),
+      .attributes_0(routing_attribute_0),
+      .attributes_1(routing_attribute_1),
+      .attributes_2(routing_attribute_2),
+      .attributes_3(routing_attribute_3),
+      .attributes_4(routing_attribute_4),
+      .attributes_5(routing_attribute_5),
+      .attributes_6(routing_attribute_6),
+      .attributes_7(routing_attribute_7),
+      .attributes_8(routing_attribute_8),
+      .attributes_9(routing_attribute_9),
+      .attributes_10(routing_attribute_10),
+      .attributes_11(routing_attribute_11),
+      .visible(outline_visible),
+      .phy_count(outline_phy_count),
+      .configurable(outline_configurable)
+  );
+
+  sasx_change_counts u_changes (
+      .clk(clk),
+      .rst(rst),
+      .identified(identified),
+      .visible(outline_visible),
+      .configuring(apb_configuring),
+      .up(changes_up),
+      .rising(changes_rising),
+      .refresh(sequencer_idle),
+      .expander_count(changes_expander_count),
+      .chosen(cursor_chosen),
+      .phy_count(changes_phy_count)
+  );
+
+  sasx_phy_control u_control (
+      .clk(clk),
+      .rst(rst),
+      .apply(sequencer_control_phy),
+      .chosen(cursor_chosen),
+      .operation(request_operation[3:0]),
+      .new_min_rate(checks_min_rate),
+      .new_max_rate(checks_max_rate),
+      .sets_timeout(request_option[0]),
+      .new_timeout(request_timeout),
+      .up(changes_up),
+      .rising(changes_rising),
+      .reset_problem(reset_problem),
+      .millisecond(millisecond),
+      .restart(control_restart),
+      .hard_reset(control_hard_reset),
+      .disabled(control_disabled),
+      .in_reset(control_in_reset),
+      .has_problem(control_has_problem),
+      .min_rate_0(control_min_rate_0),
+      .min_rate_1(control_min_rate_1),
+      .min_rate_2(control_min_rate_2),
+      .min_rate_3(control_min_rate_3),
+      .min_rate_4(control_min_rate_4),
+      .min_rate_5(control_min_rate_5),
+      .min_rate_6(control_min_rate_6),
+      .min_rate_7(control_min_rate_7),
+      .min_rate_8(control_min_rate_8),
+      .min_rate_9(control_min_rate_9),
+      .min_rate_10(control_min_rate_10),
+      .min_rate_11(control_min_rate_11),
+      .max_rate_0(control_max_rate_0),
+      .max_rate_1(control_max_rate_1),
+      .max_rate_2(control_max_rate_2),
+      .max_rate_3(control_max_rate_3),
+      .max_rate_4(control_max_rate_4),
+      .max_rate_5(control_max_rate_5),
+      .max_rate_6(control_max_rate_6),
+      .max_rate_7(control_max_rate_7),
+      .max_rate_8(control_max_rate_8),
+      .max_rate_9(control_max_rate_9),
+      .max_rate_10(control_max_rate_10),
+      .max_rate_11(control_max_rate_11),
+      .timeout_0(control_timeout_0),
+      .timeout_1(control_timeout_1),
+      .timeout_2(control_timeout_2),
+      .timeout_3(control_timeout_3),
+      .timeout_4(control_timeout_4),
+      .timeout_5(control_timeout_5),
+      .timeout_6(control_timeout_6),
+      .timeout_7(control_timeout_7),
+      .timeout_8(control_timeout_8),
+      .timeout_9(control_timeout_9),
+      .timeout_10(control_timeout_10),
+      .timeout_11(control_timeout_11)
+  );
+
+  sasx_error_log u_log (
+      .clk(clk),
+      .rst(rst),
+      .events_0(invalid_dword),
+      .events_1(disparity_error),
+      .events_2(sync_lost),
+      .events_3(reset_problem),
+      .chosen(cursor_chosen),
+      .fetch(walker_fetch),
+      .clear(sequencer_clear_log),
+      .busy(log_busy),
+      .counter(log_counter)
+  );
+
+  sasx_identities u_identities (
+      .clk(clk),
+      .write(identify_write),
+      .write_phy(identify_phy),
+      .write_word(identify_word),
+      .write_data(identify_data),
+      .read_phy(cursor_phy),
+      .read_word(layout_identify_word),
+      .read_data(identities_read_data)
+  );
+
+  sasx_phy_view u_view (
+      .clk(clk),
+      .rst(rst),
+      .chosen(cursor_chosen),
+      .hold(sequencer_sending && !cursor_busy),
+      .source(source),
+      .disabled(control_disabled),
+      .in_reset(control_in_reset),
+      .has_problem(control_has_problem),
+      .link_rates_0(link_rate_0),
+      .link_rates_1(link_rate_1),
+      .link_rates_2(link_rate_2),
+      .link_rates_3(link_rate_3),
+      .link_rates_4(link_rate_4),
+      .link_rates_5(link_rate_5),
+      .link_rates_6(link_rate_6),
+      .link_rates_7(link_rate_7),
+      .link_rates_8(link_rate_8),
+      .link_rates_9(link_rate_9),
+      .link_rates_10(link_rate_10),
+      .link_rates_11(link_rate_11),
+      .attributes_0(routing_attribute_0),
+      .attributes_1(routing_attribute_1),
+      .attributes_2(routing_attribute_2),
+      .attributes_3(routing_attribute_3),
+      .attributes_4(routing_attribute_4),
+      .attributes_5(routing_attribute_5),
+      .attributes_6(routing_attribute_6),
+      .attributes_7(routing_attribute_7),
+      .attributes_8(routing_attribute_8),
+      .attributes_9(routing_attribute_9),
+      .attributes_10(routing_attribute_10),
+      .attributes_11(routing_attribute_11),
+      .min_rates_0(control_min_rate_0),
+      .min_rates_1(control_min_rate_1),
+      .min_rates_2(control_min_rate_2),
+      .min_rates_3(control_min_rate_3),
+      .min_rates_4(control_min_rate_4),
+      .min_rates_5(control_min_rate_5),
+      .min_rates_6(control_min_rate_6),
+      .min_rates_7(control_min_rate_7),
+      .min_rates_8(control_min_rate_8),
+      .min_rates_9(control_min_rate_9),
+      .min_rates_10(control_min_rate_10),
+      .min_rates_11(control_min_rate_11),
+      .max_rates_0(control_max_rate_0),
+      .max_rates_1(control_max_rate_1),
+      .max_rates_2(control_max_rate_2),
+      .max_rates_3(control_max_rate_3),
+      .max_rates_4(control_max_rate_4),
+      .max_rates_5(control_max_rate_5),
+      .max_rates_6(control_max_rate_6),
+      .max_rates_7(control_max_rate_7),
+      .max_rates_8(control_max_rate_8),
+      .max_rates_9(control_max_rate_9),
+      .max_rates_10(control_max_rate_10),
+      .max_rates_11(control_max_rate_11),
+      .timeouts_0(control_timeout_0),
+      .timeouts_1(control_timeout_1),
+      .timeouts_2(control_timeout_2),
+      .timeouts_3(control_timeout_3),
+      .timeouts_4(control_timeout_4),
+      .timeouts_5(control_timeout_5),
+      .timeouts_6(control_timeout_6),
+      .timeouts_7(control_timeout_7),
+      .timeouts_8(control_timeout_8),
+      .timeouts_9(control_timeout_9),
+      .timeouts_10(control_timeout_10),
+      .timeouts_11(control_timeout_11),
+      .chosen_changes(changes_phy_count),
+      .identified(view_identified),
+      .is_source(view_is_source),
+      .rate(view_rate),
+      .attribute(view_attribute),
+      .min_rate(view_min_rate),
+      .max_rate(view_max_rate),
+      .timeout(view_timeout),
+      .changes(view_changes)
+  );
+
+  sasx_response_form u_form (
+      .clk(clk),
+      .rst(rst),
+      .kind(request_kind),
+      .accepted(checks_accepted),
+      .allocated(request_allocated),
+      .list_length(cursor_list_length),
+      .layout(form_layout),
+      .stated(form_stated),
+      .dwords(form_dwords)
+  );
+
+  sasx_response_walker u_walker (
+      .clk(clk),
+      .rst(rst),
+      .start(sequencer_send),
+      .enable(sequencer_sending),
+      .bare(sequencer_for_apb),
+      .body(sequencer_for_apb ? apb_layout : form_layout),
+      .first_dword(apb_dword),
+      .dwords(sequencer_for_apb ? {7'd0, apb_two_dwords} : form_dwords),
+      .short_descriptors(request_option[0]),
+      .room(tx_room),
+      .busy(log_busy || cursor_busy),
+      .advance(walker_advance),
+      .fetch(walker_fetch),
+      .valid(walker_valid),
+      .last(walker_last),
+      .layout(walker_layout),
+      .offset(walker_offset)
+  );
+
+  sasx_response_layout u_layout (
+      .clk(clk),
+      .rst(rst),
+      .enable(sequencer_sending),
+      .place_valid(walker_valid),
+      .place_last(walker_last),
+      .place_layout(walker_layout),
+      .place_offset(walker_offset),
+      .configurable(outline_configurable),
+      .identify_word(layout_identify_word),
+      .valid(layout_valid),
+      .last(layout_last),
+      .source(layout_source),
+      .fixed(layout_fixed),
+      .lane(layout_lane),
+      .takes_route_byte(layout_takes_route_byte)
+  );
+
+  sasx_response_composer u_composer (
+      .clk(clk),
+      .rst(rst),
+      .enable(sequencer_sending),
+      .source_valid(layout_valid),
+      .source_last(layout_last),
+      .source(layout_source),
+      .fixed(layout_fixed),
+      .lane(layout_lane),
+      .valid(composer_valid),
+      .last(composer_last),
+      .data(composer_data),
+      .sas_address(sas_address),
+      .change_count(changes_expander_count),
+      .phy_count(outline_phy_count),
+      .ready(ready),
+      .private_phy(private_phy),
+      .self_configuring(self_configuring),
+      .configuring(apb_configuring),
+      .configurable(outline_configurable),
+      .code(request_code),
+      .result(checks_result),
+      .length(form_stated),
+      .index({9'd0, entry_index}),
+      .entry_enabled(entry_enabled),
+      .route_byte(entry_address[63:56]),
+      .descriptors(cursor_descriptors),
+      .filter(request_operation[1:0]),
+      .short_descriptors(request_option[0]),
+      .stride(cursor_stride),
+      .phy({4'd0, cursor_phy}),
+      .identified(view_identified),
+      .identify(identities_read_data),
+      .rate(view_rate),
+      .min_rate(view_min_rate),
+      .max_rate(view_max_rate),
+      .phy_changes(view_changes),
+      .timeout(view_timeout),
+      .attribute(view_attribute),
+      .counter(log_counter)
+  );
+
+  sasx_response_sender u_sender (
+      .clk(clk),
+      .rst(rst),
+      .start(sequencer_send),
+      .enable(sequencer_sending),
+      .bare(sequencer_for_apb),
+      .valid(composer_valid),
+      .last(composer_last),
+      .data(composer_data),
+      .mask(scrambler_mask),
+      .mask_used(sender_mask_used),
+      .crc(crc_field),
+      .crc_used(sender_crc_used),
+      .tx_valid(sender_tx_valid),
+      .tx_primitive(sender_tx_primitive),
+      .dword(sender_dword),
+      .responded(sender_responded),
+      .sent(sender_sent)
+  );
+
+  assign configuring = apb_configuring;
+  assign restart = control_restart;
+  assign hard_reset = control_hard_reset;
+  assign disabled = control_disabled;
+  assign min_rate_0 = control_min_rate_0;
+  assign min_rate_1 = control_min_rate_1;
+  assign min_rate_2 = control_min_rate_2;
+  assign min_rate_3 = control_min_rate_3;
+  assign min_rate_4 = control_min_rate_4;
+  assign min_rate_5 = control_min_rate_5;
+  assign min_rate_6 = control_min_rate_6;
+  assign min_rate_7 = control_min_rate_7;
+  assign min_rate_8 = control_min_rate_8;
+  assign min_rate_9 = control_min_rate_9;
+  assign min_rate_10 = control_min_rate_10;
+  assign min_rate_11 = control_min_rate_11;
+  assign max_rate_0 = control_max_rate_0;
+  assign max_rate_1 = control_max_rate_1;
+  assign max_rate_2 = control_max_rate_2;
+  assign max_rate_3 = control_max_rate_3;
+  assign max_rate_4 = control_max_rate_4;
+  assign max_rate_5 = control_max_rate_5;
+  assign max_rate_6 = control_max_rate_6;
+  assign max_rate_7 = control_max_rate_7;
+  assign max_rate_8 = control_max_rate_8;
+  assign max_rate_9 = control_max_rate_9;
+  assign max_rate_10 = control_max_rate_10;
+  assign max_rate_11 = control_max_rate_11;
+  assign pathway_timeout_0 = control_timeout_0;
+  assign pathway_timeout_1 = control_timeout_1;
+  assign pathway_timeout_2 = control_timeout_2;
+  assign pathway_timeout_3 = control_timeout_3;
+  assign pathway_timeout_4 = control_timeout_4;
+  assign pathway_timeout_5 = control_timeout_5;
+  assign pathway_timeout_6 = control_timeout_6;
+  assign pathway_timeout_7 = control_timeout_7;
+  assign pathway_timeout_8 = control_timeout_8;
+  assign pathway_timeout_9 = control_timeout_9;
+  assign pathway_timeout_10 = control_timeout_10;
+  assign pathway_timeout_11 = control_timeout_11;
+  assign tx_valid = sender_tx_valid;
+  assign tx_primitive = sender_tx_primitive;
+  assign tx_data = sender_dword;
+  assign responded = sender_responded;
+  assign abort = sequencer_abort;
+  assign free = sequencer_free;
+  assign route_request = entry_request;
+  assign route_write = sequencer_write_route;
+  assign route_phy = cursor_phy;
+  assign route_index = entry_index;
+  assign route_address = entry_address;
+  assign route_enable = entry_enabled;
+  assign prdata = sender_dword;
+  assign pready = apb_pready;
+  assign pslverr = apb_pslverr;
 
   // Bits that this block has no use for.
-  wire unused = &{1'b0, sas_address, routing_attribute_0, routing_attribute_1, routing_attribute_2,
-      routing_attribute_3, routing_attribute_4, routing_attribute_5, routing_attribute_6,
-      routing_attribute_7, routing_attribute_8, routing_attribute_9, routing_attribute_10,
-      routing_attribute_11, link_rate_0, link_rate_1, link_rate_2, link_rate_3, link_rate_4,
-      link_rate_5, link_rate_6, link_rate_7, link_rate_8, link_rate_9, link_rate_10, link_rate_11,
-      self_configuring, private_phy, ready, microsecond, millisecond, link_ready, identified,
-      attached_expander, resetting, invalid_dword, disparity_error, sync_lost, reset_problem,
-      identify_write, identify_phy, identify_word, identify_data, connected, source, rx_valid,
-      rx_primitive, rx_invalid, tx_room, route_done, route_read_address[63:32], psel, penable,
-      pwrite, paddr, pwdata};
+  wire unused = &{1'b0, request_index[15:7], request_phy[6:4]};
 
 endmodule
 

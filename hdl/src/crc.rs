@@ -3,7 +3,7 @@
 
 use crate::kit::*;
 
-const REFLECTED_POLYNOMIAL: u32 = 0xedb8_8320;
+pub(crate) const REFLECTED_POLYNOMIAL: u32 = 0xedb8_8320;
 
 /// One dword's worth of shifts. The state is kept in wire byte order, so data needs no swap.
 fn step(state: u32, dword: u32) -> u32 {

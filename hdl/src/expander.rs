@@ -360,7 +360,6 @@ impl Logic for Expander {
         self.management.sas_address.next = self.sas_address.val();
         self.management.self_configuring.next = self.self_configuring.val();
         self.management.private_phy.next = self.private_phy.val();
-        self.management.link_ready.next = self.link_ready.val();
         self.management.sync_lost.next = self.sync_lost.val();
         self.management.reset_problem.next = self.reset_problem.val();
         self.management.psel.next = self.psel.val();
@@ -370,9 +369,7 @@ impl Logic for Expander {
         self.management.pwdata.next = self.pwdata.val();
         self.management.disparity_error.next = self.rx_disparity_error.val();
         self.management.identified.next = self.up.val();
-        self.management.resetting.next = self.phy_reset.val();
         self.management.attached_expander.next = self.router.expanders.val();
-        self.management.microsecond.next = self.ticks.microsecond.val();
         self.management.millisecond.next = self.ticks.millisecond.val();
         self.management.ready.next = self.router.ready.val();
         self.management.route_done.next = self.router.route_done.val();

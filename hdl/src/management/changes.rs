@@ -1,0 +1,77 @@
+//! The expander's and the phys' change counts.
+
+use super::tally::Tally;
+use crate::kit::*;
+
+hardware! {
+    /// Counts each phy becoming identified and ceasing to be, and CONFIGURING clearing.
+    pub struct ChangeCounts(phys: usize) {
+        /// Only one bit may rise on a clock: IDENTIFY frames are taken in one at a time.
+        pub identified: Bus<In> = Bus::new(phys),
+        pub visible: Bus<In> = Bus::new(phys),
+        pub configuring: Signal<In, Bit>,
+        /// `identified` one clock later, in step with the phys' counts.
+        pub up: Bus<Out> = Bus::new(phys),
+        pub rising: Bus<Out> = Bus::new(phys),
+        /// Brings `expander_count` up to date. Held low, it keeps one value for a whole response.
+        pub refresh: Signal<In, Bit>,
+        pub expander_count: Signal<Out, Bits<16>>,
+        pub chosen: Bus<In> = Bus::new(phys),
+        pub phy_count: Signal<Out, Bits<8>>,
+
+        was_identified: Reg<Wide> = Reg::new(phys),
+        was_configuring: Reg<Bit>,
+        /// A phy's count is twice its losses, and one more while it is identified.
+        losses: Tally = Tally::new(phys, 7),
+        /// What the expander's count still lacks. It gains one a clock.
+        gain_owed: Reg<Bit>,
+        clearing_owed: Reg<Bit>,
+        losses_owed: Reg<Wide> = Reg::new(phys),
+        first: Lowest = Lowest::new(phys),
+        counting: Reg<Bit>,
+        count: Reg<Bits<16>> = Reg::reset_to(1.into()),
+        shown: Reg<Bits<16>> = Reg::reset_to(1.into()),
+    }
+}
+
+impl Logic for ChangeCounts {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.was_identified.next = self.identified.val();
+        self.was_configuring.next = self.configuring.val();
+        self.up.next = self.was_identified.val();
+        self.rising.next = self.identified.val() & !self.was_identified.val();
+        self.losses.events.next = self.was_identified.val() & !self.identified.val();
+        self.losses.cleared.next = 0.into();
+        self.losses.which.next = self.chosen.val();
+        self.phy_count.next = (self.losses.count.val().to_bits::<8>() << 1)
+            | (self.was_identified.val() & self.chosen.val())
+                .any()
+                .to_bits::<8>();
+
+        self.gain_owed.next = (self.rising.val() & self.visible.val()).any();
+        self.clearing_owed.next = (self.was_configuring.val() && !self.configuring.val())
+            || (self.clearing_owed.val() && self.gain_owed.val());
+        self.first.bits.next = self.losses_owed.val();
+        if self.gain_owed.val() || self.clearing_owed.val() {
+            self.losses_owed.next =
+                self.losses_owed.val() | (self.losses.events.val() & self.visible.val());
+        } else {
+            self.losses_owed.next = (self.losses_owed.val() & !self.first.lowest.val())
+                | (self.losses.events.val() & self.visible.val());
+        }
+        self.counting.next =
+            self.gain_owed.val() || self.clearing_owed.val() || self.losses_owed.val().any();
+        if self.counting.val() {
+            if self.count.val().all() {
+                self.count.next = 1.into();
+            } else {
+                self.count.next = self.count.val() + 1;
+            }
+        }
+        if self.refresh.val() {
+            self.shown.next = self.count.val();
+        }
+        self.expander_count.next = self.shown.val();
+    }
+}
