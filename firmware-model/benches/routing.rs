@@ -13,9 +13,9 @@ const PHYS: u8 = 12;
 /// Several times the larger table, so that the whole of it is touched.
 const OPENS: usize = 1 << 16;
 
-/// An expander with a different address in each entry, and OPENs on random phys: one in eight to
-/// an unknown address, the others to a known one.
-fn workload(route_indexes: u16) -> (Expander, Vec<(u8, Open)>) {
+/// An expander with a different address in each entry, and the phys and destinations of random
+/// OPENs: one in eight to an unknown address, the others to a known one.
+fn workload(route_indexes: u16) -> (Expander, (Vec<u8>, Vec<SasAddress>)) {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut known = vec![SasAddress(random.random())];
     let mut config = ExpanderConfig::new(known[0], PHYS, route_indexes);
@@ -43,10 +43,7 @@ fn workload(route_indexes: u16) -> (Expander, Vec<(u8, Open)>) {
             true => SasAddress(random.random()),
             false => known[random.random_range(..known.len())],
         };
-        (
-            random.random_range(..PHYS),
-            Open::new(known[1], destination, Protocol::Ssp, Rate::G6),
-        )
+        (random.random_range(..PHYS), destination)
     });
     (expander, opens.collect())
 }
@@ -56,11 +53,12 @@ fn main() {
     let mut group = criterion.benchmark_group("route");
     group.throughput(Throughput::Elements(OPENS as u64));
     for route_indexes in [128, 1280] {
-        let (expander, opens) = workload(route_indexes);
+        let (expander, (phys, destinations)) = workload(route_indexes);
         group.bench_function(format!("{PHYS}x{route_indexes}"), |bencher| {
             bencher.iter(|| {
-                for (ingress, open) in &opens {
-                    black_box(expander.route(*ingress, black_box(open)));
+                for (&ingress, &destination) in phys.iter().zip(&destinations) {
+                    let open = Open::new(SasAddress(1), destination, Protocol::Ssp, Rate::G6);
+                    black_box(expander.route(ingress, black_box(&open)));
                 }
             });
         });

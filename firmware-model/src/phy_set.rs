@@ -1,6 +1,7 @@
 //! Sets of phys, and the `"0-3,8"` notation for them.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{BitAnd, BitOr, Sub};
 use std::str::FromStr;
 
@@ -83,6 +84,12 @@ impl PartialEq for PhySet {
 }
 
 impl Eq for PhySet {}
+
+impl Hash for PhySet {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.data.hash(state);
+    }
+}
 
 impl BitAnd for PhySet {
     type Output = Self;

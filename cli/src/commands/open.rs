@@ -111,8 +111,8 @@ fn connect(stage: &mut dyn Stage, topology: &Topology, question: &Question) -> R
     })
 }
 
-/// Configures from the first initiator. If that meets trouble it may not have reached the source,
-/// so a source that is a host has its own turn.
+/// Configures from the first initiator. A source that is another host has its own turn if the first
+/// did not see it, or met trouble that may lie between them.
 fn discover(stage: &mut dyn Stage, topology: &Topology, from: Node, name: &str) -> Result<()> {
     let mut options = Options::default();
     options.phy_control = true;
@@ -126,7 +126,10 @@ fn discover(stage: &mut dyn Stage, topology: &Topology, from: Node, name: &str) 
         ));
     }
     let is_host = names::initiator(topology, Some(name)).is_ok();
-    if is_host && from != first && !found.problems.is_empty() {
+    let seen = found
+        .neighbours()
+        .any(|neighbour| neighbour.address == topology.address(from));
+    if is_host && from != first && !(seen && found.problems.is_empty()) {
         configure(stage, topology, from, options).into_diagnostic()?;
     }
     Ok(())

@@ -6,6 +6,7 @@ mod phy;
 mod phy_control;
 mod reports;
 mod route;
+mod route_index;
 mod route_table;
 mod sata;
 mod smp_target;

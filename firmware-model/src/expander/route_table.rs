@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use sasx_protocol::SasAddress;
 use sasx_protocol::smp::RouteEntry;
 
+use super::route_index::RouteIndex;
 use crate::PhySet;
 
 /// One phy's entries, up to the highest that was ever written.
@@ -21,7 +22,7 @@ struct Column {
 pub(super) struct RouteTable {
     columns: Vec<Column>,
     /// The phys with an enabled entry for each address. Zero is never a key.
-    by_address: FxHashMap<SasAddress, PhySet>,
+    by_address: RouteIndex,
     /// How many entries beyond the first hold an address in one phy's table.
     repeats: FxHashMap<(SasAddress, u8), u16>,
     /// The keys of `by_address` in order, kept between the pages of a listing.
@@ -31,7 +32,7 @@ pub(super) struct RouteTable {
 impl RouteTable {
     #[inline]
     pub(super) fn phys_for(&self, address: SasAddress) -> PhySet {
-        self.by_address.get(&address).copied().unwrap_or_default()
+        self.by_address.get(address)
     }
 
     pub(super) fn read(&self, phy: u8, index: u16) -> RouteEntry {
@@ -74,18 +75,19 @@ impl RouteTable {
     /// Every routed address once, in rising order.
     pub(super) fn addresses(&self) -> &[SasAddress] {
         self.sorted.get_or_init(|| {
-            let mut addresses: Vec<_> = self.by_address.keys().copied().collect();
+            let mut addresses: Vec<_> = self.by_address.addresses().collect();
             addresses.sort_unstable();
             addresses
         })
     }
 
     fn learn(&mut self, address: SasAddress, phy: u8) {
-        let phys = self.by_address.entry(address).or_default();
+        let mut phys = self.by_address.get(address);
         if phys.contains(phy) {
             *self.repeats.entry((address, phy)).or_default() += 1;
         }
         phys.insert(phy);
+        self.by_address.set(address, phys);
     }
 
     fn forget(&mut self, address: SasAddress, phy: u8) {
@@ -94,11 +96,10 @@ impl RouteTable {
             if *repeats.get() == 0 {
                 repeats.remove();
             }
-        } else if let Entry::Occupied(mut phys) = self.by_address.entry(address) {
-            phys.get_mut().remove(phy);
-            if phys.get().is_empty() {
-                phys.remove();
-            }
+        } else {
+            let mut phys = self.by_address.get(address);
+            phys.remove(phy);
+            self.by_address.set(address, phys);
         }
     }
 }
