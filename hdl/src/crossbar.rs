@@ -23,7 +23,7 @@ hardware! {
         /// The two ports of each port's path.
         pub paths: Vec<Bus<Out>> = many(ports, || Bus::new(ports)),
 
-        path: Vec<Reg<Wide>> = many(ports, || Reg::new(ports)),
+        path: Vec<DataReg<Wide>> = many(ports, || DataReg::new(ports)),
         /// A copy that is clear while the dispatcher may write.
         source: Vec<DataReg<Wide>> = many(ports, || DataReg::new(ports)),
         partner: Vec<Bus<Local>> = many(ports, || Bus::new(ports)),
@@ -37,9 +37,10 @@ impl Logic for Crossbar {
     #[hdl_gen]
     fn update(&mut self) {
         for port in 0..self.path.len() {
-            if self.joined.val().get_bit(port) {
+            if !self.paired.val().get_bit(port) {
                 self.path[port].next = self.joined.val();
-            } else if !self.paired.val().get_bit(port) {
+            }
+            if !self.paired.val().get_bit(port) && !self.joined.val().get_bit(port) {
                 self.path[port].next = 0.into();
             }
             self.paths[port].next = self.path[port].val();

@@ -10,7 +10,6 @@ use crate::phy::Phy;
 use crate::routing::Router;
 use crate::smp_port::SmpPort;
 use crate::ticks::Ticks;
-use crate::wire::Xl;
 
 hardware! {
     /// A SAS expander, from the dword interface of each phy inwards.
@@ -69,7 +68,7 @@ hardware! {
         pub min_rate: Vec<Signal<Out, Bits<2>>> = many(shape.phys, Signal::default),
         pub max_rate: Vec<Signal<Out, Bits<2>>> = many(shape.phys, Signal::default),
         /// 4 bits a phy, for status: 0 to 10 for XL0 to XL10, 11 down, 12 identifying.
-        pub phy_state: Vec<Signal<Out, Xl>> = many(shape.phys, Signal::default),
+        pub phy_state: Vec<Signal<Out, Bits<4>>> = many(shape.phys, Signal::default),
 
         /// An APB3 completer, for firmware. Tie psel low if there is none.
         pub psel: Signal<In, Bit>,

@@ -34,7 +34,6 @@ pub use {
     config::TableShape,
     expander::Expander,
     routing::{Cam, RouteTable},
-    wire::Xl,
 };
 
 pub use config::{Config, ConfigError};

@@ -35,7 +35,7 @@ pub fn broadcast_codes() -> Vec<Constant<Bits<32>>> {
     constants(codes(|p| matches!(p, Primitive::Broadcast(_))))
 }
 
-states! {
+one_hot! {
     /// The link state machine, in the order of the `phy_state` port: XL0 to XL10, then two more.
     pub enum Xl {
         Idle, RequestPath, RequestOpen, OpenConfirmWait, OpenReject, ForwardOpen,

@@ -58,7 +58,11 @@ fn defines(register: &Register) -> String {
         "\n/* {} */\n#define {name} {:#04x}u\n{}",
         register.description,
         register.offset,
-        register.fields.iter().map(field_defines).collect::<String>()
+        register
+            .fields
+            .iter()
+            .map(field_defines)
+            .collect::<String>()
     )
 }
 

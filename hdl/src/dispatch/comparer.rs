@@ -33,12 +33,15 @@ hardware! {
         verdict_for: Reg<Wide> = Reg::new(phys),
         /// The step, and whether there is one, at each stage from the address to the comparison.
         steps: Vec<DataReg<Bits<4>>> = many(5, DataReg::default),
-        running: Reg<Bits<6>>,
+        running: Reg<Bits<5>>,
+        working: Reg<Bit>,
         last_step: Signal<Local, Bits<4>>,
         read_from: DataReg<Wide> = DataReg::new(phys),
         read_as: DataReg<Shape>,
-        current: Signal<Local, Bits<34>>,
-        previous: DataReg<Bits<34>>,
+        /// The word and the rate, under a bit for the borrow.
+        current: Signal<Local, Bits<35>>,
+        difference: Signal<Local, Bits<35>>,
+        previous: DataReg<Bits<35>>,
         word_greater: DataReg<Bit>,
         word_equal: DataReg<Bit>,
         greater: DataReg<Bit>,
@@ -74,7 +77,9 @@ impl Logic for Comparer {
         for i in 0..4 {
             self.steps[i + 1].next = self.steps[i].val();
         }
-        self.busy.next = self.waiting.val().any() || self.running.val().any();
+        self.working.next =
+            self.start.val() || self.waiting.val().any() || self.running.val().any();
+        self.busy.next = self.working.val();
 
         match self.steps[0].val().index() {
             0 => self.address.next = 5.into(),
@@ -111,9 +116,11 @@ impl Logic for Comparer {
         self.shape.next = self.read_as.val();
 
         self.current.next =
-            (self.word.val().to_bits::<34>() << 2) | self.rate.val().to_bits::<34>();
+            (self.word.val().to_bits::<35>() << 2) | self.rate.val().to_bits::<35>();
         self.previous.next = self.current.val();
-        self.word_greater.next = self.previous.val() > self.current.val();
+        // Synthesis adds an equality test to `>`, but not to a subtraction.
+        self.difference.next = self.current.val() - self.previous.val();
+        self.word_greater.next = self.difference.val().get_bit(34);
         self.word_equal.next = self.previous.val() == self.current.val();
 
         self.verdict_for.next = 0.into();

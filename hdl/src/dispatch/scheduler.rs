@@ -3,9 +3,9 @@
 use crate::kit::*;
 use crate::wire::*;
 
-states! {
+one_hot! {
     enum Phase {
-        Idle, Inspect, Begin,
+        Idle, Pick, Inspect, Begin,
         Target, Choose, Commit, Stream,
         Gather, Launch, Compare,
         Introduce, Settle,
@@ -49,6 +49,7 @@ hardware! {
         job_of: Select = Select::new(phys, Job::BITS),
         phase: Reg<Phase>,
         batch: Reg<Wide> = Reg::new(phys),
+        has_batch: Reg<Bit>,
         current: Reg<Job>,
         chosen: Reg<Wide> = Reg::new(phys),
         options: DataReg<Wide> = DataReg::new(phys + 1),
@@ -79,6 +80,7 @@ impl Logic for Scheduler {
                 .val()
                 .replace_bit(i, self.jobs[i].val() != Job::Nothing);
         }
+        self.has_batch.next = self.batch.val().any();
         self.first_in_batch.bits.next = self.batch.val();
         self.first_option.bits.next = self.options.val();
         self.options.next = self.destinations.val();
@@ -97,23 +99,27 @@ impl Logic for Scheduler {
             Phase::Idle => {
                 self.current.next = Job::Grant;
                 self.word.next = 0.into();
-                if self.batch.val().any() {
-                    self.chosen.next = self.first_in_batch.lowest.val();
-                    self.batch.next = self.batch.val() & !self.first_in_batch.lowest.val();
-                    self.phase.next = Phase::Inspect;
+                self.chosen.next = self.winner.val();
+                if self.has_batch.val() {
+                    self.phase.next = Phase::Pick;
                 } else {
-                    self.chosen.next = self.winner.val();
                     self.batch.next = self.wants.val();
                     if self.eligible.val().any() {
                         self.word.next = 1.into();
                         self.phase.next = Phase::Target;
                     }
                 }
-                self.working.next = self.batch.val().any() || self.eligible.val().any();
-                self.holding.next = self.batch.val().any() || self.eligible.val().any();
+                self.working.next = self.has_batch.val() || self.eligible.val().any();
+                self.holding.next = !self.has_batch.val() && self.eligible.val().any();
+            }
+            Phase::Pick => {
+                self.chosen.next = self.first_in_batch.lowest.val();
+                self.holding.next = true;
+                self.phase.next = Phase::Inspect;
             }
             Phase::Inspect => {
                 self.current.next = self.job_of.chosen.val().into();
+                self.batch.next = self.batch.val() & !self.chosen.val();
                 self.word.next = 0.into();
                 self.phase.next = Phase::Begin;
             }

@@ -8,8 +8,9 @@ mod about;
 mod cells;
 mod ram;
 mod select;
+mod states;
 
-pub use crate::{hardware, states};
+pub use crate::{hardware, one_hot, states};
 pub use about::About;
 pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
 pub use ram::{Ram, RegisterFile};
@@ -18,7 +19,7 @@ pub use rust_hdl::core::prelude::{
     ToBits, TypeDescriptor, TypeKind, VCDValue, VerilogLiteral, ast, block, clog2, hdl_gen, logic,
     probe, synth, type_descriptor,
 };
-pub use select::{Lowest, OneOf, Select, Turns};
+pub use select::{Lowest, Select, Turns};
 
 pub(crate) use about::ABOUT;
 pub(crate) use cells::{REGISTER, UNRESET_REGISTER};
@@ -62,32 +63,4 @@ macro_rules! hardware {
     };
     (@value) => { Default::default() };
     (@value $value:expr) => { $value };
-}
-
-/// Declares an enum that signals can carry. `to_bits` and `into` take it onto a bus and back.
-#[macro_export]
-#[doc(hidden)]
-macro_rules! states {
-    ($(#[doc = $doc:literal])* $vis:vis enum $name:ident {
-        $($(#[doc = $variant_doc:literal])* $variant:ident),* $(,)?
-    }) => {
-        $(#[doc = $doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, LogicState)]
-        #[allow(missing_docs)]
-        $vis enum $name {
-            $($(#[doc = $variant_doc])* $variant),*
-        }
-
-        impl Resize for $name {
-            fn to_bits<const M: usize>(self) -> Bits<M> {
-                (self as u64).into()
-            }
-        }
-
-        impl From<Wide> for $name {
-            fn from(code: Wide) -> Self {
-                [$(Self::$variant),*].get(code.index()).copied().unwrap_or_default()
-            }
-        }
-    };
 }

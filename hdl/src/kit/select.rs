@@ -77,25 +77,3 @@ impl Logic for Turns {
         }
     }
 }
-
-hardware! {
-    /// Whether a dword is one of a fixed set.
-    pub struct OneOf(codes: &[u32]) {
-        pub enable: Signal<In, Bit>,
-        pub dword: Signal<In, Bits<32>>,
-        pub found: Signal<Out, Bit>,
-        code: Vec<Constant<Bits<32>>> = constants(codes.iter().copied()),
-    }
-}
-
-impl Logic for OneOf {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.found.next = false;
-        if self.enable.val() {
-            for i in 0..self.code.len() {
-                self.found.next = self.found.val() || self.dword.val() == self.code[i].val();
-            }
-        }
-    }
-}

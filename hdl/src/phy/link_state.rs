@@ -102,6 +102,10 @@ impl Logic for LinkState {
         if self.rx_open.val() {
             self.got_open.next = true;
             self.open_after_aip.next = self.seen_aip.val();
+            // In XL0 the store is frozen in time. Elsewhere the new frame overwrites it.
+            if self.rx_soaf.val() && self.xl.val() != Xl::Idle {
+                self.got_open.next = false;
+            }
         }
         self.seen_aip.next = self.unanswered.val() && (self.seen_aip.val() || self.rx_aip.val());
         self.backs_off.next = self.unanswered.val()

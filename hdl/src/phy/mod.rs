@@ -7,7 +7,9 @@ mod identification;
 mod link_state;
 mod progress;
 mod receiver;
+mod redundant_sequence;
 mod request;
+mod spelling;
 mod transmitter;
 
 use crate::kit::*;
@@ -34,7 +36,7 @@ hardware! {
         pub tx_data: Signal<Out, Bits<32>>,
         pub tx_primitive: Signal<Out, Bit>,
         pub phy_reset: Signal<Out, Bit>,
-        pub state: Signal<Out, Xl>,
+        pub state: Signal<Out, Bits<4>>,
 
         /// Management.
         pub microsecond: Signal<In, Bit>,
@@ -139,6 +141,7 @@ hardware! {
         rate_fits: DataReg<Bit>,
         connection_rate: Reg<Bits<2>>,
         rate_steps: DataReg<Bits<2>>,
+        state_number: Vec<Constant<Bits<4>>> = constants(0..Xl::BITS as u8),
     }
 }
 
@@ -200,7 +203,12 @@ impl Logic for Phy {
         self.link.job_done.next = self.job_done.val();
         self.link.won.next = self.won.val();
         self.link.same_path.next = self.same_path.val();
-        self.state.next = self.link.state.val();
+        self.state.next = 0.into();
+        for i in 0..Xl::BITS {
+            if self.link.state.val().to_bits::<16>().get_bit(i) {
+                self.state.next = self.state.val() | self.state_number[i].val();
+            }
+        }
         self.is_up.next = self.link.up.val();
         self.is_asking.next = self.link.asking.val();
         self.owns_open.next = self.link.owns_open.val();
@@ -220,7 +228,8 @@ impl Logic for Phy {
         self.route.found_candidates.next = self.found_candidates.val();
         self.route.give_up.next =
             self.job_done.val() && self.contender.overdue.val() && !self.won.val();
-        self.wants_lookup.next = self.route.wants_lookup.val() && self.link.up.val();
+        self.route.own_phy_up.next = self.link.up.val();
+        self.wants_lookup.next = self.route.wants_lookup.val();
         self.candidates.next = self.route.candidates.val();
         self.destination.next = self.frames.destination.val();
         self.rate.next = self.frames.rate_code.val().get_bits::<2>(0);

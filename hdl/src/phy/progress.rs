@@ -24,7 +24,8 @@ hardware! {
         pub blocked: Signal<Out, Bit>,
         owed: Reg<Bit>,
         kind: Reg<Waiting>,
-        before: Reg<Xl>,
+        was_asking: Reg<Bit>,
+        was_forwarded: Reg<Bit>,
         told: Reg<Bit>,
         /// A crossing OPEN has waited since the last period began.
         kept_waiting: Reg<Bit>,
@@ -35,7 +36,8 @@ hardware! {
 impl Logic for Progress {
     #[hdl_gen]
     fn update(&mut self) {
-        self.before.next = self.state.val();
+        self.was_asking.next = self.state.val() == Xl::RequestPath;
+        self.was_forwarded.next = self.state.val() == Xl::OpenConfirmWait;
         self.told.next =
             self.state.val() == Xl::RequestPath && (self.told.val() || self.sent_aip.val());
         self.kept_waiting.next =
@@ -45,47 +47,40 @@ impl Logic for Progress {
         }
         self.stuck.next = self.kind.val() == Waiting::OnPartial;
         self.want_aip.next = self.owed.val();
-        match self.state.val() {
-            Xl::RequestPath => {
-                self.kind.next = self.waiting.val();
-                if !self.refused.val()
-                    && (self.before.val() != Xl::RequestPath
-                        || self.kind.val() != self.waiting.val()
-                        || self.every_64_dwords.val())
-                {
-                    self.owed.next = true;
-                }
+        if self.state.val() == Xl::RequestPath {
+            self.kind.next = self.waiting.val();
+            if !self.refused.val()
+                && (!self.was_asking.val()
+                    || self.kind.val() != self.waiting.val()
+                    || self.every_64_dwords.val())
+            {
+                self.owed.next = true;
             }
-            Xl::RequestOpen => {
-                self.kind.next = Waiting::Normal;
-                if self.every_64_dwords.val() {
-                    self.owed.next = true;
-                }
+        } else if self.state.val() == Xl::RequestOpen {
+            self.kind.next = Waiting::Normal;
+            if self.every_64_dwords.val() {
+                self.owed.next = true;
             }
-            Xl::OpenConfirmWait => {
-                if self.before.val() != Xl::OpenConfirmWait {
-                    self.kind.next = Waiting::OnDevice;
-                    self.owed.next = true;
-                } else if self.heard.val().to_bits::<4>().get_bits::<2>(2) == 1 {
-                    self.kind.next = (self.heard.val().to_bits::<160>() & 3).into();
-                    self.owed.next = true;
-                }
+        } else if self.state.val() == Xl::OpenConfirmWait {
+            if !self.was_forwarded.val() {
+                self.kind.next = Waiting::OnDevice;
+                self.owed.next = true;
+            } else if self.heard.val().to_bits::<4>().get_bits::<2>(2) == 1 {
+                self.kind.next = (self.heard.val().to_bits::<160>() & 3).into();
+                self.owed.next = true;
             }
-            Xl::OpenResponseWait => {
-                self.stuck.next = self.stuck.val();
-                if self.rx_aip.val() {
-                    self.stuck.next = self.rx_aip_kind.val() == Waiting::OnPartial;
-                }
-                self.owed.next = self.kept_waiting.val()
-                    && !self.sent_aip.val()
-                    && (self.owed.val() || self.every_64_dwords.val());
+        } else if self.state.val() == Xl::OpenResponseWait {
+            self.stuck.next = self.stuck.val();
+            if self.rx_aip.val() {
+                self.stuck.next = self.rx_aip_kind.val() == Waiting::OnPartial;
             }
-            _ => {
-                self.kind.next = Waiting::Normal;
-                self.owed.next = false;
-                self.stuck.next = false;
-                self.want_aip.next = false;
-            }
+            self.owed.next = self.kept_waiting.val()
+                && !self.sent_aip.val()
+                && (self.owed.val() || self.every_64_dwords.val());
+        } else {
+            self.kind.next = Waiting::Normal;
+            self.owed.next = false;
+            self.stuck.next = false;
         }
         self.aip_kind.next = self.kind.val();
         self.announced.next = self.told.val();

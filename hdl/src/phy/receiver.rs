@@ -1,13 +1,13 @@
 //! Decodes primitives and their sequences.
 
+use super::redundant_sequence::RedundantSequence;
+use super::spelling::{Letters, OneOf, Speller, spelling, spellings};
 use crate::kit::*;
 use crate::wire::*;
 use sasx_protocol::{Aip, Primitive};
 
 fn aips(kinds: &[Aip]) -> OneOf {
-    OneOf::new(&codes(
-        |p| matches!(p, Primitive::Aip(kind) if kinds.contains(&kind)),
-    ))
+    OneOf::new(|p| matches!(p, Primitive::Aip(kind) if kinds.contains(&kind)))
 }
 
 hardware! {
@@ -42,6 +42,10 @@ hardware! {
 
         arrives: Signal<Local, Bit>,
         arrives_primitive: Signal<Local, Bit>,
+        speller: Speller = Speller::new(),
+        letters: Signal<Local, Letters>,
+        /// `letters` belongs to a primitive that has just arrived.
+        spelt: Reg<Bit>,
         first: DataReg<Bits<32>>,
         first_data: Reg<Bit>,
         first_primitive: Reg<Bit>,
@@ -65,21 +69,21 @@ hardware! {
         second_redundant: DataReg<Bits<9>>,
         closes_before: Reg<Bits<2>>,
 
-        is_deletable: OneOf = OneOf::new(&codes(Primitive::is_deletable)),
+        is_deletable: OneOf = OneOf::new(Primitive::is_deletable),
         is_aip: OneOf = aips(Aip::ALL),
         is_on_partial: OneOf = aips(&[Aip::WaitingOnPartial, Aip::ReservedWaitingOnPartial]),
-        is_reject: OneOf = OneOf::new(&codes(|p| matches!(p, Primitive::OpenReject(_)))),
-        is_close: OneOf = OneOf::new(&codes(|p| matches!(p, Primitive::Close(_)))),
+        is_reject: OneOf = OneOf::new(|p| matches!(p, Primitive::OpenReject(_))),
+        is_close: OneOf = OneOf::new(|p| matches!(p, Primitive::Close(_))),
         sequences: RedundantSequence = RedundantSequence::new(),
 
         soaf: Constant<Bits<32>> = code(Primitive::Soaf),
         eoaf: Constant<Bits<32>> = code(Primitive::Eoaf),
-        error: Constant<Bits<32>> = code(Primitive::Error),
-        open_accept: Constant<Bits<32>> = code(Primitive::OpenAccept),
-        break_code: Constant<Bits<32>> = code(Primitive::Break),
-        on_connection: Constant<Bits<32>> = code(Primitive::Aip(Aip::WaitingOnConnection)),
-        on_device: Constant<Bits<32>> = code(Primitive::Aip(Aip::WaitingOnDevice)),
-        broadcast: Vec<Constant<Bits<32>>> = broadcast_codes(),
+        error: Constant<Letters> = spelling(Primitive::Error),
+        open_accept: Constant<Letters> = spelling(Primitive::OpenAccept),
+        break_code: Constant<Letters> = spelling(Primitive::Break),
+        on_connection: Constant<Letters> = spelling(Primitive::Aip(Aip::WaitingOnConnection)),
+        on_device: Constant<Letters> = spelling(Primitive::Aip(Aip::WaitingOnDevice)),
+        broadcast: Vec<Constant<Letters>> = spellings(|p| matches!(p, Primitive::Broadcast(_))),
         primitive_bit: Constant<Bits<8>> = constant(PRIMITIVE_BIT),
         invalid_bit: Constant<Bits<8>> = constant(INVALID_BIT),
     }
@@ -92,6 +96,10 @@ impl Logic for Receiver {
         self.arrives_primitive.next =
             self.arrives.val() && self.rx_primitive.val() && !self.rx_invalid.val();
         self.first.next = self.rx_data.val();
+        self.speller.enable.next = self.rx_primitive.val();
+        self.speller.dword.next = self.rx_data.val();
+        self.letters.next = self.speller.letters.val();
+        self.spelt.next = self.arrives_primitive.val() && self.speller.has_comma.val();
         self.first_data.next =
             self.arrives.val() && !self.rx_primitive.val() && !self.rx_invalid.val();
         self.first_primitive.next = self.arrives_primitive.val();
@@ -107,28 +115,28 @@ impl Logic for Receiver {
         self.early_is_eoaf.next = self.first_eoaf.val();
         self.early_is_invalid.next = self.first_invalid.val();
 
-        self.is_deletable.enable.next = self.first_primitive.val();
-        self.is_deletable.dword.next = self.first.val();
-        self.is_aip.enable.next = self.first_primitive.val();
-        self.is_aip.dword.next = self.first.val();
-        self.is_on_partial.enable.next = self.first_primitive.val();
-        self.is_on_partial.dword.next = self.first.val();
-        self.is_reject.enable.next = self.first_primitive.val();
-        self.is_reject.dword.next = self.first.val();
-        self.is_close.enable.next = self.first_primitive.val();
-        self.is_close.dword.next = self.first.val();
+        self.is_deletable.enable.next = self.spelt.val();
+        self.is_deletable.letters.next = self.letters.val();
+        self.is_aip.enable.next = self.spelt.val();
+        self.is_aip.letters.next = self.letters.val();
+        self.is_on_partial.enable.next = self.spelt.val();
+        self.is_on_partial.letters.next = self.letters.val();
+        self.is_reject.enable.next = self.spelt.val();
+        self.is_reject.letters.next = self.letters.val();
+        self.is_close.enable.next = self.spelt.val();
+        self.is_close.letters.next = self.letters.val();
         self.redundant.next = 0.into();
-        if self.first_primitive.val() {
+        if self.spelt.val() {
             for i in 0..BROADCASTS {
-                self.redundant.next = self
-                    .redundant
-                    .val()
-                    .replace_bit(i, self.first.val() == self.broadcast[i].val());
+                self.redundant.next = self.redundant.val().replace_bit(
+                    i,
+                    (self.letters.val() & self.broadcast[i].val()) == self.broadcast[i].val(),
+                );
             }
-            self.redundant.next = self
-                .redundant
-                .val()
-                .replace_bit(8, self.first.val() == self.break_code.val());
+            self.redundant.next = self.redundant.val().replace_bit(
+                8,
+                (self.letters.val() & self.break_code.val()) == self.break_code.val(),
+            );
         }
         self.counts.next = self.first_data.val()
             || self.first_invalid.val()
@@ -140,19 +148,19 @@ impl Logic for Receiver {
         self.second_counts.next = self.counts.val();
         self.second_passes.next = self.counts.val() && !self.redundant.val().any();
         self.second_damaged.next = self.first_invalid.val()
-            || (self.first_primitive.val() && self.first.val() == self.error.val());
+            || (self.spelt.val() && (self.letters.val() & self.error.val()) == self.error.val());
         self.second_aip.next = self.is_aip.found.val();
         if self.is_on_partial.found.val() {
             self.second_aip_kind.next = Waiting::OnPartial;
-        } else if self.first.val() == self.on_connection.val() {
+        } else if (self.letters.val() & self.on_connection.val()) == self.on_connection.val() {
             self.second_aip_kind.next = Waiting::OnConnection;
-        } else if self.first.val() == self.on_device.val() {
+        } else if (self.letters.val() & self.on_device.val()) == self.on_device.val() {
             self.second_aip_kind.next = Waiting::OnDevice;
         } else {
             self.second_aip_kind.next = Waiting::Normal;
         }
-        self.second_accept.next =
-            self.first_primitive.val() && self.first.val() == self.open_accept.val();
+        self.second_accept.next = self.spelt.val()
+            && (self.letters.val() & self.open_accept.val()) == self.open_accept.val();
         self.second_reject.next = self.is_reject.found.val();
         self.second_close.next = self.is_close.found.val();
         self.second_redundant.next = self.redundant.val();
@@ -175,49 +183,5 @@ impl Logic for Receiver {
         self.closed.next = self.second_close.val() && self.closes_before.val().get_bit(1);
         self.broke.next = self.sequences.detected.val().get_bit(8);
         self.broadcasts.next = self.sequences.detected.val().get_bits::<BROADCASTS>(0);
-    }
-}
-
-hardware! {
-    /// Detects three of one kind in a row, and that kind again only after six other dwords.
-    struct RedundantSequence() {
-        pub step: Signal<In, Bit>,
-        /// One bit, or none for any other dword.
-        pub kind: Signal<In, Bits<9>>,
-        pub detected: Signal<Out, Bits<9>>,
-        last_kind: Reg<Bits<9>>,
-        /// These two are counts in unary, which needs no adder.
-        run: Reg<Bits<2>>,
-        deaf: Reg<Bits<6>>,
-        complete: Reg<Bit>,
-    }
-}
-
-impl Logic for RedundantSequence {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.complete.next = false;
-        if self.step.val() {
-            if !self.kind.val().any() {
-                self.run.next = 0.into();
-                self.deaf.next = self.deaf.val() >> 1;
-            } else {
-                self.last_kind.next = self.kind.val();
-                if !(self.kind.val() & self.last_kind.val()).any() {
-                    self.run.next = 1.into();
-                    self.deaf.next = 0.into();
-                } else if self.deaf.val().get_bit(0) || self.run.val().get_bit(1) {
-                    self.complete.next = !self.deaf.val().get_bit(0);
-                    self.deaf.next = 0x3f.into();
-                } else {
-                    self.run.next = (self.run.val() << 1) | 1;
-                }
-            }
-        }
-        if self.complete.val() {
-            self.detected.next = self.last_kind.val();
-        } else {
-            self.detected.next = 0.into();
-        }
     }
 }

@@ -13,6 +13,8 @@ hardware! {
         pub live: Signal<In, Bit>,
         pub routes_changed: Signal<In, Bit>,
         pub up: Bus<In> = Bus::new(phys + 1),
+        /// Until then its port is not known.
+        pub own_phy_up: Signal<In, Bit>,
         pub wants_lookup: Signal<Out, Bit>,
         pub lookup_begins: Signal<In, Bit>,
         pub lookup_ends: Signal<In, Bit>,
@@ -60,7 +62,7 @@ impl Logic for Route {
         }
         if self.addressed.val() || (self.routes_changed.val() && self.known.val()) {
             self.known.next = true;
-            self.wanted.next = true;
+            self.wanted.next = self.own_phy_up.val();
         }
         if self.began.val() || !self.live.val() {
             self.known.next = false;

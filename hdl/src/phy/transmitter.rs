@@ -64,7 +64,7 @@ hardware! {
         tolerance_owed: Reg<Bit>,
         /// ALIGNs to send after each dword, and those still owed. In unary, as is `idles`.
         matching: Reg<Bits<7>>,
-        matching_owed: Reg<Bits<7>>,
+        aligns_owed: Reg<Bits<8>>,
         idles: Reg<Bits<6>>,
         /// Six BREAKs, then six idle dwords.
         breaking: Reg<Bit>,
@@ -80,6 +80,8 @@ hardware! {
         breaks: Signal<Local, Bit>,
         rejects: Signal<Local, Bit>,
         says_aip: Signal<Local, Bit>,
+        speaks: Signal<Local, Bit>,
+        fills: Signal<Local, Bit>,
         aligns: Signal<Local, Bit>,
         stirred: Signal<Local, Bits<32>>,
 
@@ -98,22 +100,21 @@ hardware! {
 impl Logic for Transmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        self.owes.next = self.matching_owed.val().get_bit(0) || self.tolerance_owed.val();
+        self.owes.next = self.aligns_owed.val().get_bit(0);
         self.pops.next = !self.owes.val() && !self.breaking.val() && self.fifo.holds.val();
-        self.free.next = !self.owes.val() && !self.breaking.val() && !self.fifo.holds.val();
-        self.breaks.next = (self.free.val() && self.want_break.val())
-            || (!self.owes.val() && self.breaking.val() && !self.break_step.val().get_bit(3));
-        self.rejects.next = self.free.val()
-            && !self.want_break.val()
-            && self.want_reject.val()
-            && !self.began_reject.val();
-        self.says_aip.next = self.free.val()
-            && !self.want_break.val()
-            && !self.in_connection.val()
-            && self.want_aip.val()
-            && self.idles.val().get_bit(0);
-        self.aligns.next = self.owes.val()
-            || (self.free.val() && !self.want_break.val() && self.in_connection.val());
+
+        // What would go if no ALIGN were owed.
+        self.breaks.next = self.breaking.val() && !self.break_step.val().get_bit(3);
+        self.free.next =
+            !self.breaking.val() && !self.fifo.holds.val() && !self.in_connection.val();
+        self.rejects.next = self.want_reject.val() && !self.began_reject.val();
+        self.says_aip.next = self.want_aip.val() && self.idles.val().get_bit(0);
+        self.speaks.next = self.breaks.val()
+            || (self.free.val()
+                && (self.want_break.val() || self.rejects.val() || self.says_aip.val()));
+        self.fills.next =
+            !self.breaking.val() && !self.fifo.holds.val() && self.in_connection.val();
+        self.aligns.next = self.owes.val() || self.fills.val();
 
         self.fifo.clear.next = self.down.val();
         self.fifo.push.next = self.push.val();
@@ -159,8 +160,7 @@ impl Logic for Transmitter {
                     .front
                     .val()
                     .get_bit(self.invalid_bit.val().index());
-            self.is_own.next =
-                self.aligns.val() || self.breaks.val() || self.rejects.val() || self.says_aip.val();
+            self.is_own.next = self.aligns.val() || self.speaks.val();
             if self.aligns.val() {
                 self.own.next = self.align_turn.val().to_bits();
                 self.align_turn.next = self.align_turn.val() + 1;
@@ -173,17 +173,17 @@ impl Logic for Transmitter {
             } else {
                 self.own.next = self.aip_kind.val().to_bits::<4>() | 4;
             }
-            self.began_reject.next = self.rejects.val();
-            self.began_aip.next = self.says_aip.val();
 
-            if self.matching_owed.val().get_bit(0) {
-                self.matching_owed.next = self.matching_owed.val() >> 1;
-            } else if self.aligns.val() {
+            if self.owes.val() {
+                self.aligns_owed.next = self.aligns_owed.val() >> 1;
+            } else if !self.fills.val() {
                 self.tolerance_owed.next = false;
-            } else {
-                self.matching_owed.next = self.matching.val();
-                if self.pops.val() || self.breaks.val() || self.rejects.val() || self.says_aip.val()
-                {
+                if self.tolerance_owed.val() {
+                    self.aligns_owed.next = (self.matching.val().to_bits::<8>() << 1) | 1;
+                } else {
+                    self.aligns_owed.next = self.matching.val().to_bits();
+                }
+                if self.pops.val() || self.speaks.val() {
                     self.idles.next = 0.into();
                 } else {
                     self.idles.next = (self.idles.val() << 1) | 1;
@@ -193,8 +193,12 @@ impl Logic for Transmitter {
                     self.breaking.next = self.break_step.val() != 13;
                 } else {
                     self.break_step.next = 3.into();
-                    self.breaking.next = self.breaks.val();
-                    self.began_break.next = self.breaks.val();
+                    self.breaking.next = self.free.val() && self.want_break.val();
+                }
+                if self.free.val() {
+                    self.began_break.next = self.want_break.val();
+                    self.began_reject.next = !self.want_break.val() && self.rejects.val();
+                    self.began_aip.next = !self.want_break.val() && self.says_aip.val();
                 }
             }
         }

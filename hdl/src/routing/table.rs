@@ -3,7 +3,7 @@
 use crate::config::TableShape;
 use crate::kit::*;
 
-states! {
+one_hot! {
     enum Step { Wake, Clear, Idle, Load, Loaded, Hash, Head, Walk, Unlink, Replace, Store }
 }
 

@@ -46,11 +46,19 @@ impl Instance {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Variant {
+    pub width: usize,
+    pub value: u128,
+    /// Its enum is one-hot, and `value` is its bit's position.
+    pub is_position: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Collected {
     pub top: Instance,
-    /// `Type$Variant`, with its width and value.
-    pub variants: HashMap<String, (usize, u128)>,
+    /// By `Type$Variant`.
+    pub variants: HashMap<String, Variant>,
     open: Vec<Instance>,
 }
 
@@ -88,11 +96,15 @@ impl Probe for Collected {
                 return;
             }
             TypeKind::Enum(variants) => {
-                for (variant, value) in variants.iter().zip(0..) {
-                    let name = variant.replace("::", "$");
-                    let before = self.variants.insert(name, (atom.bits(), value));
-                    let agrees = before.is_none_or(|before| before == (atom.bits(), value));
-                    assert!(agrees, "two enums have {variant}");
+                let (width, is_position) = (clog2(variants.len()), atom.bits() == variants.len());
+                for (name, value) in variants.iter().zip(0..) {
+                    let variant = Variant {
+                        width,
+                        value,
+                        is_position,
+                    };
+                    let before = self.variants.insert(name.replace("::", "$"), variant);
+                    assert!(before.is_none_or(|b| b == variant), "two enums have {name}");
                 }
             }
             _ => {}

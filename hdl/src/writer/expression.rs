@@ -1,7 +1,7 @@
 //! Writes expressions with every operand at its exact width, and brackets where Rust has them.
 
 use super::collect::Kind;
-use super::tree::Expression;
+use super::tree::{Expression, NetId};
 
 /// A signal as one module sees it.
 pub(super) struct Net {
@@ -12,6 +12,8 @@ pub(super) struct Net {
     pub value: u128,
     /// Where it starts in a packed port of the top, and that port's width.
     pub packed: Option<(usize, usize)>,
+    /// It names a bit of a one-hot enum.
+    pub is_position: bool,
     pub read: Vec<bool>,
 }
 
@@ -23,6 +25,7 @@ impl Net {
             width,
             value,
             packed: None,
+            is_position: false,
             read: vec![false; width],
         }
     }
@@ -77,7 +80,25 @@ impl Nets {
         self.window(expression, 0, width).text
     }
 
-    fn fixed(&self, expression: &Expression) -> Option<usize> {
+    pub fn is_position(&self, expression: &Expression) -> bool {
+        matches!(*expression, Expression::Net(net) if self.all[net].is_position)
+    }
+
+    /// One bit of `net`, by number or by the name of its state.
+    pub fn bit(&mut self, net: NetId, bit: &Expression) -> String {
+        let number = self
+            .fixed(bit)
+            .filter(|&number| number < self.all[net].width);
+        let number = number
+            .unwrap_or_else(|| panic!("{}: {} has no such bit", self.block, self.all[net].name));
+        if !self.is_position(bit) {
+            return self.all[net].bits(number, 1);
+        }
+        let name = self.inside(bit, 0, self.width_of(bit)).text;
+        format!("{}[{name}]", self.all[net].name)
+    }
+
+    pub fn fixed(&self, expression: &Expression) -> Option<usize> {
         match *expression {
             Expression::Number(value) => Some(value as usize),
             Expression::Net(net) if self.all[net].kind == Kind::Constant => {
@@ -102,6 +123,10 @@ impl Nets {
             }
             Expression::Binary(left, op @ ("<<" | ">>"), right) => {
                 self.shift(left, op, right, low, width)
+            }
+            _ if self.is_position(expression) => {
+                let name = self.inside(expression, 0, self.width_of(expression)).text;
+                Text::binary(Text::primary(literal(width, 1)), "<<", Text::primary(name))
             }
             _ => self.padded(expression, low, width),
         }
@@ -172,7 +197,15 @@ impl Nets {
                 Text::primary(format!("({})", Text::unary(op, inner).text))
             }
             Expression::Slice { of, low: from, .. } => match self.fixed(from) {
-                Some(from) => self.window(of, from + low, width),
+                Some(number) => {
+                    let plain = self.window(of, number + low, width);
+                    match **of {
+                        Expression::Net(net) if self.is_position(from) => {
+                            Text::primary(self.bit(net, from))
+                        }
+                        _ => plain,
+                    }
+                }
                 None => self.indexed(of, from, width),
             },
             Expression::Binary(left, op, right) => {

@@ -5,6 +5,7 @@
 mod collect;
 mod expression;
 mod module;
+mod one_hot;
 mod process;
 mod tree;
 

@@ -3,8 +3,8 @@
 use super::collect::{Collected, Declared, Instance, Kind};
 use super::expression::{Net, Nets, literal};
 use super::process::{self, Owner};
-use super::snake_case;
 use super::tree::{Lowering, NetId, Statement};
+use super::{one_hot, snake_case};
 use rust_hdl::core::prelude::Verilog;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -35,6 +35,7 @@ pub(super) fn write(
 ) -> Written {
     let mut module = Module::declare(instance, children, top_note.is_some());
     let statements = module.lower(design);
+    let statements = one_hot::rewrite(&module.nets, statements, None);
     process::check_order(&module.nets, &statements);
     let logic = module.logic(process::split(&module.nets, &statements));
     let instances: Vec<String> = children.iter().flat_map(|c| module.instance(c)).collect();
@@ -138,11 +139,12 @@ impl<'a> Module<'a> {
         };
         let mut resolve = |name: &str| {
             if !self.by_name.contains_key(name) {
-                let &(width, value) = design.variants.get(name)?;
+                let variant = design.variants.get(name)?;
                 let spelt = snake_case(&plain(name)).to_uppercase();
                 self.by_name.insert(name.into(), self.nets.all.len());
-                let variant = Net::new(spelt, Kind::Constant, width, value);
-                self.nets.all.push(variant);
+                let mut net = Net::new(spelt, Kind::Constant, variant.width, variant.value);
+                net.is_position = variant.is_position;
+                self.nets.all.push(net);
             }
             self.by_name.get(name).copied()
         };
@@ -287,6 +289,10 @@ impl<'a> Module<'a> {
             let own = id < self.instance.signals.len();
             let declared = format!("{}{}", range(net.width), net.name);
             let (section, line) = match net.kind {
+                Kind::Constant if net.is_position && net.read.contains(&true) => (
+                    &mut constants,
+                    format!("  localparam {} = {};", net.name, net.value),
+                ),
                 Kind::Constant if net.read.contains(&true) => {
                     let value = literal(net.width, net.value);
                     (

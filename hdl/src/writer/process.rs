@@ -115,7 +115,7 @@ pub(super) fn as_one_value(nets: &mut Nets, target: NetId, body: &[Statement]) -
     for statement in body {
         match statement {
             Statement::Assign { bit, value, .. } if !reads_itself(value) => match (bit, value) {
-                (Some(bit), _) => bits[*bit] = Some(value),
+                (Some(bit), _) => bits[nets.fixed(bit)?] = Some(value),
                 (None, Expression::Number(0)) => bits.fill(Some(value)),
                 _ => return None,
             },
@@ -164,15 +164,11 @@ pub(super) fn write_body(nets: &mut Nets, body: &[Statement], depth: usize, out:
         match statement {
             Statement::Assign { target, bit, value } => {
                 let net = &nets.all[*target];
-                let (low, width) = bit.map_or((0, net.width), |bit| (bit, 1));
-                assert!(
-                    low < net.width,
-                    "{}: {} has no bit {low}",
-                    nets.block,
-                    net.name
-                );
                 let op = if net.is_register() { "<=" } else { "=" };
-                let target = net.bits(low, width);
+                let (target, width) = match bit {
+                    Some(bit) => (nets.bit(*target, bit), 1),
+                    None => (net.bits(0, net.width), net.width),
+                };
                 out.push(format!(
                     "{indent}{target} {op} {};",
                     nets.write(value, width)

@@ -29,7 +29,7 @@ pub(super) enum Expression {
 pub(super) enum Statement {
     Assign {
         target: NetId,
-        bit: Option<usize>,
+        bit: Option<Expression>,
         value: Expression,
     },
     If(Expression, Vec<Statement>, Vec<Statement>),
@@ -98,8 +98,8 @@ impl Lowering<'_> {
         let (bit, value) = match value {
             Source::IndexReplace(base, index, value) => {
                 match (self.expression(base), self.expression(index)) {
-                    (Expression::Net(base), Expression::Number(bit)) if base == target => {
-                        (Some(bit as usize), &**value)
+                    (Expression::Net(base), bit @ Expression::Number(_)) if base == target => {
+                        (Some(bit), &**value)
                     }
                     _ => panic!("{}: replace_bit needs a fixed bit of {base:?}", self.block),
                 }
