@@ -47,12 +47,15 @@ module sasx_comparer (
   reg [3:0] steps_2_q;
   reg [3:0] steps_3_q;
   reg [3:0] steps_4_q;
-  reg [5:0] running_q;
+  reg [4:0] running_q;
+  reg working_q;
   wire [3:0] last_step;
   reg [11:0] read_from_q;
   reg [2:0] read_as_q;
-  wire [33:0] current;
-  reg [33:0] previous_q;
+  // The word and the rate, under a bit for the borrow.
+  wire [34:0] current;
+  wire [34:0] difference;
+  reg [34:0] previous_q;
   reg word_greater_q;
   reg word_equal_q;
   reg greater_q;
@@ -70,11 +73,12 @@ module sasx_comparer (
   assign shape = read_as_q;
   assign judged = verdict_for_q;
   assign beats_judged = greater_q;
-  assign busy = (|waiting_q) || (|running_q);
+  assign busy = working_q;
   assign beats_all = unbeaten_q;
   assign same_path = reverses_q;
   assign last_step = job == JOB_CROSS ? 4'd9 : 4'd5;
-  assign current = {word, 2'd0} | {32'd0, rate};
+  assign current = {{1'b0, word}, 2'd0} | {33'd0, rate};
+  assign difference = current - previous_q;
 
   always @* begin
     case (steps_0_q)
@@ -90,7 +94,7 @@ module sasx_comparer (
   end
 
   always @(posedge clk) begin
-    running_q <= {running_q[4:0], 1'b0} | 6'd1;
+    running_q <= {running_q[3:0], 1'b0} | 5'd1;
     steps_0_q <= steps_0_q + 4'd1;
     if (!running_q[0] || (steps_0_q == last_step)) begin
       running_q[0] <= (|waiting_q);
@@ -108,6 +112,7 @@ module sasx_comparer (
     steps_2_q <= steps_1_q;
     steps_3_q <= steps_2_q;
     steps_4_q <= steps_3_q;
+    working_q <= start || (|waiting_q) || (|running_q);
     if (steps_0_q[0]) begin
       read_from_q <= rival_q;
     end else begin
@@ -128,7 +133,7 @@ module sasx_comparer (
       read_as_q <= SHAPE_WITH_RATE;
     end
     previous_q <= current;
-    word_greater_q <= previous_q > current;
+    word_greater_q <= difference[34];
     word_equal_q <= previous_q == current;
     verdict_for_q <= 12'd0;
     if (running_q[4] && steps_4_q[0]) begin
@@ -155,9 +160,13 @@ module sasx_comparer (
     if (rst) begin
       waiting_q <= 12'd0;
       verdict_for_q <= 12'd0;
-      running_q <= 6'd0;
+      running_q <= 5'd0;
+      working_q <= 1'b0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, difference[33:0]};
 
 endmodule
 

@@ -741,9 +741,10 @@ module sasx_crossbar (
       path_12_q[0]};
 
   always @(posedge clk) begin
-    if (joined[0]) begin
+    if (!paired[0]) begin
       path_0_q <= joined;
-    end else if (!paired[0]) begin
+    end
+    if (!paired[0] && !joined[0]) begin
       path_0_q <= 13'd0;
     end
     if (listening[0]) begin
@@ -752,9 +753,10 @@ module sasx_crossbar (
       source_0_q <= 13'd0;
     end
     message_0_q <= messages_0_chosen;
-    if (joined[1]) begin
+    if (!paired[1]) begin
       path_1_q <= joined;
-    end else if (!paired[1]) begin
+    end
+    if (!paired[1] && !joined[1]) begin
       path_1_q <= 13'd0;
     end
     if (listening[1]) begin
@@ -763,9 +765,10 @@ module sasx_crossbar (
       source_1_q <= 13'd0;
     end
     message_1_q <= messages_1_chosen;
-    if (joined[2]) begin
+    if (!paired[2]) begin
       path_2_q <= joined;
-    end else if (!paired[2]) begin
+    end
+    if (!paired[2] && !joined[2]) begin
       path_2_q <= 13'd0;
     end
     if (listening[2]) begin
@@ -774,9 +777,10 @@ module sasx_crossbar (
       source_2_q <= 13'd0;
     end
     message_2_q <= messages_2_chosen;
-    if (joined[3]) begin
+    if (!paired[3]) begin
       path_3_q <= joined;
-    end else if (!paired[3]) begin
+    end
+    if (!paired[3] && !joined[3]) begin
       path_3_q <= 13'd0;
     end
     if (listening[3]) begin
@@ -785,9 +789,10 @@ module sasx_crossbar (
       source_3_q <= 13'd0;
     end
     message_3_q <= messages_3_chosen;
-    if (joined[4]) begin
+    if (!paired[4]) begin
       path_4_q <= joined;
-    end else if (!paired[4]) begin
+    end
+    if (!paired[4] && !joined[4]) begin
       path_4_q <= 13'd0;
     end
     if (listening[4]) begin
@@ -796,9 +801,10 @@ module sasx_crossbar (
       source_4_q <= 13'd0;
     end
     message_4_q <= messages_4_chosen;
-    if (joined[5]) begin
+    if (!paired[5]) begin
       path_5_q <= joined;
-    end else if (!paired[5]) begin
+    end
+    if (!paired[5] && !joined[5]) begin
       path_5_q <= 13'd0;
     end
     if (listening[5]) begin
@@ -807,9 +813,10 @@ module sasx_crossbar (
       source_5_q <= 13'd0;
     end
     message_5_q <= messages_5_chosen;
-    if (joined[6]) begin
+    if (!paired[6]) begin
       path_6_q <= joined;
-    end else if (!paired[6]) begin
+    end
+    if (!paired[6] && !joined[6]) begin
       path_6_q <= 13'd0;
     end
     if (listening[6]) begin
@@ -818,9 +825,10 @@ module sasx_crossbar (
       source_6_q <= 13'd0;
     end
     message_6_q <= messages_6_chosen;
-    if (joined[7]) begin
+    if (!paired[7]) begin
       path_7_q <= joined;
-    end else if (!paired[7]) begin
+    end
+    if (!paired[7] && !joined[7]) begin
       path_7_q <= 13'd0;
     end
     if (listening[7]) begin
@@ -829,9 +837,10 @@ module sasx_crossbar (
       source_7_q <= 13'd0;
     end
     message_7_q <= messages_7_chosen;
-    if (joined[8]) begin
+    if (!paired[8]) begin
       path_8_q <= joined;
-    end else if (!paired[8]) begin
+    end
+    if (!paired[8] && !joined[8]) begin
       path_8_q <= 13'd0;
     end
     if (listening[8]) begin
@@ -840,9 +849,10 @@ module sasx_crossbar (
       source_8_q <= 13'd0;
     end
     message_8_q <= messages_8_chosen;
-    if (joined[9]) begin
+    if (!paired[9]) begin
       path_9_q <= joined;
-    end else if (!paired[9]) begin
+    end
+    if (!paired[9] && !joined[9]) begin
       path_9_q <= 13'd0;
     end
     if (listening[9]) begin
@@ -851,9 +861,10 @@ module sasx_crossbar (
       source_9_q <= 13'd0;
     end
     message_9_q <= messages_9_chosen;
-    if (joined[10]) begin
+    if (!paired[10]) begin
       path_10_q <= joined;
-    end else if (!paired[10]) begin
+    end
+    if (!paired[10] && !joined[10]) begin
       path_10_q <= 13'd0;
     end
     if (listening[10]) begin
@@ -862,9 +873,10 @@ module sasx_crossbar (
       source_10_q <= 13'd0;
     end
     message_10_q <= messages_10_chosen;
-    if (joined[11]) begin
+    if (!paired[11]) begin
       path_11_q <= joined;
-    end else if (!paired[11]) begin
+    end
+    if (!paired[11] && !joined[11]) begin
       path_11_q <= 13'd0;
     end
     if (listening[11]) begin
@@ -873,9 +885,10 @@ module sasx_crossbar (
       source_11_q <= 13'd0;
     end
     message_11_q <= messages_11_chosen;
-    if (joined[12]) begin
+    if (!paired[12]) begin
       path_12_q <= joined;
-    end else if (!paired[12]) begin
+    end
+    if (!paired[12] && !joined[12]) begin
       path_12_q <= 13'd0;
     end
     if (listening[12]) begin
@@ -885,19 +898,6 @@ module sasx_crossbar (
     end
     message_12_q <= messages_12_chosen;
     if (rst) begin
-      path_0_q <= 13'd0;
-      path_1_q <= 13'd0;
-      path_2_q <= 13'd0;
-      path_3_q <= 13'd0;
-      path_4_q <= 13'd0;
-      path_5_q <= 13'd0;
-      path_6_q <= 13'd0;
-      path_7_q <= 13'd0;
-      path_8_q <= 13'd0;
-      path_9_q <= 13'd0;
-      path_10_q <= 13'd0;
-      path_11_q <= 13'd0;
-      path_12_q <= 13'd0;
       message_0_q <= 4'd0;
       message_1_q <= 4'd0;
       message_2_q <= 4'd0;

@@ -13,7 +13,7 @@ module sasx_identification (
     // With `restart`: the next time the link is ready, send HARD_RESET.
     input  wire hard,
     input  wire disabled,
-    input  wire [3:0] state,
+    input  wire [12:0] state,
     input  wire got_identify,
     input  wire timed_out,
     input  wire rested,
@@ -25,7 +25,7 @@ module sasx_identification (
 );
 
   localparam [3:0] JOB_NOTHING = 4'd0;
-  localparam [3:0] XL_IDENTIFYING = 4'hc;
+  localparam XL_IDENTIFYING = 12;
   localparam [3:0] JOB_SEND_HARD_RESET = 4'd6;
   localparam [3:0] JOB_SEND_IDENTIFY = 4'd5;
   localparam [3:0] JOB_INTRODUCE = 4'd8;
@@ -44,7 +44,7 @@ module sasx_identification (
 
   always @* begin
     job = JOB_NOTHING;
-    if (state != XL_IDENTIFYING) begin
+    if (!state[XL_IDENTIFYING]) begin
     end else if (!sent_q) begin
       if (hard_reset_q) begin
         job = JOB_SEND_HARD_RESET;
@@ -70,7 +70,7 @@ module sasx_identification (
     if (!usable_q) begin
       received_q <= 1'b0;
     end
-    if (state != XL_IDENTIFYING) begin
+    if (!state[XL_IDENTIFYING]) begin
       sent_q <= 1'b0;
       introduced_q <= 1'b0;
     end else if (!sent_q) begin
@@ -100,6 +100,9 @@ module sasx_identification (
       introduced_q <= 1'b0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, state[11:0]};
 
 endmodule
 

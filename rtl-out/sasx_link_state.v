@@ -38,7 +38,7 @@ module sasx_link_state (
     input  wire job_done,
     input  wire won,
     input  wire same_path,
-    output wire [3:0] state,
+    output wire [12:0] state,
     output wire up,
     // No event waits to change the state.
     output wire steady,
@@ -58,28 +58,28 @@ module sasx_link_state (
     output wire [3:0] says
 );
 
-  localparam [3:0] XL_DOWN = 4'hb;
+  localparam XL_DOWN = 11;
   localparam [3:0] MESSAGE_BREAK = 4'd8;
-  localparam [3:0] XL_REQUEST_PATH = 4'd1;
-  localparam [3:0] XL_IDLE = 4'd0;
-  localparam [3:0] XL_REQUEST_OPEN = 4'd2;
-  localparam [3:0] XL_OPEN_CONFIRM_WAIT = 4'd3;
-  localparam [3:0] XL_IDENTIFYING = 4'hc;
-  localparam [3:0] XL_BREAK_WAIT = 4'ha;
+  localparam XL_IDLE = 0;
+  localparam XL_REQUEST_PATH = 1;
+  localparam XL_REQUEST_OPEN = 2;
+  localparam XL_OPEN_CONFIRM_WAIT = 3;
+  localparam XL_IDENTIFYING = 12;
+  localparam XL_BREAK_WAIT = 10;
   localparam [3:0] MESSAGE_NOTHING = 4'd0;
-  localparam [3:0] XL_FORWARD_OPEN = 4'd5;
-  localparam [3:0] XL_OPEN_REJECT = 4'd4;
+  localparam XL_FORWARD_OPEN = 5;
+  localparam XL_OPEN_REJECT = 4;
   localparam [3:0] MESSAGE_ACCEPTED = 4'd1;
-  localparam [3:0] XL_CONNECTED = 4'd7;
+  localparam XL_CONNECTED = 7;
   localparam [3:0] MESSAGE_REJECTED = 4'd2;
   localparam [3:0] MESSAGE_BACKOFF_RETRY = 4'd9;
   localparam [3:0] MESSAGE_BACKOFF_REVERSE = 4'ha;
-  localparam [3:0] XL_OPEN_RESPONSE_WAIT = 4'd6;
+  localparam XL_OPEN_RESPONSE_WAIT = 6;
   localparam [3:0] MESSAGE_CLOSED = 4'd3;
-  localparam [3:0] XL_CLOSE_WAIT = 4'd8;
-  localparam [3:0] XL_BREAK = 4'd9;
+  localparam XL_CLOSE_WAIT = 8;
+  localparam XL_BREAK = 9;
 
-  reg [3:0] xl_q;
+  reg [12:0] xl_q;
   reg is_up_q;
   reg lost_q;
   reg got_break_q;
@@ -121,7 +121,7 @@ module sasx_link_state (
   assign backs_off = unanswered_q && job_done && got_open_q && (won || open_after_aip_q);
 
   always @(posedge clk) begin
-    lost_q <= !link_usable || (lost_q && (xl_q != XL_DOWN));
+    lost_q <= !link_usable || (lost_q && !xl_q[XL_DOWN]);
     got_break_q <= is_up_q && (got_break_q || rx_break);
     partner_broke_q <= has_partner_q && (partner_broke_q || (heard == MESSAGE_BREAK));
     if (rx_soaf && !owns_q) begin
@@ -130,12 +130,15 @@ module sasx_link_state (
     if (rx_open) begin
       got_open_q <= 1'b1;
       open_after_aip_q <= seen_aip_q;
+      if (rx_soaf && !xl_q[XL_IDLE]) begin
+        got_open_q <= 1'b0;
+      end
     end
     seen_aip_q <= unanswered_q && (seen_aip_q || rx_aip);
-    asks_q <= (xl_q == XL_REQUEST_PATH) || ((xl_q == XL_IDLE) && (rx_open || got_open_q));
-    owns_q <= (xl_q == XL_REQUEST_PATH) || (xl_q == XL_REQUEST_OPEN) || (xl_q ==
-        XL_OPEN_CONFIRM_WAIT) || ((xl_q == XL_IDLE) && (rx_open || got_open_q)) || backs_off;
-    if ((xl_q != XL_IDENTIFYING) && (xl_q != XL_BREAK_WAIT)) begin
+    asks_q <= xl_q[XL_REQUEST_PATH] || (xl_q[XL_IDLE] && (rx_open || got_open_q));
+    owns_q <= xl_q[XL_REQUEST_PATH] || xl_q[XL_REQUEST_OPEN] || xl_q[XL_OPEN_CONFIRM_WAIT] ||
+        (xl_q[XL_IDLE] && (rx_open || got_open_q)) || backs_off;
+    if (!xl_q[XL_IDENTIFYING] && !xl_q[XL_BREAK_WAIT]) begin
       elapsed_us_q <= 10'd0;
       late_q <= 1'b0;
     end else if (microsecond) begin
@@ -146,141 +149,160 @@ module sasx_link_state (
       break_owed_q <= 1'b0;
     end
     message_q <= MESSAGE_NOTHING;
-    case (xl_q)
-      XL_DOWN: begin
-        break_owed_q <= 1'b0;
+    if (xl_q[XL_DOWN]) begin
+      break_owed_q <= 1'b0;
+      got_open_q <= 1'b0;
+      if (!lost_q && !filling) begin
+        xl_q[XL_DOWN] <= 1'b0;
+        xl_q[XL_IDENTIFYING] <= 1'b1;
+      end
+    end
+    if (xl_q[XL_IDENTIFYING]) begin
+      if (identified) begin
+        xl_q[XL_IDENTIFYING] <= 1'b0;
+        xl_q[XL_IDLE] <= 1'b1;
+        is_up_q <= 1'b1;
+      end
+    end
+    if (xl_q[XL_IDLE]) begin
+      marked_q <= 1'b0;
+      if (gets_path) begin
+        xl_q[XL_IDLE] <= 1'b0;
+        xl_q[XL_FORWARD_OPEN] <= 1'b1;
+      end else if (got_open_q && !hold) begin
+        xl_q[XL_IDLE] <= 1'b0;
+        xl_q[XL_REQUEST_PATH] <= 1'b1;
         got_open_q <= 1'b0;
-        if (!lost_q && !filling) begin
-          xl_q <= XL_IDENTIFYING;
-        end
       end
-      XL_IDENTIFYING: begin
-        if (identified) begin
-          xl_q <= XL_IDLE;
-          is_up_q <= 1'b1;
-        end
+    end
+    if (xl_q[XL_REQUEST_PATH]) begin
+      if (wins_path) begin
+        xl_q[XL_REQUEST_PATH] <= 1'b0;
+        xl_q[XL_REQUEST_OPEN] <= 1'b1;
+      end else if (gets_path) begin
+        xl_q[XL_REQUEST_PATH] <= 1'b0;
+        xl_q[XL_FORWARD_OPEN] <= 1'b1;
+      end else if (refused && !hold) begin
+        xl_q[XL_REQUEST_PATH] <= 1'b0;
+        xl_q[XL_OPEN_REJECT] <= 1'b1;
       end
-      XL_IDLE: begin
-        marked_q <= 1'b0;
-        if (gets_path) begin
-          xl_q <= XL_FORWARD_OPEN;
-        end else if (got_open_q && !hold) begin
-          xl_q <= XL_REQUEST_PATH;
-          got_open_q <= 1'b0;
-        end
+    end
+    if (xl_q[XL_REQUEST_OPEN]) begin
+      marked_q <= 1'b0;
+      if (open_handed_over && !due_q) begin
+        xl_q[XL_REQUEST_OPEN] <= 1'b0;
+        xl_q[XL_OPEN_CONFIRM_WAIT] <= 1'b1;
+        inbound_q <= 1'b1;
       end
-      XL_REQUEST_PATH: begin
-        if (wins_path) begin
-          xl_q <= XL_REQUEST_OPEN;
-        end else if (gets_path) begin
-          xl_q <= XL_FORWARD_OPEN;
-        end else if (refused && !hold) begin
-          xl_q <= XL_OPEN_REJECT;
-        end
-      end
-      XL_REQUEST_OPEN: begin
-        marked_q <= 1'b0;
-        if (open_handed_over && !due_q) begin
-          xl_q <= XL_OPEN_CONFIRM_WAIT;
-          inbound_q <= 1'b1;
-        end
-      end
-      XL_OPEN_CONFIRM_WAIT: begin
-        case (heard)
-          MESSAGE_ACCEPTED: begin
-            xl_q <= XL_CONNECTED;
-            outbound_q <= 1'b1;
-          end
-          MESSAGE_REJECTED: begin
-            xl_q <= XL_IDLE;
-            has_partner_q <= 1'b0;
-            inbound_q <= 1'b0;
-          end
-          MESSAGE_BACKOFF_RETRY: begin
-            xl_q <= XL_REQUEST_PATH;
-            has_partner_q <= 1'b0;
-            inbound_q <= 1'b0;
-          end
-          MESSAGE_BACKOFF_REVERSE: begin
-            xl_q <= XL_FORWARD_OPEN;
-            due_q <= 1'b1;
-            inbound_q <= 1'b0;
-          end
-          default: ;
-        endcase
-      end
-      XL_OPEN_REJECT: begin
-        if (sent_reject) begin
-          xl_q <= XL_IDLE;
-        end
-      end
-      XL_FORWARD_OPEN: begin
-        if (!due_q && !filling && !tx_holds) begin
-          xl_q <= XL_OPEN_RESPONSE_WAIT;
-          unanswered_q <= 1'b1;
-        end
-      end
-      XL_OPEN_RESPONSE_WAIT: begin
-        if (job_done && !rx_open) begin
-          got_open_q <= 1'b0;
-        end
-        if (rx_accept) begin
-          xl_q <= XL_CONNECTED;
-          message_q <= MESSAGE_ACCEPTED;
-          unanswered_q <= 1'b0;
+    end
+    if (xl_q[XL_OPEN_CONFIRM_WAIT]) begin
+      case (heard)
+        MESSAGE_ACCEPTED: begin
+          xl_q[XL_OPEN_CONFIRM_WAIT] <= 1'b0;
+          xl_q[XL_CONNECTED] <= 1'b1;
           outbound_q <= 1'b1;
-          inbound_q <= 1'b1;
-        end else if (rx_reject) begin
-          xl_q <= XL_IDLE;
-          message_q <= MESSAGE_REJECTED;
-          unanswered_q <= 1'b0;
+        end
+        MESSAGE_REJECTED: begin
+          xl_q[XL_OPEN_CONFIRM_WAIT] <= 1'b0;
+          xl_q[XL_IDLE] <= 1'b1;
           has_partner_q <= 1'b0;
-          got_open_q <= 1'b0;
-        end else if (backs_off) begin
-          unanswered_q <= 1'b0;
-          if (same_path) begin
-            xl_q <= XL_REQUEST_OPEN;
-            message_q <= MESSAGE_BACKOFF_REVERSE;
-            due_q <= 1'b1;
-          end else begin
-            xl_q <= XL_REQUEST_PATH;
-            message_q <= MESSAGE_BACKOFF_RETRY;
-            has_partner_q <= 1'b0;
-            marked_q <= 1'b1;
-          end
-        end else if (rx_aip) begin
-          message_q <= {2'd0, rx_aip_kind} | 4'd4;
+          inbound_q <= 1'b0;
         end
-      end
-      XL_CONNECTED: begin
-        got_open_q <= 1'b0;
-        if (rx_closed || (heard == MESSAGE_CLOSED)) begin
-          xl_q <= XL_CLOSE_WAIT;
-        end
-      end
-      XL_CLOSE_WAIT: begin
-        got_open_q <= 1'b0;
-        if (!outbound_q && !inbound_q) begin
+        MESSAGE_BACKOFF_RETRY: begin
+          xl_q[XL_OPEN_CONFIRM_WAIT] <= 1'b0;
+          xl_q[XL_REQUEST_PATH] <= 1'b1;
           has_partner_q <= 1'b0;
-          if (!tx_holds) begin
-            xl_q <= XL_IDLE;
-          end
+          inbound_q <= 1'b0;
         end
+        MESSAGE_BACKOFF_REVERSE: begin
+          xl_q[XL_OPEN_CONFIRM_WAIT] <= 1'b0;
+          xl_q[XL_FORWARD_OPEN] <= 1'b1;
+          due_q <= 1'b1;
+          inbound_q <= 1'b0;
+        end
+        default: ;
+      endcase
+    end
+    if (xl_q[XL_OPEN_REJECT]) begin
+      if (sent_reject) begin
+        xl_q[XL_OPEN_REJECT] <= 1'b0;
+        xl_q[XL_IDLE] <= 1'b1;
       end
-      XL_BREAK: begin
+    end
+    if (xl_q[XL_FORWARD_OPEN]) begin
+      if (!due_q && !filling && !tx_holds) begin
+        xl_q[XL_FORWARD_OPEN] <= 1'b0;
+        xl_q[XL_OPEN_RESPONSE_WAIT] <= 1'b1;
+        unanswered_q <= 1'b1;
+      end
+    end
+    if (xl_q[XL_OPEN_RESPONSE_WAIT]) begin
+      if (job_done && !rx_open) begin
         got_open_q <= 1'b0;
-        if (!break_owed_q) begin
-          xl_q <= XL_IDLE;
-        end
       end
-      XL_BREAK_WAIT: begin
+      if (rx_accept) begin
+        xl_q[XL_OPEN_RESPONSE_WAIT] <= 1'b0;
+        xl_q[XL_CONNECTED] <= 1'b1;
+        message_q <= MESSAGE_ACCEPTED;
+        unanswered_q <= 1'b0;
+        outbound_q <= 1'b1;
+        inbound_q <= 1'b1;
+      end else if (rx_reject) begin
+        xl_q[XL_OPEN_RESPONSE_WAIT] <= 1'b0;
+        xl_q[XL_IDLE] <= 1'b1;
+        message_q <= MESSAGE_REJECTED;
+        unanswered_q <= 1'b0;
+        has_partner_q <= 1'b0;
         got_open_q <= 1'b0;
-        if (late_q) begin
-          xl_q <= XL_IDLE;
+      end else if (backs_off) begin
+        unanswered_q <= 1'b0;
+        if (same_path) begin
+          xl_q[XL_OPEN_RESPONSE_WAIT] <= 1'b0;
+          xl_q[XL_REQUEST_OPEN] <= 1'b1;
+          message_q <= MESSAGE_BACKOFF_REVERSE;
+          due_q <= 1'b1;
+        end else begin
+          xl_q[XL_OPEN_RESPONSE_WAIT] <= 1'b0;
+          xl_q[XL_REQUEST_PATH] <= 1'b1;
+          message_q <= MESSAGE_BACKOFF_RETRY;
+          has_partner_q <= 1'b0;
+          marked_q <= 1'b1;
+        end
+      end else if (rx_aip) begin
+        message_q <= {2'd0, rx_aip_kind} | 4'd4;
+      end
+    end
+    if (xl_q[XL_CONNECTED]) begin
+      got_open_q <= 1'b0;
+      if (rx_closed || (heard == MESSAGE_CLOSED)) begin
+        xl_q[XL_CONNECTED] <= 1'b0;
+        xl_q[XL_CLOSE_WAIT] <= 1'b1;
+      end
+    end
+    if (xl_q[XL_CLOSE_WAIT]) begin
+      got_open_q <= 1'b0;
+      if (!outbound_q && !inbound_q) begin
+        has_partner_q <= 1'b0;
+        if (!tx_holds) begin
+          xl_q[XL_CLOSE_WAIT] <= 1'b0;
+          xl_q[XL_IDLE] <= 1'b1;
         end
       end
-      default: ;
-    endcase
+    end
+    if (xl_q[XL_BREAK]) begin
+      got_open_q <= 1'b0;
+      if (!break_owed_q) begin
+        xl_q[XL_BREAK] <= 1'b0;
+        xl_q[XL_IDLE] <= 1'b1;
+      end
+    end
+    if (xl_q[XL_BREAK_WAIT]) begin
+      got_open_q <= 1'b0;
+      if (late_q) begin
+        xl_q[XL_BREAK_WAIT] <= 1'b0;
+        xl_q[XL_IDLE] <= 1'b1;
+      end
+    end
     if (wins_path || gets_path) begin
       has_partner_q <= 1'b1;
       due_q <= 1'b0;
@@ -303,20 +325,20 @@ module sasx_link_state (
         message_q <= MESSAGE_BREAK;
       end
       if (lost_q) begin
-        xl_q <= XL_DOWN;
+        xl_q <= 13'd1 << XL_DOWN;
         is_up_q <= 1'b0;
       end else if (!got_break_q) begin
-        xl_q <= XL_BREAK_WAIT;
+        xl_q <= 13'd1 << XL_BREAK_WAIT;
         break_owed_q <= 1'b1;
-      end else if (xl_q == XL_BREAK_WAIT) begin
-        xl_q <= XL_IDLE;
+      end else if (xl_q[XL_BREAK_WAIT]) begin
+        xl_q <= 13'd1 << XL_IDLE;
       end else begin
-        xl_q <= XL_BREAK;
+        xl_q <= 13'd1 << XL_BREAK;
         break_owed_q <= 1'b1;
       end
     end
     if (rst) begin
-      xl_q <= 4'hb;
+      xl_q <= 13'h800;
       is_up_q <= 1'b0;
       lost_q <= 1'b1;
       got_break_q <= 1'b0;

@@ -3,33 +3,33 @@
 
 `default_nettype none
 
-// Whether a dword is one of a fixed set.
+// Whether the speller's letters are those of a primitive in a fixed set.
 module sasx_one_of_is_aip (
     input  wire enable,
-    input  wire [31:0] dword,
+    input  wire [44:0] letters,
     output reg found
 );
 
-  localparam [31:0] CODE_0 = 32'hbc9b9b9b;
-  localparam [31:0] CODE_1 = 32'hbc9b9ff0;
-  localparam [31:0] CODE_2 = 32'hbc9bf01e;
-  localparam [31:0] CODE_3 = 32'hbc9bfd81;
-  localparam [31:0] CODE_4 = 32'hbc9b8167;
-  localparam [31:0] CODE_5 = 32'hbc9b6718;
-  localparam [31:0] CODE_6 = 32'hbc9b1efd;
-  localparam [31:0] CODE_7 = 32'hbc9b18e4;
+  localparam [44:0] SPELLING_0 = 45'h10002000400;
+  localparam [44:0] SPELLING_1 = 45'h10004002000;
+  localparam [44:0] SPELLING_2 = 45'h10010000008;
+  localparam [44:0] SPELLING_3 = 45'h10020000200;
+  localparam [44:0] SPELLING_4 = 45'h10001000040;
+  localparam [44:0] SPELLING_5 = 45'h10000200004;
+  localparam [44:0] SPELLING_6 = 45'h10000044000;
+  localparam [44:0] SPELLING_7 = 45'h10000021000;
 
   always @* begin
     found = 1'b0;
     if (enable) begin
-      found = found || (dword == CODE_0);
-      found = found || (dword == CODE_1);
-      found = found || (dword == CODE_2);
-      found = found || (dword == CODE_3);
-      found = found || (dword == CODE_4);
-      found = found || (dword == CODE_5);
-      found = found || (dword == CODE_6);
-      found = found || (dword == CODE_7);
+      found = found || ((letters & SPELLING_0) == SPELLING_0);
+      found = found || ((letters & SPELLING_1) == SPELLING_1);
+      found = found || ((letters & SPELLING_2) == SPELLING_2);
+      found = found || ((letters & SPELLING_3) == SPELLING_3);
+      found = found || ((letters & SPELLING_4) == SPELLING_4);
+      found = found || ((letters & SPELLING_5) == SPELLING_5);
+      found = found || ((letters & SPELLING_6) == SPELLING_6);
+      found = found || ((letters & SPELLING_7) == SPELLING_7);
     end
   end
 

@@ -3,25 +3,25 @@
 
 `default_nettype none
 
-// Whether a dword is one of a fixed set.
+// Whether the speller's letters are those of a primitive in a fixed set.
 module sasx_one_of_is_close (
     input  wire enable,
-    input  wire [31:0] dword,
+    input  wire [44:0] letters,
     output reg found
 );
 
-  localparam [31:0] CODE_0 = 32'hbc0267e4;
-  localparam [31:0] CODE_1 = 32'hbc021e9b;
-  localparam [31:0] CODE_2 = 32'hbc029f1e;
-  localparam [31:0] CODE_3 = 32'hbc02e481;
+  localparam [44:0] SPELLING_0 = 45'h40201000;
+  localparam [44:0] SPELLING_1 = 45'h40040400;
+  localparam [44:0] SPELLING_2 = 45'h44000008;
+  localparam [44:0] SPELLING_3 = 45'h48000200;
 
   always @* begin
     found = 1'b0;
     if (enable) begin
-      found = found || (dword == CODE_0);
-      found = found || (dword == CODE_1);
-      found = found || (dword == CODE_2);
-      found = found || (dword == CODE_3);
+      found = found || ((letters & SPELLING_0) == SPELLING_0);
+      found = found || ((letters & SPELLING_1) == SPELLING_1);
+      found = found || ((letters & SPELLING_2) == SPELLING_2);
+      found = found || ((letters & SPELLING_3) == SPELLING_3);
     end
   end
 

@@ -3,21 +3,21 @@
 
 `default_nettype none
 
-// Whether a dword is one of a fixed set.
+// Whether the speller's letters are those of a primitive in a fixed set.
 module sasx_one_of_is_on_partial (
     input  wire enable,
-    input  wire [31:0] dword,
+    input  wire [44:0] letters,
     output reg found
 );
 
-  localparam [31:0] CODE_0 = 32'hbc9b8167;
-  localparam [31:0] CODE_1 = 32'hbc9b18e4;
+  localparam [44:0] SPELLING_0 = 45'h10001000040;
+  localparam [44:0] SPELLING_1 = 45'h10000021000;
 
   always @* begin
     found = 1'b0;
     if (enable) begin
-      found = found || (dword == CODE_0);
-      found = found || (dword == CODE_1);
+      found = found || ((letters & SPELLING_0) == SPELLING_0);
+      found = found || ((letters & SPELLING_1) == SPELLING_1);
     end
   end
 

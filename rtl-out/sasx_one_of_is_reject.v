@@ -3,53 +3,53 @@
 
 `default_nettype none
 
-// Whether a dword is one of a fixed set.
+// Whether the speller's letters are those of a primitive in a fixed set.
 module sasx_one_of_is_reject (
     input  wire enable,
-    input  wire [31:0] dword,
+    input  wire [44:0] letters,
     output reg found
 );
 
-  localparam [31:0] CODE_0 = 32'hbc9f9f9f;
-  localparam [31:0] CODE_1 = 32'hbc9fe4fd;
-  localparam [31:0] CODE_2 = 32'hbcfdfdfd;
-  localparam [31:0] CODE_3 = 32'hbcfdf0e4;
-  localparam [31:0] CODE_4 = 32'hbc9ffd67;
-  localparam [31:0] CODE_5 = 32'hbc9f029b;
-  localparam [31:0] CODE_6 = 32'hbc9f1ef0;
-  localparam [31:0] CODE_7 = 32'hbc9f6702;
-  localparam [31:0] CODE_8 = 32'hbc9f811e;
-  localparam [31:0] CODE_9 = 32'hbcfd021e;
-  localparam [31:0] CODE_10 = 32'hbcfd1881;
-  localparam [31:0] CODE_11 = 32'hbcfd1e9f;
-  localparam [31:0] CODE_12 = 32'hbcfd67f0;
-  localparam [31:0] CODE_13 = 32'hbcfd9f67;
-  localparam [31:0] CODE_14 = 32'hbcfde49b;
-  localparam [31:0] CODE_15 = 32'hbcfd9b18;
-  localparam [31:0] CODE_16 = 32'hbc9f9b81;
-  localparam [31:0] CODE_17 = 32'hbc9ff018;
+  localparam [44:0] SPELLING_0 = 45'h20004000800;
+  localparam [44:0] SPELLING_1 = 45'h20008004000;
+  localparam [44:0] SPELLING_2 = 45'h100020004000;
+  localparam [44:0] SPELLING_3 = 45'h100010001000;
+  localparam [44:0] SPELLING_4 = 45'h20020000040;
+  localparam [44:0] SPELLING_5 = 45'h20000008400;
+  localparam [44:0] SPELLING_6 = 45'h20000042000;
+  localparam [44:0] SPELLING_7 = 45'h20000200001;
+  localparam [44:0] SPELLING_8 = 45'h20001000008;
+  localparam [44:0] SPELLING_9 = 45'h100000008008;
+  localparam [44:0] SPELLING_10 = 45'h100000020200;
+  localparam [44:0] SPELLING_11 = 45'h100000040800;
+  localparam [44:0] SPELLING_12 = 45'h100000202000;
+  localparam [44:0] SPELLING_13 = 45'h100004000040;
+  localparam [44:0] SPELLING_14 = 45'h100008000400;
+  localparam [44:0] SPELLING_15 = 45'h100002000004;
+  localparam [44:0] SPELLING_16 = 45'h20002000200;
+  localparam [44:0] SPELLING_17 = 45'h20010000004;
 
   always @* begin
     found = 1'b0;
     if (enable) begin
-      found = found || (dword == CODE_0);
-      found = found || (dword == CODE_1);
-      found = found || (dword == CODE_2);
-      found = found || (dword == CODE_3);
-      found = found || (dword == CODE_4);
-      found = found || (dword == CODE_5);
-      found = found || (dword == CODE_6);
-      found = found || (dword == CODE_7);
-      found = found || (dword == CODE_8);
-      found = found || (dword == CODE_9);
-      found = found || (dword == CODE_10);
-      found = found || (dword == CODE_11);
-      found = found || (dword == CODE_12);
-      found = found || (dword == CODE_13);
-      found = found || (dword == CODE_14);
-      found = found || (dword == CODE_15);
-      found = found || (dword == CODE_16);
-      found = found || (dword == CODE_17);
+      found = found || ((letters & SPELLING_0) == SPELLING_0);
+      found = found || ((letters & SPELLING_1) == SPELLING_1);
+      found = found || ((letters & SPELLING_2) == SPELLING_2);
+      found = found || ((letters & SPELLING_3) == SPELLING_3);
+      found = found || ((letters & SPELLING_4) == SPELLING_4);
+      found = found || ((letters & SPELLING_5) == SPELLING_5);
+      found = found || ((letters & SPELLING_6) == SPELLING_6);
+      found = found || ((letters & SPELLING_7) == SPELLING_7);
+      found = found || ((letters & SPELLING_8) == SPELLING_8);
+      found = found || ((letters & SPELLING_9) == SPELLING_9);
+      found = found || ((letters & SPELLING_10) == SPELLING_10);
+      found = found || ((letters & SPELLING_11) == SPELLING_11);
+      found = found || ((letters & SPELLING_12) == SPELLING_12);
+      found = found || ((letters & SPELLING_13) == SPELLING_13);
+      found = found || ((letters & SPELLING_14) == SPELLING_14);
+      found = found || ((letters & SPELLING_15) == SPELLING_15);
+      found = found || ((letters & SPELLING_16) == SPELLING_16);
+      found = found || ((letters & SPELLING_17) == SPELLING_17);
     end
   end
 

@@ -17,7 +17,7 @@ module sasx_phy (
     output wire [31:0] tx_data,
     output wire tx_primitive,
     output wire phy_reset,
-    output wire [3:0] state,
+    output reg [3:0] state,
     // Management.
     input  wire microsecond,
     input  wire millisecond,
@@ -91,18 +91,31 @@ module sasx_phy (
     input  wire [3:0] heard
 );
 
-  localparam [3:0] XL_IDLE = 4'd0;
-  localparam [3:0] XL_REQUEST_PATH = 4'd1;
-  localparam [3:0] XL_CONNECTED = 4'd7;
-  localparam [3:0] XL_CLOSE_WAIT = 4'd8;
-  localparam [3:0] XL_FORWARD_OPEN = 4'd5;
+  localparam [3:0] STATE_NUMBER_0 = 4'd0;
+  localparam [3:0] STATE_NUMBER_1 = 4'd1;
+  localparam [3:0] STATE_NUMBER_2 = 4'd2;
+  localparam [3:0] STATE_NUMBER_3 = 4'd3;
+  localparam [3:0] STATE_NUMBER_4 = 4'd4;
+  localparam [3:0] STATE_NUMBER_5 = 4'd5;
+  localparam [3:0] STATE_NUMBER_6 = 4'd6;
+  localparam [3:0] STATE_NUMBER_7 = 4'd7;
+  localparam [3:0] STATE_NUMBER_8 = 4'd8;
+  localparam [3:0] STATE_NUMBER_9 = 4'd9;
+  localparam [3:0] STATE_NUMBER_10 = 4'ha;
+  localparam [3:0] STATE_NUMBER_11 = 4'hb;
+  localparam [3:0] STATE_NUMBER_12 = 4'hc;
+  localparam XL_IDLE = 0;
+  localparam XL_REQUEST_PATH = 1;
+  localparam XL_CONNECTED = 7;
+  localparam XL_CLOSE_WAIT = 8;
+  localparam XL_FORWARD_OPEN = 5;
   localparam [3:0] JOB_CROSS = 4'd2;
-  localparam [3:0] XL_REQUEST_OPEN = 4'd2;
+  localparam XL_REQUEST_OPEN = 2;
   localparam [3:0] JOB_REVERSE = 4'd4;
   localparam [3:0] JOB_SEND_BROADCAST = 4'd7;
   localparam [3:0] JOB_NOTHING = 4'd0;
-  localparam [3:0] XL_DOWN = 4'hb;
-  localparam [3:0] XL_OPEN_REJECT = 4'd4;
+  localparam XL_DOWN = 11;
+  localparam XL_OPEN_REJECT = 4;
 
   // In XL0 or XL1, with nothing waiting to change that.
   wire idle;
@@ -152,7 +165,7 @@ module sasx_phy (
   wire identification_link_usable;
   wire identification_expect_identify;
   wire identification_complete;
-  wire [3:0] link_state;
+  wire [12:0] link_state;
   wire link_up;
   wire link_steady;
   wire link_open_waits;
@@ -316,6 +329,7 @@ module sasx_phy (
       .live(frames_receiving || link_open_waits || link_owns_open),
       .routes_changed(routes_changed),
       .up(up),
+      .own_phy_up(link_up),
       .wants_lookup(route_wants_lookup),
       .lookup_begins(lookup_begins),
       .lookup_ends(lookup_ends),
@@ -386,7 +400,7 @@ module sasx_phy (
       .tx_strobe(tx_strobe),
       .tx_data(transmitter_tx_data),
       .tx_primitive(transmitter_tx_primitive),
-      .down(link_state == XL_DOWN),
+      .down(link_state[XL_DOWN]),
       .push(filling || (in_valid && link_taking)),
       .pushed(in_dword),
       .in_connection(transmitter_in_connection),
@@ -394,7 +408,7 @@ module sasx_phy (
       .match_rate(link_awaits_answer || transmitter_in_connection),
       .rate_steps(rate_steps_q),
       .want_break(link_want_break),
-      .want_reject(link_state == XL_OPEN_REJECT),
+      .want_reject(link_state[XL_OPEN_REJECT]),
       .reject_kind(route_verdict),
       .want_aip(progress_want_aip),
       .aip_kind(progress_aip_kind),
@@ -411,10 +425,9 @@ module sasx_phy (
   assign tx_data = transmitter_tx_data;
   assign tx_primitive = transmitter_tx_primitive;
   assign phy_reset = identification_phy_reset;
-  assign state = link_state;
   assign invalid_dword = receiver_early_is_invalid;
   assign broadcasts = receiver_broadcasts;
-  assign wants_lookup = route_wants_lookup && link_up;
+  assign wants_lookup = route_wants_lookup;
   assign destination = frames_destination;
   assign rate = frames_rate_code[1:0];
   assign rate_valid = rate_fits_q;
@@ -432,7 +445,7 @@ module sasx_phy (
   assign options = contender_options;
   assign has_idle_option = contender_has_idle_option;
   assign owns_open = link_owns_open;
-  assign awaits_open = (link_state == XL_FORWARD_OPEN) && link_open_due;
+  assign awaits_open = link_state[XL_FORWARD_OPEN] && link_open_due;
   assign wait_time = wait_timer_sampled;
   assign ignore_wait_time = link_ignore_wait_time;
   assign read_data = frames_read_data;
@@ -443,16 +456,59 @@ module sasx_phy (
   assign out_dword = receiver_dword;
   assign says = link_says;
   assign room = transmitter_room;
-  assign idle = (link_state == XL_IDLE) && link_steady && !link_open_waits && !filling;
-  assign settled = (link_state == XL_REQUEST_PATH) && link_steady && !route_refused;
+  assign idle = link_state[XL_IDLE] && link_steady && !link_open_waits && !filling;
+  assign settled = link_state[XL_REQUEST_PATH] && link_steady && !route_refused;
   assign job_done = served_q && job_ends;
   assign transmitter_in_connection = link_taking && (answered_q || link_passing);
+
+  always @* begin
+    state = 4'd0;
+    if (link_state[0]) begin
+      state = state | STATE_NUMBER_0;
+    end
+    if (link_state[1]) begin
+      state = state | STATE_NUMBER_1;
+    end
+    if (link_state[2]) begin
+      state = state | STATE_NUMBER_2;
+    end
+    if (link_state[3]) begin
+      state = state | STATE_NUMBER_3;
+    end
+    if (link_state[4]) begin
+      state = state | STATE_NUMBER_4;
+    end
+    if (link_state[5]) begin
+      state = state | STATE_NUMBER_5;
+    end
+    if (link_state[6]) begin
+      state = state | STATE_NUMBER_6;
+    end
+    if (link_state[7]) begin
+      state = state | STATE_NUMBER_7;
+    end
+    if (link_state[8]) begin
+      state = state | STATE_NUMBER_8;
+    end
+    if (link_state[9]) begin
+      state = state | STATE_NUMBER_9;
+    end
+    if (link_state[10]) begin
+      state = state | STATE_NUMBER_10;
+    end
+    if (link_state[11]) begin
+      state = state | STATE_NUMBER_11;
+    end
+    if (link_state[12]) begin
+      state = state | STATE_NUMBER_12;
+    end
+  end
 
   always @(posedge clk) begin
     rate_fits_q <= (frames_rate_code[3:2] == 2'd2) && (rate <= link_rate);
     free_q <= idle && transmitter_quiet && (!broadcast_pending || broadcast_had_turn_q);
     yielding_q <= settled && contender_ranked && progress_announced;
-    in_use_q <= (link_state == XL_CONNECTED) || (link_state == XL_CLOSE_WAIT);
+    in_use_q <= link_state[XL_CONNECTED] || link_state[XL_CLOSE_WAIT];
     if (link_paired) begin
       broadcast_had_turn_q <= 1'b0;
     end else if (filling) begin
@@ -462,7 +518,7 @@ module sasx_phy (
     if (link_awaits_answer && link_open_waits) begin
       wanted_job_q <= JOB_CROSS;
     end
-    if ((link_state == XL_REQUEST_OPEN) && link_open_due) begin
+    if (link_state[XL_REQUEST_OPEN] && link_open_due) begin
       wanted_job_q <= JOB_REVERSE;
     end
     if (idle && transmitter_rested && broadcast_pending) begin
@@ -473,7 +529,7 @@ module sasx_phy (
     end
     served_q <= (job_begins || served_q) && dispatcher_busy && (wanted_job_q != JOB_NOTHING);
     answered_q <= link_taking && (answered_q || in_valid);
-    if (link_state == XL_REQUEST_OPEN) begin
+    if (link_state[XL_REQUEST_OPEN]) begin
       connection_rate_q <= rate;
     end else if (filling) begin
       connection_rate_q <= path_rate;

@@ -7,7 +7,7 @@
 module sasx_progress (
     input  wire clk,
     input  wire rst,
-    input  wire [3:0] state,
+    input  wire [12:0] state,
     input  wire [1:0] waiting,
     input  wire refused,
     input  wire [3:0] heard,
@@ -17,7 +17,7 @@ module sasx_progress (
     input  wire open_waits,
     input  wire every_64_dwords,
     input  wire sent_aip,
-    output reg want_aip,
+    output wire want_aip,
     output wire [1:0] aip_kind,
     // The neighbour has had an AIP for this request, so it will yield to an OPEN.
     output wire announced,
@@ -25,90 +25,79 @@ module sasx_progress (
     output wire blocked
 );
 
-  localparam [3:0] XL_REQUEST_PATH = 4'd1;
+  localparam XL_REQUEST_PATH = 1;
+  localparam XL_OPEN_CONFIRM_WAIT = 3;
   localparam [1:0] WAITING_ON_PARTIAL = 2'd1;
-  localparam [3:0] XL_REQUEST_OPEN = 4'd2;
+  localparam XL_REQUEST_OPEN = 2;
   localparam [1:0] WAITING_NORMAL = 2'd0;
-  localparam [3:0] XL_OPEN_CONFIRM_WAIT = 4'd3;
   localparam [1:0] WAITING_ON_DEVICE = 2'd3;
-  localparam [3:0] XL_OPEN_RESPONSE_WAIT = 4'd6;
+  localparam XL_OPEN_RESPONSE_WAIT = 6;
 
   reg owed_q;
   reg [1:0] kind_q;
-  reg [3:0] before_q;
+  reg was_asking_q;
+  reg was_forwarded_q;
   reg told_q;
   // A crossing OPEN has waited since the last period began.
   reg kept_waiting_q;
   reg stuck_q;
 
+  assign want_aip = owed_q;
   assign aip_kind = kind_q;
   assign announced = told_q;
   assign blocked = stuck_q;
 
-  always @* begin
-    want_aip = owed_q;
-    case (state)
-      XL_REQUEST_PATH: ;
-      XL_REQUEST_OPEN: ;
-      XL_OPEN_CONFIRM_WAIT: ;
-      XL_OPEN_RESPONSE_WAIT: ;
-      default: want_aip = 1'b0;
-    endcase
-  end
-
   always @(posedge clk) begin
-    before_q <= state;
-    told_q <= (state == XL_REQUEST_PATH) && (told_q || sent_aip);
+    was_asking_q <= state[XL_REQUEST_PATH];
+    was_forwarded_q <= state[XL_OPEN_CONFIRM_WAIT];
+    told_q <= state[XL_REQUEST_PATH] && (told_q || sent_aip);
     kept_waiting_q <= open_waits && (kept_waiting_q || every_64_dwords);
     if (sent_aip) begin
       owed_q <= 1'b0;
     end
     stuck_q <= kind_q == WAITING_ON_PARTIAL;
-    case (state)
-      XL_REQUEST_PATH: begin
-        kind_q <= waiting;
-        if (!refused && ((before_q != XL_REQUEST_PATH) || (kind_q != waiting) || every_64_dwords))
-            begin
-          owed_q <= 1'b1;
-        end
+    if (state[XL_REQUEST_PATH]) begin
+      kind_q <= waiting;
+      if (!refused && (!was_asking_q || (kind_q != waiting) || every_64_dwords)) begin
+        owed_q <= 1'b1;
       end
-      XL_REQUEST_OPEN: begin
-        kind_q <= WAITING_NORMAL;
-        if (every_64_dwords) begin
-          owed_q <= 1'b1;
-        end
+    end else if (state[XL_REQUEST_OPEN]) begin
+      kind_q <= WAITING_NORMAL;
+      if (every_64_dwords) begin
+        owed_q <= 1'b1;
       end
-      XL_OPEN_CONFIRM_WAIT: begin
-        if (before_q != XL_OPEN_CONFIRM_WAIT) begin
-          kind_q <= WAITING_ON_DEVICE;
-          owed_q <= 1'b1;
-        end else if (heard[3:2] == 2'd1) begin
-          kind_q <= heard[1:0] & 2'd3;
-          owed_q <= 1'b1;
-        end
+    end else if (state[XL_OPEN_CONFIRM_WAIT]) begin
+      if (!was_forwarded_q) begin
+        kind_q <= WAITING_ON_DEVICE;
+        owed_q <= 1'b1;
+      end else if (heard[3:2] == 2'd1) begin
+        kind_q <= heard[1:0] & 2'd3;
+        owed_q <= 1'b1;
       end
-      XL_OPEN_RESPONSE_WAIT: begin
-        stuck_q <= stuck_q;
-        if (rx_aip) begin
-          stuck_q <= rx_aip_kind == WAITING_ON_PARTIAL;
-        end
-        owed_q <= kept_waiting_q && !sent_aip && (owed_q || every_64_dwords);
+    end else if (state[XL_OPEN_RESPONSE_WAIT]) begin
+      stuck_q <= stuck_q;
+      if (rx_aip) begin
+        stuck_q <= rx_aip_kind == WAITING_ON_PARTIAL;
       end
-      default: begin
-        kind_q <= WAITING_NORMAL;
-        owed_q <= 1'b0;
-        stuck_q <= 1'b0;
-      end
-    endcase
+      owed_q <= kept_waiting_q && !sent_aip && (owed_q || every_64_dwords);
+    end else begin
+      kind_q <= WAITING_NORMAL;
+      owed_q <= 1'b0;
+      stuck_q <= 1'b0;
+    end
     if (rst) begin
       owed_q <= 1'b0;
       kind_q <= 2'd0;
-      before_q <= 4'd0;
+      was_asking_q <= 1'b0;
+      was_forwarded_q <= 1'b0;
       told_q <= 1'b0;
       kept_waiting_q <= 1'b0;
       stuck_q <= 1'b0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, state[0], state[5:4], state[12:7]};
 
 endmodule
 

@@ -35,19 +35,19 @@ module sasx_receiver (
 
   localparam [31:0] SOAF = 32'hbc181e81;
   localparam [31:0] EOAF = 32'hbc18679f;
-  localparam [31:0] ERROR = 32'hbc0281fd;
-  localparam [31:0] OPEN_ACCEPT = 32'hbcf0f0f0;
-  localparam [31:0] BREAK_CODE = 32'hbc021867;
-  localparam [31:0] ON_CONNECTION = 32'hbc9b6718;
-  localparam [31:0] ON_DEVICE = 32'hbc9b1efd;
-  localparam [31:0] BROADCAST_0 = 32'hbce40281;
-  localparam [31:0] BROADCAST_1 = 32'hbce467fd;
-  localparam [31:0] BROADCAST_2 = 32'hbce48118;
-  localparam [31:0] BROADCAST_3 = 32'hbce4e4e4;
-  localparam [31:0] BROADCAST_4 = 32'hbce4f002;
-  localparam [31:0] BROADCAST_5 = 32'hbce4fd1e;
-  localparam [31:0] BROADCAST_6 = 32'hbce4189f;
-  localparam [31:0] BROADCAST_7 = 32'hbce49b67;
+  localparam [44:0] ERROR = 45'h41004000;
+  localparam [44:0] OPEN_ACCEPT = 45'h80010002000;
+  localparam [44:0] BREAK_CODE = 45'h40020040;
+  localparam [44:0] ON_CONNECTION = 45'h10000200004;
+  localparam [44:0] ON_DEVICE = 45'h10000044000;
+  localparam [44:0] BROADCAST_0 = 45'h40000008200;
+  localparam [44:0] BROADCAST_1 = 45'h40000204000;
+  localparam [44:0] BROADCAST_2 = 45'h40001000004;
+  localparam [44:0] BROADCAST_3 = 45'h40008001000;
+  localparam [44:0] BROADCAST_4 = 45'h40010000001;
+  localparam [44:0] BROADCAST_5 = 45'h40020000008;
+  localparam [44:0] BROADCAST_6 = 45'h40000020800;
+  localparam [44:0] BROADCAST_7 = 45'h40002000040;
   localparam [1:0] WAITING_ON_PARTIAL = 2'd1;
   localparam [1:0] WAITING_ON_CONNECTION = 2'd2;
   localparam [1:0] WAITING_ON_DEVICE = 2'd3;
@@ -55,6 +55,9 @@ module sasx_receiver (
 
   wire arrives;
   wire arrives_primitive;
+  wire [44:0] letters;
+  // `letters` belongs to a primitive that has just arrived.
+  reg spelt_q;
   reg [31:0] first_q;
   reg first_data_q;
   reg first_primitive_q;
@@ -76,6 +79,8 @@ module sasx_receiver (
   reg second_close_q;
   reg [8:0] second_redundant_q;
   reg [1:0] closes_before_q;
+  wire speller_has_comma;
+  wire [44:0] speller_letters;
   wire is_deletable_found;
   wire is_aip_found;
   wire is_on_partial_found;
@@ -83,33 +88,41 @@ module sasx_receiver (
   wire is_close_found;
   wire [8:0] sequences_detected;
 
+  sasx_speller u_speller (
+      .clk(clk),
+      .enable(rx_primitive),
+      .dword(rx_data),
+      .has_comma(speller_has_comma),
+      .letters(speller_letters)
+  );
+
   sasx_one_of_is_deletable u_is_deletable (
-      .enable(first_primitive_q),
-      .dword(first_q),
+      .enable(spelt_q),
+      .letters(letters),
       .found(is_deletable_found)
   );
 
   sasx_one_of_is_aip u_is_aip (
-      .enable(first_primitive_q),
-      .dword(first_q),
+      .enable(spelt_q),
+      .letters(letters),
       .found(is_aip_found)
   );
 
   sasx_one_of_is_on_partial u_is_on_partial (
-      .enable(first_primitive_q),
-      .dword(first_q),
+      .enable(spelt_q),
+      .letters(letters),
       .found(is_on_partial_found)
   );
 
   sasx_one_of_is_reject u_is_reject (
-      .enable(first_primitive_q),
-      .dword(first_q),
+      .enable(spelt_q),
+      .letters(letters),
       .found(is_reject_found)
   );
 
   sasx_one_of_is_close u_is_close (
-      .enable(first_primitive_q),
-      .dword(first_q),
+      .enable(spelt_q),
+      .letters(letters),
       .found(is_close_found)
   );
 
@@ -138,25 +151,27 @@ module sasx_receiver (
   assign broadcasts = sequences_detected[7:0];
   assign arrives = rx_strobe && link_ready;
   assign arrives_primitive = arrives && rx_primitive && !rx_invalid;
+  assign letters = speller_letters;
   assign counts = first_data_q || first_invalid_q || (first_primitive_q && !is_deletable_found);
 
   always @* begin
     redundant = 9'd0;
-    if (first_primitive_q) begin
-      redundant[0] = first_q == BROADCAST_0;
-      redundant[1] = first_q == BROADCAST_1;
-      redundant[2] = first_q == BROADCAST_2;
-      redundant[3] = first_q == BROADCAST_3;
-      redundant[4] = first_q == BROADCAST_4;
-      redundant[5] = first_q == BROADCAST_5;
-      redundant[6] = first_q == BROADCAST_6;
-      redundant[7] = first_q == BROADCAST_7;
-      redundant[8] = first_q == BREAK_CODE;
+    if (spelt_q) begin
+      redundant[0] = (letters & BROADCAST_0) == BROADCAST_0;
+      redundant[1] = (letters & BROADCAST_1) == BROADCAST_1;
+      redundant[2] = (letters & BROADCAST_2) == BROADCAST_2;
+      redundant[3] = (letters & BROADCAST_3) == BROADCAST_3;
+      redundant[4] = (letters & BROADCAST_4) == BROADCAST_4;
+      redundant[5] = (letters & BROADCAST_5) == BROADCAST_5;
+      redundant[6] = (letters & BROADCAST_6) == BROADCAST_6;
+      redundant[7] = (letters & BROADCAST_7) == BROADCAST_7;
+      redundant[8] = (letters & BREAK_CODE) == BREAK_CODE;
     end
   end
 
   always @(posedge clk) begin
     first_q <= rx_data;
+    spelt_q <= arrives_primitive && speller_has_comma;
     first_data_q <= arrives && !rx_primitive && !rx_invalid;
     first_primitive_q <= arrives_primitive;
     first_invalid_q <= arrives && rx_invalid;
@@ -165,18 +180,18 @@ module sasx_receiver (
     second_q <= {2'd0, first_q} | {{1'b0, first_primitive_q}, 32'd0} | {first_invalid_q, 33'd0};
     second_counts_q <= counts;
     second_passes_q <= counts && !(|redundant);
-    second_damaged_q <= first_invalid_q || (first_primitive_q && (first_q == ERROR));
+    second_damaged_q <= first_invalid_q || (spelt_q && ((letters & ERROR) == ERROR));
     second_aip_q <= is_aip_found;
     if (is_on_partial_found) begin
       second_aip_kind_q <= WAITING_ON_PARTIAL;
-    end else if (first_q == ON_CONNECTION) begin
+    end else if ((letters & ON_CONNECTION) == ON_CONNECTION) begin
       second_aip_kind_q <= WAITING_ON_CONNECTION;
-    end else if (first_q == ON_DEVICE) begin
+    end else if ((letters & ON_DEVICE) == ON_DEVICE) begin
       second_aip_kind_q <= WAITING_ON_DEVICE;
     end else begin
       second_aip_kind_q <= WAITING_NORMAL;
     end
-    second_accept_q <= first_primitive_q && (first_q == OPEN_ACCEPT);
+    second_accept_q <= spelt_q && ((letters & OPEN_ACCEPT) == OPEN_ACCEPT);
     second_reject_q <= is_reject_found;
     second_close_q <= is_close_found;
     second_redundant_q <= redundant;
@@ -186,6 +201,7 @@ module sasx_receiver (
       closes_before_q <= 2'd0;
     end
     if (rst) begin
+      spelt_q <= 1'b0;
       first_data_q <= 1'b0;
       first_primitive_q <= 1'b0;
       first_invalid_q <= 1'b0;

@@ -14,6 +14,8 @@ module sasx_route (
     input  wire live,
     input  wire routes_changed,
     input  wire [12:0] up,
+    // Until then its port is not known.
+    input  wire own_phy_up,
     output wire wants_lookup,
     input  wire lookup_begins,
     input  wire lookup_ends,
@@ -62,7 +64,7 @@ module sasx_route (
     end
     if (addressed || (routes_changed && known_q)) begin
       known_q <= 1'b1;
-      wanted_q <= 1'b1;
+      wanted_q <= own_phy_up;
     end
     if (began || !live) begin
       known_q <= 1'b0;

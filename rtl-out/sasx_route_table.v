@@ -32,22 +32,22 @@ module sasx_route_table (
 );
 
   localparam [31:0] LAST_SLOT = 32'h5ff;
-  localparam [3:0] STEP_WALK = 4'd7;
-  localparam [3:0] STEP_HEAD = 4'd6;
-  localparam [3:0] STEP_WAKE = 4'd0;
-  localparam [3:0] STEP_CLEAR = 4'd1;
-  localparam [3:0] STEP_IDLE = 4'd2;
+  localparam STEP_WALK = 7;
+  localparam STEP_HEAD = 6;
+  localparam STEP_WAKE = 0;
+  localparam STEP_CLEAR = 1;
+  localparam STEP_IDLE = 2;
   localparam [1:0] WALK_FIND = 2'd0;
-  localparam [3:0] STEP_HASH = 4'd5;
-  localparam [3:0] STEP_LOAD = 4'd3;
-  localparam [3:0] STEP_LOADED = 4'd4;
+  localparam STEP_HASH = 5;
+  localparam STEP_LOAD = 3;
+  localparam STEP_LOADED = 4;
   localparam [1:0] WALK_REMOVE = 2'd1;
-  localparam [3:0] STEP_REPLACE = 4'd9;
-  localparam [3:0] STEP_UNLINK = 4'd8;
-  localparam [3:0] STEP_STORE = 4'ha;
+  localparam STEP_REPLACE = 9;
+  localparam STEP_UNLINK = 8;
+  localparam STEP_STORE = 10;
   localparam [1:0] WALK_INSERT = 2'd2;
 
-  reg [3:0] step_q;
+  reg [10:0] step_q;
   reg [1:0] purpose_q;
   reg cleared_q;
   reg past_last_slot_q;
@@ -104,8 +104,8 @@ module sasx_route_table (
   // A link is a slot number, and below it a bit that is clear at the end of a chain.
   sasx_ram #(.WIDTH(12), .DEPTH(1536), .ADDRESS_WIDTH(11)) u_links (
       .clk(clk),
-      .write(step_q == STEP_UNLINK ? has_before_q : entries_write),
-      .write_address(step_q == STEP_UNLINK ? before_slot_q : slot_q),
+      .write(step_q[STEP_UNLINK] ? has_before_q : entries_write),
+      .write_address(step_q[STEP_UNLINK] ? before_slot_q : slot_q),
       .write_data(head_q),
       .read_address(link[11:1]),
       .read_data(links_read_data)
@@ -113,8 +113,7 @@ module sasx_route_table (
 
   sasx_ram #(.WIDTH(12), .DEPTH(2048), .ADDRESS_WIDTH(11)) u_heads (
       .clk(clk),
-      .write(step_q == STEP_UNLINK ? !has_before_q : !cleared_q || ((step_q == STEP_STORE) &&
-          enabled_q)),
+      .write(step_q[STEP_UNLINK] ? !has_before_q : !cleared_q || (step_q[STEP_STORE] && enabled_q)),
       .write_address(cleared_q ? bucket_q : slot_q),
       .write_data(heads_write_data),
       .read_address(hash),
@@ -123,9 +122,9 @@ module sasx_route_table (
 
   sasx_ram #(.WIDTH(12), .DEPTH(1536), .ADDRESS_WIDTH(11)) u_holders (
       .clk(clk),
-      .write(step_q == STEP_UNLINK ? has_first_q : step_q == STEP_STORE),
-      .write_address(step_q == STEP_UNLINK ? first_slot_q : slot_q),
-      .write_data(step_q == STEP_UNLINK ? others_q : result_q | target_phy_q),
+      .write(step_q[STEP_UNLINK] ? has_first_q : step_q[STEP_STORE]),
+      .write_address(step_q[STEP_UNLINK] ? first_slot_q : slot_q),
+      .write_data(step_q[STEP_UNLINK] ? others_q : result_q | target_phy_q),
       .read_address(link[11:1]),
       .read_data(holders_read_data)
   );
@@ -145,12 +144,12 @@ module sasx_route_table (
       visit_slot_q[10:7]} == 11'd2, {7'd0, visit_slot_q[10:7]} == 11'd1, {7'd0, visit_slot_q[10:7]}
       == 11'd0};
   assign hit = visit_real_q && (&visit_same_q);
-  assign entries_write = (step_q == STEP_STORE) || ((step_q == STEP_CLEAR) && !past_last_slot_q);
+  assign entries_write = step_q[STEP_STORE] || (step_q[STEP_CLEAR] && !past_last_slot_q);
 
   always @* begin
-    if (step_q == STEP_WALK) begin
+    if (step_q[STEP_WALK]) begin
       link = links_read_data;
-    end else if (step_q == STEP_HEAD) begin
+    end else if (step_q[STEP_HEAD]) begin
       link = heads_read_data;
     end else begin
       link = {slot_q, 1'b0};
@@ -158,7 +157,7 @@ module sasx_route_table (
   end
 
   always @* begin
-    if (step_q == STEP_UNLINK) begin
+    if (step_q[STEP_UNLINK]) begin
       heads_write_data = head_q;
     end else begin
       heads_write_data = 12'd0;
@@ -170,8 +169,8 @@ module sasx_route_table (
 
   always @(posedge clk) begin
     read_slot_q <= link[11:1];
-    read_real_q <= link[0] && ((step_q == STEP_HEAD) || read_real_q);
-    visiting_q <= step_q == STEP_WALK;
+    read_real_q <= link[0] && (step_q[STEP_HEAD] || read_real_q);
+    visiting_q <= step_q[STEP_WALK];
     visit_real_q <= read_real_q;
     visit_last_q <= !read_real_q || !links_read_data[0];
     visit_is_target_q <= read_slot_q == slot_q;
@@ -196,110 +195,127 @@ module sasx_route_table (
     target_phy_q[11] <= phy == 4'hb;
     find_over_q <= 1'b0;
     access_over_q <= 1'b0;
-    case (step_q)
-      STEP_WAKE: begin
-        key_q <= 64'd0;
-        enabled_q <= 1'b0;
-        head_q <= 12'd0;
-        step_q <= STEP_CLEAR;
+    if (step_q[STEP_WAKE]) begin
+      key_q <= 64'd0;
+      enabled_q <= 1'b0;
+      head_q <= 12'd0;
+      step_q[STEP_WAKE] <= 1'b0;
+      step_q[STEP_CLEAR] <= 1'b1;
+    end
+    if (step_q[STEP_CLEAR]) begin
+      slot_q <= slot_q + 11'd1;
+      if ({21'd0, slot_q} == LAST_SLOT) begin
+        past_last_slot_q <= 1'b1;
       end
-      STEP_CLEAR: begin
-        slot_q <= slot_q + 11'd1;
-        if ({21'd0, slot_q} == LAST_SLOT) begin
-          past_last_slot_q <= 1'b1;
-        end
-        if ((&slot_q)) begin
-          step_q <= STEP_IDLE;
-          cleared_q <= 1'b1;
-        end
+      if ((&slot_q)) begin
+        step_q[STEP_CLEAR] <= 1'b0;
+        step_q[STEP_IDLE] <= 1'b1;
+        cleared_q <= 1'b1;
       end
-      STEP_IDLE: begin
-        purpose_q <= WALK_FIND;
-        if (find) begin
-          key_q <= find_address;
-          step_q <= STEP_HASH;
-        end
-        if (access) begin
-          slot_q <= {phy, 7'd0} | {4'd0, index};
-          step_q <= STEP_LOAD;
-        end
+    end
+    if (step_q[STEP_IDLE]) begin
+      purpose_q <= WALK_FIND;
+      if (find) begin
+        key_q <= find_address;
+        step_q[STEP_IDLE] <= 1'b0;
+        step_q[STEP_HASH] <= 1'b1;
       end
-      STEP_LOAD: step_q <= STEP_LOADED;
-      STEP_LOADED: begin
-        key_q <= entries_read_data[64:1];
-        enabled_q <= entries_read_data[0];
-        purpose_q <= WALK_REMOVE;
-        passed_target_q <= 1'b0;
-        has_before_q <= 1'b0;
-        has_first_q <= 1'b0;
-        others_q <= 12'd0;
-        if (!write) begin
-          step_q <= STEP_IDLE;
-          access_over_q <= 1'b1;
-        end else if (entries_read_data[0]) begin
-          step_q <= STEP_HASH;
-        end else begin
-          step_q <= STEP_REPLACE;
-        end
+      if (access) begin
+        slot_q <= {phy, 7'd0} | {4'd0, index};
+        step_q[STEP_IDLE] <= 1'b0;
+        step_q[STEP_LOAD] <= 1'b1;
       end
-      STEP_HASH: begin
-        bucket_q <= hash;
-        step_q <= STEP_HEAD;
-      end
-      STEP_HEAD: begin
-        head_q <= heads_read_data;
-        step_q <= STEP_WALK;
-      end
-      STEP_WALK: begin
-        if (hit) begin
-          result_q <= visit_holders_q;
-        end else begin
-          result_q <= 12'd0;
-        end
-        if (visiting_q && (purpose_q == WALK_REMOVE)) begin
-          if (visit_is_target_q) begin
-            passed_target_q <= 1'b1;
-            head_q <= visit_link_q;
-          end else begin
-            if (!passed_target_q) begin
-              has_before_q <= 1'b1;
-              before_slot_q <= visit_slot_q;
-            end
-            if (!has_first_q) begin
-              first_slot_q <= visit_slot_q;
-            end
-            if (hit) begin
-              has_first_q <= 1'b1;
-              others_q <= others_q | visit_phy;
-            end
-          end
-          if (visit_last_q) begin
-            step_q <= STEP_UNLINK;
-          end
-        end else if (visiting_q && (hit || visit_last_q)) begin
-          if (purpose_q == WALK_FIND) begin
-            step_q <= STEP_IDLE;
-            find_over_q <= 1'b1;
-          end else begin
-            step_q <= STEP_STORE;
-          end
-        end
-      end
-      STEP_UNLINK: step_q <= STEP_REPLACE;
-      STEP_REPLACE: begin
-        key_q <= new_address;
-        enabled_q <= new_enable;
-        purpose_q <= WALK_INSERT;
-        step_q <= STEP_HASH;
-      end
-      STEP_STORE: begin
-        step_q <= STEP_IDLE;
+    end
+    if (step_q[STEP_LOAD]) begin
+      step_q[STEP_LOAD] <= 1'b0;
+      step_q[STEP_LOADED] <= 1'b1;
+    end
+    if (step_q[STEP_LOADED]) begin
+      key_q <= entries_read_data[64:1];
+      enabled_q <= entries_read_data[0];
+      purpose_q <= WALK_REMOVE;
+      passed_target_q <= 1'b0;
+      has_before_q <= 1'b0;
+      has_first_q <= 1'b0;
+      others_q <= 12'd0;
+      if (!write) begin
+        step_q[STEP_LOADED] <= 1'b0;
+        step_q[STEP_IDLE] <= 1'b1;
         access_over_q <= 1'b1;
+      end else if (entries_read_data[0]) begin
+        step_q[STEP_LOADED] <= 1'b0;
+        step_q[STEP_HASH] <= 1'b1;
+      end else begin
+        step_q[STEP_LOADED] <= 1'b0;
+        step_q[STEP_REPLACE] <= 1'b1;
       end
-      default: ;
-    endcase
+    end
+    if (step_q[STEP_HASH]) begin
+      bucket_q <= hash;
+      step_q[STEP_HASH] <= 1'b0;
+      step_q[STEP_HEAD] <= 1'b1;
+    end
+    if (step_q[STEP_HEAD]) begin
+      head_q <= heads_read_data;
+      step_q[STEP_HEAD] <= 1'b0;
+      step_q[STEP_WALK] <= 1'b1;
+    end
+    if (step_q[STEP_WALK]) begin
+      if (hit) begin
+        result_q <= visit_holders_q;
+      end else begin
+        result_q <= 12'd0;
+      end
+      if (visiting_q && (purpose_q == WALK_REMOVE)) begin
+        if (visit_is_target_q) begin
+          passed_target_q <= 1'b1;
+          head_q <= visit_link_q;
+        end else begin
+          if (!passed_target_q) begin
+            has_before_q <= 1'b1;
+            before_slot_q <= visit_slot_q;
+          end
+          if (!has_first_q) begin
+            first_slot_q <= visit_slot_q;
+          end
+          if (hit) begin
+            has_first_q <= 1'b1;
+            others_q <= others_q | visit_phy;
+          end
+        end
+        if (visit_last_q) begin
+          step_q[STEP_WALK] <= 1'b0;
+          step_q[STEP_UNLINK] <= 1'b1;
+        end
+      end else if (visiting_q && (hit || visit_last_q)) begin
+        if (purpose_q == WALK_FIND) begin
+          step_q[STEP_WALK] <= 1'b0;
+          step_q[STEP_IDLE] <= 1'b1;
+          find_over_q <= 1'b1;
+        end else begin
+          step_q[STEP_WALK] <= 1'b0;
+          step_q[STEP_STORE] <= 1'b1;
+        end
+      end
+    end
+    if (step_q[STEP_UNLINK]) begin
+      step_q[STEP_UNLINK] <= 1'b0;
+      step_q[STEP_REPLACE] <= 1'b1;
+    end
+    if (step_q[STEP_REPLACE]) begin
+      key_q <= new_address;
+      enabled_q <= new_enable;
+      purpose_q <= WALK_INSERT;
+      step_q[STEP_REPLACE] <= 1'b0;
+      step_q[STEP_HASH] <= 1'b1;
+    end
+    if (step_q[STEP_STORE]) begin
+      step_q[STEP_STORE] <= 1'b0;
+      step_q[STEP_IDLE] <= 1'b1;
+      access_over_q <= 1'b1;
+    end
     if (rst) begin
-      step_q <= 4'd0;
+      step_q <= 11'd1;
       cleared_q <= 1'b0;
       past_last_slot_q <= 1'b0;
       slot_q <= 11'd0;

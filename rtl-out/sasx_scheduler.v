@@ -49,26 +49,28 @@ module sasx_scheduler (
   localparam [3:0] JOB_NOTHING = 4'd0;
   localparam [3:0] JOB_GRANT = 4'd9;
   localparam [3:0] JOB_REVERSE = 4'd4;
-  localparam [3:0] PHASE_IDLE = 4'd0;
-  localparam [3:0] PHASE_INSPECT = 4'd1;
-  localparam [3:0] PHASE_TARGET = 4'd3;
-  localparam [3:0] PHASE_BEGIN = 4'd2;
-  localparam [3:0] PHASE_SETTLE = 4'hb;
+  localparam PHASE_IDLE = 0;
+  localparam PHASE_PICK = 1;
+  localparam PHASE_TARGET = 4;
+  localparam PHASE_INSPECT = 2;
+  localparam PHASE_BEGIN = 3;
+  localparam PHASE_SETTLE = 12;
   localparam [3:0] JOB_INTRODUCE = 4'd8;
-  localparam [3:0] PHASE_INTRODUCE = 4'ha;
+  localparam PHASE_INTRODUCE = 11;
   localparam [3:0] JOB_RANK = 4'd1;
   localparam [3:0] JOB_CROSS = 4'd2;
   localparam [3:0] JOB_RECOVER = 4'd3;
-  localparam [3:0] PHASE_GATHER = 4'd7;
-  localparam [3:0] PHASE_CHOOSE = 4'd4;
-  localparam [3:0] PHASE_COMMIT = 4'd5;
-  localparam [3:0] PHASE_STREAM = 4'd6;
-  localparam [3:0] PHASE_LAUNCH = 4'd8;
-  localparam [3:0] PHASE_COMPARE = 4'd9;
+  localparam PHASE_GATHER = 8;
+  localparam PHASE_CHOOSE = 5;
+  localparam PHASE_COMMIT = 6;
+  localparam PHASE_STREAM = 7;
+  localparam PHASE_LAUNCH = 9;
+  localparam PHASE_COMPARE = 10;
 
   wire [11:0] wants;
-  reg [3:0] phase_q;
+  reg [12:0] phase_q;
   reg [11:0] batch_q;
+  reg has_batch_q;
   reg [3:0] current_q;
   reg [11:0] chosen_q;
   reg [12:0] options_q;
@@ -125,8 +127,8 @@ module sasx_scheduler (
   assign wins_path = source_q;
   assign gets_path = destination_q;
   assign filling = fill_q;
-  assign start_sending = phase_q == PHASE_CHOOSE;
-  assign start_comparing = phase_q == PHASE_LAUNCH;
+  assign start_sending = phase_q[PHASE_CHOOSE];
+  assign start_comparing = phase_q[PHASE_LAUNCH];
   assign start_introducing = introduction_starts_q;
   assign comparer_has_bus = comparer_reads_q;
   assign address = word_q;
@@ -137,12 +139,13 @@ module sasx_scheduler (
 
   always @* begin
     job_begins = 12'd0;
-    if ((phase_q == PHASE_BEGIN) && (current_q != JOB_NOTHING)) begin
+    if (phase_q[PHASE_BEGIN] && (current_q != JOB_NOTHING)) begin
       job_begins = chosen_q;
     end
   end
 
   always @(posedge clk) begin
+    has_batch_q <= (|batch_q);
     options_q <= destinations;
     makes_path_q <= (current_q == JOB_GRANT) || (current_q == JOB_REVERSE);
     withdrawn_q <= (current_q == JOB_GRANT) && !(|(chosen_q & eligible));
@@ -152,103 +155,126 @@ module sasx_scheduler (
     introduction_starts_q <= 1'b0;
     settling_q <= {settling_q[1:0], 1'b0};
     word_q <= word_q + 4'd1;
-    case (phase_q)
-      PHASE_IDLE: begin
-        current_q <= JOB_GRANT;
-        word_q <= 4'd0;
-        if ((|batch_q)) begin
-          chosen_q <= first_in_batch_lowest;
-          batch_q <= batch_q & ~first_in_batch_lowest;
-          phase_q <= PHASE_INSPECT;
-        end else begin
-          chosen_q <= winner;
-          batch_q <= wants;
-          if ((|eligible)) begin
-            word_q <= 4'd1;
-            phase_q <= PHASE_TARGET;
-          end
-        end
-        working_q <= (|batch_q) || (|eligible);
-        holding_q <= (|batch_q) || (|eligible);
-      end
-      PHASE_INSPECT: begin
-        current_q <= job_of_chosen;
-        word_q <= 4'd0;
-        phase_q <= PHASE_BEGIN;
-      end
-      PHASE_BEGIN: begin
-        if (current_q == JOB_NOTHING) begin
-          phase_q <= PHASE_SETTLE;
-          settling_q <= 3'd4;
-          holding_q <= 1'b0;
-        end else if (current_q == JOB_INTRODUCE) begin
-          phase_q <= PHASE_INTRODUCE;
-          word_q <= 4'd8;
-          introduction_starts_q <= 1'b1;
-          holding_q <= 1'b0;
-        end else if ((current_q == JOB_RANK) || (current_q == JOB_CROSS) || (current_q ==
-            JOB_RECOVER)) begin
-          phase_q <= PHASE_GATHER;
-          comparer_reads_q <= 1'b1;
-          holding_q <= 1'b0;
-        end else begin
-          phase_q <= PHASE_TARGET;
+    if (phase_q[PHASE_IDLE]) begin
+      current_q <= JOB_GRANT;
+      word_q <= 4'd0;
+      chosen_q <= winner;
+      if (has_batch_q) begin
+        phase_q[PHASE_IDLE] <= 1'b0;
+        phase_q[PHASE_PICK] <= 1'b1;
+      end else begin
+        batch_q <= wants;
+        if ((|eligible)) begin
+          word_q <= 4'd1;
+          phase_q[PHASE_IDLE] <= 1'b0;
+          phase_q[PHASE_TARGET] <= 1'b1;
         end
       end
-      PHASE_TARGET: begin
-        no_winner_q <= !(|chosen_q);
-        phase_q <= PHASE_CHOOSE;
-      end
-      PHASE_CHOOSE: begin
-        if (!withdrawn_q) begin
-          fill_q <= first_option_lowest[11:0];
-          if (makes_path_q && (|options_q)) begin
-            source_q <= chosen_q;
-          end
-          if (makes_path_q) begin
-            destination_q <= first_option_lowest;
-          end
-        end
-        phase_q <= PHASE_COMMIT;
-      end
-      PHASE_COMMIT: begin
+      working_q <= has_batch_q || (|eligible);
+      holding_q <= !has_batch_q && (|eligible);
+    end
+    if (phase_q[PHASE_PICK]) begin
+      chosen_q <= first_in_batch_lowest;
+      holding_q <= 1'b1;
+      phase_q[PHASE_PICK] <= 1'b0;
+      phase_q[PHASE_INSPECT] <= 1'b1;
+    end
+    if (phase_q[PHASE_INSPECT]) begin
+      current_q <= job_of_chosen;
+      batch_q <= batch_q & ~chosen_q;
+      word_q <= 4'd0;
+      phase_q[PHASE_INSPECT] <= 1'b0;
+      phase_q[PHASE_BEGIN] <= 1'b1;
+    end
+    if (phase_q[PHASE_BEGIN]) begin
+      if (current_q == JOB_NOTHING) begin
+        phase_q[PHASE_BEGIN] <= 1'b0;
+        phase_q[PHASE_SETTLE] <= 1'b1;
+        settling_q <= 3'd4;
         holding_q <= 1'b0;
-        phase_q <= PHASE_STREAM;
+      end else if (current_q == JOB_INTRODUCE) begin
+        phase_q[PHASE_BEGIN] <= 1'b0;
+        phase_q[PHASE_INTRODUCE] <= 1'b1;
+        word_q <= 4'd8;
+        introduction_starts_q <= 1'b1;
+        holding_q <= 1'b0;
+      end else if ((current_q == JOB_RANK) || (current_q == JOB_CROSS) || (current_q ==
+          JOB_RECOVER)) begin
+        phase_q[PHASE_BEGIN] <= 1'b0;
+        phase_q[PHASE_GATHER] <= 1'b1;
+        comparer_reads_q <= 1'b1;
+        holding_q <= 1'b0;
+      end else begin
+        phase_q[PHASE_BEGIN] <= 1'b0;
+        phase_q[PHASE_TARGET] <= 1'b1;
       end
-      PHASE_STREAM: begin
-        if (last_dword) begin
-          fill_q <= 12'd0;
-          settling_q <= 3'd1;
-          phase_q <= PHASE_SETTLE;
+    end
+    if (phase_q[PHASE_TARGET]) begin
+      no_winner_q <= !(|chosen_q);
+      phase_q[PHASE_TARGET] <= 1'b0;
+      phase_q[PHASE_CHOOSE] <= 1'b1;
+    end
+    if (phase_q[PHASE_CHOOSE]) begin
+      if (!withdrawn_q) begin
+        fill_q <= first_option_lowest[11:0];
+        if (makes_path_q && (|options_q)) begin
+          source_q <= chosen_q;
+        end
+        if (makes_path_q) begin
+          destination_q <= first_option_lowest;
         end
       end
-      PHASE_GATHER: phase_q <= PHASE_LAUNCH;
-      PHASE_LAUNCH: phase_q <= PHASE_COMPARE;
-      PHASE_COMPARE: begin
-        if (!comparing) begin
-          comparer_reads_q <= 1'b0;
-          settling_q <= 3'd1;
-          phase_q <= PHASE_SETTLE;
-        end
+      phase_q[PHASE_CHOOSE] <= 1'b0;
+      phase_q[PHASE_COMMIT] <= 1'b1;
+    end
+    if (phase_q[PHASE_COMMIT]) begin
+      holding_q <= 1'b0;
+      phase_q[PHASE_COMMIT] <= 1'b0;
+      phase_q[PHASE_STREAM] <= 1'b1;
+    end
+    if (phase_q[PHASE_STREAM]) begin
+      if (last_dword) begin
+        fill_q <= 12'd0;
+        settling_q <= 3'd1;
+        phase_q[PHASE_STREAM] <= 1'b0;
+        phase_q[PHASE_SETTLE] <= 1'b1;
       end
-      PHASE_INTRODUCE: begin
-        if (introduced) begin
-          settling_q <= 3'd1;
-          phase_q <= PHASE_SETTLE;
-        end
+    end
+    if (phase_q[PHASE_GATHER]) begin
+      phase_q[PHASE_GATHER] <= 1'b0;
+      phase_q[PHASE_LAUNCH] <= 1'b1;
+    end
+    if (phase_q[PHASE_LAUNCH]) begin
+      phase_q[PHASE_LAUNCH] <= 1'b0;
+      phase_q[PHASE_COMPARE] <= 1'b1;
+    end
+    if (phase_q[PHASE_COMPARE]) begin
+      if (!comparing) begin
+        comparer_reads_q <= 1'b0;
+        settling_q <= 3'd1;
+        phase_q[PHASE_COMPARE] <= 1'b0;
+        phase_q[PHASE_SETTLE] <= 1'b1;
       end
-      PHASE_SETTLE: begin
-        word_q <= 4'd0;
-        if (settling_q[2]) begin
-          working_q <= 1'b0;
-          phase_q <= PHASE_IDLE;
-        end
+    end
+    if (phase_q[PHASE_INTRODUCE]) begin
+      if (introduced) begin
+        settling_q <= 3'd1;
+        phase_q[PHASE_INTRODUCE] <= 1'b0;
+        phase_q[PHASE_SETTLE] <= 1'b1;
       end
-      default: ;
-    endcase
+    end
+    if (phase_q[PHASE_SETTLE]) begin
+      word_q <= 4'd0;
+      if (settling_q[2]) begin
+        working_q <= 1'b0;
+        phase_q[PHASE_SETTLE] <= 1'b0;
+        phase_q[PHASE_IDLE] <= 1'b1;
+      end
+    end
     if (rst) begin
-      phase_q <= 4'd0;
+      phase_q <= 13'd1;
       batch_q <= 12'd0;
+      has_batch_q <= 1'b0;
       current_q <= 4'd0;
       chosen_q <= 12'd0;
       source_q <= 12'd0;

@@ -60,7 +60,7 @@ module sasx_transmitter (
   reg tolerance_owed_q;
   // ALIGNs to send after each dword, and those still owed. In unary, as is `idles`.
   reg [6:0] matching_q;
-  reg [6:0] matching_owed_q;
+  reg [7:0] aligns_owed_q;
   reg [5:0] idles_q;
   // Six BREAKs, then six idle dwords.
   reg breaking_q;
@@ -75,6 +75,8 @@ module sasx_transmitter (
   wire breaks;
   wire rejects;
   wire says_aip;
+  wire speaks;
+  wire fills;
   wire aligns;
   wire [31:0] stirred;
   // The dword on the pins is `word`, unless `own` picks from `OWN_PRIMITIVE`.
@@ -108,13 +110,15 @@ module sasx_transmitter (
   assign room = fifo_room;
   assign quiet = idles_q[2] && !fifo_holds && !breaking_q && !want_break;
   assign rested = quiet && idles_q[5];
-  assign owes = matching_owed_q[0] || tolerance_owed_q;
+  assign owes = aligns_owed_q[0];
   assign pops = !owes && !breaking_q && fifo_holds;
-  assign free = !owes && !breaking_q && !fifo_holds;
-  assign breaks = (free && want_break) || (!owes && breaking_q && !break_step_q[3]);
-  assign rejects = free && !want_break && want_reject && !began_reject_q;
-  assign says_aip = free && !want_break && !in_connection && want_aip && idles_q[0];
-  assign aligns = owes || (free && !want_break && in_connection);
+  assign free = !breaking_q && !fifo_holds && !in_connection;
+  assign breaks = breaking_q && !break_step_q[3];
+  assign rejects = want_reject && !began_reject_q;
+  assign says_aip = want_aip && idles_q[0];
+  assign speaks = breaks || (free && (want_break || rejects || says_aip));
+  assign fills = !breaking_q && !fifo_holds && in_connection;
+  assign aligns = owes || fills;
   assign stirred = word_q ^ {7'd0, word_q[31:7]};
 
   always @* begin
@@ -194,7 +198,7 @@ module sasx_transmitter (
       end
       word_is_primitive_q <= pops && fifo_front[32];
       word_is_invalid_q <= pops && fifo_front[33];
-      is_own_q <= aligns || breaks || rejects || says_aip;
+      is_own_q <= aligns || speaks;
       if (aligns) begin
         own_q <= {2'd0, align_turn_q};
         align_turn_q <= align_turn_q + 2'd1;
@@ -207,15 +211,16 @@ module sasx_transmitter (
       end else begin
         own_q <= {2'd0, aip_kind} | 4'd4;
       end
-      began_reject_q <= rejects;
-      began_aip_q <= says_aip;
-      if (matching_owed_q[0]) begin
-        matching_owed_q <= {1'b0, matching_owed_q[6:1]};
-      end else if (aligns) begin
+      if (owes) begin
+        aligns_owed_q <= {1'b0, aligns_owed_q[7:1]};
+      end else if (!fills) begin
         tolerance_owed_q <= 1'b0;
-      end else begin
-        matching_owed_q <= matching_q;
-        if (pops || breaks || rejects || says_aip) begin
+        if (tolerance_owed_q) begin
+          aligns_owed_q <= {matching_q, 1'b0} | 8'd1;
+        end else begin
+          aligns_owed_q <= {1'b0, matching_q};
+        end
+        if (pops || speaks) begin
           idles_q <= 6'd0;
         end else begin
           idles_q <= {idles_q[4:0], 1'b0} | 6'd1;
@@ -225,8 +230,12 @@ module sasx_transmitter (
           breaking_q <= break_step_q != 4'hd;
         end else begin
           break_step_q <= 4'd3;
-          breaking_q <= breaks;
-          began_break_q <= breaks;
+          breaking_q <= free && want_break;
+        end
+        if (free) begin
+          began_break_q <= want_break;
+          began_reject_q <= !want_break && rejects;
+          began_aip_q <= !want_break && says_aip;
         end
       end
     end
@@ -241,7 +250,7 @@ module sasx_transmitter (
       period_over_q <= 1'b0;
       tolerance_owed_q <= 1'b0;
       matching_q <= 7'd0;
-      matching_owed_q <= 7'd0;
+      aligns_owed_q <= 8'd0;
       idles_q <= 6'd0;
       breaking_q <= 1'b0;
       align_turn_q <= 2'd0;
