@@ -7,6 +7,8 @@ use std::str::FromStr;
 
 use bitvec::array::BitArray;
 
+const WORD: u8 = usize::BITS as u8;
+
 /// A set of phy identifiers.
 ///
 /// ```
@@ -16,7 +18,7 @@ use bitvec::array::BitArray;
 /// # Ok::<(), sasx_model::PhyListError>(())
 /// ```
 #[derive(Clone, Copy, Default)]
-pub struct PhySet(BitArray<[u32; 8]>);
+pub struct PhySet(BitArray<[usize; 256 / WORD as usize]>);
 
 impl PhySet {
     /// The set with no phy in it.
@@ -35,7 +37,7 @@ impl PhySet {
     /// Whether the phy is in the set.
     #[inline]
     pub fn contains(&self, phy: u8) -> bool {
-        self.0.data[usize::from(phy / 32)] >> (phy % 32) & 1 == 1
+        self.0.data[usize::from(phy / WORD)] >> (phy % WORD) & 1 == 1
     }
 
     /// Whether the set has no phy.
@@ -53,7 +55,7 @@ impl PhySet {
     #[inline]
     pub fn first(&self) -> Option<u8> {
         let (index, word) = (0..).zip(self.0.data).find(|&(_, word)| word != 0)?;
-        Some((index * 32 + word.trailing_zeros()) as u8)
+        Some((index * usize::BITS + word.trailing_zeros()) as u8)
     }
 
     /// The phys, lowest first.
@@ -62,14 +64,14 @@ impl PhySet {
         let mut rest = *self;
         std::iter::from_fn(move || {
             let phy = rest.first()?;
-            rest.0.data[usize::from(phy / 32)] ^= 1 << (phy % 32);
+            rest.0.data[usize::from(phy / WORD)] ^= 1 << (phy % WORD);
             Some(phy)
         })
     }
 
     // Whole words at a time: the routing decision is made of these.
     #[inline]
-    fn combine(self, other: Self, operation: impl Fn(u32, u32) -> u32) -> Self {
+    fn combine(self, other: Self, operation: impl Fn(usize, usize) -> usize) -> Self {
         Self(BitArray::new(std::array::from_fn(|word| {
             operation(self.0.data[word], other.0.data[word])
         })))

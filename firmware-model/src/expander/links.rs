@@ -11,16 +11,19 @@ use crate::PhySet;
 pub(super) struct Links {
     /// The ports. Address zero is never a key.
     by_address: FxHashMap<SasAddress, PhySet>,
+    /// The port of each phy.
+    by_phy: Vec<PhySet>,
     by_rate: [PhySet; Rate::ALL.len()],
     to_expanders: PhySet,
     up: PhySet,
 }
 
 impl Links {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(phys: u8) -> Self {
         Self {
             by_address: FxHashMap::default(),
-            by_rate: [PhySet::from_iter([Expander::INTERNAL_PHY]); Rate::ALL.len()],
+            by_phy: (0..phys).map(alone).collect(),
+            by_rate: [alone(Expander::INTERNAL_PHY); Rate::ALL.len()],
             to_expanders: PhySet::EMPTY,
             up: PhySet::EMPTY,
         }
@@ -30,6 +33,7 @@ impl Links {
         self.up.insert(phy);
         if !link.address.is_zero() {
             self.by_address.entry(link.address).or_default().insert(phy);
+            self.regroup(link.address);
         }
         for phys in &mut self.by_rate[..=usize::from(link.rate.index())] {
             phys.insert(phy);
@@ -49,6 +53,19 @@ impl Links {
         }
         self.by_rate.iter_mut().for_each(|phys| phys.remove(phy));
         self.to_expanders.remove(phy);
+        self.by_phy[usize::from(phy)] = alone(phy);
+        self.regroup(link.address);
+    }
+
+    fn regroup(&mut self, address: SasAddress) {
+        let port = self.attached_to(address);
+        port.iter()
+            .for_each(|phy| self.by_phy[usize::from(phy)] = port);
+    }
+
+    #[inline]
+    pub(super) fn port_of(&self, phy: u8) -> PhySet {
+        *self.by_phy.get(usize::from(phy)).unwrap_or(&PhySet::EMPTY)
     }
 
     #[inline]
@@ -58,8 +75,8 @@ impl Links {
 
     /// The phys that run at this rate or faster.
     #[inline]
-    pub(super) fn at_least(&self, rate: Rate) -> PhySet {
-        self.by_rate[usize::from(rate.index())]
+    pub(super) fn at_least(&self, rate: Rate) -> &PhySet {
+        &self.by_rate[usize::from(rate.index())]
     }
 
     #[inline]
@@ -70,4 +87,8 @@ impl Links {
     pub(super) fn up(&self) -> PhySet {
         self.up
     }
+}
+
+fn alone(phy: u8) -> PhySet {
+    PhySet::from_iter([phy])
 }

@@ -91,7 +91,7 @@ impl Expander {
             table_phys: config.phys_with(RoutingAttribute::Table),
             subtractive_phys: config.phys_with(RoutingAttribute::Subtractive),
             phys: vec![Phy::new(config.profile.max_rate()); config.phys.into()],
-            links: Links::new(),
+            links: Links::new(config.phys),
             table: RouteTable::default(),
             configuring: false,
             change_count: 1,
@@ -123,16 +123,10 @@ impl Expander {
     }
 
     /// This phy, and any others that are up with the same attached address, unless that is zero.
+    /// Empty if there is no such phy.
     #[inline]
     pub fn port_of(&self, phy: u8) -> PhySet {
-        let link = self
-            .phys
-            .get(usize::from(phy))
-            .and_then(|state| state.link.usable());
-        match link.filter(|link| !link.address.is_zero()) {
-            Some(link) => self.links.attached_to(link.address),
-            None => PhySet::from_iter([phy]),
-        }
+        self.links.port_of(phy)
     }
 
     /// The expander change count.

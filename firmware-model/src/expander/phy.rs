@@ -45,7 +45,6 @@ impl Link {
         matches!(self, Self::Down(_))
     }
 
-    #[inline]
     pub(super) fn usable(&self) -> Option<Usable> {
         match *self {
             Self::Sas(Attached { identify, rate }) => Some(Usable {

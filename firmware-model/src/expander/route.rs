@@ -16,7 +16,7 @@ impl Expander {
         // Empty unless the rate is a real one, which the ingress link can carry.
         let fast_enough = (open.rate().map(|rate| self.links.at_least(rate)))
             .filter(|phys| phys.contains(ingress))
-            .unwrap_or(PhySet::EMPTY);
+            .unwrap_or(&PhySet::EMPTY);
 
         if open.destination == self.config.address {
             return match open.protocol() {
@@ -48,7 +48,7 @@ impl Expander {
             return self.refuse(Reason::LeadsBack(method));
         }
 
-        let phys = onward & fast_enough;
+        let phys = onward & *fast_enough;
         if phys.is_empty() {
             return self.refuse(Reason::TooFast);
         }

@@ -128,6 +128,16 @@ fn table_and_subtractive_phys_need_an_expander() {
 }
 
 #[test]
+fn a_port_follows_its_links() {
+    let mut expander = cabled(config());
+    let ports = |expander: &Expander| [0, 1, 3].map(|phy| expander.port_of(phy).to_string());
+    assert_eq!(ports(&expander), ["0-1", "0-1", "3"]);
+    expander.link_down(0);
+    attach(&mut expander, 3, Identify::END_DEVICE, HOST, Rate::G6);
+    assert_eq!(ports(&expander), ["0", "1,3", "1,3"]);
+}
+
+#[test]
 fn zero_matches_nothing_and_forms_no_port() {
     let mut expander = cabled(config());
     route_to(&mut expander, 8, SasAddress::ZERO);
