@@ -4,7 +4,6 @@
 module end_device
   import sasx_pkg::*;
 #(
-    parameter longint unsigned ADDRESS = 0,
     parameter longint unsigned EXPANDER = 0,
     // Disks have the addresses from FIRST_DISK on.
     parameter longint unsigned FIRST_DISK = 0,
@@ -13,6 +12,7 @@ module end_device
     parameter int OPENS = 0
 ) (
     input logic clk,
+    input longint unsigned address,
     input logic link_ready,
     input logic [31:0] from_core,
     input logic from_core_primitive,
@@ -37,7 +37,7 @@ module end_device
   endfunction
 
   function automatic void send_address_frame(logic [31:0] header, longint unsigned destination);
-    logic [159:0] fields = {header, destination, ADDRESS};
+    logic [159:0] fields = {header, destination, address};
     sasx_frame_t frame = '{default: 0};
     for (int i = 0; i < 20; i++) frame[i] = fields[159-8*i-:8];
     send_frame("SOAF", frame, SASX_ADDRESS_FRAME_BYTES, "EOAF");
@@ -47,8 +47,13 @@ module end_device
   task automatic await(int unsigned wanted, output logic found);
     int unsigned retry = sasx_primitive("OPEN_REJECT (RETRY)");
     int unsigned nowhere = sasx_primitive("OPEN_REJECT (NO DESTINATION)");
-    do @(posedge clk); while (!(from_core_primitive && from_core inside {wanted, retry, nowhere}));
-    found = from_core == wanted;
+    logic rejected = 0;
+    found = 0;
+    while (!found && !rejected) begin
+      @(negedge clk);
+      found = from_core_primitive && from_core == wanted;
+      rejected = from_core_primitive && (from_core == retry || from_core == nowhere);
+    end
   endtask
 
   task automatic call();
@@ -71,7 +76,7 @@ module end_device
       await(sasx_primitive("CLOSE (NORMAL)"), found);
       if (is_smp) send("CLOSE (NORMAL)", 3);
     end
-    repeat ($urandom_range(40, 8)) @(posedge clk);
+    repeat ($urandom_range(40, 8)) @(negedge clk);
   endtask
 
   task automatic answer();
@@ -95,11 +100,15 @@ module end_device
     await(sasx_primitive("EOAF"), found);
     repeat (OPENS) call();
     done = 1;
-    while (OPENS == 0) answer();
+    while (OPENS == 0 && link_ready) answer();
   end
 
   logic [31:0] align;
   initial align = sasx_primitive("ALIGN (0)");
-  always @(posedge clk)
-    {to_core_primitive, to_core} <= outbox.size() > 0 ? outbox.pop_front() : {1'b1, align};
+  always @(posedge clk) begin
+    logic [32:0] next;
+    next = {1'b1, align};
+    if (outbox.size() > 0) next = outbox.pop_front();
+    {to_core_primitive, to_core} <= next;
+  end
 endmodule

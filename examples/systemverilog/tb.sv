@@ -36,11 +36,11 @@ module tb;
   // Each disk has a port of two phys.
   for (genvar phy = 0; phy < PHYS; phy++) begin : device
     end_device #(
-        .ADDRESS(phy < HOSTS ? FIRST_HOST + phy : FIRST_DISK + (phy - HOSTS) / 2),
         .EXPANDER(EXPANDER), .FIRST_DISK(FIRST_DISK), .DISKS((PHYS - HOSTS) / 2),
         .OPENS(phy < HOSTS ? OPENS : 0)
     ) model (
         .clk, .link_ready(link_ready[phy]),
+        .address(phy < HOSTS ? FIRST_HOST + 64'(phy) : FIRST_DISK + (64'(phy) - 64'(HOSTS)) / 2),
         .from_core(tx_data[32*phy+:32]), .from_core_primitive(tx_primitive[phy]),
         .to_core(rx_data[32*phy+:32]), .to_core_primitive(rx_primitive[phy]),
         .accepted(accepted[phy]), .done(done[phy]));
