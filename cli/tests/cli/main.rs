@@ -10,6 +10,7 @@ mod import;
 mod open;
 mod smp;
 mod vectors;
+mod verify;
 
 use std::io::Write;
 use std::path::Path;

@@ -32,6 +32,10 @@ impl Scoreboard {
         if manner.one_in(8) {
             self.relay_aip(pathway, manner)?;
         }
+        if manner.one_in(4) {
+            let noise = [(); 6].map(|()| manner.unknown_primitive());
+            self.tx(pathway.to).send(noise);
+        }
         if manner.one_in(16) {
             return self.break_off(pathway, manner);
         }
@@ -97,6 +101,9 @@ impl Scoreboard {
             } else {
                 primitive.into()
             });
+            for _ in 0..manner.below(4) {
+                wire.splice(0..0, [manner.unknown_primitive(); 3]);
+            }
             self.count_invalid(from, &wire);
             self.tx(from).send(wire);
             expected.extend([(to, Heard::Frame(frame)), (to, Heard::Primitive(primitive))]);
