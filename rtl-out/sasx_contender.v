@@ -42,6 +42,8 @@ module sasx_contender (
   wire [12:0] idle;
   wire [12:0] weaker;
   reg is_ranked_q;
+  // `could_win` tells of the candidates, and is not low for some other reason.
+  reg weighed_q;
   reg could_win_q;
   reg [12:0] could_have_q;
   reg any_idle_q;
@@ -76,13 +78,14 @@ module sasx_contender (
     is_ranked_q <= asking && !rank_all_again && (is_ranked_q || !others_asking || job_done);
     could_have_q <= idle | weaker;
     any_idle_q <= (|idle);
+    weighed_q <= settled && is_ranked_q;
     could_win_q <= settled && is_ranked_q && (|(idle | weaker));
     routed_q <= (|candidates);
     any_connected_q <= (|(candidates & connected));
     all_blocked_q <= (candidates & {1'b0, blocked}) == candidates;
     if (!asking || !is_ranked_q || !routed_q) begin
       status_q <= WAITING_NORMAL;
-    end else if (!could_win_q) begin
+    end else if (weighed_q && !could_win_q) begin
       if (any_connected_q) begin
         status_q <= WAITING_ON_CONNECTION;
       end else begin

@@ -29,7 +29,7 @@ sasx_link_state.v
 sasx_route.v
 // sha256 f76e3dea39a8e03d7404fc0058b3be3ad8fec6f4157d98ef3146cb5ee5e0bec7
 sasx_wait_time.v
-// sha256 1a15b703639983fbf3856407c00d6332fbd9c1b79e8de008a9e4c1fc0b6bc85b
+// sha256 ca5a71d6523c7fc79c0dc93e0fbe0f1de931fd3b1d67fb1625e1509bf34533af
 sasx_contender.v
 // sha256 254f506eb9a6cecd87f742ecdef6ab8119c6f12066719d9891fb6682da4e4b58
 sasx_progress.v

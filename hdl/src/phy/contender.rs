@@ -33,6 +33,8 @@ hardware! {
         idle: Bus<Local> = Bus::new(phys + 1),
         weaker: Bus<Local> = Bus::new(phys + 1),
         is_ranked: Reg<Bit>,
+        /// `could_win` tells of the candidates, and is not low for some other reason.
+        weighed: DataReg<Bit>,
         could_win: Reg<Bit>,
         could_have: DataReg<Wide> = DataReg::new(phys + 1),
         any_idle: DataReg<Bit>,
@@ -58,6 +60,7 @@ impl Logic for Contender {
         self.weaker.next = self.candidates.val() & self.outranked.val() & self.takeable.val();
         self.could_have.next = self.idle.val() | self.weaker.val();
         self.any_idle.next = self.idle.val().any();
+        self.weighed.next = self.settled.val() && self.is_ranked.val();
         self.could_win.next = self.settled.val()
             && self.is_ranked.val()
             && (self.idle.val() | self.weaker.val()).any();
@@ -71,7 +74,7 @@ impl Logic for Contender {
             (self.candidates.val() & self.blocked.val()) == self.candidates.val();
         if !self.asking.val() || !self.is_ranked.val() || !self.routed.val() {
             self.status.next = Waiting::Normal;
-        } else if !self.could_win.val() {
+        } else if self.weighed.val() && !self.could_win.val() {
             if self.any_connected.val() {
                 self.status.next = Waiting::OnConnection;
             } else {
