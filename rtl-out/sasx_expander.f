@@ -31,7 +31,7 @@ sasx_route.v
 sasx_wait_time.v
 // sha256 ca5a71d6523c7fc79c0dc93e0fbe0f1de931fd3b1d67fb1625e1509bf34533af
 sasx_contender.v
-// sha256 254f506eb9a6cecd87f742ecdef6ab8119c6f12066719d9891fb6682da4e4b58
+// sha256 ebeefeb963b15661ad2fd92174a7d935649b4941e4653f13f61f5c38338193b9
 sasx_progress.v
 // sha256 b864ec094e8f16aae147f6cc8d11d3817cfb94b0728909e8e1dec2a2d3e77d2c
 sasx_fifo.v

@@ -13,7 +13,7 @@ module sasx_progress (
     input  wire [3:0] heard,
     input  wire rx_aip,
     input  wire [1:0] rx_aip_kind,
-    // An OPEN has crossed ours, and the two are yet to be compared.
+    // An OPEN waits outside XL1: it has crossed ours, or the phy is not yet up.
     input  wire open_waits,
     input  wire every_64_dwords,
     input  wire sent_aip,
@@ -32,6 +32,7 @@ module sasx_progress (
   localparam [1:0] WAITING_NORMAL = 2'd0;
   localparam [1:0] WAITING_ON_DEVICE = 2'd3;
   localparam XL_OPEN_RESPONSE_WAIT = 6;
+  localparam XL_IDENTIFYING = 12;
 
   reg owed_q;
   reg [1:0] kind_q;
@@ -82,7 +83,7 @@ module sasx_progress (
       owed_q <= kept_waiting_q && !sent_aip && (owed_q || every_64_dwords);
     end else begin
       kind_q <= WAITING_NORMAL;
-      owed_q <= 1'b0;
+      owed_q <= state[XL_IDENTIFYING] && open_waits && !sent_aip && (owed_q || every_64_dwords);
       stuck_q <= 1'b0;
     end
     if (rst) begin
@@ -97,7 +98,7 @@ module sasx_progress (
   end
 
   // Bits that this block has no use for.
-  wire unused = &{1'b0, state[0], state[5:4], state[12:7]};
+  wire unused = &{1'b0, state[0], state[5:4], state[11:7]};
 
 endmodule
 

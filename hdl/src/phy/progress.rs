@@ -12,7 +12,7 @@ hardware! {
         pub heard: Signal<In, Message>,
         pub rx_aip: Signal<In, Bit>,
         pub rx_aip_kind: Signal<In, Waiting>,
-        /// An OPEN has crossed ours, and the two are yet to be compared.
+        /// An OPEN waits outside XL1: it has crossed ours, or the phy is not yet up.
         pub open_waits: Signal<In, Bit>,
         pub every_64_dwords: Signal<In, Bit>,
         pub sent_aip: Signal<In, Bit>,
@@ -79,7 +79,11 @@ impl Logic for Progress {
                 && (self.owed.val() || self.every_64_dwords.val());
         } else {
             self.kind.next = Waiting::Normal;
-            self.owed.next = false;
+            // The neighbour's first OPEN may come before the dispatcher has taken in its IDENTIFY.
+            self.owed.next = self.state.val() == Xl::Identifying
+                && self.open_waits.val()
+                && !self.sent_aip.val()
+                && (self.owed.val() || self.every_64_dwords.val());
             self.stuck.next = false;
         }
         self.aip_kind.next = self.kind.val();
