@@ -41,6 +41,10 @@ cargo-test: setup-test ## Run the Rust tests, among them that rtl-out/ is curren
 rtl: setup-rust ## Write rtl-out/ again from hdl/
 	$(SASX) emit --out rtl-out
 
+.PHONY: mutate
+mutate: setup-test ## Seed 200 faults in the core, and count those that the bench catches
+	cargo run --locked --release --package sasx-verif --example mutate -- $(FAULTS)
+
 FUZZ_SECONDS ?= 600
 .PHONY: fuzz
 fuzz: setup-demo ## Fuzz every reader of outside input for FUZZ_SECONDS each

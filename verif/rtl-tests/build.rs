@@ -13,8 +13,11 @@ const RTL: &str = "../../rtl-out";
 const PHYS: usize = 12;
 
 fn verilator(args: &[&str]) -> Result<String, Box<dyn Error>> {
-    let output = (Command::new("verilator").args(args).current_dir(RTL).output())
-        .map_err(|why| format!("cannot run verilator in {RTL} (`make setup` installs it): {why}"))?;
+    let output = (Command::new("verilator")
+        .args(args)
+        .current_dir(RTL)
+        .output())
+    .map_err(|why| format!("cannot run verilator in {RTL} (`make setup` installs it): {why}"))?;
     match output.status.success() {
         true => Ok(String::from_utf8(output.stdout)?.trim().to_owned()),
         false => Err(String::from_utf8_lossy(&output.stderr).into()),
@@ -30,7 +33,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     let flags = "--cc --prefix Vcore --top-module sasx_expander -f sasx_expander.f \
         --x-assign unique --x-initial unique --output-split-cfuncs 500 --Mdir";
     let mut args: Vec<&str> = flags.split_whitespace().collect();
-    args.push(generated.to_str().ok_or("the target folder's name is not UTF-8")?);
+    args.push(
+        generated
+            .to_str()
+            .ok_or("the target folder's name is not UTF-8")?,
+    );
     verilator(&args)?;
 
     // The `verilated` crate brings Verilator's run-time library, all but this file.

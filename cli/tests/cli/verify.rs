@@ -11,7 +11,16 @@ use crate::{Run, command, sasx};
 fn emit(phys: &str, indexes: &str) -> (TempDir, String) {
     let scratch = tempfile::tempdir().unwrap();
     let folder = scratch.path().join("my rtl").to_str().unwrap().to_owned();
-    sasx(&["emit", "--phys", phys, "--route-indexes", indexes, "--out", &folder]).exits(0);
+    sasx(&[
+        "emit",
+        "--phys",
+        phys,
+        "--route-indexes",
+        indexes,
+        "--out",
+        &folder,
+    ])
+    .exits(0);
     (scratch, folder)
 }
 
@@ -24,10 +33,21 @@ fn edit(folder: &str, file: &str, from: &str, to: &str) {
 
 #[test]
 fn the_built_in_topology_passes_with_every_outcome_and_stimulus() {
-    let report = sasx(&["verify", "--opens", "2000", "--json"]).exits(0).json();
-    assert_eq!((&report["opens"], &report["mismatches"]), (&2000.into(), &0.into()));
+    let report = sasx(&["verify", "--opens", "2000", "--json"])
+        .exits(0)
+        .json();
+    assert_eq!(
+        (&report["opens"], &report["mismatches"]),
+        (&2000.into(), &0.into())
+    );
     let outcomes = report["outcomes"].as_object().unwrap();
-    assert_eq!(outcomes.values().map(|count| count.as_u64().unwrap()).sum::<u64>(), 2000);
+    assert_eq!(
+        outcomes
+            .values()
+            .map(|count| count.as_u64().unwrap())
+            .sum::<u64>(),
+        2000
+    );
     let wanted = "forwarded accept dropped no-destination bad-destination retry \
         connection-rate-not-supported protocol-not-supported";
     for outcome in wanted.split(' ') {
@@ -47,7 +67,16 @@ fn the_built_in_topology_passes_with_every_outcome_and_stimulus() {
 #[test]
 fn a_seed_decides_the_run() {
     let run = |seed| {
-        let args = ["verify", "--opens", "600", "--only", "expander-e1", "--json", "--seed", seed];
+        let args = [
+            "verify",
+            "--opens",
+            "600",
+            "--only",
+            "expander-e1",
+            "--json",
+            "--seed",
+            seed,
+        ];
         let report = sasx(&args).exits(0).json();
         (report["clocks"].clone(), report["outcomes"].clone())
     };
@@ -59,7 +88,9 @@ fn a_seed_decides_the_run() {
 fn the_smallest_core_and_odd_sizes_pass() {
     for (phys, indexes) in [("2", "1"), ("5", "11")] {
         let (_scratch, folder) = emit(phys, indexes);
-        sasx(&["verify", "--opens", "500", "--rtl", &folder]).exits(0).prints("PASS");
+        sasx(&["verify", "--opens", "500", "--rtl", &folder])
+            .exits(0)
+            .prints("PASS");
     }
 }
 
@@ -67,19 +98,48 @@ fn the_smallest_core_and_odd_sizes_pass() {
 fn damaged_verilog_is_noticed_explained_and_can_be_repeated() {
     let (scratch, folder) = emit("4", "8");
     // NO DESTINATION goes out as RETRY; and the new wire draws lint warnings.
-    edit(&folder, "sasx_transmitter.v", "32'hbcfdfdfd;", "32'hbcfd9b18; wire [1:0] spare = 9;");
+    edit(
+        &folder,
+        "sasx_transmitter.v",
+        "32'hbcfdfdfd;",
+        "32'hbcfd9b18; wire [1:0] spare = 9;",
+    );
     let waves = scratch.path().join("mismatch.vcd");
-    let args = ["verify", "--opens", "300", "--rtl", &folder, "--waves", waves.to_str().unwrap()];
-    let run = sasx(&args).exits(1).prints("sent:     on phy").prints("OPEN 5");
-    let run = run.prints("model:    OPEN_REJECT (NO DESTINATION)").prints("OPEN_REJECT (RETRY)");
+    let args = [
+        "verify",
+        "--opens",
+        "300",
+        "--rtl",
+        &folder,
+        "--waves",
+        waves.to_str().unwrap(),
+    ];
+    let run = sasx(&args)
+        .exits(1)
+        .prints("sent:     on phy")
+        .prints("OPEN 5");
+    let run = run
+        .prints("model:    OPEN_REJECT (NO DESTINATION)")
+        .prints("OPEN_REJECT (RETRY)");
     let line = |run: &Run, label: &str| {
-        run.stdout.lines().find_map(|line| Some(line.strip_prefix(label)?.trim().to_owned())).unwrap()
+        run.stdout
+            .lines()
+            .find_map(|line| Some(line.strip_prefix(label)?.trim().to_owned()))
+            .unwrap()
     };
     assert_eq!(Path::new(&line(&run, "waveform:")), waves);
-    assert!(fs::read_to_string(&waves).unwrap().contains(&format!("{:b}", 0xbcfd_9b18u32)));
+    assert!(
+        fs::read_to_string(&waves)
+            .unwrap()
+            .contains(&format!("{:b}", 0xbcfd_9b18u32))
+    );
 
     let words = shlex::split(&line(&run, "repeat:")).unwrap();
-    let args: Vec<&str> = words[1..].iter().map(String::as_str).chain(["--no-waves", "--json"]).collect();
+    let args: Vec<&str> = words[1..]
+        .iter()
+        .map(String::as_str)
+        .chain(["--no-waves", "--json"])
+        .collect();
     let again = sasx(&args).exits(1).json();
     assert_eq!(again["mismatches"], 1);
     assert_eq!(again["mismatch"]["clock"].to_string(), line(&run, "clock:"));
@@ -88,24 +148,45 @@ fn damaged_verilog_is_noticed_explained_and_can_be_repeated() {
 #[test]
 fn a_core_that_stops_or_prints_spoils_neither_the_run_nor_its_json() {
     let (_scratch, folder) = emit("2", "1");
-    let stop = "always @(posedge clk) if (&link_ready) begin $display(\"both up\"); $stop; end\nendmodule";
+    let stop =
+        "always @(posedge clk) if (&link_ready) begin $display(\"both up\"); $stop; end\nendmodule";
     edit(&folder, "sasx_expander.v", "endmodule", stop);
-    let report = sasx(&["verify", "--rtl", &folder, "--no-waves", "--json"]).exits(1).json();
-    assert!(report["mismatch"]["core"].as_str().unwrap().contains("$stop"), "{report}");
+    let report = sasx(&["verify", "--rtl", &folder, "--no-waves", "--json"])
+        .exits(1)
+        .json();
+    assert!(
+        report["mismatch"]["core"]
+            .as_str()
+            .unwrap()
+            .contains("$stop"),
+        "{report}"
+    );
 }
 
 #[test]
 fn the_coverage_page_has_bins_and_lines() {
     let (scratch, folder) = emit("4", "8");
     let page = scratch.path().join("<coverage>.html");
-    let args = ["verify", "--opens", "500", "--rtl", &folder, "--json", "--report", page.to_str().unwrap()];
+    let args = [
+        "verify",
+        "--opens",
+        "500",
+        "--rtl",
+        &folder,
+        "--json",
+        "--report",
+        page.to_str().unwrap(),
+    ];
     let coverage = sasx(&args).exits(0).json()["coverage"].clone();
     for group in coverage["functional"].as_array().unwrap() {
         assert_eq!(group["illegal"].as_array().unwrap().len(), 0, "{group}");
         assert!(group["bins"]["reached"].as_u64() > Some(20), "{group}");
     }
     let lines = |key: &str| coverage["code"][0]["lines"][key].as_f64().unwrap();
-    assert!(lines("total") > 1000.0 && lines("reached") > 0.9 * lines("total"), "{coverage}");
+    assert!(
+        lines("total") > 1000.0 && lines("reached") > 0.9 * lines("total"),
+        "{coverage}"
+    );
     let page = fs::read_to_string(page).unwrap();
     assert!(page.contains("sasx_link_state.v") && page.contains("&lt;coverage&gt;"));
 }
@@ -113,11 +194,20 @@ fn the_coverage_page_has_bins_and_lines() {
 #[test]
 fn what_cannot_be_verified_is_refused() {
     let (scratch, folder) = emit("4", "8");
-    sasx(&["verify", "examples/topologies/cascade.toml", "--rtl", &folder]).refuses("the Verilog only 4");
+    sasx(&[
+        "verify",
+        "examples/topologies/cascade.toml",
+        "--rtl",
+        &folder,
+    ])
+    .refuses("the Verilog only 4");
     sasx(&["verify", "--rtl", scratch.path().to_str().unwrap()]).refuses("sasx_expander.v");
     sasx(&["verify", "--only", "nothing"]).refuses("expander-e0");
     sasx(&["verify", "--report", "no/such/folder.html"]).refuses("does not exist");
-    let no_tools = command(&["verify"]).env("PATH", scratch.path()).output().unwrap();
+    let no_tools = command(&["verify"])
+        .env("PATH", scratch.path())
+        .output()
+        .unwrap();
     Run::from(no_tools).refuses("verilator was not found");
     edit(&folder, "sasx_fifo.v", "endmodule", "end module");
     sasx(&["verify", "--rtl", &folder]).refuses("sasx_fifo.v");

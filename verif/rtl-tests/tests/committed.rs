@@ -30,9 +30,14 @@ fn config(cases: u32, seed: u64) -> Config {
 fn address() -> impl Strategy<Value = SasAddress> {
     let base = SasAddress(0x5000_c500_0000_1000);
     let bucket = |address| sasx_hdl::Config::reference().route_bucket(address);
-    let colliding = (1..).map(|step| SasAddress(base.0 + step)).filter(|&other| bucket(other) == bucket(base));
+    let colliding = (1..)
+        .map(|step| SasAddress(base.0 + step))
+        .filter(|&other| bucket(other) == bucket(base));
     let near = [0, 31, 32, 63].map(|bit| SasAddress(base.0 ^ 1 << bit));
-    let all = [base, OWN, SasAddress::ZERO].into_iter().chain(near).chain(colliding.take(6));
+    let all = [base, OWN, SasAddress::ZERO]
+        .into_iter()
+        .chain(near)
+        .chain(colliding.take(6));
     select(all.collect::<Vec<_>>())
 }
 
@@ -41,37 +46,69 @@ type Cabling = Vec<(RoutingAttribute, Option<(u8, SasAddress, Rate)>)>;
 
 fn cabling() -> impl Strategy<Value = Cabling> {
     use RoutingAttribute::{Direct, Subtractive, Table};
-    let attached = prop_oneof![address(), (1..6u64).prop_map(SasAddress), (1..6u64).prop_map(SasAddress)];
-    let neighbour = (select(&[2, 2, 2, 1][..]), attached, select(&[Rate::G12, Rate::G12, Rate::G6, Rate::G3, Rate::G1_5][..]));
-    let phy = (select(&[Table, Table, Table, Direct, Direct, Subtractive][..]), prop::option::weighted(0.8, neighbour));
+    let attached = prop_oneof![
+        address(),
+        (1..6u64).prop_map(SasAddress),
+        (1..6u64).prop_map(SasAddress)
+    ];
+    let neighbour = (
+        select(&[2, 2, 2, 1][..]),
+        attached,
+        select(&[Rate::G12, Rate::G12, Rate::G6, Rate::G3, Rate::G1_5][..]),
+    );
+    let phy = (
+        select(&[Table, Table, Table, Direct, Direct, Subtractive][..]),
+        prop::option::weighted(0.8, neighbour),
+    );
     prop::collection::vec(phy, usize::from(PHYS))
 }
 
 #[derive(Clone, Debug)]
 enum Step {
-    Open { open: Open, manner: u64 },
+    Open {
+        open: Open,
+        manner: u64,
+    },
     /// An OPEN with one bit of its data or CRC flipped.
-    BadCrc { open: Open, bit: usize },
-    Smp { request: Vec<u8>, manner: u64 },
+    BadCrc {
+        open: Open,
+        bit: usize,
+    },
+    Smp {
+        request: Vec<u8>,
+        manner: u64,
+    },
 }
 
 fn open() -> impl Strategy<Value = Open> {
     let rate = prop_oneof![3 => Just(8), 3 => 8..12u8, 1 => 0..16u8];
-    (address(), address(), 0..4u8, rate, any::<(u16, u16, u32)>()).prop_map(|(to, from, protocol, rate, other)| {
-        let mut open = Open::new(from, to, Protocol::Ssp, Rate::G1_5);
-        (open.protocol_code, open.rate_code) = (protocol, rate);
-        (open.tag, open.wait_time, open.more_features) = other;
-        open
-    })
+    (address(), address(), 0..4u8, rate, any::<(u16, u16, u32)>()).prop_map(
+        |(to, from, protocol, rate, other)| {
+            let mut open = Open::new(from, to, Protocol::Ssp, Rate::G1_5);
+            (open.protocol_code, open.rate_code) = (protocol, rate);
+            (open.tag, open.wait_time, open.more_features) = other;
+            open
+        },
+    )
 }
 
 fn routing_step() -> impl Strategy<Value = Step> {
     let index = prop_oneof![0..2u16, 0..INDEXES];
-    let write = (0..PHYS, index, address(), prop::bool::weighted(0.2)).prop_map(|(phy, index, address, disabled)| {
-        let entry = RouteEntry { address, disabled };
-        let request = Request::ConfigureRoute { expected_change_count: 0, phy, index, entry };
-        Step::Smp { request: request.encode(Form::Short), manner: 0 }
-    });
+    let write = (0..PHYS, index, address(), prop::bool::weighted(0.2)).prop_map(
+        |(phy, index, address, disabled)| {
+            let entry = RouteEntry { address, disabled };
+            let request = Request::ConfigureRoute {
+                expected_change_count: 0,
+                phy,
+                index,
+                entry,
+            };
+            Step::Smp {
+                request: request.encode(Form::Short),
+                manner: 0,
+            }
+        },
+    );
     prop_oneof![
         6 => (open(), any::<u64>()).prop_map(|(open, manner)| Step::Open { open, manner }),
         3 => write,
@@ -84,17 +121,34 @@ fn routing_step() -> impl Strategy<Value = Step> {
 fn smp_step() -> impl Strategy<Value = Step> {
     let byte = || prop_oneof![12 => Just(0), 4 => 0..4u8, 2 => 0..14u8, 1 => (8..12u8).prop_map(|rate| rate << 4), 1 => any::<u8>()];
     let excess = prop_oneof![12 => Just(0), 3 => -9..4i32, 1 => 245..260i32];
-    let shaped = (select(Function::ALL), byte(), any::<bool>(), excess, prop::collection::vec(byte(), 36), 0..=PHYS).prop_map(
-        |(function, allocated, states_length, excess, body, phy)| {
+    let shaped = (
+        select(Function::ALL),
+        byte(),
+        any::<bool>(),
+        excess,
+        prop::collection::vec(byte(), 36),
+        0..=PHYS,
+    )
+        .prop_map(|(function, allocated, states_length, excess, body, phy)| {
             let dwords = function.request_dwords().unwrap_or(0);
-            let mut request = [vec![0x40, function.0, allocated, if states_length { dwords } else { 0 }], body].concat();
+            let mut request = [
+                vec![
+                    0x40,
+                    function.0,
+                    allocated,
+                    if states_length { dwords } else { 0 },
+                ],
+                body,
+            ]
+            .concat();
             request[9] = phy;
             request.resize(4 + 4 * (i32::from(dwords) + excess).max(0) as usize, 0);
             request
-        },
-    );
+        });
     let noise = prop::collection::vec(any::<[u8; 4]>(), 1..12).prop_map(|dwords| dwords.concat());
-    let headed = noise.clone().prop_map(|bytes| [&[0x40], &bytes[1..]].concat());
+    let headed = noise
+        .clone()
+        .prop_map(|bytes| [&[0x40], &bytes[1..]].concat());
     let request = prop_oneof![12 => shaped, 1 => headed, 1 => noise];
     (request, any::<u64>()).prop_map(|(request, manner)| Step::Smp { request, manner })
 }
@@ -106,7 +160,17 @@ fn play(cabling: &Cabling, steps: &[(u8, Step)], power_on: u64) -> Checked {
     let mut board = Scoreboard::new(committed_core().start(power_on), config, 8)?;
     for (phy, (_, neighbour)) in (0..).zip(cabling) {
         if let Some((device_type, address, rate)) = *neighbour {
-            board.attach(phy, &Identify { device_type, address, phy, ..Identify::default() }, rate, 0)?;
+            board.attach(
+                phy,
+                &Identify {
+                    device_type,
+                    address,
+                    phy,
+                    ..Identify::default()
+                },
+                rate,
+                0,
+            )?;
         }
     }
     for (from, step) in steps {

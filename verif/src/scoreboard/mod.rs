@@ -37,6 +37,9 @@ pub type Checked<T = ()> = Result<T, Box<Mismatch>>;
 /// Clocks that a dword takes on the slowest link.
 const SLOWEST_DWORD: u64 = 8;
 
+/// The SMP target reads a request a byte a clock, which the rules must allow for.
+const LONGEST_REQUEST_CLOCKS: u32 = 1032;
+
 /// The neighbour on one phy.
 struct Neighbour {
     peer: PeerId,
@@ -60,6 +63,8 @@ pub struct Scoreboard {
     idle_routes: BTreeMap<(u8, u16), RouteEntry>,
     stimulus: Stimulus,
     stimulus_began: u64,
+    /// A rule that the harness found broken, and that has yet to be reported.
+    broken: Option<Box<Mismatch>>,
     /// Clocks after which an answer is given up on.
     patience: u64,
     pub(crate) tally: Tally,
@@ -79,9 +84,10 @@ impl Scoreboard {
         let mut setup = CoreSetup::new("core", config.address);
         setup.routing.clone_from(&config.routing);
         (setup.self_configuring, setup.private_phy) = (config.self_configuring, config.private_phy);
+        let entries = (size.phys * size.route_indexes) as u32;
         let settings = Settings {
             clocks_per_us,
-            slack_per_entry: 1,
+            slack_per_entry: 1 + LONGEST_REQUEST_CLOCKS.div_ceil(entries),
             ..Settings::default()
         };
         let mut harness = Harness::new(settings, [(setup, core)])?;
@@ -113,7 +119,8 @@ impl Scoreboard {
             idle_routes: BTreeMap::new(),
             stimulus: Stimulus::Other("reset".into()),
             stimulus_began: 0,
-            patience: 5000 + 16 * (size.phys * size.route_indexes) as u64,
+            broken: None,
+            patience: 5000 + 16 * u64::from(entries),
             tally: Tally::default(),
         };
         board.rest()?;
@@ -166,6 +173,7 @@ impl Scoreboard {
     }
 
     fn step(&mut self) -> Checked {
+        self.broken.take().map_or(Ok(()), Err)?;
         self.harness.step().map_err(|fault| self.broken_rule(fault))
     }
 
@@ -179,7 +187,14 @@ impl Scoreboard {
             if let Some(found) = done(self) {
                 return Ok(Some(found));
             }
-            self.step()?;
+            if let Err(broken) = self.step() {
+                // If the same dword ends the wait, our own comparison can say more about it.
+                let Some(found) = done(self) else {
+                    return Err(broken);
+                };
+                self.broken = Some(broken);
+                return Ok(Some(found));
+            }
         }
         Ok(None)
     }
@@ -254,7 +269,7 @@ impl Scoreboard {
             return Err(self.unexpected("nothing more", Some(stray)));
         }
         let Some(phy) = restless(self) else {
-            return Ok(());
+            return self.broken.take().map_or(Ok(()), Err);
         };
         let pins = self.harness.core(0).pins().phy_out[usize::from(phy)];
         Err(self.mismatch(

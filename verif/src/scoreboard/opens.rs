@@ -1,5 +1,7 @@
 //! An OPEN, from its SOAF to the core's answer.
 
+use std::ops::Range;
+
 use sasx_model::{Decision, LinkError, PhySet};
 use sasx_protocol::smp::{Form, Request};
 use sasx_protocol::{
@@ -25,10 +27,10 @@ impl Scoreboard {
     pub fn open(&mut self, phy: u8, open: &Open, manner: u64) -> Checked {
         let manner = &mut Manner::new(manner);
         self.begin(Stimulus::Open(phy, *open));
-        let sent_at = self.request(phy, open, manner)?;
+        let sent = self.request(phy, open, manner)?;
         match self.model.route(phy, open) {
             Decision::Forward { phys, .. } => {
-                let pathway = self.forwarded(phy, open, phys, sent_at)?;
+                let pathway = self.forwarded(phy, open, phys, sent)?;
                 self.answer(pathway, manner)?;
             }
             Decision::SmpTarget => {
@@ -82,7 +84,7 @@ impl Scoreboard {
                 continue;
             }
             self.begin(Stimulus::Open(phy, *open));
-            let sent_at = self.request(phy, open, manner)?;
+            let sent = self.request(phy, open, manner)?;
             let must_wait = (phys - self.held).is_empty();
             let in_the_way = |path: &Pathway| !(path.phys() & phys).is_empty();
             if let Some(at) = connections
@@ -97,7 +99,7 @@ impl Scoreboard {
                 self.run(manner.below(longest) as u64)?;
                 self.close(connections.swap_remove(at), manner)?;
             }
-            let pathway = self.forwarded(phy, open, phys - self.held, sent_at)?;
+            let pathway = self.forwarded(phy, open, phys - self.held, sent)?;
             self.accept(pathway)?;
             connections.push(pathway);
             self.count(phy, open);
@@ -132,8 +134,14 @@ impl Scoreboard {
         }
     }
 
-    /// Sends the frame, and returns the clock of its EOAF.
-    pub(super) fn request(&mut self, phy: u8, open: &Open, manner: &mut Manner) -> Checked<u64> {
+    /// Sends the frame, and returns the clocks that it took.
+    pub(super) fn request(
+        &mut self,
+        phy: u8,
+        open: &Open,
+        manner: &mut Manner,
+    ) -> Checked<Range<u64>> {
+        let began = self.now();
         if manner.one_in(16) {
             // A frame that is cut off by the next SOAF, after the core may have looked it up.
             let destination = manner.pick(&[open.source, self.model.address(), SasAddress::ZERO]);
@@ -152,7 +160,7 @@ impl Scoreboard {
         self.flush(phy)?;
         self.requesting.insert(phy);
         self.neighbours[usize::from(phy)].aip = None;
-        Ok(self.tx(phy).sent_at())
+        Ok(began..self.tx(phy).sent_at())
     }
 
     pub(super) fn expect_aip(&mut self, phy: u8, aip: Aip) -> Checked {
@@ -185,17 +193,19 @@ impl Scoreboard {
         from: u8,
         open: &Open,
         allowed: PhySet,
-        sent_at: u64,
+        sent: Range<u64>,
     ) -> Checked<Pathway> {
         let seen = self.next_on(self.model.phys_up())?;
         let (began, at) = seen
             .as_ref()
-            .map_or((sent_at, sent_at), |(_, event)| (event.began, event.at));
-        let waited = self.micros(began.saturating_sub(sent_at + UNCOUNTED_CLOCKS));
+            .map_or((sent.end, sent.end), |(_, event)| (event.began, event.at));
+        let waited = self.micros(began.saturating_sub(sent.end + UNCOUNTED_CLOCKS));
         let earliest = wait_time_after(open.wait_time, waited);
-        // The core's timer runs free, so its first tick may come at once.
-        let mut latest =
-            wait_time_after(open.wait_time, self.micros(at.saturating_sub(sent_at)) + 1);
+        // The core may count from any point in the frame, and its first tick may come at once.
+        let mut latest = wait_time_after(
+            open.wait_time,
+            self.micros(at.saturating_sub(sent.start)) + 1,
+        );
         if latest >= MILLISECONDS {
             latest = latest.saturating_add(1);
         }
