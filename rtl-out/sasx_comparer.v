@@ -16,7 +16,7 @@ module sasx_comparer (
     input  wire [11:0] rivals,
     output reg [2:0] address,
     output wire [11:0] reading,
-    output wire [2:0] shape,
+    output reg [2:0] shape,
     input  wire [31:0] word,
     input  wire [1:0] rate,
     // A rival whose comparison has just ended, and whether the subject's key is greater.
@@ -30,11 +30,11 @@ module sasx_comparer (
   localparam [3:0] JOB_CROSS = 4'd2;
   localparam [2:0] SHAPE_STORED = 3'd0;
   localparam [3:0] JOB_RANK = 4'd1;
-  localparam [2:0] SHAPE_RANK = 3'd3;
+  localparam [2:0] SHAPE_RANK = 3'd5;
   localparam [3:0] JOB_RECOVER = 4'd3;
-  localparam [2:0] SHAPE_BLOCKED_COUNT = 3'd6;
-  localparam [2:0] SHAPE_SENT_WAIT = 3'd5;
-  localparam [2:0] SHAPE_RECEIVED_WAIT = 3'd4;
+  localparam [2:0] SHAPE_BLOCKED_COUNT = 3'd3;
+  localparam [2:0] SHAPE_SENT_WAIT = 3'd6;
+  localparam [2:0] SHAPE_RECEIVED_WAIT = 3'd2;
   localparam [2:0] SHAPE_WITH_RATE = 3'd1;
 
   reg [11:0] waiting_q;
@@ -50,8 +50,6 @@ module sasx_comparer (
   reg [4:0] running_q;
   reg working_q;
   wire [3:0] last_step;
-  reg [11:0] read_from_q;
-  reg [2:0] read_as_q;
   // The word and the rate, under a bit for the borrow.
   wire [34:0] current;
   wire [34:0] difference;
@@ -69,8 +67,7 @@ module sasx_comparer (
       .lowest(next_rival_lowest)
   );
 
-  assign reading = read_from_q;
-  assign shape = read_as_q;
+  assign reading = steps_0_q[0] ? rival_q : subject;
   assign judged = verdict_for_q;
   assign beats_judged = greater_q;
   assign busy = working_q;
@@ -93,6 +90,23 @@ module sasx_comparer (
     endcase
   end
 
+  always @* begin
+    shape = SHAPE_STORED;
+    if (!(|{1'b0, steps_0_q[3:1]})) begin
+      if (job == JOB_RANK) begin
+        shape = SHAPE_RANK;
+      end else if (job == JOB_RECOVER) begin
+        shape = SHAPE_BLOCKED_COUNT;
+      end else if (steps_0_q[0]) begin
+        shape = SHAPE_SENT_WAIT;
+      end else begin
+        shape = SHAPE_RECEIVED_WAIT;
+      end
+    end else if (steps_0_q[3] || (steps_0_q[2] && (job == JOB_RANK))) begin
+      shape = SHAPE_WITH_RATE;
+    end
+  end
+
   always @(posedge clk) begin
     running_q <= {running_q[3:0], 1'b0} | 5'd1;
     steps_0_q <= steps_0_q + 4'd1;
@@ -113,25 +127,6 @@ module sasx_comparer (
     steps_3_q <= steps_2_q;
     steps_4_q <= steps_3_q;
     working_q <= start || (|waiting_q) || (|running_q);
-    if (steps_0_q[0]) begin
-      read_from_q <= rival_q;
-    end else begin
-      read_from_q <= subject;
-    end
-    read_as_q <= SHAPE_STORED;
-    if (!(|{1'b0, steps_0_q[3:1]})) begin
-      if (job == JOB_RANK) begin
-        read_as_q <= SHAPE_RANK;
-      end else if (job == JOB_RECOVER) begin
-        read_as_q <= SHAPE_BLOCKED_COUNT;
-      end else if (steps_0_q[0]) begin
-        read_as_q <= SHAPE_SENT_WAIT;
-      end else begin
-        read_as_q <= SHAPE_RECEIVED_WAIT;
-      end
-    end else if (steps_0_q[3] || (steps_0_q[2] && (job == JOB_RANK))) begin
-      read_as_q <= SHAPE_WITH_RATE;
-    end
     previous_q <= current;
     word_greater_q <= difference[34];
     word_equal_q <= previous_q == current;

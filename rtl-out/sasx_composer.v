@@ -43,7 +43,8 @@ module sasx_composer (
 
   reg active_q;
   reg ending_q;
-  reg repeats_q;
+  reg broadcasts_q;
+  reg resets_q;
   reg [3:0] position_q;
   reg [31:0] mask;
   reg [31:0] opening;
@@ -90,7 +91,7 @@ module sasx_composer (
   end
 
   always @* begin
-    if (job == JOB_SEND_BROADCAST) begin
+    if (broadcasts_q) begin
       opening = 32'd0;
       if (broadcast_kind[0]) begin
         opening = opening | BROADCAST_0;
@@ -116,7 +117,7 @@ module sasx_composer (
       if (broadcast_kind[7]) begin
         opening = opening | BROADCAST_7;
       end
-    end else if (job == JOB_SEND_HARD_RESET) begin
+    end else if (resets_q) begin
       opening = HARD_RESET;
     end else begin
       opening = SOAF;
@@ -124,15 +125,16 @@ module sasx_composer (
   end
 
   always @(posedge clk) begin
+    broadcasts_q <= job == JOB_SEND_BROADCAST;
+    resets_q <= job == JOB_SEND_HARD_RESET;
     ending_q <= 1'b0;
     position_q <= position_q + 4'd1;
     if (!active_q) begin
       active_q <= start;
       position_q <= 4'd0;
-      repeats_q <= (job == JOB_SEND_BROADCAST) || (job == JOB_SEND_HARD_RESET);
       data_q <= opening;
       is_primitive_q <= 1'b1;
-    end else if (repeats_q) begin
+    end else if (broadcasts_q || resets_q) begin
       active_q <= !position_q[2];
       ending_q <= position_q[2];
     end else if (position_q[3]) begin

@@ -52,6 +52,7 @@ module sasx_contender (
   reg all_blocked_q;
   reg [1:0] status_q;
   reg [3:0] blocked_us_q;
+  reg tick_q;
   reg expired_q;
 
   assign ranked = is_ranked_q;
@@ -95,12 +96,13 @@ module sasx_contender (
     if ((status_q != WAITING_ON_PARTIAL) || !all_blocked_q || job_done) begin
       blocked_us_q <= 4'd0;
       expired_q <= 1'b0;
-    end else if (microsecond) begin
+    end else if (tick_q) begin
       blocked_us_q <= blocked_us_q + 4'd1;
       if (blocked_us_q == pathway_timeout) begin
         expired_q <= 1'b1;
       end
     end
+    tick_q <= microsecond && all_blocked_q;
     if (rst) begin
       is_ranked_q <= 1'b0;
       could_win_q <= 1'b0;

@@ -65,32 +65,22 @@ module sasx_dispatcher (
     input  wire [11:0] paths_9,
     input  wire [11:0] paths_10,
     input  wire [11:0] paths_11,
-    input  wire [18:0] standings_0,
-    input  wire [18:0] standings_1,
-    input  wire [18:0] standings_2,
-    input  wire [18:0] standings_3,
-    input  wire [18:0] standings_4,
-    input  wire [18:0] standings_5,
-    input  wire [18:0] standings_6,
-    input  wire [18:0] standings_7,
-    input  wire [18:0] standings_8,
-    input  wire [18:0] standings_9,
-    input  wire [18:0] standings_10,
-    input  wire [18:0] standings_11,
-    input  wire [31:0] words_0,
-    input  wire [31:0] words_1,
-    input  wire [31:0] words_2,
-    input  wire [31:0] words_3,
-    input  wire [31:0] words_4,
-    input  wire [31:0] words_5,
-    input  wire [31:0] words_6,
-    input  wire [31:0] words_7,
-    input  wire [31:0] words_8,
-    input  wire [31:0] words_9,
-    input  wire [31:0] words_10,
-    input  wire [31:0] words_11,
+    input  wire [34:0] words_0,
+    input  wire [34:0] words_1,
+    input  wire [34:0] words_2,
+    input  wire [34:0] words_3,
+    input  wire [34:0] words_4,
+    input  wire [34:0] words_5,
+    input  wire [34:0] words_6,
+    input  wire [34:0] words_7,
+    input  wire [34:0] words_8,
+    input  wire [34:0] words_9,
+    input  wire [34:0] words_10,
+    input  wire [34:0] words_11,
     output wire [3:0] read_address,
     output wire [11:0] reading,
+    output wire read_sampled_wait,
+    // Whose job it is, from its second clock.
     output wire [11:0] subject,
     output wire [11:0] outranked_0,
     output wire [11:0] outranked_1,
@@ -136,7 +126,7 @@ module sasx_dispatcher (
   localparam [3:0] JOB_REVERSE = 4'd4;
   localparam [3:0] JOB_SEND_IDENTIFY = 4'd5;
   localparam [2:0] SHAPE_IDENTIFY = 3'd7;
-  localparam [2:0] SHAPE_FORWARDED = 3'd2;
+  localparam [2:0] SHAPE_FORWARDED = 3'd4;
   localparam [2:0] SHAPE_STORED = 3'd0;
   localparam [3:0] JOB_SEND_BROADCAST = 4'd7;
 
@@ -145,7 +135,9 @@ module sasx_dispatcher (
   wire [11:0] facing;
   // A phy that forwards an OPEN is judged by the phy that stores it.
   reg [11:0] rivals_q;
-  reg [2:0] sent_shape_q;
+  reg [11:0] late_subject_q;
+  reg [11:0] read_from_q;
+  reg [2:0] shape_q;
   reg [12:0] scheduler_destinations;
   wire [3:0] scheduler_job;
   wire [11:0] scheduler_subject;
@@ -161,6 +153,7 @@ module sasx_dispatcher (
   wire scheduler_start_comparing;
   wire scheduler_start_introducing;
   wire scheduler_comparer_has_bus;
+  wire scheduler_choosing_winner;
   wire [3:0] scheduler_address;
   wire [11:0] ranking_outranked_0;
   wire [11:0] ranking_outranked_1;
@@ -175,6 +168,7 @@ module sasx_dispatcher (
   wire [11:0] ranking_outranked_10;
   wire [11:0] ranking_outranked_11;
   wire [11:0] ranking_winner;
+  wire bus_read_sampled_wait;
   wire [31:0] bus_word;
   wire [1:0] bus_rate;
   wire [2:0] bus_position;
@@ -232,6 +226,7 @@ module sasx_dispatcher (
       .start_comparing(scheduler_start_comparing),
       .start_introducing(scheduler_start_introducing),
       .comparer_has_bus(scheduler_comparer_has_bus),
+      .choosing_winner(scheduler_choosing_winner),
       .address(scheduler_address)
   );
 
@@ -260,8 +255,8 @@ module sasx_dispatcher (
   sasx_frame_bus u_bus (
       .clk(clk),
       .address(read_address[2:0]),
-      .reading(reading),
-      .shape(scheduler_comparer_has_bus ? comparer_shape : sent_shape_q),
+      .shape(shape_q),
+      .read_sampled_wait(bus_read_sampled_wait),
       .words_0(words_0),
       .words_1(words_1),
       .words_2(words_2),
@@ -277,18 +272,7 @@ module sasx_dispatcher (
       .word(bus_word),
       .rate(bus_rate),
       .position(bus_position),
-      .standings_0(standings_0),
-      .standings_1(standings_1),
-      .standings_2(standings_2),
-      .standings_3(standings_3),
-      .standings_4(standings_4),
-      .standings_5(standings_5),
-      .standings_6(standings_6),
-      .standings_7(standings_7),
-      .standings_8(standings_8),
-      .standings_9(standings_9),
-      .standings_10(standings_10),
-      .standings_11(standings_11),
+      .sender(subject),
       .sas_address(sas_address),
       .self_configuring(self_configuring)
   );
@@ -357,7 +341,7 @@ module sasx_dispatcher (
   );
 
   sasx_select_options_of u_options_of (
-      .which(subject),
+      .which(scheduler_subject),
       .inputs_0(options_0),
       .inputs_1(options_1),
       .inputs_2(options_2),
@@ -374,8 +358,9 @@ module sasx_dispatcher (
   );
 
   assign read_address = scheduler_comparer_has_bus ? {1'b0, comparer_address} : scheduler_address;
-  assign reading = scheduler_comparer_has_bus ? comparer_reading : subject;
-  assign subject = scheduler_subject;
+  assign reading = read_from_q;
+  assign read_sampled_wait = bus_read_sampled_wait;
+  assign subject = late_subject_q;
   assign outranked_0 = ranking_outranked_0;
   assign outranked_1 = ranking_outranked_1;
   assign outranked_2 = ranking_outranked_2;
@@ -416,7 +401,7 @@ module sasx_dispatcher (
   always @* begin
     case (scheduler_job)
       JOB_GRANT: begin
-        if ((|(subject & has_idle_option))) begin
+        if ((|(scheduler_subject & has_idle_option))) begin
           scheduler_destinations = options_of_chosen & available;
         end else begin
           scheduler_destinations = options_of_chosen & {1'b0, takeable};
@@ -428,18 +413,28 @@ module sasx_dispatcher (
   end
 
   always @(posedge clk) begin
+    late_subject_q <= scheduler_subject;
     case (scheduler_job)
       JOB_RANK: concerned_q <= ranked;
       JOB_RECOVER: concerned_q <= candidates_of_chosen;
       default: concerned_q <= subject;
     endcase
     rivals_q <= (concerned_q | facing) & owns_open & ~subject;
-    if ((scheduler_job == JOB_SEND_IDENTIFY) && busy) begin
-      sent_shape_q <= SHAPE_IDENTIFY;
-    end else if (scheduler_address == 4'd5) begin
-      sent_shape_q <= SHAPE_FORWARDED;
+    if (scheduler_comparer_has_bus) begin
+      read_from_q <= comparer_reading;
+      shape_q <= comparer_shape;
     end else begin
-      sent_shape_q <= SHAPE_STORED;
+      read_from_q <= scheduler_subject;
+      if ((scheduler_job == JOB_SEND_IDENTIFY) && busy) begin
+        shape_q <= SHAPE_IDENTIFY;
+      end else if (scheduler_address == 4'd5) begin
+        shape_q <= SHAPE_FORWARDED;
+      end else begin
+        shape_q <= SHAPE_STORED;
+      end
+    end
+    if (scheduler_choosing_winner) begin
+      read_from_q <= ranking_winner;
     end
   end
 

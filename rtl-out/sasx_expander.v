@@ -118,9 +118,7 @@ module sasx_expander (
   wire phys_0_has_idle_option;
   wire phys_0_owns_open;
   wire phys_0_awaits_open;
-  wire [15:0] phys_0_wait_time;
-  wire phys_0_ignore_wait_time;
-  wire [31:0] phys_0_read_data;
+  wire [34:0] phys_0_read_data;
   wire phys_0_paired;
   wire phys_0_listening;
   wire phys_0_out_valid;
@@ -152,9 +150,7 @@ module sasx_expander (
   wire phys_1_has_idle_option;
   wire phys_1_owns_open;
   wire phys_1_awaits_open;
-  wire [15:0] phys_1_wait_time;
-  wire phys_1_ignore_wait_time;
-  wire [31:0] phys_1_read_data;
+  wire [34:0] phys_1_read_data;
   wire phys_1_paired;
   wire phys_1_listening;
   wire phys_1_out_valid;
@@ -186,9 +182,7 @@ module sasx_expander (
   wire phys_2_has_idle_option;
   wire phys_2_owns_open;
   wire phys_2_awaits_open;
-  wire [15:0] phys_2_wait_time;
-  wire phys_2_ignore_wait_time;
-  wire [31:0] phys_2_read_data;
+  wire [34:0] phys_2_read_data;
   wire phys_2_paired;
   wire phys_2_listening;
   wire phys_2_out_valid;
@@ -220,9 +214,7 @@ module sasx_expander (
   wire phys_3_has_idle_option;
   wire phys_3_owns_open;
   wire phys_3_awaits_open;
-  wire [15:0] phys_3_wait_time;
-  wire phys_3_ignore_wait_time;
-  wire [31:0] phys_3_read_data;
+  wire [34:0] phys_3_read_data;
   wire phys_3_paired;
   wire phys_3_listening;
   wire phys_3_out_valid;
@@ -254,9 +246,7 @@ module sasx_expander (
   wire phys_4_has_idle_option;
   wire phys_4_owns_open;
   wire phys_4_awaits_open;
-  wire [15:0] phys_4_wait_time;
-  wire phys_4_ignore_wait_time;
-  wire [31:0] phys_4_read_data;
+  wire [34:0] phys_4_read_data;
   wire phys_4_paired;
   wire phys_4_listening;
   wire phys_4_out_valid;
@@ -288,9 +278,7 @@ module sasx_expander (
   wire phys_5_has_idle_option;
   wire phys_5_owns_open;
   wire phys_5_awaits_open;
-  wire [15:0] phys_5_wait_time;
-  wire phys_5_ignore_wait_time;
-  wire [31:0] phys_5_read_data;
+  wire [34:0] phys_5_read_data;
   wire phys_5_paired;
   wire phys_5_listening;
   wire phys_5_out_valid;
@@ -322,9 +310,7 @@ module sasx_expander (
   wire phys_6_has_idle_option;
   wire phys_6_owns_open;
   wire phys_6_awaits_open;
-  wire [15:0] phys_6_wait_time;
-  wire phys_6_ignore_wait_time;
-  wire [31:0] phys_6_read_data;
+  wire [34:0] phys_6_read_data;
   wire phys_6_paired;
   wire phys_6_listening;
   wire phys_6_out_valid;
@@ -356,9 +342,7 @@ module sasx_expander (
   wire phys_7_has_idle_option;
   wire phys_7_owns_open;
   wire phys_7_awaits_open;
-  wire [15:0] phys_7_wait_time;
-  wire phys_7_ignore_wait_time;
-  wire [31:0] phys_7_read_data;
+  wire [34:0] phys_7_read_data;
   wire phys_7_paired;
   wire phys_7_listening;
   wire phys_7_out_valid;
@@ -390,9 +374,7 @@ module sasx_expander (
   wire phys_8_has_idle_option;
   wire phys_8_owns_open;
   wire phys_8_awaits_open;
-  wire [15:0] phys_8_wait_time;
-  wire phys_8_ignore_wait_time;
-  wire [31:0] phys_8_read_data;
+  wire [34:0] phys_8_read_data;
   wire phys_8_paired;
   wire phys_8_listening;
   wire phys_8_out_valid;
@@ -424,9 +406,7 @@ module sasx_expander (
   wire phys_9_has_idle_option;
   wire phys_9_owns_open;
   wire phys_9_awaits_open;
-  wire [15:0] phys_9_wait_time;
-  wire phys_9_ignore_wait_time;
-  wire [31:0] phys_9_read_data;
+  wire [34:0] phys_9_read_data;
   wire phys_9_paired;
   wire phys_9_listening;
   wire phys_9_out_valid;
@@ -458,9 +438,7 @@ module sasx_expander (
   wire phys_10_has_idle_option;
   wire phys_10_owns_open;
   wire phys_10_awaits_open;
-  wire [15:0] phys_10_wait_time;
-  wire phys_10_ignore_wait_time;
-  wire [31:0] phys_10_read_data;
+  wire [34:0] phys_10_read_data;
   wire phys_10_paired;
   wire phys_10_listening;
   wire phys_10_out_valid;
@@ -492,9 +470,7 @@ module sasx_expander (
   wire phys_11_has_idle_option;
   wire phys_11_owns_open;
   wire phys_11_awaits_open;
-  wire [15:0] phys_11_wait_time;
-  wire phys_11_ignore_wait_time;
-  wire [31:0] phys_11_read_data;
+  wire [34:0] phys_11_read_data;
   wire phys_11_paired;
   wire phys_11_listening;
   wire phys_11_out_valid;
@@ -525,6 +501,7 @@ module sasx_expander (
   wire router_route_read_enable;
   wire [3:0] dispatcher_read_address;
   wire [11:0] dispatcher_reading;
+  wire dispatcher_read_sampled_wait;
   wire [11:0] dispatcher_subject;
   wire [11:0] dispatcher_outranked_0;
   wire [11:0] dispatcher_outranked_1;
@@ -721,8 +698,6 @@ module sasx_expander (
       .has_idle_option(phys_0_has_idle_option),
       .owns_open(phys_0_owns_open),
       .awaits_open(phys_0_awaits_open),
-      .wait_time(phys_0_wait_time),
-      .ignore_wait_time(phys_0_ignore_wait_time),
       .outranked(dispatcher_outranked_0),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -737,6 +712,7 @@ module sasx_expander (
       .filling(dispatcher_filling[0]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[0]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_0_read_data),
       .paired(phys_0_paired),
       .listening(phys_0_listening),
@@ -803,8 +779,6 @@ module sasx_expander (
       .has_idle_option(phys_1_has_idle_option),
       .owns_open(phys_1_owns_open),
       .awaits_open(phys_1_awaits_open),
-      .wait_time(phys_1_wait_time),
-      .ignore_wait_time(phys_1_ignore_wait_time),
       .outranked(dispatcher_outranked_1),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -819,6 +793,7 @@ module sasx_expander (
       .filling(dispatcher_filling[1]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[1]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_1_read_data),
       .paired(phys_1_paired),
       .listening(phys_1_listening),
@@ -885,8 +860,6 @@ module sasx_expander (
       .has_idle_option(phys_2_has_idle_option),
       .owns_open(phys_2_owns_open),
       .awaits_open(phys_2_awaits_open),
-      .wait_time(phys_2_wait_time),
-      .ignore_wait_time(phys_2_ignore_wait_time),
       .outranked(dispatcher_outranked_2),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -901,6 +874,7 @@ module sasx_expander (
       .filling(dispatcher_filling[2]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[2]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_2_read_data),
       .paired(phys_2_paired),
       .listening(phys_2_listening),
@@ -967,8 +941,6 @@ module sasx_expander (
       .has_idle_option(phys_3_has_idle_option),
       .owns_open(phys_3_owns_open),
       .awaits_open(phys_3_awaits_open),
-      .wait_time(phys_3_wait_time),
-      .ignore_wait_time(phys_3_ignore_wait_time),
       .outranked(dispatcher_outranked_3),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -983,6 +955,7 @@ module sasx_expander (
       .filling(dispatcher_filling[3]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[3]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_3_read_data),
       .paired(phys_3_paired),
       .listening(phys_3_listening),
@@ -1049,8 +1022,6 @@ module sasx_expander (
       .has_idle_option(phys_4_has_idle_option),
       .owns_open(phys_4_owns_open),
       .awaits_open(phys_4_awaits_open),
-      .wait_time(phys_4_wait_time),
-      .ignore_wait_time(phys_4_ignore_wait_time),
       .outranked(dispatcher_outranked_4),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -1065,6 +1036,7 @@ module sasx_expander (
       .filling(dispatcher_filling[4]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[4]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_4_read_data),
       .paired(phys_4_paired),
       .listening(phys_4_listening),
@@ -1131,8 +1103,6 @@ module sasx_expander (
       .has_idle_option(phys_5_has_idle_option),
       .owns_open(phys_5_owns_open),
       .awaits_open(phys_5_awaits_open),
-      .wait_time(phys_5_wait_time),
-      .ignore_wait_time(phys_5_ignore_wait_time),
       .outranked(dispatcher_outranked_5),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -1147,6 +1117,7 @@ module sasx_expander (
       .filling(dispatcher_filling[5]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[5]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_5_read_data),
       .paired(phys_5_paired),
       .listening(phys_5_listening),
@@ -1213,8 +1184,6 @@ module sasx_expander (
       .has_idle_option(phys_6_has_idle_option),
       .owns_open(phys_6_owns_open),
       .awaits_open(phys_6_awaits_open),
-      .wait_time(phys_6_wait_time),
-      .ignore_wait_time(phys_6_ignore_wait_time),
       .outranked(dispatcher_outranked_6),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -1229,6 +1198,7 @@ module sasx_expander (
       .filling(dispatcher_filling[6]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[6]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_6_read_data),
       .paired(phys_6_paired),
       .listening(phys_6_listening),
@@ -1295,8 +1265,6 @@ module sasx_expander (
       .has_idle_option(phys_7_has_idle_option),
       .owns_open(phys_7_owns_open),
       .awaits_open(phys_7_awaits_open),
-      .wait_time(phys_7_wait_time),
-      .ignore_wait_time(phys_7_ignore_wait_time),
       .outranked(dispatcher_outranked_7),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -1311,6 +1279,7 @@ module sasx_expander (
       .filling(dispatcher_filling[7]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[7]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_7_read_data),
       .paired(phys_7_paired),
       .listening(phys_7_listening),
@@ -1377,8 +1346,6 @@ module sasx_expander (
       .has_idle_option(phys_8_has_idle_option),
       .owns_open(phys_8_owns_open),
       .awaits_open(phys_8_awaits_open),
-      .wait_time(phys_8_wait_time),
-      .ignore_wait_time(phys_8_ignore_wait_time),
       .outranked(dispatcher_outranked_8),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -1393,6 +1360,7 @@ module sasx_expander (
       .filling(dispatcher_filling[8]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[8]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_8_read_data),
       .paired(phys_8_paired),
       .listening(phys_8_listening),
@@ -1459,8 +1427,6 @@ module sasx_expander (
       .has_idle_option(phys_9_has_idle_option),
       .owns_open(phys_9_owns_open),
       .awaits_open(phys_9_awaits_open),
-      .wait_time(phys_9_wait_time),
-      .ignore_wait_time(phys_9_ignore_wait_time),
       .outranked(dispatcher_outranked_9),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -1475,6 +1441,7 @@ module sasx_expander (
       .filling(dispatcher_filling[9]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[9]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_9_read_data),
       .paired(phys_9_paired),
       .listening(phys_9_listening),
@@ -1541,8 +1508,6 @@ module sasx_expander (
       .has_idle_option(phys_10_has_idle_option),
       .owns_open(phys_10_owns_open),
       .awaits_open(phys_10_awaits_open),
-      .wait_time(phys_10_wait_time),
-      .ignore_wait_time(phys_10_ignore_wait_time),
       .outranked(dispatcher_outranked_10),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -1557,6 +1522,7 @@ module sasx_expander (
       .filling(dispatcher_filling[10]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[10]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_10_read_data),
       .paired(phys_10_paired),
       .listening(phys_10_listening),
@@ -1623,8 +1589,6 @@ module sasx_expander (
       .has_idle_option(phys_11_has_idle_option),
       .owns_open(phys_11_owns_open),
       .awaits_open(phys_11_awaits_open),
-      .wait_time(phys_11_wait_time),
-      .ignore_wait_time(phys_11_ignore_wait_time),
       .outranked(dispatcher_outranked_11),
       .rank_all_again(dispatcher_rank_all_again),
       .dispatcher_busy(dispatcher_busy),
@@ -1639,6 +1603,7 @@ module sasx_expander (
       .filling(dispatcher_filling[11]),
       .read_address(dispatcher_read_address),
       .read_select(dispatcher_reading[11]),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .read_data(phys_11_read_data),
       .paired(phys_11_paired),
       .listening(phys_11_listening),
@@ -1815,30 +1780,6 @@ module sasx_expander (
       .paths_9(crossbar_paths_9[11:0]),
       .paths_10(crossbar_paths_10[11:0]),
       .paths_11(crossbar_paths_11[11:0]),
-      .standings_0({phys_0_rate, 17'd0} | {{2'd0, phys_0_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_0_wait_time}),
-      .standings_1({phys_1_rate, 17'd0} | {{2'd0, phys_1_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_1_wait_time}),
-      .standings_2({phys_2_rate, 17'd0} | {{2'd0, phys_2_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_2_wait_time}),
-      .standings_3({phys_3_rate, 17'd0} | {{2'd0, phys_3_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_3_wait_time}),
-      .standings_4({phys_4_rate, 17'd0} | {{2'd0, phys_4_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_4_wait_time}),
-      .standings_5({phys_5_rate, 17'd0} | {{2'd0, phys_5_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_5_wait_time}),
-      .standings_6({phys_6_rate, 17'd0} | {{2'd0, phys_6_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_6_wait_time}),
-      .standings_7({phys_7_rate, 17'd0} | {{2'd0, phys_7_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_7_wait_time}),
-      .standings_8({phys_8_rate, 17'd0} | {{2'd0, phys_8_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_8_wait_time}),
-      .standings_9({phys_9_rate, 17'd0} | {{2'd0, phys_9_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_9_wait_time}),
-      .standings_10({phys_10_rate, 17'd0} | {{2'd0, phys_10_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_10_wait_time}),
-      .standings_11({phys_11_rate, 17'd0} | {{2'd0, phys_11_ignore_wait_time}, 16'd0} | {3'd0,
-          phys_11_wait_time}),
       .words_0(phys_0_read_data),
       .words_1(phys_1_read_data),
       .words_2(phys_2_read_data),
@@ -1853,6 +1794,7 @@ module sasx_expander (
       .words_11(phys_11_read_data),
       .read_address(dispatcher_read_address),
       .reading(dispatcher_reading),
+      .read_sampled_wait(dispatcher_read_sampled_wait),
       .subject(dispatcher_subject),
       .outranked_0(dispatcher_outranked_0),
       .outranked_1(dispatcher_outranked_1),

@@ -7,39 +7,28 @@
 module sasx_frame_bus (
     input  wire clk,
     input  wire [2:0] address,
-    // These two come one clock after the address,
-    input  wire [11:0] reading,
+    // This comes one clock after the address, as the phys are selected,
     input  wire [2:0] shape,
-    // the phys answer one clock later,
-    input  wire [31:0] words_0,
-    input  wire [31:0] words_1,
-    input  wire [31:0] words_2,
-    input  wire [31:0] words_3,
-    input  wire [31:0] words_4,
-    input  wire [31:0] words_5,
-    input  wire [31:0] words_6,
-    input  wire [31:0] words_7,
-    input  wire [31:0] words_8,
-    input  wire [31:0] words_9,
-    input  wire [31:0] words_10,
-    input  wire [31:0] words_11,
+    output wire read_sampled_wait,
+    // they answer one clock later,
+    input  wire [34:0] words_0,
+    input  wire [34:0] words_1,
+    input  wire [34:0] words_2,
+    input  wire [34:0] words_3,
+    input  wire [34:0] words_4,
+    input  wire [34:0] words_5,
+    input  wire [34:0] words_6,
+    input  wire [34:0] words_7,
+    input  wire [34:0] words_8,
+    input  wire [34:0] words_9,
+    input  wire [34:0] words_10,
+    input  wire [34:0] words_11,
     // and one after that come these three.
     output wire [31:0] word,
     output wire [1:0] rate,
     output wire [2:0] position,
-    // From the top bit down: the rate, the IGNORE AWT mark, the wait time.
-    input  wire [18:0] standings_0,
-    input  wire [18:0] standings_1,
-    input  wire [18:0] standings_2,
-    input  wire [18:0] standings_3,
-    input  wire [18:0] standings_4,
-    input  wire [18:0] standings_5,
-    input  wire [18:0] standings_6,
-    input  wire [18:0] standings_7,
-    input  wire [18:0] standings_8,
-    input  wire [18:0] standings_9,
-    input  wire [18:0] standings_10,
-    input  wire [18:0] standings_11,
+    // Whose IDENTIFY to make.
+    input  wire [11:0] sender,
     input  wire [63:0] sas_address,
     input  wire self_configuring
 );
@@ -58,116 +47,88 @@ module sasx_frame_bus (
   localparam [7:0] NUMBERS_9 = 8'd9;
   localparam [7:0] NUMBERS_10 = 8'ha;
   localparam [7:0] NUMBERS_11 = 8'hb;
-  localparam [2:0] SHAPE_IDENTIFY = 3'd7;
-  localparam [2:0] SHAPE_STORED = 3'd0;
   localparam [2:0] SHAPE_WITH_RATE = 3'd1;
-  localparam [2:0] SHAPE_FORWARDED = 3'd2;
-  localparam [2:0] SHAPE_RANK = 3'd3;
-  localparam [2:0] SHAPE_RECEIVED_WAIT = 3'd4;
-  localparam [2:0] SHAPE_SENT_WAIT = 3'd5;
-  localparam [2:0] SHAPE_BLOCKED_COUNT = 3'd6;
+  localparam [2:0] SHAPE_RANK = 3'd5;
+  localparam [2:0] SHAPE_RECEIVED_WAIT = 3'd2;
+  localparam [2:0] SHAPE_SENT_WAIT = 3'd6;
+  localparam [2:0] SHAPE_BLOCKED_COUNT = 3'd3;
+  localparam [2:0] SHAPE_IDENTIFY = 3'd7;
 
-  reg [7:0] identifier;
+  reg [7:0] sender_number;
+  reg [7:0] identifier_q;
+  wire [34:0] answer;
   wire [31:0] stored;
   reg [31:0] kept;
-  reg [31:0] added;
   reg [2:0] addresses_0_q;
   reg [2:0] addresses_1_q;
   reg [2:0] addresses_2_q;
-  reg [18:0] standing_q;
   reg [2:0] late_shape_q;
   reg [31:0] identify_word_q;
   reg [31:0] shaped_q;
   reg [1:0] shaped_rate_q;
-  wire [18:0] standing_of_chosen;
 
-  sasx_select_standing_of u_standing_of (
-      .which(reading),
-      .inputs_0(standings_0),
-      .inputs_1(standings_1),
-      .inputs_2(standings_2),
-      .inputs_3(standings_3),
-      .inputs_4(standings_4),
-      .inputs_5(standings_5),
-      .inputs_6(standings_6),
-      .inputs_7(standings_7),
-      .inputs_8(standings_8),
-      .inputs_9(standings_9),
-      .inputs_10(standings_10),
-      .inputs_11(standings_11),
-      .chosen(standing_of_chosen)
-  );
-
+  assign read_sampled_wait = shape[2];
   assign word = shaped_q;
   assign rate = shaped_rate_q;
   assign position = addresses_2_q;
-  assign stored = words_0 | words_1 | words_2 | words_3 | words_4 | words_5 | words_6 | words_7 |
+  assign answer = words_0 | words_1 | words_2 | words_3 | words_4 | words_5 | words_6 | words_7 |
       words_8 | words_9 | words_10 | words_11;
+  assign stored = answer[31:0];
 
   always @* begin
-    identifier = 8'd0;
-    if (reading[0]) begin
-      identifier = identifier | NUMBERS_0;
+    sender_number = 8'd0;
+    if (sender[0]) begin
+      sender_number = sender_number | NUMBERS_0;
     end
-    if (reading[1]) begin
-      identifier = identifier | NUMBERS_1;
+    if (sender[1]) begin
+      sender_number = sender_number | NUMBERS_1;
     end
-    if (reading[2]) begin
-      identifier = identifier | NUMBERS_2;
+    if (sender[2]) begin
+      sender_number = sender_number | NUMBERS_2;
     end
-    if (reading[3]) begin
-      identifier = identifier | NUMBERS_3;
+    if (sender[3]) begin
+      sender_number = sender_number | NUMBERS_3;
     end
-    if (reading[4]) begin
-      identifier = identifier | NUMBERS_4;
+    if (sender[4]) begin
+      sender_number = sender_number | NUMBERS_4;
     end
-    if (reading[5]) begin
-      identifier = identifier | NUMBERS_5;
+    if (sender[5]) begin
+      sender_number = sender_number | NUMBERS_5;
     end
-    if (reading[6]) begin
-      identifier = identifier | NUMBERS_6;
+    if (sender[6]) begin
+      sender_number = sender_number | NUMBERS_6;
     end
-    if (reading[7]) begin
-      identifier = identifier | NUMBERS_7;
+    if (sender[7]) begin
+      sender_number = sender_number | NUMBERS_7;
     end
-    if (reading[8]) begin
-      identifier = identifier | NUMBERS_8;
+    if (sender[8]) begin
+      sender_number = sender_number | NUMBERS_8;
     end
-    if (reading[9]) begin
-      identifier = identifier | NUMBERS_9;
+    if (sender[9]) begin
+      sender_number = sender_number | NUMBERS_9;
     end
-    if (reading[10]) begin
-      identifier = identifier | NUMBERS_10;
+    if (sender[10]) begin
+      sender_number = sender_number | NUMBERS_10;
     end
-    if (reading[11]) begin
-      identifier = identifier | NUMBERS_11;
+    if (sender[11]) begin
+      sender_number = sender_number | NUMBERS_11;
     end
   end
 
   always @* begin
-    kept = 32'd0;
+    kept = stored;
     case (late_shape_q)
-      SHAPE_STORED: kept = stored;
-      SHAPE_WITH_RATE: kept = stored;
-      SHAPE_FORWARDED: kept = {stored[31:16], 16'd0};
-      SHAPE_RECEIVED_WAIT: kept = stored & 32'hffff;
-      SHAPE_BLOCKED_COUNT: kept = stored & 32'hff0000;
-      default: ;
-    endcase
-  end
-
-  always @* begin
-    added = 32'd0;
-    case (late_shape_q)
-      SHAPE_FORWARDED: added = {16'd0, standing_q[15:0]};
       SHAPE_RANK: begin
-        if (standing_q[16]) begin
-          added = 32'h10000;
+        if (answer[32]) begin
+          kept = 32'h10000;
         end else begin
-          added = {16'd0, standing_q[15:0]};
+          kept = stored & 32'hffff;
         end
       end
-      SHAPE_SENT_WAIT: added = {16'd0, standing_q[15:0]};
+      SHAPE_RECEIVED_WAIT: kept = stored & 32'hffff;
+      SHAPE_SENT_WAIT: kept = stored & 32'hffff;
+      SHAPE_BLOCKED_COUNT: kept = stored & 32'hff0000;
+      SHAPE_IDENTIFY: kept = identify_word_q;
       default: ;
     endcase
   end
@@ -177,25 +138,21 @@ module sasx_frame_bus (
     addresses_1_q <= addresses_0_q;
     addresses_2_q <= addresses_1_q;
     late_shape_q <= shape;
-    standing_q <= standing_of_chosen;
-    identify_word_q <= 32'd0;
-    if (shape == SHAPE_IDENTIFY) begin
-      if (addresses_0_q == 3'd0) begin
-        identify_word_q <= IDENTIFY_HEADER | {{22'd0, self_configuring}, 9'd0};
-      end else if (addresses_0_q == 3'd5) begin
-        identify_word_q <= {identifier, 24'd0};
-      end else if ((addresses_0_q == 3'd1) || (addresses_0_q == 3'd3)) begin
-        identify_word_q <= sas_address[63:32];
-      end else if (addresses_0_q != 3'd6) begin
-        identify_word_q <= sas_address[31:0];
-      end
-    end
+    identifier_q <= sender_number;
+    case (addresses_0_q)
+      3'd0: identify_word_q <= IDENTIFY_HEADER | {{22'd0, self_configuring}, 9'd0};
+      3'd1: identify_word_q <= sas_address[63:32];
+      3'd3: identify_word_q <= sas_address[63:32];
+      3'd5: identify_word_q <= {identifier_q, 24'd0};
+      3'd6: identify_word_q <= 32'd0;
+      default: identify_word_q <= sas_address[31:0];
+    endcase
     shaped_rate_q <= 2'd0;
     case (late_shape_q)
-      SHAPE_WITH_RATE: shaped_rate_q <= standing_q[18:17];
+      SHAPE_WITH_RATE: shaped_rate_q <= answer[34:33];
       default: ;
     endcase
-    shaped_q <= kept | added | identify_word_q;
+    shaped_q <= kept;
   end
 
 endmodule

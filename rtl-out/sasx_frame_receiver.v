@@ -15,7 +15,7 @@ module sasx_frame_receiver (
     // The dword before this one spoils a frame.
     input  wire damaged,
     input  wire expect_identify,
-    // The stored OPEN is in use: drop whatever comes.
+    // The stored OPEN is in use, or is about to be: a frame that starts now is dropped.
     input  wire frozen,
     // Pulses, for a whole frame of the right type with a good CRC.
     output wire got_identify,
@@ -33,8 +33,13 @@ module sasx_frame_receiver (
     input  wire [3:0] read_address,
     // One clock after the address.
     input  wire read_select,
-    // One clock after that. Zero unless selected, so that the phys' words can be ORed.
-    output wire [31:0] read_data
+    // With it: put this in place of the stored wait time.
+    input  wire read_sampled_wait,
+    input  wire [15:0] sampled_wait,
+    input  wire ignore_wait_time,
+    // One clock after that. Zero unless selected, so that the phys' words can be ORed. Above the
+    // word are the IGNORE AWT mark, and then the rate.
+    output wire [34:0] read_data
 );
 
   localparam [31:0] MASKS_0 = 32'hc2d2768d;
@@ -49,7 +54,8 @@ module sasx_frame_receiver (
 
   reg in_frame_q;
   reg [2:0] position_q;
-  reg full_q;
+  // The frame lacks dwords. Whatever is at the input is stored, until the real one is.
+  reg short_q;
   reg [31:0] mask;
   wire [31:0] plain;
   wire takes;
@@ -61,7 +67,8 @@ module sasx_frame_receiver (
   reg [31:0] destination_low_q;
   reg [3:0] rate_q;
   reg smp_q;
-  reg [31:0] word_q;
+  wire [15:0] low_half;
+  reg [34:0] word_q;
   wire [31:0] crc_state;
   wire [31:0] store_read_data;
 
@@ -69,14 +76,14 @@ module sasx_frame_receiver (
   sasx_crc u_crc (
       .clk(clk),
       .start(is_soaf),
-      .step(is_data && in_frame_q),
+      .step(takes),
       .dword(dword),
       .state(crc_state)
   );
 
   sasx_register_file #(.WIDTH(32), .DEPTH(16), .ADDRESS_WIDTH(4)) u_store (
       .clk(clk),
-      .write(takes),
+      .write(short_q),
       .write_address({expect_identify, 3'd0} | {1'b0, position_q}),
       .write_data(plain),
       .read_address(read_address),
@@ -86,16 +93,17 @@ module sasx_frame_receiver (
   assign got_identify = ended_q && crc_good_q && is_identify_q;
   assign got_open = ended_q && crc_good_q && is_open_q;
   assign receiving = in_frame_q || ended_q;
-  assign began = takes && (position_q == 3'd0);
+  assign began = short_q && (position_q == 3'd0);
   assign addressed = takes && (position_q == 3'd2) && is_open_q;
   assign destination = {destination_high_q, 32'd0} | {32'd0, destination_low_q};
   assign rate_code = rate_q;
   assign is_smp = smp_q;
-  assign wait_time_passes = takes && (position_q == 3'd5);
+  assign wait_time_passes = short_q && (position_q == 3'd5);
   assign wait_time = plain[15:0];
   assign read_data = word_q;
   assign plain = dword ^ mask;
-  assign takes = is_data && in_frame_q && !full_q && !frozen;
+  assign takes = is_data && short_q;
+  assign low_half = read_sampled_wait ? sampled_wait : store_read_data[15:0];
 
   always @* begin
     mask = MASKS_0;
@@ -125,38 +133,41 @@ module sasx_frame_receiver (
   always @(posedge clk) begin
     if (is_soaf) begin
       in_frame_q <= !frozen;
+      short_q <= !frozen;
       position_q <= 3'd0;
-      full_q <= 1'b0;
     end else begin
-      if (is_eoaf || damaged || frozen || (is_data && full_q)) begin
-        in_frame_q <= 1'b0;
-      end
       if (takes) begin
         position_q <= position_q + 3'd1;
-        full_q <= (&position_q);
+        short_q <= !(&position_q);
+      end
+      if (is_eoaf || damaged || (is_data && !short_q)) begin
+        in_frame_q <= 1'b0;
+        short_q <= 1'b0;
       end
     end
     crc_good_q <= crc_state == RESIDUE;
-    ended_q <= is_eoaf && in_frame_q && full_q && !damaged;
+    ended_q <= is_eoaf && in_frame_q && !short_q && !damaged;
     if (began) begin
       is_open_q <= !expect_identify && (plain[27:24] == 4'd1);
       is_identify_q <= expect_identify && (plain[27:24] == 4'd0) && (|plain[29:28]) && !plain[30];
       rate_q <= plain[19:16];
       smp_q <= plain[30:28] == 3'd0;
     end
-    if (takes && (position_q == 3'd1)) begin
+    if (short_q && (position_q == 3'd1)) begin
       destination_high_q <= plain;
     end
-    if (takes && (position_q == 3'd2)) begin
+    if (short_q && (position_q == 3'd2)) begin
       destination_low_q <= plain;
     end
     if (read_select) begin
-      word_q <= store_read_data;
+      word_q <= {rate_q[1:0], 33'd0} | {{2'd0, ignore_wait_time}, 32'd0} | {{3'd0,
+          store_read_data[31:16]}, 16'd0} | {19'd0, low_half};
     end else begin
-      word_q <= 32'd0;
+      word_q <= 35'd0;
     end
     if (rst) begin
       in_frame_q <= 1'b0;
+      short_q <= 1'b0;
       is_identify_q <= 1'b0;
       is_open_q <= 1'b0;
       ended_q <= 1'b0;

@@ -44,12 +44,14 @@ module sasx_link_state (
     output wire steady,
     output wire open_waits,
     output wire owns_open,
+    output wire store_frozen,
     output wire asking,
     output wire ignore_wait_time,
     // In XL2 or XL5: the OPEN has yet to move.
     output wire open_due,
     output wire paired,
     output wire awaits_answer,
+    output wire keeps_waiting,
     // Dwords flow from this phy to its partner; and from its partner to it.
     output wire passing,
     output wire taking,
@@ -97,9 +99,12 @@ module sasx_link_state (
   reg open_after_aip_q;
   reg break_owed_q;
   reg [9:0] elapsed_us_q;
+  reg tick_q;
   reg late_q;
   reg [3:0] message_q;
+  wire timing;
   wire interrupted;
+  wire takes_open;
   wire backs_off;
 
   assign state = xl_q;
@@ -107,41 +112,44 @@ module sasx_link_state (
   assign steady = !interrupted;
   assign open_waits = got_open_q;
   assign owns_open = owns_q;
+  assign store_frozen = owns_q || takes_open;
   assign asking = asks_q;
   assign ignore_wait_time = marked_q;
   assign open_due = due_q;
   assign paired = has_partner_q;
   assign awaits_answer = unanswered_q;
+  assign keeps_waiting = unanswered_q && !backs_off;
   assign passing = outbound_q;
   assign taking = inbound_q;
   assign want_break = break_owed_q;
   assign timed_out = late_q;
   assign says = message_q;
+  assign timing = xl_q[XL_IDENTIFYING] || xl_q[XL_BREAK_WAIT];
   assign interrupted = lost_q || got_break_q || (partner_broke_q && has_partner_q);
-  assign backs_off = unanswered_q && job_done && got_open_q && (won || open_after_aip_q);
+  assign takes_open = xl_q[XL_IDLE] && (rx_open || got_open_q);
+  assign backs_off = unanswered_q && job_done && got_open_q && !rx_soaf && !rx_accept && (won ||
+      open_after_aip_q);
 
   always @(posedge clk) begin
     lost_q <= !link_usable || (lost_q && !xl_q[XL_DOWN]);
     got_break_q <= is_up_q && (got_break_q || rx_break);
     partner_broke_q <= has_partner_q && (partner_broke_q || (heard == MESSAGE_BREAK));
-    if (rx_soaf && !owns_q) begin
-      got_open_q <= 1'b0;
-    end
     if (rx_open) begin
       got_open_q <= 1'b1;
       open_after_aip_q <= seen_aip_q;
-      if (rx_soaf && !xl_q[XL_IDLE]) begin
-        got_open_q <= 1'b0;
-      end
+    end
+    if (rx_soaf && !store_frozen) begin
+      got_open_q <= 1'b0;
     end
     seen_aip_q <= unanswered_q && (seen_aip_q || rx_aip);
-    asks_q <= xl_q[XL_REQUEST_PATH] || (xl_q[XL_IDLE] && (rx_open || got_open_q));
+    asks_q <= xl_q[XL_REQUEST_PATH] || takes_open;
     owns_q <= xl_q[XL_REQUEST_PATH] || xl_q[XL_REQUEST_OPEN] || xl_q[XL_OPEN_CONFIRM_WAIT] ||
-        (xl_q[XL_IDLE] && (rx_open || got_open_q)) || backs_off;
-    if (!xl_q[XL_IDENTIFYING] && !xl_q[XL_BREAK_WAIT]) begin
+        takes_open || backs_off;
+    tick_q <= timing && microsecond;
+    if (!timing) begin
       elapsed_us_q <= 10'd0;
       late_q <= 1'b0;
-    end else if (microsecond) begin
+    end else if (tick_q) begin
       elapsed_us_q <= elapsed_us_q + 10'd1;
       late_q <= late_q || (elapsed_us_q == 10'h3e8);
     end

@@ -61,8 +61,6 @@ module sasx_phy (
     output wire has_idle_option,
     output wire owns_open,
     output wire awaits_open,
-    output wire [15:0] wait_time,
-    output wire ignore_wait_time,
     input  wire [11:0] outranked,
     input  wire rank_all_again,
     input  wire dispatcher_busy,
@@ -77,7 +75,8 @@ module sasx_phy (
     input  wire filling,
     input  wire [3:0] read_address,
     input  wire read_select,
-    output wire [31:0] read_data,
+    input  wire read_sampled_wait,
+    output wire [34:0] read_data,
     // The crossbar.
     output wire paired,
     output wire listening,
@@ -131,6 +130,9 @@ module sasx_phy (
   reg broadcast_had_turn_q;
   // The partner has begun to answer, though its message has not come yet.
   reg answered_q;
+  // These two only keep long wires off busy signals.
+  reg owned_q;
+  reg wait_frozen_q;
   reg rate_fits_q;
   reg [1:0] connection_rate_q;
   reg [1:0] rate_steps_q;
@@ -159,7 +161,7 @@ module sasx_phy (
   wire frames_is_smp;
   wire frames_wait_time_passes;
   wire [15:0] frames_wait_time;
-  wire [31:0] frames_read_data;
+  wire [34:0] frames_read_data;
   wire identification_phy_reset;
   wire [3:0] identification_job;
   wire identification_link_usable;
@@ -170,11 +172,13 @@ module sasx_phy (
   wire link_steady;
   wire link_open_waits;
   wire link_owns_open;
+  wire link_store_frozen;
   wire link_asking;
   wire link_ignore_wait_time;
   wire link_open_due;
   wire link_paired;
   wire link_awaits_answer;
+  wire link_keeps_waiting;
   wire link_passing;
   wire link_taking;
   wire link_want_break;
@@ -222,6 +226,8 @@ module sasx_phy (
       .early_is_eoaf(receiver_early_is_eoaf),
       .early_is_invalid(receiver_early_is_invalid),
       .dword(receiver_dword),
+      .passing(link_passing),
+      .awaits_answer(link_keeps_waiting),
       .passes(receiver_passes),
       .damaged(receiver_damaged),
       .aip(receiver_aip),
@@ -242,7 +248,7 @@ module sasx_phy (
       .is_eoaf(receiver_early_is_eoaf),
       .damaged(receiver_damaged || !identification_link_usable),
       .expect_identify(identification_expect_identify),
-      .frozen(link_owns_open),
+      .frozen(link_store_frozen),
       .got_identify(frames_got_identify),
       .got_open(frames_got_open),
       .receiving(frames_receiving),
@@ -255,6 +261,9 @@ module sasx_phy (
       .wait_time(frames_wait_time),
       .read_address(read_address),
       .read_select(read_select),
+      .read_sampled_wait(read_sampled_wait),
+      .sampled_wait(wait_timer_sampled),
+      .ignore_wait_time(link_ignore_wait_time),
       .read_data(frames_read_data)
   );
 
@@ -309,11 +318,13 @@ module sasx_phy (
       .steady(link_steady),
       .open_waits(link_open_waits),
       .owns_open(link_owns_open),
+      .store_frozen(link_store_frozen),
       .asking(link_asking),
       .ignore_wait_time(link_ignore_wait_time),
       .open_due(link_open_due),
       .paired(link_paired),
       .awaits_answer(link_awaits_answer),
+      .keeps_waiting(link_keeps_waiting),
       .passing(link_passing),
       .taking(link_taking),
       .want_break(link_want_break),
@@ -347,7 +358,7 @@ module sasx_phy (
       .received(frames_wait_time),
       .microsecond(microsecond),
       .millisecond(millisecond),
-      .freeze(dispatcher_busy || link_taking),
+      .freeze(wait_frozen_q),
       .sampled(wait_timer_sampled)
   );
 
@@ -444,15 +455,12 @@ module sasx_phy (
   assign candidates = route_candidates;
   assign options = contender_options;
   assign has_idle_option = contender_has_idle_option;
-  assign owns_open = link_owns_open;
+  assign owns_open = owned_q;
   assign awaits_open = link_state[XL_FORWARD_OPEN] && link_open_due;
-  assign wait_time = wait_timer_sampled;
-  assign ignore_wait_time = link_ignore_wait_time;
   assign read_data = frames_read_data;
   assign paired = link_paired;
   assign listening = link_taking || link_awaits_answer;
-  assign out_valid = (link_passing && receiver_passes) || (link_awaits_answer && (receiver_accept ||
-      receiver_reject));
+  assign out_valid = receiver_passes;
   assign out_dword = receiver_dword;
   assign says = link_says;
   assign room = transmitter_room;
@@ -505,7 +513,9 @@ module sasx_phy (
   end
 
   always @(posedge clk) begin
+    owned_q <= link_owns_open;
     rate_fits_q <= (frames_rate_code[3:2] == 2'd2) && (rate <= link_rate);
+    wait_frozen_q <= dispatcher_busy || link_taking;
     free_q <= idle && transmitter_quiet && (!broadcast_pending || broadcast_had_turn_q);
     yielding_q <= settled && contender_ranked && progress_announced;
     in_use_q <= link_state[XL_CONNECTED] || link_state[XL_CLOSE_WAIT];

@@ -19,12 +19,16 @@ module sasx_receiver (
     output wire early_is_eoaf,
     output wire early_is_invalid,
     output wire [33:0] dword,
-    // A connection carries this dword.
+    // Dwords go to the partner; or only the answer to an OPEN does, and what follows an accept.
+    input  wire passing,
+    input  wire awaits_answer,
+    // This dword goes to the partner.
     output wire passes,
     // An invalid dword, or ERROR.
     output wire damaged,
     output wire aip,
     output wire [1:0] aip_kind,
+    // These two only if an answer was awaited.
     output wire accept,
     output wire reject,
     // The third CLOSE in a row.
@@ -33,8 +37,8 @@ module sasx_receiver (
     output wire [7:0] broadcasts
 );
 
-  localparam [31:0] SOAF = 32'hbc181e81;
-  localparam [31:0] EOAF = 32'hbc18679f;
+  localparam [44:0] SOAF = 45'h100040200;
+  localparam [44:0] EOAF = 45'h100200800;
   localparam [44:0] ERROR = 45'h41004000;
   localparam [44:0] OPEN_ACCEPT = 45'h80010002000;
   localparam [44:0] BREAK_CODE = 45'h40020040;
@@ -62,12 +66,15 @@ module sasx_receiver (
   reg first_data_q;
   reg first_primitive_q;
   reg first_invalid_q;
-  reg first_soaf_q;
-  reg first_eoaf_q;
   // The dword is neither ALIGN nor NOTIFY, which no sequence counts.
   wire counts;
   // A bit for each BROADCAST, then one for BREAK.
   reg [8:0] redundant;
+  // The inputs above, as the dword in the second stage will leave them.
+  wire will_pass;
+  wire will_await;
+  wire accepts;
+  wire rejects;
   reg [33:0] second_q;
   reg second_counts_q;
   reg second_passes_q;
@@ -136,8 +143,8 @@ module sasx_receiver (
 
   assign early_dword = first_q;
   assign early_is_data = first_data_q;
-  assign early_is_soaf = first_soaf_q;
-  assign early_is_eoaf = first_eoaf_q;
+  assign early_is_soaf = spelt_q && ((letters & SOAF) == SOAF);
+  assign early_is_eoaf = spelt_q && ((letters & EOAF) == EOAF);
   assign early_is_invalid = first_invalid_q;
   assign dword = second_q;
   assign passes = second_passes_q;
@@ -153,6 +160,10 @@ module sasx_receiver (
   assign arrives_primitive = arrives && rx_primitive && !rx_invalid;
   assign letters = speller_letters;
   assign counts = first_data_q || first_invalid_q || (first_primitive_q && !is_deletable_found);
+  assign will_pass = (passing && !closed) || (awaits_answer && second_accept_q);
+  assign will_await = awaits_answer && !second_accept_q && !second_reject_q;
+  assign accepts = will_await && spelt_q && ((letters & OPEN_ACCEPT) == OPEN_ACCEPT);
+  assign rejects = will_await && is_reject_found;
 
   always @* begin
     redundant = 9'd0;
@@ -175,11 +186,9 @@ module sasx_receiver (
     first_data_q <= arrives && !rx_primitive && !rx_invalid;
     first_primitive_q <= arrives_primitive;
     first_invalid_q <= arrives && rx_invalid;
-    first_soaf_q <= arrives_primitive && (rx_data == SOAF);
-    first_eoaf_q <= arrives_primitive && (rx_data == EOAF);
     second_q <= {2'd0, first_q} | {{1'b0, first_primitive_q}, 32'd0} | {first_invalid_q, 33'd0};
     second_counts_q <= counts;
-    second_passes_q <= counts && !(|redundant);
+    second_passes_q <= accepts || rejects || (will_pass && counts && !(|redundant));
     second_damaged_q <= first_invalid_q || (spelt_q && ((letters & ERROR) == ERROR));
     second_aip_q <= is_aip_found;
     if (is_on_partial_found) begin
@@ -191,8 +200,8 @@ module sasx_receiver (
     end else begin
       second_aip_kind_q <= WAITING_NORMAL;
     end
-    second_accept_q <= spelt_q && ((letters & OPEN_ACCEPT) == OPEN_ACCEPT);
-    second_reject_q <= is_reject_found;
+    second_accept_q <= accepts;
+    second_reject_q <= rejects;
     second_close_q <= is_close_found;
     second_redundant_q <= redundant;
     if (second_close_q) begin
@@ -205,8 +214,6 @@ module sasx_receiver (
       first_data_q <= 1'b0;
       first_primitive_q <= 1'b0;
       first_invalid_q <= 1'b0;
-      first_soaf_q <= 1'b0;
-      first_eoaf_q <= 1'b0;
       second_counts_q <= 1'b0;
       second_passes_q <= 1'b0;
       second_damaged_q <= 1'b0;

@@ -42,6 +42,7 @@ module sasx_scheduler (
     output wire start_comparing,
     output wire start_introducing,
     output wire comparer_has_bus,
+    output wire choosing_winner,
     // The stored word to read. It rests at 0, so that a grant has its first word at once.
     output wire [3:0] address
 );
@@ -131,6 +132,7 @@ module sasx_scheduler (
   assign start_comparing = phase_q[PHASE_LAUNCH];
   assign start_introducing = introduction_starts_q;
   assign comparer_has_bus = comparer_reads_q;
+  assign choosing_winner = phase_q[PHASE_IDLE];
   assign address = word_q;
   assign wants = {jobs_11 != JOB_NOTHING, jobs_10 != JOB_NOTHING, jobs_9 != JOB_NOTHING, jobs_8 !=
       JOB_NOTHING, jobs_7 != JOB_NOTHING, jobs_6 != JOB_NOTHING, jobs_5 != JOB_NOTHING, jobs_4 !=

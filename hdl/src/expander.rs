@@ -214,9 +214,6 @@ impl Logic for Expander {
             self.dispatcher.options[i].next = self.phys[i].options.val();
             self.dispatcher.paths[i].next = self.crossbar.paths[i].val();
             self.dispatcher.words[i].next = self.phys[i].read_data.val();
-            self.dispatcher.standings[i].next = (self.phys[i].rate.val().to_bits::<19>() << 17)
-                | (self.phys[i].ignore_wait_time.val().to_bits::<19>() << 16)
-                | self.phys[i].wait_time.val().to_bits::<19>();
             self.phys[i].outranked.next = self.dispatcher.outranked[i].val();
             self.phys[i].dispatcher_busy.next = self.dispatcher.busy.val();
             self.phys[i].rank_all_again.next = self.dispatcher.rank_all_again.val();
@@ -225,6 +222,7 @@ impl Logic for Expander {
             self.phys[i].won.next = self.dispatcher.won.val();
             self.phys[i].same_path.next = self.dispatcher.same_path.val();
             self.phys[i].path_rate.next = self.dispatcher.path_rate.val();
+            self.phys[i].read_sampled_wait.next = self.dispatcher.read_sampled_wait.val();
             self.phys[i].read_address.next = self.dispatcher.read_address.val();
             self.phys[i].job_begins.next = self.dispatcher.job_begins.val().get_bit(i);
             self.phys[i].wins_path.next = self.dispatcher.wins_path.val().get_bit(i);

@@ -28,6 +28,9 @@ pub const PRIMITIVE_BIT: u8 = 32;
 pub const INVALID_BIT: u8 = 33;
 pub const TAGGED: usize = 34;
 
+/// A word of a stored frame, with what arbitration needs beside it.
+pub const STORED: usize = 35;
+
 /// The kinds of BROADCAST. A set of them has a bit each, CHANGE first.
 pub const BROADCASTS: usize = 8;
 

@@ -23,7 +23,10 @@ fn rtl_out_is_current() {
     let fresh = tempfile::tempdir().unwrap();
     emit(&Config::reference(), fresh.path()).unwrap();
     let committed = Path::new(env!("CARGO_MANIFEST_DIR")).join("../rtl-out");
-    assert!(contents(&committed) == contents(fresh.path()), "rtl-out/ is stale: run `make rtl`");
+    assert!(
+        contents(&committed) == contents(fresh.path()),
+        "rtl-out/ is stale: run `make rtl`"
+    );
 }
 
 #[test]
@@ -36,7 +39,10 @@ fn every_port_is_in_the_manual() {
     assert!(ports.len() > 30);
     for port in ports {
         let name = port.trim_end_matches(',').rsplit(' ').next().unwrap();
-        assert!(manual.contains(&format!("`{name}`")), "docs/core.md lacks {name}");
+        assert!(
+            manual.contains(&format!("`{name}`")),
+            "docs/core.md lacks {name}"
+        );
     }
 }
 
@@ -77,10 +83,17 @@ fn a_file_of_the_users_stops_it_before_anything_changes() {
             emit(&Config::new(3, 4).unwrap(), folder.path()).unwrap();
         }
         let path = folder.path().join(name);
-        fs::write(&path, fs::read_to_string(&path).unwrap_or_default() + "// mine\n").unwrap();
+        fs::write(
+            &path,
+            fs::read_to_string(&path).unwrap_or_default() + "// mine\n",
+        )
+        .unwrap();
         let before = contents(folder.path());
         let error = emit(&small(), folder.path()).unwrap_err();
-        assert!(matches!(error, EmitError::NotOurs(at) if at == path), "{name}");
+        assert!(
+            matches!(error, EmitError::NotOurs(at) if at == path),
+            "{name}"
+        );
         assert!(contents(folder.path()) == before);
     }
 }
@@ -91,5 +104,8 @@ fn a_file_in_the_folders_place_is_left_alone() {
     let path = root.path().join("rtl");
     fs::write(&path, "mine").unwrap();
     assert!(matches!(emit(&small(), &path), Err(EmitError::Io { .. })));
-    assert_eq!(contents(root.path()), [("rtl".into(), "mine".into())].into());
+    assert_eq!(
+        contents(root.path()),
+        [("rtl".into(), "mine".into())].into()
+    );
 }

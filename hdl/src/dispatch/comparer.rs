@@ -36,8 +36,7 @@ hardware! {
         running: Reg<Bits<5>>,
         working: Reg<Bit>,
         last_step: Signal<Local, Bits<4>>,
-        read_from: DataReg<Wide> = DataReg::new(phys),
-        read_as: DataReg<Shape>,
+
         /// The word and the rate, under a bit for the borrow.
         current: Signal<Local, Bits<35>>,
         difference: Signal<Local, Bits<35>>,
@@ -92,28 +91,26 @@ impl Logic for Comparer {
             _ => self.address.next = 3.into(),
         }
         if self.steps[0].val().get_bit(0) {
-            self.read_from.next = self.rival.val();
+            self.reading.next = self.rival.val();
         } else {
-            self.read_from.next = self.subject.val();
+            self.reading.next = self.subject.val();
         }
-        self.read_as.next = Shape::Stored;
+        self.shape.next = Shape::Stored;
         if !(self.steps[0].val() >> 1).any() {
             if self.job.val() == Job::Rank {
-                self.read_as.next = Shape::Rank;
+                self.shape.next = Shape::Rank;
             } else if self.job.val() == Job::Recover {
-                self.read_as.next = Shape::BlockedCount;
+                self.shape.next = Shape::BlockedCount;
             } else if self.steps[0].val().get_bit(0) {
-                self.read_as.next = Shape::SentWait;
+                self.shape.next = Shape::SentWait;
             } else {
-                self.read_as.next = Shape::ReceivedWait;
+                self.shape.next = Shape::ReceivedWait;
             }
         } else if self.steps[0].val().get_bit(3)
             || (self.steps[0].val().get_bit(2) && self.job.val() == Job::Rank)
         {
-            self.read_as.next = Shape::WithRate;
+            self.shape.next = Shape::WithRate;
         }
-        self.reading.next = self.read_from.val();
-        self.shape.next = self.read_as.val();
 
         self.current.next =
             (self.word.val().to_bits::<35>() << 2) | self.rate.val().to_bits::<35>();

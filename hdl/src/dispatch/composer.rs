@@ -22,7 +22,8 @@ hardware! {
         crc: Crc = Crc::new(),
         active: Reg<Bit>,
         ending: Reg<Bit>,
-        repeats: DataReg<Bit>,
+        broadcasts: DataReg<Bit>,
+        resets: DataReg<Bit>,
         position: DataReg<Bits<4>>,
         mask: Signal<Local, Bits<32>>,
         opening: Signal<Local, Bits<32>>,
@@ -50,14 +51,16 @@ impl Logic for Composer {
                 self.mask.next = self.masks[i].val();
             }
         }
-        if self.job.val() == Job::SendBroadcast {
+        self.broadcasts.next = self.job.val() == Job::SendBroadcast;
+        self.resets.next = self.job.val() == Job::SendHardReset;
+        if self.broadcasts.val() {
             self.opening.next = 0.into();
             for i in 0..BROADCASTS {
                 if self.broadcast_kind.val().get_bit(i) {
                     self.opening.next = self.opening.val() | self.broadcast[i].val();
                 }
             }
-        } else if self.job.val() == Job::SendHardReset {
+        } else if self.resets.val() {
             self.opening.next = self.hard_reset.val();
         } else {
             self.opening.next = self.soaf.val();
@@ -68,11 +71,10 @@ impl Logic for Composer {
         if !self.active.val() {
             self.active.next = self.start.val();
             self.position.next = 0.into();
-            self.repeats.next =
-                self.job.val() == Job::SendBroadcast || self.job.val() == Job::SendHardReset;
+
             self.data.next = self.opening.val();
             self.is_primitive.next = true;
-        } else if self.repeats.val() {
+        } else if self.broadcasts.val() || self.resets.val() {
             self.active.next = !self.position.val().get_bit(2);
             self.ending.next = self.position.val().get_bit(2);
         } else if self.position.val().get_bit(3) {

@@ -33,11 +33,12 @@ hardware! {
         pub candidates: Vec<Bus<In>> = many(phys, || Bus::new(phys)),
         pub options: Vec<Bus<In>> = many(phys, || Bus::new(phys + 1)),
         pub paths: Vec<Bus<In>> = many(phys, || Bus::new(phys)),
-        pub standings: Vec<Signal<In, Bits<19>>> = many(phys, Signal::default),
-        pub words: Vec<Signal<In, Bits<32>>> = many(phys, Signal::default),
+        pub words: Vec<Signal<In, Bits<STORED>>> = many(phys, Signal::default),
         pub read_address: Signal<Out, Bits<4>>,
         pub reading: Bus<Out> = Bus::new(phys),
+        pub read_sampled_wait: Signal<Out, Bit>,
 
+        /// Whose job it is, from its second clock.
         pub subject: Bus<Out> = Bus::new(phys),
         pub outranked: Vec<Bus<Out>> = many(phys, || Bus::new(phys)),
         pub rank_all_again: Signal<Out, Bit>,
@@ -81,21 +82,24 @@ hardware! {
         facing: Bus<Local> = Bus::new(phys),
         /// A phy that forwards an OPEN is judged by the phy that stores it.
         rivals: DataReg<Wide> = DataReg::new(phys),
-        sent_shape: DataReg<Shape>,
+        late_subject: DataReg<Wide> = DataReg::new(phys),
+        read_from: DataReg<Wide> = DataReg::new(phys),
+        shape: DataReg<Shape>,
     }
 }
 
 impl Logic for Dispatcher {
     #[hdl_gen]
     fn update(&mut self) {
-        self.subject.next = self.scheduler.subject.val();
+        self.late_subject.next = self.scheduler.subject.val();
+        self.subject.next = self.late_subject.val();
         self.candidates_of.which.next = self.subject.val();
-        self.options_of.which.next = self.subject.val();
+        self.options_of.which.next = self.scheduler.subject.val();
         for i in 0..self.jobs.len() {
             self.scheduler.jobs[i].next = self.jobs[i].val();
             self.candidates_of.inputs[i].next = self.candidates[i].val();
             self.options_of.inputs[i].next = self.options[i].val();
-            self.bus.standings[i].next = self.standings[i].val();
+
             self.bus.words[i].next = self.words[i].val();
             self.outranked[i].next = self.ranking.outranked[i].val();
             self.facing.next = self
@@ -113,7 +117,7 @@ impl Logic for Dispatcher {
 
         match self.scheduler.job.val() {
             Job::Grant => {
-                if (self.subject.val() & self.has_idle_option.val()).any() {
+                if (self.scheduler.subject.val() & self.has_idle_option.val()).any() {
                     self.scheduler.destinations.next =
                         self.options_of.chosen.val() & self.available.val();
                 } else {
@@ -149,24 +153,29 @@ impl Logic for Dispatcher {
             self.ranking.judged.next = 0.into();
         }
 
-        if self.scheduler.job.val() == Job::SendIdentify && self.busy.val() {
-            self.sent_shape.next = Shape::Identify;
-        } else if self.scheduler.address.val() == 5 {
-            self.sent_shape.next = Shape::Forwarded;
-        } else {
-            self.sent_shape.next = Shape::Stored;
-        }
         if self.scheduler.comparer_has_bus.val() {
             self.read_address.next = self.comparer.address.val().to_bits();
-            self.reading.next = self.comparer.reading.val();
-            self.bus.shape.next = self.comparer.shape.val();
+            self.read_from.next = self.comparer.reading.val();
+            self.shape.next = self.comparer.shape.val();
         } else {
             self.read_address.next = self.scheduler.address.val();
-            self.reading.next = self.subject.val();
-            self.bus.shape.next = self.sent_shape.val();
+            self.read_from.next = self.scheduler.subject.val();
+            if self.scheduler.job.val() == Job::SendIdentify && self.busy.val() {
+                self.shape.next = Shape::Identify;
+            } else if self.scheduler.address.val() == 5 {
+                self.shape.next = Shape::Forwarded;
+            } else {
+                self.shape.next = Shape::Stored;
+            }
         }
+        if self.scheduler.choosing_winner.val() {
+            self.read_from.next = self.ranking.winner.val();
+        }
+        self.reading.next = self.read_from.val();
+        self.read_sampled_wait.next = self.bus.read_sampled_wait.val();
         self.bus.address.next = self.read_address.val().get_bits::<3>(0);
-        self.bus.reading.next = self.reading.val();
+        self.bus.shape.next = self.shape.val();
+        self.bus.sender.next = self.subject.val();
         self.bus.sas_address.next = self.sas_address.val();
         self.bus.self_configuring.next = self.self_configuring.val();
 

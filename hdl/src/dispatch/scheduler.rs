@@ -40,6 +40,7 @@ hardware! {
         pub start_comparing: Signal<Out, Bit>,
         pub start_introducing: Signal<Out, Bit>,
         pub comparer_has_bus: Signal<Out, Bit>,
+        pub choosing_winner: Signal<Out, Bit>,
         /// The stored word to read. It rests at 0, so that a grant has its first word at once.
         pub address: Signal<Out, Bits<4>>,
 
@@ -212,6 +213,7 @@ impl Logic for Scheduler {
         self.start_comparing.next = self.phase.val() == Phase::Launch;
         self.start_introducing.next = self.introduction_starts.val();
         self.comparer_has_bus.next = self.comparer_reads.val();
+        self.choosing_winner.next = self.phase.val() == Phase::Idle;
         self.address.next = self.word.val();
     }
 }

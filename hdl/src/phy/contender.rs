@@ -43,6 +43,7 @@ hardware! {
         all_blocked: DataReg<Bit>,
         status: Reg<Waiting>,
         blocked_us: DataReg<Bits<4>>,
+        tick: DataReg<Bit>,
         expired: Reg<Bit>,
     }
 }
@@ -87,12 +88,13 @@ impl Logic for Contender {
         {
             self.blocked_us.next = 0.into();
             self.expired.next = false;
-        } else if self.microsecond.val() {
+        } else if self.tick.val() {
             self.blocked_us.next = self.blocked_us.val() + 1;
             if self.blocked_us.val() == self.pathway_timeout.val() {
                 self.expired.next = true;
             }
         }
+        self.tick.next = self.microsecond.val() && self.all_blocked.val();
         self.overdue.next = self.expired.val();
 
         self.job.next = Job::Nothing;

@@ -15,7 +15,7 @@ hardware! {
         /// The dword before this one spoils a frame.
         pub damaged: Signal<In, Bit>,
         pub expect_identify: Signal<In, Bit>,
-        /// The stored OPEN is in use: drop whatever comes.
+        /// The stored OPEN is in use, or is about to be: a frame that starts now is dropped.
         pub frozen: Signal<In, Bit>,
 
         /// Pulses, for a whole frame of the right type with a good CRC.
@@ -35,12 +35,18 @@ hardware! {
         pub read_address: Signal<In, Bits<4>>,
         /// One clock after the address.
         pub read_select: Signal<In, Bit>,
+        /// With it: put this in place of the stored wait time.
+        pub read_sampled_wait: Signal<In, Bit>,
+        pub sampled_wait: Signal<In, Bits<16>>,
+        pub ignore_wait_time: Signal<In, Bit>,
         /// One clock after that. Zero unless selected, so that the phys' words can be ORed.
-        pub read_data: Signal<Out, Bits<32>>,
+        /// Above the word are the IGNORE AWT mark, and then the rate.
+        pub read_data: Signal<Out, Bits<STORED>>,
 
         in_frame: Reg<Bit>,
         position: DataReg<Bits<3>>,
-        full: DataReg<Bit>,
+        /// The frame lacks dwords. Whatever is at the input is stored, until the real one is.
+        short: Reg<Bit>,
         mask: Signal<Local, Bits<32>>,
         plain: Signal<Local, Bits<32>>,
         takes: Signal<Local, Bit>,
@@ -52,7 +58,8 @@ hardware! {
         destination_low: DataReg<Bits<32>>,
         rate: DataReg<Bits<4>>,
         smp: DataReg<Bit>,
-        word: DataReg<Bits<32>>,
+        low_half: Signal<Local, Bits<16>>,
+        word: DataReg<Bits<STORED>>,
 
         /// It runs on the scrambled dwords, which only changes the residue.
         crc: Crc = Crc::new(),
@@ -72,38 +79,35 @@ impl Logic for FrameReceiver {
             }
         }
         self.plain.next = self.dword.val() ^ self.mask.val();
-        self.takes.next =
-            self.is_data.val() && self.in_frame.val() && !self.full.val() && !self.frozen.val();
+        self.takes.next = self.is_data.val() && self.short.val();
 
         if self.is_soaf.val() {
             self.in_frame.next = !self.frozen.val();
+            self.short.next = !self.frozen.val();
             self.position.next = 0.into();
-            self.full.next = false;
         } else {
-            if self.is_eoaf.val()
-                || self.damaged.val()
-                || self.frozen.val()
-                || (self.is_data.val() && self.full.val())
-            {
-                self.in_frame.next = false;
-            }
             if self.takes.val() {
                 self.position.next = self.position.val() + 1;
-                self.full.next = self.position.val().all();
+                self.short.next = !self.position.val().all();
+            }
+            if self.is_eoaf.val() || self.damaged.val() || (self.is_data.val() && !self.short.val())
+            {
+                self.in_frame.next = false;
+                self.short.next = false;
             }
         }
 
         self.crc.start.next = self.is_soaf.val();
-        self.crc.step.next = self.is_data.val() && self.in_frame.val();
+        self.crc.step.next = self.takes.val();
         self.crc.dword.next = self.dword.val();
         self.crc_good.next = self.crc.state.val() == self.residue.val();
         self.ended.next =
-            self.is_eoaf.val() && self.in_frame.val() && self.full.val() && !self.damaged.val();
+            self.is_eoaf.val() && self.in_frame.val() && !self.short.val() && !self.damaged.val();
         self.got_identify.next = self.ended.val() && self.crc_good.val() && self.is_identify.val();
         self.got_open.next = self.ended.val() && self.crc_good.val() && self.is_open.val();
         self.receiving.next = self.in_frame.val() || self.ended.val();
 
-        self.began.next = self.takes.val() && self.position.val() == 0;
+        self.began.next = self.short.val() && self.position.val() == 0;
         if self.began.val() {
             self.is_open.next =
                 !self.expect_identify.val() && self.plain.val().get_bits::<4>(24) == 1;
@@ -115,10 +119,10 @@ impl Logic for FrameReceiver {
             self.rate.next = self.plain.val().get_bits::<4>(16);
             self.smp.next = self.plain.val().get_bits::<3>(28) == 0;
         }
-        if self.takes.val() && self.position.val() == 1 {
+        if self.short.val() && self.position.val() == 1 {
             self.destination_high.next = self.plain.val();
         }
-        if self.takes.val() && self.position.val() == 2 {
+        if self.short.val() && self.position.val() == 2 {
             self.destination_low.next = self.plain.val();
         }
         self.addressed.next = self.takes.val() && self.position.val() == 2 && self.is_open.val();
@@ -126,16 +130,30 @@ impl Logic for FrameReceiver {
             | self.destination_low.val().to_bits::<64>();
         self.rate_code.next = self.rate.val();
         self.is_smp.next = self.smp.val();
-        self.wait_time_passes.next = self.takes.val() && self.position.val() == 5;
+        self.wait_time_passes.next = self.short.val() && self.position.val() == 5;
         self.wait_time.next = self.plain.val().get_bits::<16>(0);
 
-        self.store.write.next = self.takes.val();
+        self.store.write.next = self.short.val();
         self.store.write_address.next =
             (self.expect_identify.val().to_bits::<160>() << 3) | self.position.val().to_bits();
         self.store.write_data.next = self.plain.val().to_bits();
         self.store.read_address.next = self.read_address.val().to_bits();
+        if self.read_sampled_wait.val() {
+            self.low_half.next = self.sampled_wait.val();
+        } else {
+            self.low_half.next = self.store.read_data.val().get_bits::<16>(0);
+        }
         if self.read_select.val() {
-            self.word.next = self.store.read_data.val().to_bits();
+            self.word.next = (self.rate.val().get_bits::<2>(0).to_bits::<STORED>() << 33)
+                | (self.ignore_wait_time.val().to_bits::<STORED>() << 32)
+                | (self
+                    .store
+                    .read_data
+                    .val()
+                    .get_bits::<16>(16)
+                    .to_bits::<STORED>()
+                    << 16)
+                | self.low_half.val().to_bits::<STORED>();
         } else {
             self.word.next = 0.into();
         }

@@ -46,12 +46,14 @@ hardware! {
         pub steady: Signal<Out, Bit>,
         pub open_waits: Signal<Out, Bit>,
         pub owns_open: Signal<Out, Bit>,
+        pub store_frozen: Signal<Out, Bit>,
         pub asking: Signal<Out, Bit>,
         pub ignore_wait_time: Signal<Out, Bit>,
         /// In XL2 or XL5: the OPEN has yet to move.
         pub open_due: Signal<Out, Bit>,
         pub paired: Signal<Out, Bit>,
         pub awaits_answer: Signal<Out, Bit>,
+        pub keeps_waiting: Signal<Out, Bit>,
         /// Dwords flow from this phy to its partner; and from its partner to it.
         pub passing: Signal<Out, Bit>,
         pub taking: Signal<Out, Bit>,
@@ -77,9 +79,12 @@ hardware! {
         open_after_aip: DataReg<Bit>,
         break_owed: Reg<Bit>,
         elapsed_us: DataReg<Bits<10>>,
+        tick: DataReg<Bit>,
         late: Reg<Bit>,
         message: Reg<Message>,
+        timing: Signal<Local, Bit>,
         interrupted: Signal<Local, Bit>,
+        takes_open: Signal<Local, Bit>,
         backs_off: Signal<Local, Bit>,
     }
 }
@@ -95,35 +100,36 @@ impl Logic for LinkState {
             || self.got_break.val()
             || (self.partner_broke.val() && self.has_partner.val());
 
-        // A neighbour sends a second OPEN only once it has given up the first.
-        if self.rx_soaf.val() && !self.owns.val() {
-            self.got_open.next = false;
-        }
         if self.rx_open.val() {
             self.got_open.next = true;
             self.open_after_aip.next = self.seen_aip.val();
-            // In XL0 the store is frozen in time. Elsewhere the new frame overwrites it.
-            if self.rx_soaf.val() && self.xl.val() != Xl::Idle {
-                self.got_open.next = false;
-            }
+        }
+        // A neighbour sends a second OPEN only once it has given up the first.
+        if self.rx_soaf.val() && !self.store_frozen.val() {
+            self.got_open.next = false;
         }
         self.seen_aip.next = self.unanswered.val() && (self.seen_aip.val() || self.rx_aip.val());
         self.backs_off.next = self.unanswered.val()
             && self.job_done.val()
             && self.got_open.val()
+            && !self.rx_soaf.val()
+            && !self.rx_accept.val()
             && (self.won.val() || self.open_after_aip.val());
-        self.asks.next = self.xl.val() == Xl::RequestPath
-            || (self.xl.val() == Xl::Idle && (self.rx_open.val() || self.got_open.val()));
+        self.takes_open.next =
+            self.xl.val() == Xl::Idle && (self.rx_open.val() || self.got_open.val());
+        self.asks.next = self.xl.val() == Xl::RequestPath || self.takes_open.val();
         self.owns.next = self.xl.val() == Xl::RequestPath
             || self.xl.val() == Xl::RequestOpen
             || self.xl.val() == Xl::OpenConfirmWait
-            || (self.xl.val() == Xl::Idle && (self.rx_open.val() || self.got_open.val()))
+            || self.takes_open.val()
             || self.backs_off.val();
 
-        if self.xl.val() != Xl::Identifying && self.xl.val() != Xl::BreakWait {
+        self.timing.next = self.xl.val() == Xl::Identifying || self.xl.val() == Xl::BreakWait;
+        self.tick.next = self.timing.val() && self.microsecond.val();
+        if !self.timing.val() {
             self.elapsed_us.next = 0.into();
             self.late.next = false;
-        } else if self.microsecond.val() {
+        } else if self.tick.val() {
             self.elapsed_us.next = self.elapsed_us.val() + 1;
             self.late.next = self.late.val() || self.elapsed_us.val() == 1000;
         }
@@ -305,11 +311,13 @@ impl Logic for LinkState {
         self.steady.next = !self.interrupted.val();
         self.open_waits.next = self.got_open.val();
         self.owns_open.next = self.owns.val();
+        self.store_frozen.next = self.owns.val() || self.takes_open.val();
         self.asking.next = self.asks.val();
         self.ignore_wait_time.next = self.marked.val();
         self.open_due.next = self.due.val();
         self.paired.next = self.has_partner.val();
         self.awaits_answer.next = self.unanswered.val();
+        self.keeps_waiting.next = self.unanswered.val() && !self.backs_off.val();
         self.passing.next = self.outbound.val();
         self.taking.next = self.inbound.val();
         self.want_break.next = self.break_owed.val();

@@ -84,8 +84,7 @@ hardware! {
         pub has_idle_option: Signal<Out, Bit>,
         pub owns_open: Signal<Out, Bit>,
         pub awaits_open: Signal<Out, Bit>,
-        pub wait_time: Signal<Out, Bits<16>>,
-        pub ignore_wait_time: Signal<Out, Bit>,
+
         pub outranked: Bus<In> = Bus::new(phys),
         pub rank_all_again: Signal<In, Bit>,
         pub dispatcher_busy: Signal<In, Bit>,
@@ -100,7 +99,8 @@ hardware! {
         pub filling: Signal<In, Bit>,
         pub read_address: Signal<In, Bits<4>>,
         pub read_select: Signal<In, Bit>,
-        pub read_data: Signal<Out, Bits<32>>,
+        pub read_sampled_wait: Signal<In, Bit>,
+        pub read_data: Signal<Out, Bits<STORED>>,
 
         /// The crossbar.
         pub paired: Signal<Out, Bit>,
@@ -138,6 +138,9 @@ hardware! {
         broadcast_had_turn: Reg<Bit>,
         /// The partner has begun to answer, though its message has not come yet.
         answered: Reg<Bit>,
+        /// These two only keep long wires off busy signals.
+        owned: DataReg<Bit>,
+        wait_frozen: DataReg<Bit>,
         rate_fits: DataReg<Bit>,
         connection_rate: Reg<Bits<2>>,
         rate_steps: DataReg<Bits<2>>,
@@ -163,7 +166,10 @@ impl Logic for Phy {
         self.frames.damaged.next =
             self.receiver.damaged.val() || !self.identification.link_usable.val();
         self.frames.expect_identify.next = self.identification.expect_identify.val();
-        self.frames.frozen.next = self.link.owns_open.val();
+        self.frames.frozen.next = self.link.store_frozen.val();
+        self.frames.read_sampled_wait.next = self.read_sampled_wait.val();
+        self.frames.sampled_wait.next = self.wait_timer.sampled.val();
+        self.frames.ignore_wait_time.next = self.link.ignore_wait_time.val();
         self.frames.read_address.next = self.read_address.val();
         self.frames.read_select.next = self.read_select.val();
         self.read_data.next = self.frames.read_data.val();
@@ -211,8 +217,9 @@ impl Logic for Phy {
         }
         self.is_up.next = self.link.up.val();
         self.is_asking.next = self.link.asking.val();
-        self.owns_open.next = self.link.owns_open.val();
-        self.ignore_wait_time.next = self.link.ignore_wait_time.val();
+        self.owned.next = self.link.owns_open.val();
+        self.owns_open.next = self.owned.val();
+
         self.paired.next = self.link.paired.val();
         self.says.next = self.link.says.val();
 
@@ -242,8 +249,8 @@ impl Logic for Phy {
         self.wait_timer.received.next = self.frames.wait_time.val();
         self.wait_timer.microsecond.next = self.microsecond.val();
         self.wait_timer.millisecond.next = self.millisecond.val();
-        self.wait_timer.freeze.next = self.dispatcher_busy.val() || self.link.taking.val();
-        self.wait_time.next = self.wait_timer.sampled.val();
+        self.wait_frozen.next = self.dispatcher_busy.val() || self.link.taking.val();
+        self.wait_timer.freeze.next = self.wait_frozen.val();
 
         self.idle.next = self.link.state.val() == Xl::Idle
             && self.link.steady.val()
@@ -321,9 +328,9 @@ impl Logic for Phy {
         self.job_done.next = self.served.val() && self.job_ends.val();
 
         self.out_dword.next = self.receiver.dword.val();
-        self.out_valid.next = (self.link.passing.val() && self.receiver.passes.val())
-            || (self.link.awaits_answer.val()
-                && (self.receiver.accept.val() || self.receiver.reject.val()));
+        self.receiver.passing.next = self.link.passing.val();
+        self.receiver.awaits_answer.next = self.link.keeps_waiting.val();
+        self.out_valid.next = self.receiver.passes.val();
         self.listening.next = self.link.taking.val() || self.link.awaits_answer.val();
         self.answered.next = self.link.taking.val() && (self.answered.val() || self.in_valid.val());
         if self.link.state.val() == Xl::RequestOpen {

@@ -27,12 +27,16 @@ hardware! {
         pub early_is_invalid: Signal<Out, Bit>,
 
         pub dword: Signal<Out, Bits<TAGGED>>,
-        /// A connection carries this dword.
+        /// Dwords go to the partner; or only the answer to an OPEN does, and what follows an accept.
+        pub passing: Signal<In, Bit>,
+        pub awaits_answer: Signal<In, Bit>,
+        /// This dword goes to the partner.
         pub passes: Signal<Out, Bit>,
         /// An invalid dword, or ERROR.
         pub damaged: Signal<Out, Bit>,
         pub aip: Signal<Out, Bit>,
         pub aip_kind: Signal<Out, Waiting>,
+        /// These two only if an answer was awaited.
         pub accept: Signal<Out, Bit>,
         pub reject: Signal<Out, Bit>,
         /// The third CLOSE in a row.
@@ -50,12 +54,17 @@ hardware! {
         first_data: Reg<Bit>,
         first_primitive: Reg<Bit>,
         first_invalid: Reg<Bit>,
-        first_soaf: Reg<Bit>,
-        first_eoaf: Reg<Bit>,
+
         /// The dword is neither ALIGN nor NOTIFY, which no sequence counts.
         counts: Signal<Local, Bit>,
         /// A bit for each BROADCAST, then one for BREAK.
         redundant: Signal<Local, Bits<9>>,
+
+        /// The inputs above, as the dword in the second stage will leave them.
+        will_pass: Signal<Local, Bit>,
+        will_await: Signal<Local, Bit>,
+        accepts: Signal<Local, Bit>,
+        rejects: Signal<Local, Bit>,
 
         second: DataReg<Bits<TAGGED>>,
         second_counts: Reg<Bit>,
@@ -76,8 +85,8 @@ hardware! {
         is_close: OneOf = OneOf::new(|p| matches!(p, Primitive::Close(_))),
         sequences: RedundantSequence = RedundantSequence::new(),
 
-        soaf: Constant<Bits<32>> = code(Primitive::Soaf),
-        eoaf: Constant<Bits<32>> = code(Primitive::Eoaf),
+        soaf: Constant<Letters> = spelling(Primitive::Soaf),
+        eoaf: Constant<Letters> = spelling(Primitive::Eoaf),
         error: Constant<Letters> = spelling(Primitive::Error),
         open_accept: Constant<Letters> = spelling(Primitive::OpenAccept),
         break_code: Constant<Letters> = spelling(Primitive::Break),
@@ -104,15 +113,13 @@ impl Logic for Receiver {
             self.arrives.val() && !self.rx_primitive.val() && !self.rx_invalid.val();
         self.first_primitive.next = self.arrives_primitive.val();
         self.first_invalid.next = self.arrives.val() && self.rx_invalid.val();
-        self.first_soaf.next =
-            self.arrives_primitive.val() && self.rx_data.val() == self.soaf.val();
-        self.first_eoaf.next =
-            self.arrives_primitive.val() && self.rx_data.val() == self.eoaf.val();
 
         self.early_dword.next = self.first.val();
         self.early_is_data.next = self.first_data.val();
-        self.early_is_soaf.next = self.first_soaf.val();
-        self.early_is_eoaf.next = self.first_eoaf.val();
+        self.early_is_soaf.next =
+            self.spelt.val() && (self.letters.val() & self.soaf.val()) == self.soaf.val();
+        self.early_is_eoaf.next =
+            self.spelt.val() && (self.letters.val() & self.eoaf.val()) == self.eoaf.val();
         self.early_is_invalid.next = self.first_invalid.val();
 
         self.is_deletable.enable.next = self.spelt.val();
@@ -146,7 +153,17 @@ impl Logic for Receiver {
             | (self.first_primitive.val().to_bits::<TAGGED>() << self.primitive_bit.val())
             | (self.first_invalid.val().to_bits::<TAGGED>() << self.invalid_bit.val());
         self.second_counts.next = self.counts.val();
-        self.second_passes.next = self.counts.val() && !self.redundant.val().any();
+        self.will_pass.next = (self.passing.val() && !self.closed.val())
+            || (self.awaits_answer.val() && self.second_accept.val());
+        self.will_await.next =
+            self.awaits_answer.val() && !self.second_accept.val() && !self.second_reject.val();
+        self.accepts.next = self.will_await.val()
+            && self.spelt.val()
+            && (self.letters.val() & self.open_accept.val()) == self.open_accept.val();
+        self.rejects.next = self.will_await.val() && self.is_reject.found.val();
+        self.second_passes.next = self.accepts.val()
+            || self.rejects.val()
+            || (self.will_pass.val() && self.counts.val() && !self.redundant.val().any());
         self.second_damaged.next = self.first_invalid.val()
             || (self.spelt.val() && (self.letters.val() & self.error.val()) == self.error.val());
         self.second_aip.next = self.is_aip.found.val();
@@ -159,9 +176,8 @@ impl Logic for Receiver {
         } else {
             self.second_aip_kind.next = Waiting::Normal;
         }
-        self.second_accept.next = self.spelt.val()
-            && (self.letters.val() & self.open_accept.val()) == self.open_accept.val();
-        self.second_reject.next = self.is_reject.found.val();
+        self.second_accept.next = self.accepts.val();
+        self.second_reject.next = self.rejects.val();
         self.second_close.next = self.is_close.found.val();
         self.second_redundant.next = self.redundant.val();
 
