@@ -264,6 +264,17 @@ fn a_domain_past_the_limits_is_refused() {
         "more events than the limit",
     );
     assert!(Topology::parse("t.toml", &format!("link = {}", "[".repeat(100_000))).is_err());
+    let pairs = (1..=1961).map(|n| {
+        format!(
+            "[[link]]\nfrom = 'e{n}:0-254'\nto = 'e{}:0-254'\n",
+            n + 1961
+        )
+    });
+    assert_refused(
+        &(expanders(3922, "phys = 255") + &pairs.collect::<String>()),
+        21_570,
+        "more lanes than the limit",
+    );
     assert!(Topology::parse("t.toml", "# nothing\n").is_err());
 }
 

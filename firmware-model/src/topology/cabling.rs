@@ -14,6 +14,8 @@ use crate::phy_set::{format_list, parse_list};
 
 /// Each event is followed by a run of the discover process.
 const MAX_EVENTS: usize = 1000;
+/// A short line can ask for 255 lanes, so the size of the file does not bound the memory.
+const MAX_LANES: usize = 500_000;
 
 pub(super) fn check(file: &File, topology: &Topology) -> Result<(Vec<Link>, Vec<Event>), Fault> {
     if let Some(extra) = file.event.get(MAX_EVENTS) {
@@ -30,6 +32,12 @@ pub(super) fn check(file: &File, topology: &Topology) -> Result<(Vec<Link>, Vec<
     let mut links = Vec::new();
     for link in &file.link {
         links.extend(cabling.new_cable(&link.from, &link.to, link.rate.as_ref())?);
+        if links.len() > MAX_LANES {
+            return Err(Fault::at(
+                &link.from,
+                format!("more lanes than the limit of {MAX_LANES}"),
+            ));
+        }
     }
     let events = file.event.iter().map(|event| cabling.event(event));
     Ok((links, events.collect::<Result<_, _>>()?))
