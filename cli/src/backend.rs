@@ -1,17 +1,27 @@
 //! The one place where `--backend` becomes something that plays a topology.
 
-use miette::{Result, bail};
+use std::collections::BTreeMap;
+
+use miette::{IntoDiagnostic, Result};
 use sasx_model::discover::Fabric;
 use sasx_model::topology::{Node, Topology};
 use sasx_model::{Domain, OpenTrace};
 use sasx_protocol::Open;
+use sasx_verif::domain::{RtlDomain, approximations, core_sizes};
+use sasx_verif::sim::{Rtl, Variant};
+use sasx_verif::wire::History;
 
 use crate::options::{Backend, BackendOption};
+use crate::output;
+
+/// Only the state of the registers before reset depends on it.
+const POWER_ON_SEED: u64 = 1;
 
 /// A running domain. The discover process and SMP reach it as a [`Fabric`].
 pub trait Stage: Fabric {
-    /// Sends one OPEN, and closes the connection if it is accepted.
-    fn open(&mut self, from: Node, open: &Open) -> Result<OpenTrace>;
+    /// Sends one OPEN, and closes the connection if it is accepted. Where there are cables to
+    /// watch, it also gives what crossed them.
+    fn open(&mut self, from: Node, open: &Open) -> Result<(OpenTrace, Option<History>)>;
 }
 
 impl BackendOption {
@@ -19,13 +29,46 @@ impl BackendOption {
     pub fn start(&self, topology: &Topology) -> Result<Box<dyn Stage>> {
         match self.backend {
             Backend::Model => Ok(Box::new(Domain::new(topology))),
-            Backend::Rtl => bail!("this build has no rtl backend"),
+            Backend::Rtl => Ok(Box::new(start_cores(topology, Variant::Plain)?)),
         }
     }
 }
 
+/// Builds each size of core that the topology needs, unless it is cached, and cables them.
+pub fn start_cores(topology: &Topology, variant: Variant) -> Result<RtlDomain> {
+    let mut libraries = BTreeMap::new();
+    for size in core_sizes(topology).into_diagnostic()? {
+        if libraries.contains_key(&size) {
+            continue;
+        }
+        let note = || {
+            output::note(format!(
+                "Verilating a core of {size} (once: the build is cached)"
+            ))
+        };
+        let library = Rtl::generate(size).and_then(|rtl| rtl.build_noting(variant, note));
+        libraries.insert(size, library.into_diagnostic()?);
+    }
+    for difference in approximations(topology) {
+        output::note(format!("note: on cores, {difference}"));
+    }
+    RtlDomain::new(
+        topology,
+        &|size, seed| libraries[&size].start(seed),
+        POWER_ON_SEED,
+    )
+    .into_diagnostic()
+}
+
 impl Stage for Domain {
-    fn open(&mut self, from: Node, open: &Open) -> Result<OpenTrace> {
-        Ok(self.send_open(from, open))
+    fn open(&mut self, from: Node, open: &Open) -> Result<(OpenTrace, Option<History>)> {
+        Ok((self.send_open(from, open), None))
+    }
+}
+
+impl Stage for RtlDomain {
+    fn open(&mut self, from: Node, open: &Open) -> Result<(OpenTrace, Option<History>)> {
+        let (trace, history) = self.send_open(from, open).into_diagnostic()?;
+        Ok((trace, Some(history)))
     }
 }

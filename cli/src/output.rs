@@ -53,3 +53,17 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     file.persist(path)?;
     Ok(())
 }
+
+/// Refuses a file that cannot be written: a mistyped folder is better found before a long run.
+pub fn check_folder(file: &Path) -> Result<()> {
+    let folder = file
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    if file.is_dir() {
+        miette::bail!("cannot write {}: it is a folder", file.display());
+    }
+    if folder.is_some_and(|folder| !folder.is_dir()) {
+        miette::bail!("cannot write {}: its folder does not exist", file.display());
+    }
+    Ok(())
+}

@@ -7,10 +7,12 @@ use sasx_model::discover::{Options, configure};
 use sasx_model::topology::{Node, Topology};
 use sasx_model::{Decision, Expander, Hop, OpenTrace, Stop, connection_request};
 use sasx_protocol::{Open, Primitive, Rate, Reject, SasAddress};
+use sasx_verif::sim::Variant;
+use sasx_verif::wire::History;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::backend::Stage;
+use crate::backend::{Stage, start_cores};
 use crate::options::{BackendOption, Format};
 use crate::{Status, live, names, output};
 
@@ -26,6 +28,9 @@ pub struct Args {
     /// The connection rate in Gbit/s: 1.5, 3, 6 or 12 [default: the fastest that the path takes]
     #[arg(long, value_name = "R")]
     rate: Option<Rate>,
+    /// Write a VCD waveform of every core during the connection; implies `--backend rtl`
+    #[arg(long, value_name = "FILE")]
+    waves: Option<PathBuf>,
     #[command(flatten)]
     backend: BackendOption,
     #[command(flatten)]
@@ -53,7 +58,17 @@ pub fn run(args: Args) -> Result<Status> {
         to: args.to,
         rate_code: args.rate.map(Rate::code),
     };
-    let answer = if let Some(socket) = live::socket_for(&args.topology) {
+    let answer = if let Some(path) = &args.waves {
+        output::check_folder(path)?;
+        let topology = Topology::load(&args.topology)?;
+        let (from, _) = question.ends(&topology)?;
+        let mut cores = start_cores(&topology, Variant::Waves)?;
+        discover(&mut cores, &topology, from, &question.from)?;
+        let recording = cores.record(0).into_diagnostic()?;
+        let answer = connect(&mut cores, &topology, &question);
+        output::write_file(path, recording.finish(cores).into_diagnostic()?)?;
+        answer?
+    } else if let Some(socket) = live::socket_for(&args.topology) {
         output::note("Asking the running domain of `sasx exec`.");
         let question = serde_json::to_vec(&question).into_diagnostic()?;
         serde_json::from_slice(&live::messages::ask_open(&socket, &question)?).into_diagnostic()?
@@ -88,13 +103,13 @@ fn connect(stage: &mut dyn Stage, topology: &Topology, question: &Question) -> R
     let asked = question.rate_code.and_then(Rate::from_code);
     // Left to choose, step down from the source's fastest link, as a host does.
     let mut rate = asked.unwrap_or_else(|| fastest_link(topology, from));
-    let (open, trace) = loop {
+    let (open, trace, wire) = loop {
         let open = connection_request(topology, from, to, rate);
-        let trace = stage.open(from, &open)?;
+        let (trace, wire) = stage.open(from, &open)?;
         let too_fast = trace.outcome == Err(Reject::ConnectionRateNotSupported);
         match Rate::ALL.into_iter().rfind(|&slower| slower < rate) {
             Some(slower) if too_fast && asked.is_none() => rate = slower,
-            _ => break (open, trace),
+            _ => break (open, trace, wire),
         }
     };
 
@@ -103,6 +118,7 @@ fn connect(stage: &mut dyn Stage, topology: &Topology, question: &Question) -> R
         open,
         rate,
         trace,
+        wire,
     };
     Ok(Answer {
         json: story.json(),
@@ -148,6 +164,8 @@ struct Story<'a> {
     open: Open,
     rate: Rate,
     trace: OpenTrace,
+    /// What crossed the cables, if the backend has any.
+    wire: Option<History>,
 }
 
 impl Story<'_> {
@@ -177,6 +195,12 @@ impl Story<'_> {
                 "egress": hop.egress,
                 "explanation": explanation(hop),
             }))),
+            "wire": self.wire.as_ref().map(|wire| Vec::from_iter(wire.iter().map(|sent| json!({
+                "clock": sent.event.began,
+                "from": sent.names[0],
+                "to": sent.names[1],
+                "sent": sent.event.heard.to_string(),
+            })))),
         })
     }
 
@@ -213,6 +237,7 @@ impl Story<'_> {
             Some(node) => format!("{answer} from {}", self.topology.name(node)),
             None => format!("no destination: {from} has no link that is up"),
         });
+        lines.extend(self.wire.iter().map(|wire| format!("\n{wire}")));
         lines.join("\n")
     }
 }

@@ -6,7 +6,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result};
 use sasx_model::topology::Topology;
 use sasx_verif::sim::{Rtl, Variant};
-use sasx_verif::verify::{Options, Progress, Source, verify};
+use sasx_verif::verify::{Options, Progress, Shard, Source, verify};
 
 use crate::options::Format;
 use crate::{Status, output};
@@ -33,6 +33,12 @@ pub struct Args {
     /// Play one round of the run, as named in a mismatch report
     #[arg(long, value_name = "ROUND")]
     only: Option<String>,
+    /// Play the Ith of N parts of the run, counted from 1
+    #[arg(long, value_name = "I/N", conflicts_with = "only")]
+    shard: Option<Shard>,
+    /// Write the result as JUnit XML, with a test case for each round
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
     /// Check this Verilog, which `sasx emit` wrote and you may have changed
     #[arg(long, value_name = "DIR")]
     rtl: Option<PathBuf>,
@@ -51,13 +57,17 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status> {
     let topology = args.topology.as_ref().map(Topology::load).transpose()?;
-    for path in [&args.report, &args.waves].into_iter().flatten() {
-        check_folder(path)?;
+    for path in [&args.report, &args.waves, &args.junit]
+        .into_iter()
+        .flatten()
+    {
+        output::check_folder(path)?;
     }
     let mut options = Options::default();
     (options.opens, options.seed, options.coverage) =
         (args.opens, args.seed, args.report.is_some());
     (options.connections, options.only) = (args.connections, args.only.clone());
+    options.shard = args.shard;
     if let Some(folder) = &args.rtl {
         options.source = Source::Rtl(Rtl::read(folder).into_diagnostic()?);
     }
@@ -83,6 +93,9 @@ pub fn run(args: Args) -> Result<Status> {
         }
     }
     args.format.print(&report, &report)?;
+    if let Some(path) = &args.junit {
+        output::write_file(path, report.junit(&args.command(args.only.as_deref())))?;
+    }
     if let (Some(path), Some(coverage)) = (&args.report, &report.coverage) {
         let verdict = report
             .to_string()
@@ -99,20 +112,6 @@ pub fn run(args: Args) -> Result<Status> {
         )?;
     }
     Ok(Status::finding_if(report.mismatches > 0))
-}
-
-/// A mistyped folder is better found before a long run than after it.
-fn check_folder(file: &Path) -> Result<()> {
-    let folder = file
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    if file.is_dir() {
-        miette::bail!("cannot write {}: it is a folder", file.display());
-    }
-    if folder.is_some_and(|folder| !folder.is_dir()) {
-        miette::bail!("cannot write {}: its folder does not exist", file.display());
-    }
-    Ok(())
 }
 
 /// A bar on stderr, if that is a terminal.
@@ -165,6 +164,8 @@ impl Args {
         words.extend(
             only.map(|round| format!("--only {}", shlex::try_quote(round).unwrap_or_default())),
         );
+        let shard = self.shard.filter(|_| only.is_none());
+        words.extend(shard.map(|shard| format!("--shard {shard}")));
         words.extend(
             self.rtl
                 .as_ref()

@@ -1,10 +1,10 @@
 //! The `sasx` binary, run as a user runs it. One module a subcommand.
 
+mod conformance;
 mod decode;
+mod discover;
 mod emit;
 mod exec;
-mod conformance;
-mod discover;
 mod general;
 mod import;
 mod open;

@@ -120,7 +120,8 @@ impl Logic for LinkState {
         self.asks.next = self.xl.val() == Xl::RequestPath || self.takes_open.val();
         self.owns.next = self.xl.val() == Xl::RequestPath
             || self.xl.val() == Xl::RequestOpen
-            || self.xl.val() == Xl::OpenConfirmWait
+            // The next SOAF may come as soon as the relayed OPEN_REJECT is out.
+            || (self.xl.val() == Xl::OpenConfirmWait && self.heard.val() != Message::Rejected)
             || self.takes_open.val()
             || self.backs_off.val();
 
@@ -283,7 +284,8 @@ impl Logic for LinkState {
         }
 
         if self.interrupted.val() && !self.hold.val() {
-            self.got_break.next = false;
+            // A BREAK that comes just now is the answer to the one that is about to be sent.
+            self.got_break.next = self.rx_break.val();
             self.has_partner.next = false;
             self.unanswered.next = false;
             self.outbound.next = false;

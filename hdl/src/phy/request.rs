@@ -60,6 +60,10 @@ impl Logic for Route {
             self.wanted.next = false;
             self.looking.next = self.wanted.val();
         }
+        // A lookup that a change overtakes may mix the old links with the new.
+        if self.routes_changed.val() {
+            self.looking.next = false;
+        }
         if self.addressed.val() || (self.routes_changed.val() && self.known.val()) {
             self.known.next = true;
             self.wanted.next = self.own_phy_up.val();

@@ -205,8 +205,11 @@ impl Logic for Transmitter {
         if self.period_over.val() && !self.relaying.val() {
             self.tolerance_owed.next = true;
         }
+        // Strobes stop with the link, so the dword on the pins would be the next link's first.
         if self.down.val() {
             self.breaking.next = false;
+            self.is_own.next = true;
+            self.own.next = 0.into();
         }
 
         self.tx_primitive.next =

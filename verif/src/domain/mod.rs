@@ -26,9 +26,12 @@ pub use waves::Recording;
 /// Starts a core of at least the given size, with its state random from the seed.
 pub type Start<'a> = &'a dyn Fn(Size, u64) -> Box<dyn Core>;
 
-/// Short, so that waiting for a reset takes few clocks, yet long enough for AIPs at 1.5 Gbit/s to
-/// keep an open timer from expiring.
-const CLOCKS_PER_US: u16 = 4;
+/// Few, so that a timer runs out in few clocks; but a millisecond must outlast the gap between AIPs
+/// at 1.5 Gbit/s, and the arbitration among all the phys of the largest core.
+fn clocks_per_us(sizes: &[Size]) -> u16 {
+    let phys = sizes.iter().map(|size| size.phys).max().unwrap_or(0);
+    (phys * phys / 36).max(4) as u16
+}
 
 /// Why a domain of cores could not be run.
 #[derive(Debug, thiserror::Error)]
@@ -72,6 +75,7 @@ impl RtlDomain {
         start: Start<'_>,
         seed: u64,
     ) -> Result<Self, DomainError> {
+        let sizes = core_sizes(topology)?;
         let later = topology.events.iter().flat_map(|event| &event.links);
         let fastest = topology
             .links
@@ -80,12 +84,12 @@ impl RtlDomain {
             .map(|link| link.rate)
             .max();
         let settings = Settings {
-            clocks_per_us: CLOCKS_PER_US,
+            clocks_per_us: clocks_per_us(&sizes),
             full_rate: fastest.unwrap_or(Rate::G12),
             ..Settings::default()
         };
         let mut cores = Vec::new();
-        for (spec, size) in topology.expanders.iter().zip(core_sizes(topology)?) {
+        for (spec, size) in topology.expanders.iter().zip(sizes) {
             let core = start(size, seed.wrapping_add(cores.len() as u64));
             sizes::check_fit(spec, core.size())?;
             let setup = CoreSetup {

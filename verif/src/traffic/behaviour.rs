@@ -96,6 +96,7 @@ pub(super) fn call(random: &mut ChaCha8Rng, weather: Weather, mut open: Open, sm
     };
     let mut call = Call::new(open, script);
     call.retries = random.random_range(0..4);
+    call.retry_delay = pick(random, &[0, 0, 20, 100]);
     call.patience = match weather {
         // The other half wait for their open timers.
         Weather::Timeouts if matches!(open.tag % 8, 1..=3) => Some(random.random_range(200..400)),

@@ -9,6 +9,8 @@ mod ledger;
 mod report;
 mod round;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
@@ -89,22 +91,5 @@ impl Segment {
         }
         report.clocks = domain.harness.now() - began;
         Ok(report)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn segments_add_up_to_the_run() {
-        for connections in [0, 1, 999, 1001, 12_345, 1_000_000, u64::MAX] {
-            let segments = segments(connections, 1);
-            assert_eq!(
-                segments.iter().map(|one| one.connections).sum::<u64>(),
-                connections
-            );
-            assert!(segments.len() <= 200 && segments.iter().all(|one| one.connections > 0));
-        }
     }
 }

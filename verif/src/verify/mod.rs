@@ -4,9 +4,11 @@
 //! and the one that finds a mismatch can be played again alone for its waveform.
 
 mod builtin;
+mod junit;
 mod plan;
 mod report;
 mod rounds;
+mod shard;
 mod waves;
 
 use std::collections::BTreeMap;
@@ -21,10 +23,12 @@ use crate::parallel;
 use crate::scoreboard::Mismatch;
 use crate::sim::{Core, Library, Rtl, SimError, Size, Variant};
 pub use builtin::{BUILT_IN_SIZE, built_in_topology};
+pub use junit::RoundResult;
 pub(crate) use plan::Plan;
 use plan::Round;
 pub use report::{Failure, Report};
 use rounds::{Done, Start};
+pub use shard::{ParseShardError, Shard};
 
 /// Where the cores come from.
 #[derive(Clone, Debug, Default)]
@@ -51,6 +55,8 @@ pub struct Options {
     pub seed: u64,
     /// The name of the only round to play, exactly as the whole run would.
     pub only: Option<String>,
+    /// The part of the run to play, if not all of it.
+    pub shard: Option<Shard>,
     /// The cores.
     pub source: Source,
     /// Where to write the waveform of a mismatch, if anywhere.
@@ -66,6 +72,7 @@ impl Default for Options {
             connections: None,
             seed: 1,
             only: None,
+            shard: None,
             source: Source::Generated,
             waves: None,
             coverage: false,
@@ -160,7 +167,7 @@ pub fn verify(
     };
 
     let began = Instant::now();
-    let (done, failed) = plan.play_all(&start, progress);
+    let (done, failed, rounds) = plan.play_all(&start, progress);
     let mut report = Report {
         expanders: plan
             .topology
@@ -171,6 +178,7 @@ pub fn verify(
         seed: options.seed,
         seconds: began.elapsed().as_secs_f64(),
         notes: plan.notes.clone(),
+        rounds,
         coverage: collector
             .map(|collector| collector.finish(&done.tally, &options.source))
             .transpose()?,
@@ -211,14 +219,15 @@ impl Plan {
         &self,
         start: Start,
         progress: &(dyn Fn(Progress) + Sync),
-    ) -> (Done, Option<(&Round, Box<Mismatch>)>) {
+    ) -> (Done, Option<(&Round, Box<Mismatch>)>, Vec<RoundResult>) {
         let (first_failed, over) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(0));
         progress(Progress::Rounds(0, self.rounds.len()));
         let results = parallel::map(self.rounds.iter().enumerate(), |(at, round)| {
             let mut done = Done::default();
             if at > first_failed.load(Ordering::Relaxed) {
-                return (done, Ok(()));
+                return (done, Ok(()), 0.0);
             }
+            let began = Instant::now();
             let result = self.play(round, start, &mut done);
             if result.is_err() {
                 first_failed.fetch_min(at, Ordering::Relaxed);
@@ -227,15 +236,20 @@ impl Plan {
                 over.fetch_add(1, Ordering::Relaxed) + 1,
                 self.rounds.len(),
             ));
-            (done, result)
+            (done, result, began.elapsed().as_secs_f64())
         });
-        let mut all = Done::default();
-        for (round, (done, result)) in self.rounds.iter().zip(results) {
-            all.add(done);
-            if let Err(mismatch) = result {
-                return (all, Some((round, mismatch)));
+        let (mut all, mut failed, mut rounds) = (Done::default(), None, Vec::new());
+        for (round, (done, result, seconds)) in self.rounds.iter().zip(results) {
+            rounds.push(RoundResult {
+                name: round.name.clone(),
+                passed: failed.is_none().then_some(result.is_ok()),
+                seconds,
+            });
+            if failed.is_none() {
+                all.add(done);
+                failed = result.err().map(|mismatch| (round, mismatch));
             }
         }
-        (all, None)
+        (all, failed, rounds)
     }
 }

@@ -109,6 +109,14 @@ impl Plan {
             };
             rounds = vec![round.clone()];
         }
+        if let Some(shard) = options.shard {
+            let all = rounds.len();
+            rounds = shard.select(rounds);
+            notes.push(format!(
+                "shard {shard} plays {} of the run's {all} rounds",
+                rounds.len()
+            ));
+        }
         let sizes = sizes.into_iter().collect();
         Ok(Self {
             topology,

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::RoundResult;
 use super::rounds::Done;
 use crate::coverage::Coverage;
 use crate::scoreboard::Mismatch;
@@ -44,6 +45,8 @@ pub struct Report {
     pub traffic: TrafficReport,
     /// The expanders that were played.
     pub expanders: Vec<String>,
+    /// The rounds, in order.
+    pub rounds: Vec<RoundResult>,
     /// The seed of the run.
     pub seed: u64,
     /// Simulated clocks.

@@ -63,6 +63,8 @@ pub struct Call {
     pub script: Script,
     /// How often to ask again after an OPEN_REJECT that allows it.
     pub retries: u32,
+    /// Clocks to wait before each of those.
+    pub retry_delay: u64,
     /// Clocks after which the device gives up an unanswered OPEN with BREAK, AIP or not.
     pub patience: Option<u64>,
     /// The earliest clock at which to ask.
@@ -76,6 +78,7 @@ impl Call {
             open,
             script,
             retries: 0,
+            retry_delay: 0,
             patience: None,
             not_before: 0,
         }

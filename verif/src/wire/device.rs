@@ -314,7 +314,7 @@ impl Device {
             script.dwords.truncate(self.script_sent);
         }
         if report.is_source {
-            report.will_retry = retry(&mut self.calls[0].0, outcome);
+            report.will_retry = retry(&mut self.calls[0].0, now, outcome);
             if !report.will_retry {
                 self.calls.pop_front();
             }
@@ -324,11 +324,12 @@ impl Device {
 }
 
 /// Readies a call for another try, if it is to have one.
-fn retry(call: &mut Call, outcome: Outcome) -> bool {
+fn retry(call: &mut Call, now: u64, outcome: Outcome) -> bool {
     match outcome {
         Outcome::Outranked => true,
         Outcome::Rejected(reject) if !reject.is_abandon() && call.retries > 0 => {
             call.retries -= 1;
+            call.not_before = now + call.retry_delay;
             let count = &mut call.open.pathway_blocked_count;
             *count = count.saturating_add(u8::from(reject == Reject::PathwayBlocked));
             true

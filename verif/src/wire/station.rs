@@ -8,6 +8,8 @@ use sasx_protocol::{Dword, Rate, SasAddress};
 use super::Settings;
 use crate::sim::{Core, PhyOutputs, Size};
 
+const CLOCKS_A_PAIR_OF_PHYS: u32 = 12;
+
 /// How a core's configuration inputs are tied.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -73,10 +75,12 @@ impl Station {
             };
         }
         let config = setup.config(core.size());
-        // A route write, or a lookup, may have to walk every entry of the table.
-        let entries = u32::from(config.phys) * u32::from(config.route_indexes);
-        let timing = Timing::new(settings.clocks_per_us.into())
-            .with_allowance(Timing::DEFAULT_ALLOWANCE + settings.slack_per_entry * entries);
+        // Arbitration is serial, and compares each request with each; a route write, or a lookup,
+        // may have to walk every entry of the table.
+        let phys = u32::from(config.phys);
+        let queueing = Timing::DEFAULT_ALLOWANCE.max(CLOCKS_A_PAIR_OF_PHYS * phys * phys);
+        let walking = settings.slack_per_entry * phys * u32::from(config.route_indexes);
+        let timing = Timing::new(settings.clocks_per_us.into()).with_allowance(queueing + walking);
         core.reset().then(|| Self {
             name: setup.name.clone(),
             monitor: (settings.checks).then(|| Monitor::new(Expander::new(config.clone()), timing)),

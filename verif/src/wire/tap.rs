@@ -42,6 +42,11 @@ impl Tap {
         self.dwords.push_back((now, dword));
     }
 
+    /// The clock of the last dword that meant something.
+    pub fn last_active(&self) -> u64 {
+        self.dwords.back().map_or(0, |&(at, _)| at)
+    }
+
     pub fn events(&self) -> impl Iterator<Item = Event> {
         let mut receiver = Receiver::default();
         (self.dwords.iter()).filter_map(move |&(at, dword)| receiver.push(at, dword))

@@ -6,8 +6,11 @@ use sasx_protocol::{Deframer, Open, Protocol, Rate, Reject, SasAddress};
 use super::cable::LinkState;
 use super::{Answer, Call, Fault, Harness, Outcome, PeerId, Port, Report, Script, phy_state};
 
-/// Dwords of the slowest link in which a pending broadcast is sure to have started.
-const QUIET_DWORDS: u64 = 24;
+/// A pending broadcast is sure to start within so many dwords of the slowest link, and clocks.
+const QUIET_DWORDS: u64 = 12;
+const QUIET_CLOCKS: u64 = 32;
+/// In units of that time.
+const LONGEST_BROADCAST: u64 = 20;
 /// Room for the slowest thing that a core does: a route write in a table of colliding addresses.
 const PATIENCE_CLOCKS: u64 = 200_000;
 
@@ -64,13 +67,24 @@ impl Harness {
             .full_rate
             .index()
             .saturating_sub(slowest.unwrap_or(3));
-        let quiet = (QUIET_DWORDS << slower) * self.stations.len().clamp(1, 8) as u64;
+        let phys = self
+            .stations
+            .iter()
+            .map(|station| station.config.phys)
+            .max();
+        let quiet = (QUIET_DWORDS << slower) + QUIET_CLOCKS + 2 * u64::from(phys.unwrap_or(0));
         let mut busy_at = self.now();
         self.run_until(limit, |harness| {
             if harness.busy_port().is_some() {
                 busy_at = harness.now();
             }
-            harness.now() - busy_at >= quiet
+            let lanes = harness.cables.iter().flat_map(|cable| &cable.lanes);
+            let active_at = lanes
+                .map(|lane| lane.tap.last_active())
+                .fold(busy_at, u64::max);
+            // In a loop of cables, broadcasts never end.
+            harness.now() - active_at >= quiet
+                || harness.now() - busy_at >= LONGEST_BROADCAST * quiet
         })
     }
 
@@ -81,7 +95,7 @@ impl Harness {
             .iter()
             .map(|cable| 2 * cable.spec.reset_clocks)
             .max();
-        let settled = self.rest(2000 + resets.unwrap_or(0) + 4 * self.millisecond())?;
+        let settled = self.rest(10_000 + resets.unwrap_or(0) + 4 * self.millisecond())?;
         match self.busy_port() {
             Some(port @ Port::Core(core, phy)) if !settled => {
                 let (name, state) = (self.port_name(port), self.phy_state(core, phy));
