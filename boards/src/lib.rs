@@ -10,7 +10,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod board;
 mod flow;
+mod image;
 mod measure;
+mod packet;
+mod serial;
 
+pub use board::Board;
+pub use serial::{BoardDomain, SerialError};
 pub use flow::{Depth, Job, PathStep, Progress, Report, SynthError};

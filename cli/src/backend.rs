@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use miette::{IntoDiagnostic, Result};
+use sasx_boards::BoardDomain;
 use sasx_model::discover::Fabric;
 use sasx_model::topology::{Node, Topology};
 use sasx_model::{Domain, OpenTrace};
@@ -27,9 +28,12 @@ pub trait Stage: Fabric {
 impl BackendOption {
     /// Builds the domain, with its links up and its route tables empty.
     pub fn start(&self, topology: &Topology) -> Result<Box<dyn Stage>> {
-        match self.backend {
+        match &self.backend {
             Backend::Model => Ok(Box::new(Domain::new(topology))),
             Backend::Rtl => Ok(Box::new(start_cores(topology, Variant::Plain)?)),
+            Backend::Serial(port) => Ok(Box::new(
+                BoardDomain::connect(port, topology).into_diagnostic()?,
+            )),
         }
     }
 }
@@ -70,5 +74,11 @@ impl Stage for RtlDomain {
     fn open(&mut self, from: Node, open: &Open) -> Result<(OpenTrace, Option<History>)> {
         let (trace, history) = self.send_open(from, open).into_diagnostic()?;
         Ok((trace, Some(history)))
+    }
+}
+
+impl Stage for BoardDomain {
+    fn open(&mut self, from: Node, open: &Open) -> Result<(OpenTrace, Option<History>)> {
+        Ok((self.send_open(from, open).into_diagnostic()?, None))
     }
 }

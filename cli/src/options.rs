@@ -1,6 +1,8 @@
 //! Options that several commands share. Add them with `#[command(flatten)]`.
 
 use std::fmt::Display;
+use std::path::PathBuf;
+use std::str::FromStr;
 
 use miette::{IntoDiagnostic, Result};
 use serde::Serialize;
@@ -27,19 +29,31 @@ impl Format {
 }
 
 /// The value of `--backend`.
-#[derive(clap::ValueEnum, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub enum Backend {
-    /// The golden model
-    #[default]
     Model,
-    /// The emitted Verilog, under Verilator
     Rtl,
+    Serial(PathBuf),
+}
+
+impl FromStr for Backend {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match (text, text.strip_prefix("serial:")) {
+            ("model", _) => Ok(Self::Model),
+            ("rtl", _) => Ok(Self::Rtl),
+            (_, Some(port)) if !port.is_empty() => Ok(Self::Serial(port.into())),
+            _ => Err("use model, rtl or serial:PORT, such as serial:/dev/ttyUSB1"),
+        }
+    }
 }
 
 /// `--backend`.
-#[derive(clap::Args, Clone, Copy)]
+#[derive(clap::Args, Clone)]
 pub struct BackendOption {
-    /// Who plays the expanders
-    #[arg(long, value_enum, default_value_t)]
+    /// Who plays the expanders: `model`, the golden model; `rtl`, the emitted Verilog under
+    /// Verilator; or `serial:PORT`, a board
+    #[arg(long, default_value = "model")]
     pub backend: Backend,
 }

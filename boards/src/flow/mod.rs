@@ -14,13 +14,14 @@ use sasx_hdl::writer::write_design;
 
 use crate::measure::{CamAlone, CoreAlone, LookupAlone};
 use chip::BackEnd;
-pub(crate) use chip::Chip;
+pub(crate) use chip::{Chip, Family};
 use folder::Folder;
 pub use report::{PathStep, Report};
 use tools::Program;
 
 /// The clock that carries 6 Gbit/s.
 const CORE_MHZ: f64 = 150.0;
+pub(crate) const VIVADO_SCRIPT: &str = "vivado.tcl";
 /// Every file that a tool writes, but for the bitstream.
 const PRODUCTS: [&str; 8] = [
     "synth.ys",
@@ -149,11 +150,12 @@ impl Job {
             Chip::REFERENCE,
             CORE_MHZ,
             top,
+            "",
         )
     }
 
-    pub(crate) fn new(name: String, title: String, chip: Chip, mhz: f64, top: &dyn Block) -> Self {
-        let files = write_design(top, "sasx_", "").into_iter();
+    pub(crate) fn new(name: String, title: String, chip: Chip, mhz: f64, top: &dyn Block, note: &str) -> Self {
+        let files = write_design(top, "sasx_", note).into_iter();
         let files: Vec<_> = files.map(|file| (file.name, file.text)).collect();
         let (top, _) = files.last().expect("a design has a top");
         Self {
@@ -217,7 +219,7 @@ impl Job {
             }
         }
         let Some(back_end) = back_end else {
-            report.load = Some(self.load_command(&folder.path.join("vivado.tcl")));
+            report.load = Some(self.load_command(&folder.path.join(VIVADO_SCRIPT)));
             return Ok(report);
         };
         if let Some(router) = router {

@@ -38,7 +38,7 @@ pub struct Report {
     pub folder: PathBuf,
     /// The bitstream. There is none unless timing is met.
     pub bitstream: Option<PathBuf>,
-    /// The shell command that loads it, or that makes and loads it with the vendor's tools.
+    /// The shell command that loads it, or that makes it with the vendor's tools.
     pub load: Option<String>,
     #[serde(skip)]
     family: Family,
@@ -228,7 +228,7 @@ impl fmt::Display for Report {
             (Some(load), Some(_)) => writeln!(f, "Load the bitstream with:\n  {load}"),
             (Some(load), None) => writeln!(
                 f,
-                "Vivado was not run, so timing is unknown. Make and load the bitstream with:\n  {load}"
+                "Vivado was not run, so timing is unknown. Make the bitstream with:\n  {load}"
             ),
             (None, _) => Ok(()),
         }

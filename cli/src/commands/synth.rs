@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result, ensure};
-use sasx_boards::{Depth, Job, Progress};
+use sasx_boards::{Board, Depth, Job, Progress};
 use sasx_hdl::Config;
 
 use crate::options::Format;
@@ -20,6 +21,16 @@ const MOST_CAM_ENTRIES: usize = 16_384;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("design").required(true))]
 pub struct Args {
+    /// The board
+    #[arg(
+        group = "design",
+        ignore_case = true,
+        conflicts_with_all = ["phys", "route_indexes"],
+        value_parser = PossibleValuesParser::new(
+            Board::all().iter().map(|board| PossibleValue::new(board.name()).help(board.description()))
+        )
+    )]
+    board: Option<String>,
     /// The core alone, pins registered, on LFE5UM5G-85F speed 8, against 150 MHz
     #[arg(long, group = "design")]
     core: bool,
@@ -85,6 +96,9 @@ pub fn run(args: Args) -> Result<Status> {
 
 impl Args {
     fn job(&self) -> Result<Job> {
+        if let Some(board) = self.board.as_deref().and_then(Board::find) {
+            return Ok(board.job());
+        }
         let config = Config::new(self.phys, self.route_indexes).into_diagnostic()?;
         if self.cam {
             let entries = self.phys * self.route_indexes;
