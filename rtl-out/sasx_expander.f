@@ -23,9 +23,9 @@ sasx_register_file.v
 sasx_frame_receiver.v
 // sha256 1d571755ce50666393e31c68ef73698f3a15011b379e3ac2d0d54aa3ce9bdbe2
 sasx_identification.v
-// sha256 c10ca98442c65ae32e3cc5b6b1ade6f3a9f6549e2daf0f47fc756cb3022cadc3
+// sha256 e3263a498740627b24e845a112c3ca77ba8170f08f0bf87699ecf7f11fc3f5bc
 sasx_link_state.v
-// sha256 6f5d2f844ba587b77269b8d3795e62c7e904f4d684aee5727a350aebf9994acc
+// sha256 c00a6d458b91a9a27ba58fb4bceb47485e129b73c2ff816f03e80df720cb67bd
 sasx_route.v
 // sha256 f76e3dea39a8e03d7404fc0058b3be3ad8fec6f4157d98ef3146cb5ee5e0bec7
 sasx_wait_time.v
@@ -35,7 +35,7 @@ sasx_contender.v
 sasx_progress.v
 // sha256 b864ec094e8f16aae147f6cc8d11d3817cfb94b0728909e8e1dec2a2d3e77d2c
 sasx_fifo.v
-// sha256 19c5c13b65afa355687bcd95425db1a39f04bdd3b0332d4b88ff44740284792f
+// sha256 8fb9837435bf29d5e8844360a8669a4e80c1f628eefd7aa6723d57849ce7fb07
 sasx_transmitter.v
 // sha256 ae522074f82e6bb4a42dddfd2f81846faf118009316cd10907dd78dd0449ed2a
 sasx_phy.v

@@ -66,6 +66,7 @@ module sasx_link_state (
   localparam XL_REQUEST_PATH = 1;
   localparam XL_REQUEST_OPEN = 2;
   localparam XL_OPEN_CONFIRM_WAIT = 3;
+  localparam [3:0] MESSAGE_REJECTED = 4'd2;
   localparam XL_IDENTIFYING = 12;
   localparam XL_BREAK_WAIT = 10;
   localparam [3:0] MESSAGE_NOTHING = 4'd0;
@@ -73,7 +74,6 @@ module sasx_link_state (
   localparam XL_OPEN_REJECT = 4;
   localparam [3:0] MESSAGE_ACCEPTED = 4'd1;
   localparam XL_CONNECTED = 7;
-  localparam [3:0] MESSAGE_REJECTED = 4'd2;
   localparam [3:0] MESSAGE_BACKOFF_RETRY = 4'd9;
   localparam [3:0] MESSAGE_BACKOFF_REVERSE = 4'ha;
   localparam XL_OPEN_RESPONSE_WAIT = 6;
@@ -143,8 +143,8 @@ module sasx_link_state (
     end
     seen_aip_q <= unanswered_q && (seen_aip_q || rx_aip);
     asks_q <= xl_q[XL_REQUEST_PATH] || takes_open;
-    owns_q <= xl_q[XL_REQUEST_PATH] || xl_q[XL_REQUEST_OPEN] || xl_q[XL_OPEN_CONFIRM_WAIT] ||
-        takes_open || backs_off;
+    owns_q <= xl_q[XL_REQUEST_PATH] || xl_q[XL_REQUEST_OPEN] || (xl_q[XL_OPEN_CONFIRM_WAIT] &&
+        (heard != MESSAGE_REJECTED)) || takes_open || backs_off;
     tick_q <= timing && microsecond;
     if (!timing) begin
       elapsed_us_q <= 10'd0;
@@ -323,7 +323,7 @@ module sasx_link_state (
       inbound_q <= 1'b0;
     end
     if (interrupted && !hold) begin
-      got_break_q <= 1'b0;
+      got_break_q <= rx_break;
       has_partner_q <= 1'b0;
       unanswered_q <= 1'b0;
       outbound_q <= 1'b0;

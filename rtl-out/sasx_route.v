@@ -62,6 +62,9 @@ module sasx_route (
       wanted_q <= 1'b0;
       looking_q <= wanted_q;
     end
+    if (routes_changed) begin
+      looking_q <= 1'b0;
+    end
     if (addressed || (routes_changed && known_q)) begin
       known_q <= 1'b1;
       wanted_q <= own_phy_up;

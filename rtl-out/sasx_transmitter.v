@@ -244,6 +244,8 @@ module sasx_transmitter (
     end
     if (down) begin
       breaking_q <= 1'b0;
+      is_own_q <= 1'b1;
+      own_q <= 4'd0;
     end
     if (rst) begin
       dwords_q <= 6'd0;

@@ -18,5 +18,5 @@ mod packet;
 mod serial;
 
 pub use board::Board;
-pub use serial::{BoardDomain, SerialError};
 pub use flow::{Depth, Job, PathStep, Progress, Report, SynthError};
+pub use serial::{BoardDomain, SerialError};

@@ -80,7 +80,13 @@ impl Pins {
     pub fn constraints(&self, family: Family) -> (&'static str, String) {
         let mut ports = Ports::default();
         let (pin, standard) = (self.oscillator, self.oscillator_standard);
-        place(family, &mut ports.oscillator, "oscillator", &[pin], standard);
+        place(
+            family,
+            &mut ports.oscillator,
+            "oscillator",
+            &[pin],
+            standard,
+        );
         let clock = match family {
             Family::Ice40 => {
                 Constraint::Custom(format!("set_frequency oscillator {}", self.oscillator_mhz))
@@ -92,8 +98,20 @@ impl Pins {
             })),
         };
         constrain(&mut ports.oscillator, 0, clock);
-        place(family, &mut ports.uart_rx, "uart_rx", &[self.uart_rx], LVCMOS33);
-        place(family, &mut ports.uart_tx, "uart_tx", &[self.uart_tx], LVCMOS33);
+        place(
+            family,
+            &mut ports.uart_rx,
+            "uart_rx",
+            &[self.uart_rx],
+            LVCMOS33,
+        );
+        place(
+            family,
+            &mut ports.uart_tx,
+            "uart_tx",
+            &[self.uart_tx],
+            LVCMOS33,
+        );
         place(family, &mut ports.led, "led", self.leds, self.led_standard);
         if let Some(button) = &self.button {
             let pull = if button.active_low { "UP" } else { "DOWN" };
@@ -101,7 +119,13 @@ impl Pins {
                 Family::Ecp5 => format!("{LVCMOS33} PULLMODE={pull}"),
                 _ => LVCMOS33.into(),
             };
-            place(family, &mut ports.button, "button", &[button.pin], &standard);
+            place(
+                family,
+                &mut ports.button,
+                "button",
+                &[button.pin],
+                &standard,
+            );
         }
         match family {
             Family::Ecp5 => ("lpf", ecp5::generate_lpf(&ports)),

@@ -36,7 +36,8 @@ impl Logic for BoardTop {
         self.clk.next = self.source.clock_out.val();
         self.is_pressed.next = false;
         for i in 0..self.button.len() {
-            self.is_pressed.next = self.is_pressed.val() | (self.button[i].val() ^ self.at_rest.val());
+            self.is_pressed.next =
+                self.is_pressed.val() | (self.button[i].val() ^ self.at_rest.val());
         }
         self.pressed.next = (self.pressed.val() << 1) | self.is_pressed.val().to_bits();
         self.resetting.next =

@@ -154,7 +154,14 @@ impl Job {
         )
     }
 
-    pub(crate) fn new(name: String, title: String, chip: Chip, mhz: f64, top: &dyn Block, note: &str) -> Self {
+    pub(crate) fn new(
+        name: String,
+        title: String,
+        chip: Chip,
+        mhz: f64,
+        top: &dyn Block,
+        note: &str,
+    ) -> Self {
         let files = write_design(top, "sasx_", note).into_iter();
         let files: Vec<_> = files.map(|file| (file.name, file.text)).collect();
         let (top, _) = files.last().expect("a design has a top");

@@ -25,7 +25,11 @@ pub struct Contents {
 impl Contents {
     /// The topology file. The hardware takes its addresses and attributes from it.
     pub fn topology_text(self) -> String {
-        let Self { phys, route_indexes, rate } = self;
+        let Self {
+            phys,
+            route_indexes,
+            rate,
+        } = self;
         let last = phys - 1;
         let mut text = format!(
             "[[expander]]\nname = \"e0\"\naddress = \"{EXPANDER}\"\nphys = {phys}\n\

@@ -72,7 +72,11 @@ impl Logic for HostPhy {
         self.uart_tx.next = self.outbox.line.val();
 
         self.inbox.line.next = self.uart_rx.val();
-        self.is_control.next = self.inbox.packet.val().get_bit(self.control_bit.val().index());
+        self.is_control.next = self
+            .inbox
+            .packet
+            .val()
+            .get_bit(self.control_bit.val().index());
         self.restart.next = self.inbox.arrives.val() && self.is_control.val();
         if self.testing.val() {
             self.word.next = self.self_test.sent.val();

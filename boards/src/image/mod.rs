@@ -10,7 +10,7 @@ mod self_test;
 mod uart;
 
 use sasx_hdl::kit::*;
-use sasx_hdl::{Config, Expander, Xl};
+use sasx_hdl::{Config, Expander};
 
 use crate::packet::BAUD;
 use disk::Disk;
@@ -48,6 +48,8 @@ hardware! {
         to_core: Vec<Signal<Local, Bits<33>>> = many(contents.phys.into(), Signal::default),
         up: DataReg<Wide> = DataReg::new(contents.phys.into()),
 
+        /// XL10.
+        last_up_state: Constant<Bits<4>> = constant(10_u8),
         address: Constant<Bits<64>> = constant(domain::EXPANDER.0),
         attribute: Vec<Constant<Bits<2>>> = attributes(contents),
         clocks_per_us: Constant<Bits<10>> = constant(mhz.ceil() as u16),
@@ -82,7 +84,7 @@ impl Logic for Image {
             self.core.routing_attribute[i].next = self.attribute[i].val();
             self.from_core[i].next = self.core.tx_data[i].val().to_bits::<33>()
                 | (self.core.tx_primitive.val().get_bit(i).to_bits::<33>() << 32);
-            self.up.next = self.up.val().replace_bit(i, self.core.phy_state[i].val() != Xl::Down && self.core.phy_state[i].val() != Xl::Identifying);
+            self.up.next = self.up.val().replace_bit(i, self.core.phy_state[i].val() <= self.last_up_state.val());
         }
 
         self.host.uart_rx.next = self.uart_rx.val();

@@ -10,7 +10,8 @@ fn telling_bits(wanted: fn(Primitive) -> bool) -> u32 {
         let differ = |a: &Primitive, b: &Primitive| (a.dword() ^ b.dword()) & mask != 0;
         yes.iter().all(|a| no.iter().all(|b| differ(a, b)))
     };
-    let drop_if_spare = |mask: u32, bit: u32| Some(mask & !(1_u32 << bit)).filter(tells).unwrap_or(mask);
+    let drop_if_spare =
+        |mask: u32, bit: u32| Some(mask & !(1_u32 << bit)).filter(tells).unwrap_or(mask);
     (0..32).fold(u32::MAX, drop_if_spare)
 }
 
@@ -27,7 +28,7 @@ hardware! {
         /// A dword, with the primitive flag above it.
         pub dword: Signal<In, Bits<33>>,
         pub found: Signal<Out, Bit>,
-        matcher: OneOf = OneOf::new(&patterns(wanted)),
+        pattern: Vec<Constant<Bits<32>>> = constants(patterns(wanted)),
         result: DataReg<Bit>,
         mask: Constant<Bits<32>> = constant(telling_bits(wanted)),
     }
@@ -36,9 +37,12 @@ hardware! {
 impl Logic for Recognizer {
     #[hdl_gen]
     fn update(&mut self) {
-        self.matcher.enable.next = self.dword.val().get_bit(32);
-        self.matcher.dword.next = self.dword.val().get_bits::<32>(0) & self.mask.val();
-        self.result.next = self.matcher.found.val();
+        self.result.next = false;
+        for i in 0..self.pattern.len() {
+            if (self.dword.val().get_bits::<32>(0) & self.mask.val()) == self.pattern[i].val() {
+                self.result.next = self.dword.val().get_bit(32);
+            }
+        }
         self.found.next = self.result.val();
     }
 }

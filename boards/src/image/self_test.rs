@@ -47,7 +47,11 @@ impl Logic for SelfTest {
     fn update(&mut self) {
         self.script.address.next = self.position.val();
         self.sent.next = self.script.entry.val().get_bits::<33>(0);
-        self.action.next = self.script.entry.val().get_bits::<2>(self.action_bit.val().index());
+        self.action.next = self
+            .script
+            .entry
+            .val()
+            .get_bits::<2>(self.action_bit.val().index());
         self.same.next = self.heard.val() == self.sent.val();
 
         self.timer.next = self.timer.val() + 1;

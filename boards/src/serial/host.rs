@@ -37,7 +37,9 @@ impl Host {
             return Err(Trouble::Version(status.version));
         }
         if status.phys < 2 {
-            return Err(Trouble::Garbled("its status is not that of any image".into()));
+            return Err(Trouble::Garbled(
+                "its status is not that of any image".into(),
+            ));
         }
         // Nothing on this side depends on the size of the route table.
         let contents = Contents {
@@ -47,7 +49,10 @@ impl Host {
         };
         if status.failed {
             let check = Script::new(contents).check_at(status.step.into()).into();
-            return Err(Trouble::SelfTest { step: status.step, check });
+            return Err(Trouble::SelfTest {
+                step: status.step,
+                check,
+            });
         }
         Ok(Self { port, contents })
     }
@@ -95,7 +100,11 @@ impl Host {
                 Some(Primitive::OpenAccept) => return Ok(Ok(())),
                 Some(Primitive::OpenReject(reject)) => return Ok(Err(reject)),
                 Some(Primitive::Aip(_) | Primitive::Broadcast(_)) => {}
-                _ => return Err(Trouble::Garbled(format!("it answered an OPEN with {dword}"))),
+                _ => {
+                    return Err(Trouble::Garbled(format!(
+                        "it answered an OPEN with {dword}"
+                    )));
+                }
             }
         }
     }

@@ -131,7 +131,10 @@ impl BoardDomain {
             let rate = self.with_host(|host| {
                 let request = Request::Discover { phy }.encode(Form::Short);
                 let response = host.exchange(&smp_open(host, EXPANDER), &request)?;
-                match response.ok().and_then(|bytes| Response::decode(&bytes).ok()) {
+                match response
+                    .ok()
+                    .and_then(|bytes| Response::decode(&bytes).ok())
+                {
                     Some(Response::Discover(info)) => Ok(info.negotiated_rate.rate()),
                     _ => Err(Trouble::Garbled(format!("DISCOVER of phy {phy} failed"))),
                 }
@@ -231,7 +234,10 @@ impl SmpTransport for Initiator<'_> {
 impl Fabric for BoardDomain {
     fn initiator(&mut self, node: Node) -> Box<dyn SmpTransport + '_> {
         let address = self.topology.address(node);
-        Box::new(Initiator { board: self, address })
+        Box::new(Initiator {
+            board: self,
+            address,
+        })
     }
 
     fn firmware(&mut self, _expander: usize) -> Box<dyn Firmware + '_> {
