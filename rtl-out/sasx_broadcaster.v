@@ -9,6 +9,8 @@ module sasx_broadcaster (
     input  wire clk,
     input  wire rst,
     input  wire [11:0] up,
+    // What these phys hear is kept until their ports are known.
+    input  wire [11:0] newcomers,
     input  wire [11:0] ports_0,
     input  wire [11:0] ports_1,
     input  wire [11:0] ports_2,
@@ -44,6 +46,7 @@ module sasx_broadcaster (
 
   reg [11:0] was_up_q;
   reg was_configuring_q;
+  reg [11:0] listening_q;
   wire [11:0] hidden;
   wire [11:0] changed;
   reg [7:0] heard_0_q;
@@ -80,6 +83,7 @@ module sasx_broadcaster (
   reg [7:0] next_kind_q;
   reg [7:0] sent_kind_q;
   reg [11:0] told_q;
+  wire [11:0] heard_by_which;
   wire [7:0] heard_by_chosen;
   wire [11:0] polled_port_chosen;
   wire [7:0] pending_of_chosen;
@@ -87,7 +91,7 @@ module sasx_broadcaster (
   wire [7:0] first_kind_lowest;
 
   sasx_select_heard_by u_heard_by (
-      .which(polled_q),
+      .which(heard_by_which),
       .inputs_0(heard_0_q),
       .inputs_1(heard_1_q),
       .inputs_2(heard_2_q),
@@ -163,9 +167,11 @@ module sasx_broadcaster (
   assign kind = next_kind_q;
   assign hidden = {private_phy, 11'd0};
   assign changed = (up ^ was_up_q) & ~hidden;
+  assign heard_by_which = polled_q & ~newcomers;
 
   always @(posedge clk) begin
     was_up_q <= up;
+    listening_q <= up | newcomers;
     was_configuring_q <= configuring;
     configured_q <= was_configuring_q && !configuring;
     polled_q <= {polled_q[10:0], 1'b0} | {11'd0, polled_q[11]};
@@ -180,336 +186,348 @@ module sasx_broadcaster (
       sent_kind_q <= 8'd0;
     end
     waiting_q[0] <= (|pending_0_q);
-    heard_0_q[0] <= (heard_0_q[0] && !polled_q[0]) || (received_0[0] && up[0]) || changed[0];
+    heard_0_q[0] <= (heard_0_q[0] && !heard_by_which[0]) || (received_0[0] && listening_q[0]) ||
+        changed[0];
     pending_0_q[0] <= (pending_0_q[0] && !(told_q[0] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[0]) || configured_q;
-    heard_0_q[1] <= (heard_0_q[1] && !polled_q[0]) || (received_0[1] && up[0]);
+    heard_0_q[1] <= (heard_0_q[1] && !heard_by_which[0]) || (received_0[1] && listening_q[0]);
     pending_0_q[1] <= (pending_0_q[1] && !(told_q[0] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[0]);
-    heard_0_q[2] <= (heard_0_q[2] && !polled_q[0]) || (received_0[2] && up[0]);
+    heard_0_q[2] <= (heard_0_q[2] && !heard_by_which[0]) || (received_0[2] && listening_q[0]);
     pending_0_q[2] <= (pending_0_q[2] && !(told_q[0] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[0]);
-    heard_0_q[3] <= (heard_0_q[3] && !polled_q[0]) || (received_0[3] && up[0]);
+    heard_0_q[3] <= (heard_0_q[3] && !heard_by_which[0]) || (received_0[3] && listening_q[0]);
     pending_0_q[3] <= (pending_0_q[3] && !(told_q[0] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[0]);
-    heard_0_q[4] <= (heard_0_q[4] && !polled_q[0]) || (received_0[4] && up[0]);
+    heard_0_q[4] <= (heard_0_q[4] && !heard_by_which[0]) || (received_0[4] && listening_q[0]);
     pending_0_q[4] <= (pending_0_q[4] && !(told_q[0] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[0]);
-    heard_0_q[5] <= (heard_0_q[5] && !polled_q[0]) || (received_0[5] && up[0]);
+    heard_0_q[5] <= (heard_0_q[5] && !heard_by_which[0]) || (received_0[5] && listening_q[0]);
     pending_0_q[5] <= (pending_0_q[5] && !(told_q[0] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[0]);
-    heard_0_q[6] <= (heard_0_q[6] && !polled_q[0]) || (received_0[6] && up[0]);
+    heard_0_q[6] <= (heard_0_q[6] && !heard_by_which[0]) || (received_0[6] && listening_q[0]);
     pending_0_q[6] <= (pending_0_q[6] && !(told_q[0] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[0]);
-    heard_0_q[7] <= (heard_0_q[7] && !polled_q[0]) || (received_0[7] && up[0]);
+    heard_0_q[7] <= (heard_0_q[7] && !heard_by_which[0]) || (received_0[7] && listening_q[0]);
     pending_0_q[7] <= (pending_0_q[7] && !(told_q[0] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[0]);
     if (!up[0]) begin
       pending_0_q <= 8'd0;
     end
     waiting_q[1] <= (|pending_1_q);
-    heard_1_q[0] <= (heard_1_q[0] && !polled_q[1]) || (received_1[0] && up[1]) || changed[1];
+    heard_1_q[0] <= (heard_1_q[0] && !heard_by_which[1]) || (received_1[0] && listening_q[1]) ||
+        changed[1];
     pending_1_q[0] <= (pending_1_q[0] && !(told_q[1] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[1]) || configured_q;
-    heard_1_q[1] <= (heard_1_q[1] && !polled_q[1]) || (received_1[1] && up[1]);
+    heard_1_q[1] <= (heard_1_q[1] && !heard_by_which[1]) || (received_1[1] && listening_q[1]);
     pending_1_q[1] <= (pending_1_q[1] && !(told_q[1] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[1]);
-    heard_1_q[2] <= (heard_1_q[2] && !polled_q[1]) || (received_1[2] && up[1]);
+    heard_1_q[2] <= (heard_1_q[2] && !heard_by_which[1]) || (received_1[2] && listening_q[1]);
     pending_1_q[2] <= (pending_1_q[2] && !(told_q[1] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[1]);
-    heard_1_q[3] <= (heard_1_q[3] && !polled_q[1]) || (received_1[3] && up[1]);
+    heard_1_q[3] <= (heard_1_q[3] && !heard_by_which[1]) || (received_1[3] && listening_q[1]);
     pending_1_q[3] <= (pending_1_q[3] && !(told_q[1] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[1]);
-    heard_1_q[4] <= (heard_1_q[4] && !polled_q[1]) || (received_1[4] && up[1]);
+    heard_1_q[4] <= (heard_1_q[4] && !heard_by_which[1]) || (received_1[4] && listening_q[1]);
     pending_1_q[4] <= (pending_1_q[4] && !(told_q[1] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[1]);
-    heard_1_q[5] <= (heard_1_q[5] && !polled_q[1]) || (received_1[5] && up[1]);
+    heard_1_q[5] <= (heard_1_q[5] && !heard_by_which[1]) || (received_1[5] && listening_q[1]);
     pending_1_q[5] <= (pending_1_q[5] && !(told_q[1] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[1]);
-    heard_1_q[6] <= (heard_1_q[6] && !polled_q[1]) || (received_1[6] && up[1]);
+    heard_1_q[6] <= (heard_1_q[6] && !heard_by_which[1]) || (received_1[6] && listening_q[1]);
     pending_1_q[6] <= (pending_1_q[6] && !(told_q[1] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[1]);
-    heard_1_q[7] <= (heard_1_q[7] && !polled_q[1]) || (received_1[7] && up[1]);
+    heard_1_q[7] <= (heard_1_q[7] && !heard_by_which[1]) || (received_1[7] && listening_q[1]);
     pending_1_q[7] <= (pending_1_q[7] && !(told_q[1] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[1]);
     if (!up[1]) begin
       pending_1_q <= 8'd0;
     end
     waiting_q[2] <= (|pending_2_q);
-    heard_2_q[0] <= (heard_2_q[0] && !polled_q[2]) || (received_2[0] && up[2]) || changed[2];
+    heard_2_q[0] <= (heard_2_q[0] && !heard_by_which[2]) || (received_2[0] && listening_q[2]) ||
+        changed[2];
     pending_2_q[0] <= (pending_2_q[0] && !(told_q[2] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[2]) || configured_q;
-    heard_2_q[1] <= (heard_2_q[1] && !polled_q[2]) || (received_2[1] && up[2]);
+    heard_2_q[1] <= (heard_2_q[1] && !heard_by_which[2]) || (received_2[1] && listening_q[2]);
     pending_2_q[1] <= (pending_2_q[1] && !(told_q[2] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[2]);
-    heard_2_q[2] <= (heard_2_q[2] && !polled_q[2]) || (received_2[2] && up[2]);
+    heard_2_q[2] <= (heard_2_q[2] && !heard_by_which[2]) || (received_2[2] && listening_q[2]);
     pending_2_q[2] <= (pending_2_q[2] && !(told_q[2] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[2]);
-    heard_2_q[3] <= (heard_2_q[3] && !polled_q[2]) || (received_2[3] && up[2]);
+    heard_2_q[3] <= (heard_2_q[3] && !heard_by_which[2]) || (received_2[3] && listening_q[2]);
     pending_2_q[3] <= (pending_2_q[3] && !(told_q[2] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[2]);
-    heard_2_q[4] <= (heard_2_q[4] && !polled_q[2]) || (received_2[4] && up[2]);
+    heard_2_q[4] <= (heard_2_q[4] && !heard_by_which[2]) || (received_2[4] && listening_q[2]);
     pending_2_q[4] <= (pending_2_q[4] && !(told_q[2] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[2]);
-    heard_2_q[5] <= (heard_2_q[5] && !polled_q[2]) || (received_2[5] && up[2]);
+    heard_2_q[5] <= (heard_2_q[5] && !heard_by_which[2]) || (received_2[5] && listening_q[2]);
     pending_2_q[5] <= (pending_2_q[5] && !(told_q[2] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[2]);
-    heard_2_q[6] <= (heard_2_q[6] && !polled_q[2]) || (received_2[6] && up[2]);
+    heard_2_q[6] <= (heard_2_q[6] && !heard_by_which[2]) || (received_2[6] && listening_q[2]);
     pending_2_q[6] <= (pending_2_q[6] && !(told_q[2] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[2]);
-    heard_2_q[7] <= (heard_2_q[7] && !polled_q[2]) || (received_2[7] && up[2]);
+    heard_2_q[7] <= (heard_2_q[7] && !heard_by_which[2]) || (received_2[7] && listening_q[2]);
     pending_2_q[7] <= (pending_2_q[7] && !(told_q[2] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[2]);
     if (!up[2]) begin
       pending_2_q <= 8'd0;
     end
     waiting_q[3] <= (|pending_3_q);
-    heard_3_q[0] <= (heard_3_q[0] && !polled_q[3]) || (received_3[0] && up[3]) || changed[3];
+    heard_3_q[0] <= (heard_3_q[0] && !heard_by_which[3]) || (received_3[0] && listening_q[3]) ||
+        changed[3];
     pending_3_q[0] <= (pending_3_q[0] && !(told_q[3] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[3]) || configured_q;
-    heard_3_q[1] <= (heard_3_q[1] && !polled_q[3]) || (received_3[1] && up[3]);
+    heard_3_q[1] <= (heard_3_q[1] && !heard_by_which[3]) || (received_3[1] && listening_q[3]);
     pending_3_q[1] <= (pending_3_q[1] && !(told_q[3] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[3]);
-    heard_3_q[2] <= (heard_3_q[2] && !polled_q[3]) || (received_3[2] && up[3]);
+    heard_3_q[2] <= (heard_3_q[2] && !heard_by_which[3]) || (received_3[2] && listening_q[3]);
     pending_3_q[2] <= (pending_3_q[2] && !(told_q[3] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[3]);
-    heard_3_q[3] <= (heard_3_q[3] && !polled_q[3]) || (received_3[3] && up[3]);
+    heard_3_q[3] <= (heard_3_q[3] && !heard_by_which[3]) || (received_3[3] && listening_q[3]);
     pending_3_q[3] <= (pending_3_q[3] && !(told_q[3] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[3]);
-    heard_3_q[4] <= (heard_3_q[4] && !polled_q[3]) || (received_3[4] && up[3]);
+    heard_3_q[4] <= (heard_3_q[4] && !heard_by_which[3]) || (received_3[4] && listening_q[3]);
     pending_3_q[4] <= (pending_3_q[4] && !(told_q[3] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[3]);
-    heard_3_q[5] <= (heard_3_q[5] && !polled_q[3]) || (received_3[5] && up[3]);
+    heard_3_q[5] <= (heard_3_q[5] && !heard_by_which[3]) || (received_3[5] && listening_q[3]);
     pending_3_q[5] <= (pending_3_q[5] && !(told_q[3] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[3]);
-    heard_3_q[6] <= (heard_3_q[6] && !polled_q[3]) || (received_3[6] && up[3]);
+    heard_3_q[6] <= (heard_3_q[6] && !heard_by_which[3]) || (received_3[6] && listening_q[3]);
     pending_3_q[6] <= (pending_3_q[6] && !(told_q[3] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[3]);
-    heard_3_q[7] <= (heard_3_q[7] && !polled_q[3]) || (received_3[7] && up[3]);
+    heard_3_q[7] <= (heard_3_q[7] && !heard_by_which[3]) || (received_3[7] && listening_q[3]);
     pending_3_q[7] <= (pending_3_q[7] && !(told_q[3] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[3]);
     if (!up[3]) begin
       pending_3_q <= 8'd0;
     end
     waiting_q[4] <= (|pending_4_q);
-    heard_4_q[0] <= (heard_4_q[0] && !polled_q[4]) || (received_4[0] && up[4]) || changed[4];
+    heard_4_q[0] <= (heard_4_q[0] && !heard_by_which[4]) || (received_4[0] && listening_q[4]) ||
+        changed[4];
     pending_4_q[0] <= (pending_4_q[0] && !(told_q[4] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[4]) || configured_q;
-    heard_4_q[1] <= (heard_4_q[1] && !polled_q[4]) || (received_4[1] && up[4]);
+    heard_4_q[1] <= (heard_4_q[1] && !heard_by_which[4]) || (received_4[1] && listening_q[4]);
     pending_4_q[1] <= (pending_4_q[1] && !(told_q[4] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[4]);
-    heard_4_q[2] <= (heard_4_q[2] && !polled_q[4]) || (received_4[2] && up[4]);
+    heard_4_q[2] <= (heard_4_q[2] && !heard_by_which[4]) || (received_4[2] && listening_q[4]);
     pending_4_q[2] <= (pending_4_q[2] && !(told_q[4] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[4]);
-    heard_4_q[3] <= (heard_4_q[3] && !polled_q[4]) || (received_4[3] && up[4]);
+    heard_4_q[3] <= (heard_4_q[3] && !heard_by_which[4]) || (received_4[3] && listening_q[4]);
     pending_4_q[3] <= (pending_4_q[3] && !(told_q[4] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[4]);
-    heard_4_q[4] <= (heard_4_q[4] && !polled_q[4]) || (received_4[4] && up[4]);
+    heard_4_q[4] <= (heard_4_q[4] && !heard_by_which[4]) || (received_4[4] && listening_q[4]);
     pending_4_q[4] <= (pending_4_q[4] && !(told_q[4] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[4]);
-    heard_4_q[5] <= (heard_4_q[5] && !polled_q[4]) || (received_4[5] && up[4]);
+    heard_4_q[5] <= (heard_4_q[5] && !heard_by_which[4]) || (received_4[5] && listening_q[4]);
     pending_4_q[5] <= (pending_4_q[5] && !(told_q[4] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[4]);
-    heard_4_q[6] <= (heard_4_q[6] && !polled_q[4]) || (received_4[6] && up[4]);
+    heard_4_q[6] <= (heard_4_q[6] && !heard_by_which[4]) || (received_4[6] && listening_q[4]);
     pending_4_q[6] <= (pending_4_q[6] && !(told_q[4] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[4]);
-    heard_4_q[7] <= (heard_4_q[7] && !polled_q[4]) || (received_4[7] && up[4]);
+    heard_4_q[7] <= (heard_4_q[7] && !heard_by_which[4]) || (received_4[7] && listening_q[4]);
     pending_4_q[7] <= (pending_4_q[7] && !(told_q[4] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[4]);
     if (!up[4]) begin
       pending_4_q <= 8'd0;
     end
     waiting_q[5] <= (|pending_5_q);
-    heard_5_q[0] <= (heard_5_q[0] && !polled_q[5]) || (received_5[0] && up[5]) || changed[5];
+    heard_5_q[0] <= (heard_5_q[0] && !heard_by_which[5]) || (received_5[0] && listening_q[5]) ||
+        changed[5];
     pending_5_q[0] <= (pending_5_q[0] && !(told_q[5] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[5]) || configured_q;
-    heard_5_q[1] <= (heard_5_q[1] && !polled_q[5]) || (received_5[1] && up[5]);
+    heard_5_q[1] <= (heard_5_q[1] && !heard_by_which[5]) || (received_5[1] && listening_q[5]);
     pending_5_q[1] <= (pending_5_q[1] && !(told_q[5] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[5]);
-    heard_5_q[2] <= (heard_5_q[2] && !polled_q[5]) || (received_5[2] && up[5]);
+    heard_5_q[2] <= (heard_5_q[2] && !heard_by_which[5]) || (received_5[2] && listening_q[5]);
     pending_5_q[2] <= (pending_5_q[2] && !(told_q[5] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[5]);
-    heard_5_q[3] <= (heard_5_q[3] && !polled_q[5]) || (received_5[3] && up[5]);
+    heard_5_q[3] <= (heard_5_q[3] && !heard_by_which[5]) || (received_5[3] && listening_q[5]);
     pending_5_q[3] <= (pending_5_q[3] && !(told_q[5] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[5]);
-    heard_5_q[4] <= (heard_5_q[4] && !polled_q[5]) || (received_5[4] && up[5]);
+    heard_5_q[4] <= (heard_5_q[4] && !heard_by_which[5]) || (received_5[4] && listening_q[5]);
     pending_5_q[4] <= (pending_5_q[4] && !(told_q[5] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[5]);
-    heard_5_q[5] <= (heard_5_q[5] && !polled_q[5]) || (received_5[5] && up[5]);
+    heard_5_q[5] <= (heard_5_q[5] && !heard_by_which[5]) || (received_5[5] && listening_q[5]);
     pending_5_q[5] <= (pending_5_q[5] && !(told_q[5] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[5]);
-    heard_5_q[6] <= (heard_5_q[6] && !polled_q[5]) || (received_5[6] && up[5]);
+    heard_5_q[6] <= (heard_5_q[6] && !heard_by_which[5]) || (received_5[6] && listening_q[5]);
     pending_5_q[6] <= (pending_5_q[6] && !(told_q[5] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[5]);
-    heard_5_q[7] <= (heard_5_q[7] && !polled_q[5]) || (received_5[7] && up[5]);
+    heard_5_q[7] <= (heard_5_q[7] && !heard_by_which[5]) || (received_5[7] && listening_q[5]);
     pending_5_q[7] <= (pending_5_q[7] && !(told_q[5] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[5]);
     if (!up[5]) begin
       pending_5_q <= 8'd0;
     end
     waiting_q[6] <= (|pending_6_q);
-    heard_6_q[0] <= (heard_6_q[0] && !polled_q[6]) || (received_6[0] && up[6]) || changed[6];
+    heard_6_q[0] <= (heard_6_q[0] && !heard_by_which[6]) || (received_6[0] && listening_q[6]) ||
+        changed[6];
     pending_6_q[0] <= (pending_6_q[0] && !(told_q[6] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[6]) || configured_q;
-    heard_6_q[1] <= (heard_6_q[1] && !polled_q[6]) || (received_6[1] && up[6]);
+    heard_6_q[1] <= (heard_6_q[1] && !heard_by_which[6]) || (received_6[1] && listening_q[6]);
     pending_6_q[1] <= (pending_6_q[1] && !(told_q[6] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[6]);
-    heard_6_q[2] <= (heard_6_q[2] && !polled_q[6]) || (received_6[2] && up[6]);
+    heard_6_q[2] <= (heard_6_q[2] && !heard_by_which[6]) || (received_6[2] && listening_q[6]);
     pending_6_q[2] <= (pending_6_q[2] && !(told_q[6] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[6]);
-    heard_6_q[3] <= (heard_6_q[3] && !polled_q[6]) || (received_6[3] && up[6]);
+    heard_6_q[3] <= (heard_6_q[3] && !heard_by_which[6]) || (received_6[3] && listening_q[6]);
     pending_6_q[3] <= (pending_6_q[3] && !(told_q[6] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[6]);
-    heard_6_q[4] <= (heard_6_q[4] && !polled_q[6]) || (received_6[4] && up[6]);
+    heard_6_q[4] <= (heard_6_q[4] && !heard_by_which[6]) || (received_6[4] && listening_q[6]);
     pending_6_q[4] <= (pending_6_q[4] && !(told_q[6] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[6]);
-    heard_6_q[5] <= (heard_6_q[5] && !polled_q[6]) || (received_6[5] && up[6]);
+    heard_6_q[5] <= (heard_6_q[5] && !heard_by_which[6]) || (received_6[5] && listening_q[6]);
     pending_6_q[5] <= (pending_6_q[5] && !(told_q[6] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[6]);
-    heard_6_q[6] <= (heard_6_q[6] && !polled_q[6]) || (received_6[6] && up[6]);
+    heard_6_q[6] <= (heard_6_q[6] && !heard_by_which[6]) || (received_6[6] && listening_q[6]);
     pending_6_q[6] <= (pending_6_q[6] && !(told_q[6] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[6]);
-    heard_6_q[7] <= (heard_6_q[7] && !polled_q[6]) || (received_6[7] && up[6]);
+    heard_6_q[7] <= (heard_6_q[7] && !heard_by_which[6]) || (received_6[7] && listening_q[6]);
     pending_6_q[7] <= (pending_6_q[7] && !(told_q[6] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[6]);
     if (!up[6]) begin
       pending_6_q <= 8'd0;
     end
     waiting_q[7] <= (|pending_7_q);
-    heard_7_q[0] <= (heard_7_q[0] && !polled_q[7]) || (received_7[0] && up[7]) || changed[7];
+    heard_7_q[0] <= (heard_7_q[0] && !heard_by_which[7]) || (received_7[0] && listening_q[7]) ||
+        changed[7];
     pending_7_q[0] <= (pending_7_q[0] && !(told_q[7] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[7]) || configured_q;
-    heard_7_q[1] <= (heard_7_q[1] && !polled_q[7]) || (received_7[1] && up[7]);
+    heard_7_q[1] <= (heard_7_q[1] && !heard_by_which[7]) || (received_7[1] && listening_q[7]);
     pending_7_q[1] <= (pending_7_q[1] && !(told_q[7] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[7]);
-    heard_7_q[2] <= (heard_7_q[2] && !polled_q[7]) || (received_7[2] && up[7]);
+    heard_7_q[2] <= (heard_7_q[2] && !heard_by_which[7]) || (received_7[2] && listening_q[7]);
     pending_7_q[2] <= (pending_7_q[2] && !(told_q[7] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[7]);
-    heard_7_q[3] <= (heard_7_q[3] && !polled_q[7]) || (received_7[3] && up[7]);
+    heard_7_q[3] <= (heard_7_q[3] && !heard_by_which[7]) || (received_7[3] && listening_q[7]);
     pending_7_q[3] <= (pending_7_q[3] && !(told_q[7] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[7]);
-    heard_7_q[4] <= (heard_7_q[4] && !polled_q[7]) || (received_7[4] && up[7]);
+    heard_7_q[4] <= (heard_7_q[4] && !heard_by_which[7]) || (received_7[4] && listening_q[7]);
     pending_7_q[4] <= (pending_7_q[4] && !(told_q[7] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[7]);
-    heard_7_q[5] <= (heard_7_q[5] && !polled_q[7]) || (received_7[5] && up[7]);
+    heard_7_q[5] <= (heard_7_q[5] && !heard_by_which[7]) || (received_7[5] && listening_q[7]);
     pending_7_q[5] <= (pending_7_q[5] && !(told_q[7] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[7]);
-    heard_7_q[6] <= (heard_7_q[6] && !polled_q[7]) || (received_7[6] && up[7]);
+    heard_7_q[6] <= (heard_7_q[6] && !heard_by_which[7]) || (received_7[6] && listening_q[7]);
     pending_7_q[6] <= (pending_7_q[6] && !(told_q[7] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[7]);
-    heard_7_q[7] <= (heard_7_q[7] && !polled_q[7]) || (received_7[7] && up[7]);
+    heard_7_q[7] <= (heard_7_q[7] && !heard_by_which[7]) || (received_7[7] && listening_q[7]);
     pending_7_q[7] <= (pending_7_q[7] && !(told_q[7] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[7]);
     if (!up[7]) begin
       pending_7_q <= 8'd0;
     end
     waiting_q[8] <= (|pending_8_q);
-    heard_8_q[0] <= (heard_8_q[0] && !polled_q[8]) || (received_8[0] && up[8]) || changed[8];
+    heard_8_q[0] <= (heard_8_q[0] && !heard_by_which[8]) || (received_8[0] && listening_q[8]) ||
+        changed[8];
     pending_8_q[0] <= (pending_8_q[0] && !(told_q[8] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[8]) || configured_q;
-    heard_8_q[1] <= (heard_8_q[1] && !polled_q[8]) || (received_8[1] && up[8]);
+    heard_8_q[1] <= (heard_8_q[1] && !heard_by_which[8]) || (received_8[1] && listening_q[8]);
     pending_8_q[1] <= (pending_8_q[1] && !(told_q[8] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[8]);
-    heard_8_q[2] <= (heard_8_q[2] && !polled_q[8]) || (received_8[2] && up[8]);
+    heard_8_q[2] <= (heard_8_q[2] && !heard_by_which[8]) || (received_8[2] && listening_q[8]);
     pending_8_q[2] <= (pending_8_q[2] && !(told_q[8] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[8]);
-    heard_8_q[3] <= (heard_8_q[3] && !polled_q[8]) || (received_8[3] && up[8]);
+    heard_8_q[3] <= (heard_8_q[3] && !heard_by_which[8]) || (received_8[3] && listening_q[8]);
     pending_8_q[3] <= (pending_8_q[3] && !(told_q[8] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[8]);
-    heard_8_q[4] <= (heard_8_q[4] && !polled_q[8]) || (received_8[4] && up[8]);
+    heard_8_q[4] <= (heard_8_q[4] && !heard_by_which[8]) || (received_8[4] && listening_q[8]);
     pending_8_q[4] <= (pending_8_q[4] && !(told_q[8] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[8]);
-    heard_8_q[5] <= (heard_8_q[5] && !polled_q[8]) || (received_8[5] && up[8]);
+    heard_8_q[5] <= (heard_8_q[5] && !heard_by_which[8]) || (received_8[5] && listening_q[8]);
     pending_8_q[5] <= (pending_8_q[5] && !(told_q[8] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[8]);
-    heard_8_q[6] <= (heard_8_q[6] && !polled_q[8]) || (received_8[6] && up[8]);
+    heard_8_q[6] <= (heard_8_q[6] && !heard_by_which[8]) || (received_8[6] && listening_q[8]);
     pending_8_q[6] <= (pending_8_q[6] && !(told_q[8] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[8]);
-    heard_8_q[7] <= (heard_8_q[7] && !polled_q[8]) || (received_8[7] && up[8]);
+    heard_8_q[7] <= (heard_8_q[7] && !heard_by_which[8]) || (received_8[7] && listening_q[8]);
     pending_8_q[7] <= (pending_8_q[7] && !(told_q[8] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[8]);
     if (!up[8]) begin
       pending_8_q <= 8'd0;
     end
     waiting_q[9] <= (|pending_9_q);
-    heard_9_q[0] <= (heard_9_q[0] && !polled_q[9]) || (received_9[0] && up[9]) || changed[9];
+    heard_9_q[0] <= (heard_9_q[0] && !heard_by_which[9]) || (received_9[0] && listening_q[9]) ||
+        changed[9];
     pending_9_q[0] <= (pending_9_q[0] && !(told_q[9] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[9]) || configured_q;
-    heard_9_q[1] <= (heard_9_q[1] && !polled_q[9]) || (received_9[1] && up[9]);
+    heard_9_q[1] <= (heard_9_q[1] && !heard_by_which[9]) || (received_9[1] && listening_q[9]);
     pending_9_q[1] <= (pending_9_q[1] && !(told_q[9] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[9]);
-    heard_9_q[2] <= (heard_9_q[2] && !polled_q[9]) || (received_9[2] && up[9]);
+    heard_9_q[2] <= (heard_9_q[2] && !heard_by_which[9]) || (received_9[2] && listening_q[9]);
     pending_9_q[2] <= (pending_9_q[2] && !(told_q[9] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[9]);
-    heard_9_q[3] <= (heard_9_q[3] && !polled_q[9]) || (received_9[3] && up[9]);
+    heard_9_q[3] <= (heard_9_q[3] && !heard_by_which[9]) || (received_9[3] && listening_q[9]);
     pending_9_q[3] <= (pending_9_q[3] && !(told_q[9] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[9]);
-    heard_9_q[4] <= (heard_9_q[4] && !polled_q[9]) || (received_9[4] && up[9]);
+    heard_9_q[4] <= (heard_9_q[4] && !heard_by_which[9]) || (received_9[4] && listening_q[9]);
     pending_9_q[4] <= (pending_9_q[4] && !(told_q[9] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[9]);
-    heard_9_q[5] <= (heard_9_q[5] && !polled_q[9]) || (received_9[5] && up[9]);
+    heard_9_q[5] <= (heard_9_q[5] && !heard_by_which[9]) || (received_9[5] && listening_q[9]);
     pending_9_q[5] <= (pending_9_q[5] && !(told_q[9] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[9]);
-    heard_9_q[6] <= (heard_9_q[6] && !polled_q[9]) || (received_9[6] && up[9]);
+    heard_9_q[6] <= (heard_9_q[6] && !heard_by_which[9]) || (received_9[6] && listening_q[9]);
     pending_9_q[6] <= (pending_9_q[6] && !(told_q[9] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[9]);
-    heard_9_q[7] <= (heard_9_q[7] && !polled_q[9]) || (received_9[7] && up[9]);
+    heard_9_q[7] <= (heard_9_q[7] && !heard_by_which[9]) || (received_9[7] && listening_q[9]);
     pending_9_q[7] <= (pending_9_q[7] && !(told_q[9] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[9]);
     if (!up[9]) begin
       pending_9_q <= 8'd0;
     end
     waiting_q[10] <= (|pending_10_q);
-    heard_10_q[0] <= (heard_10_q[0] && !polled_q[10]) || (received_10[0] && up[10]) || changed[10];
+    heard_10_q[0] <= (heard_10_q[0] && !heard_by_which[10]) || (received_10[0] && listening_q[10])
+        || changed[10];
     pending_10_q[0] <= (pending_10_q[0] && !(told_q[10] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[10]) || configured_q;
-    heard_10_q[1] <= (heard_10_q[1] && !polled_q[10]) || (received_10[1] && up[10]);
+    heard_10_q[1] <= (heard_10_q[1] && !heard_by_which[10]) || (received_10[1] && listening_q[10]);
     pending_10_q[1] <= (pending_10_q[1] && !(told_q[10] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[10]);
-    heard_10_q[2] <= (heard_10_q[2] && !polled_q[10]) || (received_10[2] && up[10]);
+    heard_10_q[2] <= (heard_10_q[2] && !heard_by_which[10]) || (received_10[2] && listening_q[10]);
     pending_10_q[2] <= (pending_10_q[2] && !(told_q[10] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[10]);
-    heard_10_q[3] <= (heard_10_q[3] && !polled_q[10]) || (received_10[3] && up[10]);
+    heard_10_q[3] <= (heard_10_q[3] && !heard_by_which[10]) || (received_10[3] && listening_q[10]);
     pending_10_q[3] <= (pending_10_q[3] && !(told_q[10] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[10]);
-    heard_10_q[4] <= (heard_10_q[4] && !polled_q[10]) || (received_10[4] && up[10]);
+    heard_10_q[4] <= (heard_10_q[4] && !heard_by_which[10]) || (received_10[4] && listening_q[10]);
     pending_10_q[4] <= (pending_10_q[4] && !(told_q[10] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[10]);
-    heard_10_q[5] <= (heard_10_q[5] && !polled_q[10]) || (received_10[5] && up[10]);
+    heard_10_q[5] <= (heard_10_q[5] && !heard_by_which[10]) || (received_10[5] && listening_q[10]);
     pending_10_q[5] <= (pending_10_q[5] && !(told_q[10] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[10]);
-    heard_10_q[6] <= (heard_10_q[6] && !polled_q[10]) || (received_10[6] && up[10]);
+    heard_10_q[6] <= (heard_10_q[6] && !heard_by_which[10]) || (received_10[6] && listening_q[10]);
     pending_10_q[6] <= (pending_10_q[6] && !(told_q[10] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[10]);
-    heard_10_q[7] <= (heard_10_q[7] && !polled_q[10]) || (received_10[7] && up[10]);
+    heard_10_q[7] <= (heard_10_q[7] && !heard_by_which[10]) || (received_10[7] && listening_q[10]);
     pending_10_q[7] <= (pending_10_q[7] && !(told_q[10] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[10]);
     if (!up[10]) begin
       pending_10_q <= 8'd0;
     end
     waiting_q[11] <= (|pending_11_q);
-    heard_11_q[0] <= (heard_11_q[0] && !polled_q[11]) || (received_11[0] && up[11]) || changed[11];
+    heard_11_q[0] <= (heard_11_q[0] && !heard_by_which[11]) || (received_11[0] && listening_q[11])
+        || changed[11];
     pending_11_q[0] <= (pending_11_q[0] && !(told_q[11] && sent_kind_q[0])) || (spreading_q[0] &&
         !left_out_q[11]) || configured_q;
-    heard_11_q[1] <= (heard_11_q[1] && !polled_q[11]) || (received_11[1] && up[11]);
+    heard_11_q[1] <= (heard_11_q[1] && !heard_by_which[11]) || (received_11[1] && listening_q[11]);
     pending_11_q[1] <= (pending_11_q[1] && !(told_q[11] && sent_kind_q[1])) || (spreading_q[1] &&
         !left_out_q[11]);
-    heard_11_q[2] <= (heard_11_q[2] && !polled_q[11]) || (received_11[2] && up[11]);
+    heard_11_q[2] <= (heard_11_q[2] && !heard_by_which[11]) || (received_11[2] && listening_q[11]);
     pending_11_q[2] <= (pending_11_q[2] && !(told_q[11] && sent_kind_q[2])) || (spreading_q[2] &&
         !left_out_q[11]);
-    heard_11_q[3] <= (heard_11_q[3] && !polled_q[11]) || (received_11[3] && up[11]);
+    heard_11_q[3] <= (heard_11_q[3] && !heard_by_which[11]) || (received_11[3] && listening_q[11]);
     pending_11_q[3] <= (pending_11_q[3] && !(told_q[11] && sent_kind_q[3])) || (spreading_q[3] &&
         !left_out_q[11]);
-    heard_11_q[4] <= (heard_11_q[4] && !polled_q[11]) || (received_11[4] && up[11]);
+    heard_11_q[4] <= (heard_11_q[4] && !heard_by_which[11]) || (received_11[4] && listening_q[11]);
     pending_11_q[4] <= (pending_11_q[4] && !(told_q[11] && sent_kind_q[4])) || (spreading_q[4] &&
         !left_out_q[11]);
-    heard_11_q[5] <= (heard_11_q[5] && !polled_q[11]) || (received_11[5] && up[11]);
+    heard_11_q[5] <= (heard_11_q[5] && !heard_by_which[11]) || (received_11[5] && listening_q[11]);
     pending_11_q[5] <= (pending_11_q[5] && !(told_q[11] && sent_kind_q[5])) || (spreading_q[5] &&
         !left_out_q[11]);
-    heard_11_q[6] <= (heard_11_q[6] && !polled_q[11]) || (received_11[6] && up[11]);
+    heard_11_q[6] <= (heard_11_q[6] && !heard_by_which[11]) || (received_11[6] && listening_q[11]);
     pending_11_q[6] <= (pending_11_q[6] && !(told_q[11] && sent_kind_q[6])) || (spreading_q[6] &&
         !left_out_q[11]);
-    heard_11_q[7] <= (heard_11_q[7] && !polled_q[11]) || (received_11[7] && up[11]);
+    heard_11_q[7] <= (heard_11_q[7] && !heard_by_which[11]) || (received_11[7] && listening_q[11]);
     pending_11_q[7] <= (pending_11_q[7] && !(told_q[11] && sent_kind_q[7])) || (spreading_q[7] &&
         !left_out_q[11]);
     if (!up[11]) begin
@@ -518,6 +536,7 @@ module sasx_broadcaster (
     if (rst) begin
       was_up_q <= 12'd0;
       was_configuring_q <= 1'b0;
+      listening_q <= 12'd0;
       heard_0_q <= 8'd0;
       heard_1_q <= 8'd0;
       heard_2_q <= 8'd0;

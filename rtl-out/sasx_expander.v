@@ -105,6 +105,7 @@ module sasx_expander (
   wire phys_0_rate_valid;
   wire phys_0_is_smp;
   wire phys_0_is_up;
+  wire phys_0_is_newcomer;
   wire phys_0_is_asking;
   wire phys_0_is_available;
   wire phys_0_is_takeable;
@@ -137,6 +138,7 @@ module sasx_expander (
   wire phys_1_rate_valid;
   wire phys_1_is_smp;
   wire phys_1_is_up;
+  wire phys_1_is_newcomer;
   wire phys_1_is_asking;
   wire phys_1_is_available;
   wire phys_1_is_takeable;
@@ -169,6 +171,7 @@ module sasx_expander (
   wire phys_2_rate_valid;
   wire phys_2_is_smp;
   wire phys_2_is_up;
+  wire phys_2_is_newcomer;
   wire phys_2_is_asking;
   wire phys_2_is_available;
   wire phys_2_is_takeable;
@@ -201,6 +204,7 @@ module sasx_expander (
   wire phys_3_rate_valid;
   wire phys_3_is_smp;
   wire phys_3_is_up;
+  wire phys_3_is_newcomer;
   wire phys_3_is_asking;
   wire phys_3_is_available;
   wire phys_3_is_takeable;
@@ -233,6 +237,7 @@ module sasx_expander (
   wire phys_4_rate_valid;
   wire phys_4_is_smp;
   wire phys_4_is_up;
+  wire phys_4_is_newcomer;
   wire phys_4_is_asking;
   wire phys_4_is_available;
   wire phys_4_is_takeable;
@@ -265,6 +270,7 @@ module sasx_expander (
   wire phys_5_rate_valid;
   wire phys_5_is_smp;
   wire phys_5_is_up;
+  wire phys_5_is_newcomer;
   wire phys_5_is_asking;
   wire phys_5_is_available;
   wire phys_5_is_takeable;
@@ -297,6 +303,7 @@ module sasx_expander (
   wire phys_6_rate_valid;
   wire phys_6_is_smp;
   wire phys_6_is_up;
+  wire phys_6_is_newcomer;
   wire phys_6_is_asking;
   wire phys_6_is_available;
   wire phys_6_is_takeable;
@@ -329,6 +336,7 @@ module sasx_expander (
   wire phys_7_rate_valid;
   wire phys_7_is_smp;
   wire phys_7_is_up;
+  wire phys_7_is_newcomer;
   wire phys_7_is_asking;
   wire phys_7_is_available;
   wire phys_7_is_takeable;
@@ -361,6 +369,7 @@ module sasx_expander (
   wire phys_8_rate_valid;
   wire phys_8_is_smp;
   wire phys_8_is_up;
+  wire phys_8_is_newcomer;
   wire phys_8_is_asking;
   wire phys_8_is_available;
   wire phys_8_is_takeable;
@@ -393,6 +402,7 @@ module sasx_expander (
   wire phys_9_rate_valid;
   wire phys_9_is_smp;
   wire phys_9_is_up;
+  wire phys_9_is_newcomer;
   wire phys_9_is_asking;
   wire phys_9_is_available;
   wire phys_9_is_takeable;
@@ -425,6 +435,7 @@ module sasx_expander (
   wire phys_10_rate_valid;
   wire phys_10_is_smp;
   wire phys_10_is_up;
+  wire phys_10_is_newcomer;
   wire phys_10_is_asking;
   wire phys_10_is_available;
   wire phys_10_is_takeable;
@@ -457,6 +468,7 @@ module sasx_expander (
   wire phys_11_rate_valid;
   wire phys_11_is_smp;
   wire phys_11_is_up;
+  wire phys_11_is_newcomer;
   wire phys_11_is_asking;
   wire phys_11_is_available;
   wire phys_11_is_takeable;
@@ -679,6 +691,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_0_is_up),
+      .is_newcomer(phys_0_is_newcomer),
       .is_asking(phys_0_is_asking),
       .is_available(phys_0_is_available),
       .is_takeable(phys_0_is_takeable),
@@ -760,6 +773,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_1_is_up),
+      .is_newcomer(phys_1_is_newcomer),
       .is_asking(phys_1_is_asking),
       .is_available(phys_1_is_available),
       .is_takeable(phys_1_is_takeable),
@@ -841,6 +855,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_2_is_up),
+      .is_newcomer(phys_2_is_newcomer),
       .is_asking(phys_2_is_asking),
       .is_available(phys_2_is_available),
       .is_takeable(phys_2_is_takeable),
@@ -922,6 +937,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_3_is_up),
+      .is_newcomer(phys_3_is_newcomer),
       .is_asking(phys_3_is_asking),
       .is_available(phys_3_is_available),
       .is_takeable(phys_3_is_takeable),
@@ -1003,6 +1019,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_4_is_up),
+      .is_newcomer(phys_4_is_newcomer),
       .is_asking(phys_4_is_asking),
       .is_available(phys_4_is_available),
       .is_takeable(phys_4_is_takeable),
@@ -1084,6 +1101,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_5_is_up),
+      .is_newcomer(phys_5_is_newcomer),
       .is_asking(phys_5_is_asking),
       .is_available(phys_5_is_available),
       .is_takeable(phys_5_is_takeable),
@@ -1165,6 +1183,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_6_is_up),
+      .is_newcomer(phys_6_is_newcomer),
       .is_asking(phys_6_is_asking),
       .is_available(phys_6_is_available),
       .is_takeable(phys_6_is_takeable),
@@ -1246,6 +1265,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_7_is_up),
+      .is_newcomer(phys_7_is_newcomer),
       .is_asking(phys_7_is_asking),
       .is_available(phys_7_is_available),
       .is_takeable(phys_7_is_takeable),
@@ -1327,6 +1347,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_8_is_up),
+      .is_newcomer(phys_8_is_newcomer),
       .is_asking(phys_8_is_asking),
       .is_available(phys_8_is_available),
       .is_takeable(phys_8_is_takeable),
@@ -1408,6 +1429,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_9_is_up),
+      .is_newcomer(phys_9_is_newcomer),
       .is_asking(phys_9_is_asking),
       .is_available(phys_9_is_available),
       .is_takeable(phys_9_is_takeable),
@@ -1489,6 +1511,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_10_is_up),
+      .is_newcomer(phys_10_is_newcomer),
       .is_asking(phys_10_is_asking),
       .is_available(phys_10_is_available),
       .is_takeable(phys_10_is_takeable),
@@ -1570,6 +1593,7 @@ module sasx_expander (
       .found_candidates(router_candidates),
       .routes_changed(router_routes_changed),
       .is_up(phys_11_is_up),
+      .is_newcomer(phys_11_is_newcomer),
       .is_asking(phys_11_is_asking),
       .is_available(phys_11_is_available),
       .is_takeable(phys_11_is_takeable),
@@ -1919,6 +1943,9 @@ module sasx_expander (
       .clk(clk),
       .rst(rst),
       .up(up[11:0]),
+      .newcomers({phys_11_is_newcomer, phys_10_is_newcomer, phys_9_is_newcomer, phys_8_is_newcomer,
+          phys_7_is_newcomer, phys_6_is_newcomer, phys_5_is_newcomer, phys_4_is_newcomer,
+          phys_3_is_newcomer, phys_2_is_newcomer, phys_1_is_newcomer, phys_0_is_newcomer}),
       .ports_0(router_ports_0),
       .ports_1(router_ports_1),
       .ports_2(router_ports_2),
@@ -2171,7 +2198,7 @@ module sasx_expander (
       phys_9_is_available, phys_8_is_available, phys_7_is_available, phys_6_is_available,
       phys_5_is_available, phys_4_is_available, phys_3_is_available, phys_2_is_available,
       phys_1_is_available, phys_0_is_available};
-  assign connected = {smp_port_paired, phys_11_is_connected, phys_10_is_connected,
+  assign connected = {!smp_port_available, phys_11_is_connected, phys_10_is_connected,
       phys_9_is_connected, phys_8_is_connected, phys_7_is_connected, phys_6_is_connected,
       phys_5_is_connected, phys_4_is_connected, phys_3_is_connected, phys_2_is_connected,
       phys_1_is_connected, phys_0_is_connected};

@@ -21,11 +21,13 @@ module sasx_identification (
     output reg [3:0] job,
     output wire link_usable,
     output wire expect_identify,
+    // The neighbour's IDENTIFY has come, but the phy is not yet up.
+    output wire newcomer,
     output wire complete
 );
 
-  localparam [3:0] JOB_NOTHING = 4'd0;
   localparam XL_IDENTIFYING = 12;
+  localparam [3:0] JOB_NOTHING = 4'd0;
   localparam [3:0] JOB_SEND_HARD_RESET = 4'd6;
   localparam [3:0] JOB_SEND_IDENTIFY = 4'd5;
   localparam [3:0] JOB_INTRODUCE = 4'd8;
@@ -36,10 +38,12 @@ module sasx_identification (
   reg sent_q;
   reg received_q;
   reg introduced_q;
+  reg is_newcomer_q;
 
   assign phy_reset = resetting_q;
   assign link_usable = usable_q;
   assign expect_identify = !received_q;
+  assign newcomer = is_newcomer_q;
   assign complete = introduced_q;
 
   always @* begin
@@ -61,6 +65,7 @@ module sasx_identification (
 
   always @(posedge clk) begin
     usable_q <= link_ready && !resetting_q && !disabled;
+    is_newcomer_q <= received_q && state[XL_IDENTIFYING];
     if (!link_ready) begin
       resetting_q <= 1'b0;
     end
@@ -98,6 +103,7 @@ module sasx_identification (
       sent_q <= 1'b0;
       received_q <= 1'b0;
       introduced_q <= 1'b0;
+      is_newcomer_q <= 1'b0;
     end
   end
 

@@ -12,6 +12,7 @@ module sasx_link_state (
     input  wire clk,
     input  wire rst,
     input  wire link_usable,
+    input  wire newcomer,
     input  wire identified,
     input  wire microsecond,
     input  wire rx_soaf,
@@ -55,6 +56,8 @@ module sasx_link_state (
     // Dwords flow from this phy to its partner; and from its partner to it.
     output wire passing,
     output wire taking,
+    // As `passing`, but it outlasts a received BREAK until that is acted on.
+    output wire connected,
     output wire want_break,
     output wire timed_out,
     output wire [3:0] says
@@ -77,6 +80,7 @@ module sasx_link_state (
   localparam [3:0] MESSAGE_BACKOFF_RETRY = 4'd9;
   localparam [3:0] MESSAGE_BACKOFF_REVERSE = 4'ha;
   localparam XL_OPEN_RESPONSE_WAIT = 6;
+  localparam [3:0] MESSAGE_CROSSING = 4'hb;
   localparam [3:0] MESSAGE_CLOSED = 4'd3;
   localparam XL_CLOSE_WAIT = 8;
   localparam XL_BREAK = 9;
@@ -85,6 +89,8 @@ module sasx_link_state (
   reg is_up_q;
   reg lost_q;
   reg got_break_q;
+  // A BREAK that came before the dispatcher had taken in the IDENTIFY.
+  reg early_break_q;
   reg partner_broke_q;
   reg got_open_q;
   reg owns_q;
@@ -119,8 +125,9 @@ module sasx_link_state (
   assign paired = has_partner_q;
   assign awaits_answer = unanswered_q;
   assign keeps_waiting = unanswered_q && !backs_off;
-  assign passing = outbound_q;
+  assign passing = outbound_q && !got_break_q;
   assign taking = inbound_q;
+  assign connected = outbound_q;
   assign want_break = break_owed_q;
   assign timed_out = late_q;
   assign says = message_q;
@@ -132,7 +139,8 @@ module sasx_link_state (
 
   always @(posedge clk) begin
     lost_q <= !link_usable || (lost_q && !xl_q[XL_DOWN]);
-    got_break_q <= is_up_q && (got_break_q || rx_break);
+    early_break_q <= newcomer && !is_up_q && (early_break_q || rx_break);
+    got_break_q <= is_up_q && (got_break_q || early_break_q || rx_break);
     partner_broke_q <= has_partner_q && (partner_broke_q || (heard == MESSAGE_BREAK));
     if (rx_open) begin
       got_open_q <= 1'b1;
@@ -278,6 +286,8 @@ module sasx_link_state (
         end
       end else if (rx_aip) begin
         message_q <= {2'd0, rx_aip_kind} | 4'd4;
+      end else if (got_open_q) begin
+        message_q <= MESSAGE_CROSSING;
       end
     end
     if (xl_q[XL_CONNECTED]) begin

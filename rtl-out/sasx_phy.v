@@ -41,6 +41,7 @@ module sasx_phy (
     input  wire routes_changed,
     // What this phy is doing, and what all are.
     output wire is_up,
+    output wire is_newcomer,
     output wire is_asking,
     output wire is_available,
     output wire is_takeable,
@@ -166,6 +167,7 @@ module sasx_phy (
   wire [3:0] identification_job;
   wire identification_link_usable;
   wire identification_expect_identify;
+  wire identification_newcomer;
   wire identification_complete;
   wire [12:0] link_state;
   wire link_up;
@@ -181,6 +183,7 @@ module sasx_phy (
   wire link_keeps_waiting;
   wire link_passing;
   wire link_taking;
+  wire link_connected;
   wire link_want_break;
   wire link_timed_out;
   wire [3:0] link_says;
@@ -206,6 +209,7 @@ module sasx_phy (
   wire transmitter_sent_break;
   wire transmitter_sent_reject;
   wire transmitter_sent_aip;
+  wire transmitter_every_32_dwords;
   wire transmitter_every_64_dwords;
   wire transmitter_holds;
   wire transmitter_room;
@@ -283,6 +287,7 @@ module sasx_phy (
       .job(identification_job),
       .link_usable(identification_link_usable),
       .expect_identify(identification_expect_identify),
+      .newcomer(identification_newcomer),
       .complete(identification_complete)
   );
 
@@ -290,6 +295,7 @@ module sasx_phy (
       .clk(clk),
       .rst(rst),
       .link_usable(identification_link_usable),
+      .newcomer(identification_newcomer),
       .identified(identification_complete),
       .microsecond(microsecond),
       .rx_soaf(receiver_early_is_soaf),
@@ -327,6 +333,7 @@ module sasx_phy (
       .keeps_waiting(link_keeps_waiting),
       .passing(link_passing),
       .taking(link_taking),
+      .connected(link_connected),
       .want_break(link_want_break),
       .timed_out(link_timed_out),
       .says(link_says)
@@ -356,6 +363,7 @@ module sasx_phy (
       .clk(clk),
       .load(frames_wait_time_passes),
       .received(frames_wait_time),
+      .arriving(frames_receiving),
       .microsecond(microsecond),
       .millisecond(millisecond),
       .freeze(wait_frozen_q),
@@ -397,6 +405,7 @@ module sasx_phy (
       .rx_aip(receiver_aip),
       .rx_aip_kind(receiver_aip_kind),
       .open_waits(link_open_waits),
+      .every_32_dwords(transmitter_every_32_dwords),
       .every_64_dwords(transmitter_every_64_dwords),
       .sent_aip(transmitter_sent_aip),
       .want_aip(progress_want_aip),
@@ -426,6 +435,7 @@ module sasx_phy (
       .sent_break(transmitter_sent_break),
       .sent_reject(transmitter_sent_reject),
       .sent_aip(transmitter_sent_aip),
+      .every_32_dwords(transmitter_every_32_dwords),
       .every_64_dwords(transmitter_every_64_dwords),
       .holds(transmitter_holds),
       .room(transmitter_room),
@@ -444,6 +454,7 @@ module sasx_phy (
   assign rate_valid = rate_fits_q;
   assign is_smp = frames_is_smp;
   assign is_up = link_up;
+  assign is_newcomer = identification_newcomer;
   assign is_asking = link_asking;
   assign is_available = free_q;
   assign is_takeable = yielding_q;
@@ -467,7 +478,7 @@ module sasx_phy (
   assign idle = link_state[XL_IDLE] && link_steady && !link_open_waits && !filling;
   assign settled = link_state[XL_REQUEST_PATH] && link_steady && !route_refused;
   assign job_done = served_q && job_ends;
-  assign transmitter_in_connection = link_taking && (answered_q || link_passing);
+  assign transmitter_in_connection = link_taking && (answered_q || link_connected);
 
   always @* begin
     state = 4'd0;
@@ -518,7 +529,8 @@ module sasx_phy (
     wait_frozen_q <= dispatcher_busy || link_taking;
     free_q <= idle && transmitter_quiet && (!broadcast_pending || broadcast_had_turn_q);
     yielding_q <= settled && contender_ranked && progress_announced;
-    in_use_q <= link_state[XL_CONNECTED] || link_state[XL_CLOSE_WAIT];
+    in_use_q <= link_state[XL_CONNECTED] || link_state[XL_CLOSE_WAIT] || (in_use_q &&
+        link_state[XL_IDLE] && !free_q);
     if (link_paired) begin
       broadcast_had_turn_q <= 1'b0;
     end else if (filling) begin

@@ -15,6 +15,7 @@ module sasx_progress (
     input  wire [1:0] rx_aip_kind,
     // An OPEN waits outside XL1: it has crossed ours, or the phy is not yet up.
     input  wire open_waits,
+    input  wire every_32_dwords,
     input  wire every_64_dwords,
     input  wire sent_aip,
     output wire want_aip,
@@ -27,20 +28,24 @@ module sasx_progress (
 
   localparam XL_REQUEST_PATH = 1;
   localparam XL_OPEN_CONFIRM_WAIT = 3;
-  localparam [1:0] WAITING_ON_PARTIAL = 2'd1;
   localparam XL_REQUEST_OPEN = 2;
+  localparam [3:0] MESSAGE_CROSSING = 4'hb;
+  localparam [1:0] WAITING_ON_PARTIAL = 2'd1;
   localparam [1:0] WAITING_NORMAL = 2'd0;
   localparam [1:0] WAITING_ON_DEVICE = 2'd3;
   localparam XL_OPEN_RESPONSE_WAIT = 6;
-  localparam XL_IDENTIFYING = 12;
 
   reg owed_q;
   reg [1:0] kind_q;
   reg was_asking_q;
   reg was_forwarded_q;
   reg told_q;
-  // A crossing OPEN has waited since the last period began.
-  reg kept_waiting_q;
+  // How long such an OPEN has waited, in unary. It gets its AIP as late as is safe, since it may be
+  // the loser of a crossing, which is owed none.
+  reg [1:0] kept_waiting_q;
+  reg overdue_q;
+  // The OPEN that left has met another, and the dispatcher has yet to compare them.
+  reg crossing_q;
   reg stuck_q;
 
   assign want_aip = owed_q;
@@ -52,7 +57,13 @@ module sasx_progress (
     was_asking_q <= state[XL_REQUEST_PATH];
     was_forwarded_q <= state[XL_OPEN_CONFIRM_WAIT];
     told_q <= state[XL_REQUEST_PATH] && (told_q || sent_aip);
-    kept_waiting_q <= open_waits && (kept_waiting_q || every_64_dwords);
+    if (!open_waits && !state[XL_REQUEST_OPEN]) begin
+      kept_waiting_q <= 2'd0;
+    end else if (every_32_dwords) begin
+      kept_waiting_q <= {kept_waiting_q[0], 1'b0} | 2'd1;
+    end
+    overdue_q <= kept_waiting_q[1] && every_32_dwords;
+    crossing_q <= (heard == MESSAGE_CROSSING) && every_64_dwords;
     if (sent_aip) begin
       owed_q <= 1'b0;
     end
@@ -64,7 +75,7 @@ module sasx_progress (
       end
     end else if (state[XL_REQUEST_OPEN]) begin
       kind_q <= WAITING_NORMAL;
-      if (every_64_dwords) begin
+      if (every_64_dwords || overdue_q) begin
         owed_q <= 1'b1;
       end
     end else if (state[XL_OPEN_CONFIRM_WAIT]) begin
@@ -74,17 +85,20 @@ module sasx_progress (
       end else if (heard[3:2] == 2'd1) begin
         kind_q <= heard[1:0] & 2'd3;
         owed_q <= 1'b1;
+      end else if (crossing_q) begin
+        kind_q <= WAITING_NORMAL;
+        owed_q <= 1'b1;
       end
-    end else if (state[XL_OPEN_RESPONSE_WAIT]) begin
-      stuck_q <= stuck_q;
-      if (rx_aip) begin
-        stuck_q <= rx_aip_kind == WAITING_ON_PARTIAL;
-      end
-      owed_q <= kept_waiting_q && !sent_aip && (owed_q || every_64_dwords);
     end else begin
       kind_q <= WAITING_NORMAL;
-      owed_q <= state[XL_IDENTIFYING] && open_waits && !sent_aip && (owed_q || every_64_dwords);
-      stuck_q <= 1'b0;
+      owed_q <= open_waits && !sent_aip && (owed_q || overdue_q);
+      if (!state[XL_OPEN_RESPONSE_WAIT]) begin
+        stuck_q <= 1'b0;
+      end else if (rx_aip) begin
+        stuck_q <= rx_aip_kind == WAITING_ON_PARTIAL;
+      end else begin
+        stuck_q <= stuck_q;
+      end
     end
     if (rst) begin
       owed_q <= 1'b0;
@@ -92,13 +106,14 @@ module sasx_progress (
       was_asking_q <= 1'b0;
       was_forwarded_q <= 1'b0;
       told_q <= 1'b0;
-      kept_waiting_q <= 1'b0;
+      kept_waiting_q <= 2'd0;
+      overdue_q <= 1'b0;
       stuck_q <= 1'b0;
     end
   end
 
   // Bits that this block has no use for.
-  wire unused = &{1'b0, state[0], state[5:4], state[11:7]};
+  wire unused = &{1'b0, state[0], state[5:4], state[12:7]};
 
 endmodule
 

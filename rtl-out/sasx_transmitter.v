@@ -30,6 +30,7 @@ module sasx_transmitter (
     output wire sent_reject,
     // An AIP of the kind that is wanted now.
     output wire sent_aip,
+    output wire every_32_dwords,
     output wire every_64_dwords,
     output wire holds,
     output wire room,
@@ -56,6 +57,7 @@ module sasx_transmitter (
   localparam [31:0] OWN_PRIMITIVE_15 = 32'hbc0281fd;
 
   reg [5:0] dwords_q;
+  reg half_period_over_q;
   reg period_over_q;
   reg tolerance_owed_q;
   // ALIGNs to send after each dword, and those still owed. In unary, as is `idles`.
@@ -105,6 +107,7 @@ module sasx_transmitter (
   assign sent_break = began_break_q;
   assign sent_reject = began_reject_q;
   assign sent_aip = began_aip_q && (own_q[1:0] == aip_kind);
+  assign every_32_dwords = half_period_over_q;
   assign every_64_dwords = period_over_q;
   assign holds = fifo_holds;
   assign room = fifo_room;
@@ -184,13 +187,14 @@ module sasx_transmitter (
     end else if (!fifo_holds) begin
       matching_q <= 7'd0;
     end
-    period_over_q <= 1'b0;
+    half_period_over_q <= 1'b0;
+    period_over_q <= half_period_over_q && dwords_q[5];
     began_break_q <= 1'b0;
     began_reject_q <= 1'b0;
     began_aip_q <= 1'b0;
     if (tx_strobe) begin
       dwords_q <= dwords_q + 6'd1;
-      period_over_q <= (&dwords_q);
+      half_period_over_q <= (&dwords_q[4:0]);
       if (pops) begin
         word_q <= fifo_front[31:0];
       end else begin
@@ -249,6 +253,7 @@ module sasx_transmitter (
     end
     if (rst) begin
       dwords_q <= 6'd0;
+      half_period_over_q <= 1'b0;
       period_over_q <= 1'b0;
       tolerance_owed_q <= 1'b0;
       matching_q <= 7'd0;

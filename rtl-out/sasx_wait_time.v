@@ -8,6 +8,8 @@ module sasx_wait_time (
     input  wire clk,
     input  wire load,
     input  wire [15:0] received,
+    // The time starts when the frame has ended, however slow its link.
+    input  wire arriving,
     input  wire microsecond,
     input  wire millisecond,
     // Keeps `sampled` still: while waits are compared, and once it has gone out in an OPEN.
@@ -27,9 +29,11 @@ module sasx_wait_time (
     end else begin
       ticks_q <= microsecond;
     end
+    if (arriving) begin
+      ticks_q <= 1'b0;
+    end
     if (load) begin
       running_q <= received;
-      ticks_q <= 1'b0;
     end else if (ticks_q) begin
       running_q <= running_q + 16'd1;
     end

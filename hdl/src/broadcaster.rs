@@ -8,6 +8,8 @@ hardware! {
     /// of a port to send it clears it for the whole port.
     pub struct Broadcaster(phys: usize) {
         pub up: Bus<In> = Bus::new(phys),
+        /// What these phys hear is kept until their ports are known.
+        pub newcomers: Bus<In> = Bus::new(phys),
         pub ports: Vec<Bus<In>> = many(phys, || Bus::new(phys)),
         pub private_phy: Signal<In, Bit>,
         pub configuring: Signal<In, Bit>,
@@ -20,6 +22,7 @@ hardware! {
 
         was_up: Reg<Wide> = Reg::new(phys),
         was_configuring: Reg<Bit>,
+        listening: Reg<Wide> = Reg::new(phys),
         hidden: Bus<Local> = Bus::new(phys),
         changed: Bus<Local> = Bus::new(phys),
         heard: Vec<Reg<Bits<BROADCASTS>>> = many(phys, Reg::default),
@@ -47,13 +50,14 @@ impl Logic for Broadcaster {
     #[hdl_gen]
     fn update(&mut self) {
         self.was_up.next = self.up.val();
+        self.listening.next = self.up.val() | self.newcomers.val();
         self.was_configuring.next = self.configuring.val();
         self.configured.next = self.was_configuring.val() && !self.configuring.val();
         self.hidden.next = self.private_phy.val().to_bits::<160>() << self.last_phy.val();
         self.changed.next = (self.up.val() ^ self.was_up.val()) & !self.hidden.val();
 
         self.polled.next = (self.polled.val() << 1) | (self.polled.val() >> self.last_phy.val());
-        self.heard_by.which.next = self.polled.val();
+        self.heard_by.which.next = self.polled.val() & !self.newcomers.val();
         self.polled_port.which.next = self.polled.val();
         self.spreading.next = self.heard_by.chosen.val().to_bits();
         self.left_out.next = self.polled_port.chosen.val();
@@ -84,8 +88,8 @@ impl Logic for Broadcaster {
             for k in 0..BROADCASTS {
                 self.heard[i].next = self.heard[i].val().replace_bit(
                     k,
-                    (self.heard[i].val().get_bit(k) && !self.polled.val().get_bit(i))
-                        || (self.received[i].val().get_bit(k) && self.up.val().get_bit(i))
+                    (self.heard[i].val().get_bit(k) && !self.heard_by.which.val().get_bit(i))
+                        || (self.received[i].val().get_bit(k) && self.listening.val().get_bit(i))
                         || (k == 0 && self.changed.val().get_bit(i)),
                 );
                 self.pending[i].next = self.pending[i].val().replace_bit(

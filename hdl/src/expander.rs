@@ -164,6 +164,11 @@ impl Logic for Expander {
             self.max_rate[i].next = self.management.max_rate[i].val();
 
             self.broadcaster.received[i].next = self.phys[i].broadcasts.val();
+            self.broadcaster.newcomers.next = self
+                .broadcaster
+                .newcomers
+                .val()
+                .replace_bit(i, self.phys[i].is_newcomer.val());
             self.broadcaster.ports[i].next = self.router.ports[i].val();
             self.phys[i].broadcast_pending.next = self.broadcaster.any_pending.val().get_bit(i);
 
@@ -266,7 +271,7 @@ impl Logic for Expander {
             self.connected.next = self
                 .connected
                 .val()
-                .replace_bit(smp, self.smp_port.paired.val());
+                .replace_bit(smp, !self.smp_port.available.val());
             self.crossbar.paired.next = self
                 .crossbar
                 .paired

@@ -63,7 +63,7 @@ states! {
     /// What one end of a path tells the other.
     pub enum Message {
         Nothing, Accepted, Rejected, Closed, AipNormal, AipOnPartial, AipOnConnection, AipOnDevice,
-        Break, BackoffRetry, BackoffReverse,
+        Break, BackoffRetry, BackoffReverse, Crossing,
     }
 }
 

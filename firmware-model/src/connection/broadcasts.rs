@@ -18,6 +18,8 @@ struct Account {
 #[derive(Clone, Debug, Default)]
 struct Outlet {
     attached: Option<SasAddress>,
+    /// Until this time the core may not know of the attached device.
+    new_until: u64,
     /// When the port last sent a broadcast or gained or lost a phy.
     busy: u64,
     accounts: [Account; Broadcast::ALL.len()],
@@ -58,7 +60,7 @@ impl Broadcasts {
             let account = &mut outlet.accounts[kind as usize];
             account.credit = account.credit.saturating_add(1);
             account.last_cause = now;
-            if certain && outlet.attached.is_some() {
+            if certain && outlet.attached.is_some() && now > outlet.new_until {
                 account.due.get_or_insert(now);
             }
         }
@@ -67,6 +69,7 @@ impl Broadcasts {
     /// A phy joins a port: it may carry what the port owes, and what was caused just before.
     pub(super) fn attach(&mut self, now: u64, allowance: u64, phy: u8, address: SasAddress) {
         self.0[usize::from(phy)].attached = Some(address);
+        self.0[usize::from(phy)].new_until = now + allowance;
         let in_port = self.port_of(phy);
         let mut accounts = self.0[usize::from(phy)].accounts;
         for (kind, account) in accounts.iter_mut().enumerate() {
@@ -92,6 +95,18 @@ impl Broadcasts {
                 .for_each(|account| account.due = None);
         });
         self.0[usize::from(phy)].attached = None;
+    }
+
+    /// Whether the core may not yet have taken in the IDENTIFY of this phy.
+    pub(super) fn is_new(&self, now: u64, phy: u8) -> bool {
+        now <= self.0[usize::from(phy)].new_until
+    }
+
+    /// What was caused from then on may be sent, but need not be.
+    pub(super) fn excuse_since(&mut self, time: u64) {
+        for account in self.0.iter_mut().flat_map(|outlet| &mut outlet.accounts) {
+            account.due.take_if(|due| *due >= time);
+        }
     }
 
     fn for_port(&mut self, phy: u8, mut action: impl FnMut(&mut Outlet)) {

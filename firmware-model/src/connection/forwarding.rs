@@ -2,7 +2,7 @@
 
 use sasx_protocol::{Aip, Open, Primitive, Reject};
 
-use super::phy::{Connection, Forwarded, Offer, PassedOver, Request, Role, Target, Trace};
+use super::phy::{Connection, Forwarded, Offer, PassedOver, Request, Role, Target, Trace, Usage};
 use super::priority::{outranks, reverses_path, wait_times, wins_crossing};
 use super::reading::{Context, Reading};
 use super::routes::leads_to;
@@ -29,6 +29,10 @@ impl Reading {
 
     /// Two OPENs have crossed on the link of `phy`. A received one that loses is dropped.
     fn cross(&mut self, cx: &Context, phy: u8, offer: Offer, mut received: Request) {
+        // Until the core has compared them, either may turn out to be a request to keep alive.
+        for waiting in [Some(phy), self[phy].partner].into_iter().flatten() {
+            self[waiting].note(cx.now, Trace::MaySend(Aip::Normal));
+        }
         if !wins_crossing(&received.open, &offer.sent, offer.last_aip.is_some()) {
             return;
         }
@@ -60,6 +64,10 @@ impl Reading {
         match answer {
             Primitive::Aip(kind) => self.received_aip(cx, phy, kind),
             Primitive::OpenAccept => {
+                // Even a phy that is being broken may be connected for a moment.
+                for end in [Some(phy), self[phy].partner].into_iter().flatten() {
+                    self[end].note(cx.now, Trace::Was(Usage::Connection));
+                }
                 self[phy].role = Role::Connected(Connection::default());
                 if let Some(source) = self[phy].partner {
                     self[source].role = Role::Connected(Connection {

@@ -64,8 +64,15 @@ impl Reading {
             }
             return Ok(());
         }
-        own.sending = true;
         let expected = own.backlog.front().map(|&(_, next)| next);
+        if let Some(Primitive::Aip(kind)) = dword.primitive()
+            && !own.sending
+            && expected != Some(dword)
+        {
+            // It was meant for the loser of a crossing, whose sender has accepted meanwhile.
+            return self.sent_aip(cx, phy, kind);
+        }
+        own.sending = true;
         if expected == Some(dword) {
             own.backlog.pop_front();
         } else if !(own.overrun || (breaking && is_data)) {

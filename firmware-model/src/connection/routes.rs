@@ -12,13 +12,20 @@ pub(super) struct Routes {
     present: Expander,
     /// Earlier states, each with the time until which the core was known to be in it.
     past: VecDeque<(u64, Expander)>,
+    /// Phys lately identified, each with its time. The core may take them in in any order, and
+    /// after it has acted on later changes.
+    newcomers: VecDeque<(u64, u8)>,
 }
+
+/// Only so many of the latest newcomers are tried in every combination.
+const NEWCOMERS_COMBINED: usize = 6;
 
 impl Routes {
     pub(super) fn new(present: Expander) -> Self {
         Self {
             present,
             past: VecDeque::new(),
+            newcomers: VecDeque::new(),
         }
     }
 
@@ -37,7 +44,16 @@ impl Routes {
         &mut self.present
     }
 
+    pub(super) fn note_newcomer(&mut self, now: u64, phy: u8) {
+        self.newcomers.push_back((now, phy));
+    }
+
     pub(super) fn forget_before(&mut self, time: u64) {
+        while self
+            .newcomers
+            .pop_front_if(|(since, _)| *since < time)
+            .is_some()
+        {}
         while self.past.pop_front_if(|(until, _)| *until < time).is_some() {}
     }
 
@@ -52,7 +68,24 @@ impl Routes {
 
     /// Each decision on which the core may act, the present one first.
     pub(super) fn decisions(&self, phy: u8, open: &Open) -> impl Iterator<Item = Decision> {
-        self.states().map(move |expander| expander.route(phy, open))
+        let lagging =
+            (1..1_u32 << self.newcomers.len().min(NEWCOMERS_COMBINED)).flat_map(move |set| {
+                self.states()
+                    .map(move |state| self.without_newcomers(state, set))
+            });
+        (self.states().map(move |expander| expander.route(phy, open)))
+            .chain(lagging.map(move |expander| expander.route(phy, open)))
+    }
+
+    /// `set` has a bit for each newcomer, the latest first.
+    fn without_newcomers(&self, state: &Expander, set: u32) -> Expander {
+        let mut expander = state.clone();
+        for (bit, &(_, phy)) in (0..NEWCOMERS_COMBINED).zip(self.newcomers.iter().rev()) {
+            if set >> bit & 1 == 1 {
+                expander.link_down(phy);
+            }
+        }
+        expander
     }
 }
 

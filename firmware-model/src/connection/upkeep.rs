@@ -1,5 +1,7 @@
 //! Keeps the model expander in step with the core, from what crosses the pins.
 
+use std::ops::Range;
+
 use sasx_protocol::smp::{Function, NegotiatedRate};
 use sasx_protocol::{Broadcast, Identify, Rate, SasAddress};
 
@@ -13,6 +15,10 @@ use crate::{Action, Expander};
 const FIRST_CONFIGURING_FUNCTION: u8 = 0x80;
 /// The frame type and the function, which no race can change.
 const CERTAIN_RESPONSE_BYTES: usize = 2;
+/// Where responses have the expander's change count, and DISCOVER's the phy and its own count.
+const CHANGE_COUNT: Range<usize> = 4..6;
+const PHY_IDENTIFIER: usize = 9;
+const PHY_CHANGE_COUNT: usize = 42;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum HardReset {
@@ -31,6 +37,8 @@ struct Link {
     requester: SasAddress,
     /// The model's response to the last SMP request, and when that came.
     response: (Vec<u8>, u64),
+    /// Its links that were lost so soon after their IDENTIFY that the core may not have counted them.
+    fleeting: u16,
 }
 
 #[derive(Clone, Debug)]
@@ -41,6 +49,8 @@ pub(super) struct Upkeep {
     allowance: u64,
     /// When a link or firmware last changed what an SMP response may say.
     last_change: Option<u64>,
+    /// The fleeting links since a response last showed the expander's change count.
+    fleeting: u16,
 }
 
 impl Upkeep {
@@ -52,6 +62,7 @@ impl Upkeep {
             links: vec![Link::default(); phys.into()],
             allowance,
             last_change: None,
+            fleeting: 0,
         }
     }
 
@@ -95,6 +106,16 @@ impl Upkeep {
         if self.broadcasts.is_identified(phy) {
             self.change(now, |expander| expander.link_down(phy));
             self.originate_change(now, phy);
+            if self.broadcasts.is_new(now, phy) {
+                self.broadcasts
+                    .excuse_since(now.saturating_sub(self.allowance));
+                for count in [
+                    &mut self.fleeting,
+                    &mut self.links[usize::from(phy)].fleeting,
+                ] {
+                    *count = count.saturating_add(1);
+                }
+            }
             self.broadcasts.detach(now, phy);
         }
     }
@@ -113,6 +134,7 @@ impl Upkeep {
         self.change(now, |expander| expander.link_up(phy, identify, rate));
         let identified = self.routes.present().phy(phy).attached().is_some();
         if identified {
+            self.routes.note_newcomer(now, phy);
             self.broadcasts
                 .attach(now, self.allowance, phy, identify.address);
             self.originate_change(now, phy);
@@ -147,22 +169,57 @@ impl Upkeep {
         true
     }
 
-    pub(super) fn sent_response(&self, now: u64, phy: u8, response: &[u8]) -> Verdict {
-        let (expected, asked) = &self.links[usize::from(phy)].response;
+    /// Lowers the expected change counts to the core's, if fleeting links explain the difference.
+    fn forgive_fleeting_links(&mut self, expected: &mut [u8], response: &[u8]) {
+        let explained = |missed: u16, links: u16| missed.is_multiple_of(2) && missed / 2 <= links;
+        if let (Some(&[high, low]), Some(ours)) =
+            (response.get(CHANGE_COUNT), expected.get_mut(CHANGE_COUNT))
+        {
+            let theirs = u16::from_be_bytes([high, low]);
+            let count = self.routes.present().change_count();
+            // A wrap skips zero.
+            let missed = count.wrapping_sub(theirs) - u16::from(theirs > count);
+            if *ours == count.to_be_bytes() && explained(missed, self.fleeting) {
+                ours.copy_from_slice(&[high, low]);
+                self.routes.present_mut().adopt_change_count(theirs);
+                self.fleeting = 0;
+            }
+        }
+        if expected.get(1) == Some(&Function::DISCOVER.0)
+            && let (Some(&theirs), Some(&ours)) = (
+                response.get(PHY_CHANGE_COUNT),
+                expected.get(PHY_CHANGE_COUNT),
+            )
+            && let Some(link) = self.links.get(usize::from(expected[PHY_IDENTIFIER]))
+            && explained(ours.wrapping_sub(theirs).into(), link.fleeting)
+        {
+            expected[PHY_CHANGE_COUNT] = theirs;
+        }
+    }
+
+    pub(super) fn sent_response(&mut self, now: u64, phy: u8, response: &[u8]) -> Verdict {
+        let (mut expected, asked) = self.links[usize::from(phy)].response.clone();
+        let raced = self
+            .last_change
+            .is_some_and(|time| time + self.allowance >= asked);
+        if !raced {
+            self.forgive_fleeting_links(&mut expected, response);
+        }
         let expander = self.routes.present();
         let is_resetting =
             |phy| expander.phy(phy).negotiated_rate() == NegotiatedRate::RESET_IN_PROGRESS;
         // Error counts and the hot-plug timer do not show in the events.
         let is_certain = match expected.get(1).copied().map(Function) {
             Some(Function::REPORT_PHY_ERROR_LOG) => false,
+            Some(Function::DISCOVER_LIST) if self.links.iter().any(|link| link.fleeting > 0) => {
+                false
+            }
             Some(Function::DISCOVER | Function::DISCOVER_LIST) => {
                 !(0..expander.config().phys).any(is_resetting)
             }
             _ => true,
         };
-        let raced = self
-            .last_change
-            .is_some_and(|time| time + self.allowance >= *asked);
+
         let compared = match is_certain && !raced {
             true => expected.len().max(response.len()),
             false => CERTAIN_RESPONSE_BYTES,

@@ -269,6 +269,11 @@ impl Expander {
         }
     }
 
+    /// Takes over the count of a core that was free to miss some changes.
+    pub(crate) fn adopt_change_count(&mut self, count: u16) {
+        self.change_count = count;
+    }
+
     fn originate_change(&mut self, except: PhySet) {
         self.change_count = next_count(self.change_count);
         self.broadcast = self.broadcast | (self.links.up() - except);

@@ -20,6 +20,8 @@ hardware! {
         pub job: Signal<Out, Job>,
         pub link_usable: Signal<Out, Bit>,
         pub expect_identify: Signal<Out, Bit>,
+        /// The neighbour's IDENTIFY has come, but the phy is not yet up.
+        pub newcomer: Signal<Out, Bit>,
         pub complete: Signal<Out, Bit>,
         resetting: Reg<Bit> = Reg::reset_to(true),
         usable: Reg<Bit>,
@@ -27,6 +29,7 @@ hardware! {
         sent: Reg<Bit>,
         received: Reg<Bit>,
         introduced: Reg<Bit>,
+        is_newcomer: Reg<Bit>,
     }
 }
 
@@ -38,6 +41,8 @@ impl Logic for Identification {
         self.link_usable.next = self.usable.val();
         self.expect_identify.next = !self.received.val();
         self.complete.next = self.introduced.val();
+        self.is_newcomer.next = self.received.val() && self.state.val() == Xl::Identifying;
+        self.newcomer.next = self.is_newcomer.val();
 
         if !self.link_ready.val() {
             self.resetting.next = false;

@@ -11,6 +11,7 @@ hardware! {
     /// dword stream of a path, which the dispatcher never takes, acts at once.
     pub struct LinkState() {
         pub link_usable: Signal<In, Bit>,
+        pub newcomer: Signal<In, Bit>,
         pub identified: Signal<In, Bit>,
         pub microsecond: Signal<In, Bit>,
 
@@ -57,6 +58,8 @@ hardware! {
         /// Dwords flow from this phy to its partner; and from its partner to it.
         pub passing: Signal<Out, Bit>,
         pub taking: Signal<Out, Bit>,
+        /// As `passing`, but it outlasts a received BREAK until that is acted on.
+        pub connected: Signal<Out, Bit>,
         pub want_break: Signal<Out, Bit>,
         pub timed_out: Signal<Out, Bit>,
         pub says: Signal<Out, Message>,
@@ -65,6 +68,8 @@ hardware! {
         is_up: Reg<Bit>,
         lost: Reg<Bit> = Reg::reset_to(true),
         got_break: Reg<Bit>,
+        /// A BREAK that came before the dispatcher had taken in the IDENTIFY.
+        early_break: DataReg<Bit>,
         partner_broke: Reg<Bit>,
         got_open: Reg<Bit>,
         owns: Reg<Bit>,
@@ -93,7 +98,11 @@ impl Logic for LinkState {
     #[hdl_gen]
     fn update(&mut self) {
         self.lost.next = !self.link_usable.val() || (self.lost.val() && self.xl.val() != Xl::Down);
-        self.got_break.next = self.is_up.val() && (self.got_break.val() || self.rx_break.val());
+        self.early_break.next = self.newcomer.val()
+            && !self.is_up.val()
+            && (self.early_break.val() || self.rx_break.val());
+        self.got_break.next = self.is_up.val()
+            && (self.got_break.val() || self.early_break.val() || self.rx_break.val());
         self.partner_broke.next = self.has_partner.val()
             && (self.partner_broke.val() || self.heard.val() == Message::Break);
         self.interrupted.next = self.lost.val()
@@ -241,6 +250,8 @@ impl Logic for LinkState {
                     }
                 } else if self.rx_aip.val() {
                     self.message.next = (self.rx_aip_kind.val().to_bits::<160>() | 4).into();
+                } else if self.got_open.val() {
+                    self.message.next = Message::Crossing;
                 }
             }
             Xl::Connected => {
@@ -320,7 +331,8 @@ impl Logic for LinkState {
         self.paired.next = self.has_partner.val();
         self.awaits_answer.next = self.unanswered.val();
         self.keeps_waiting.next = self.unanswered.val() && !self.backs_off.val();
-        self.passing.next = self.outbound.val();
+        self.passing.next = self.outbound.val() && !self.got_break.val();
+        self.connected.next = self.outbound.val();
         self.taking.next = self.inbound.val();
         self.want_break.next = self.break_owed.val();
         self.timed_out.next = self.late.val();

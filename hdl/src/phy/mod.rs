@@ -63,6 +63,7 @@ hardware! {
 
         /// What this phy is doing, and what all are.
         pub is_up: Signal<Out, Bit>,
+        pub is_newcomer: Signal<Out, Bit>,
         pub is_asking: Signal<Out, Bit>,
         pub is_available: Signal<Out, Bit>,
         pub is_takeable: Signal<Out, Bit>,
@@ -187,6 +188,8 @@ impl Logic for Phy {
 
         self.link.link_usable.next = self.identification.link_usable.val();
         self.link.identified.next = self.identification.complete.val();
+        self.link.newcomer.next = self.identification.newcomer.val();
+        self.is_newcomer.next = self.identification.newcomer.val();
         self.link.microsecond.next = self.microsecond.val();
         self.link.rx_soaf.next = self.receiver.early_is_soaf.val();
         self.link.rx_open.next = self.frames.got_open.val();
@@ -246,6 +249,7 @@ impl Logic for Phy {
         self.is_smp.next = self.frames.is_smp.val();
 
         self.wait_timer.load.next = self.frames.wait_time_passes.val();
+        self.wait_timer.arriving.next = self.frames.receiving.val();
         self.wait_timer.received.next = self.frames.wait_time.val();
         self.wait_timer.microsecond.next = self.microsecond.val();
         self.wait_timer.millisecond.next = self.millisecond.val();
@@ -284,6 +288,7 @@ impl Logic for Phy {
         self.progress.rx_aip.next = self.receiver.aip.val();
         self.progress.rx_aip_kind.next = self.receiver.aip_kind.val();
         self.progress.open_waits.next = self.link.open_waits.val();
+        self.progress.every_32_dwords.next = self.transmitter.every_32_dwords.val();
         self.progress.every_64_dwords.next = self.transmitter.every_64_dwords.val();
         self.progress.sent_aip.next = self.transmitter.sent_aip.val();
         self.is_blocked.next = self.progress.blocked.val();
@@ -293,8 +298,10 @@ impl Logic for Phy {
             && (!self.broadcast_pending.val() || self.broadcast_had_turn.val());
         self.yielding.next =
             self.settled.val() && self.contender.ranked.val() && self.progress.announced.val();
-        self.in_use.next =
-            self.link.state.val() == Xl::Connected || self.link.state.val() == Xl::CloseWait;
+        // The end of a connection is still on its way out after the state has left it.
+        self.in_use.next = self.link.state.val() == Xl::Connected
+            || self.link.state.val() == Xl::CloseWait
+            || (self.in_use.val() && self.link.state.val() == Xl::Idle && !self.free.val());
         self.is_available.next = self.free.val();
         self.is_takeable.next = self.yielding.val();
         self.is_connected.next = self.in_use.val();
@@ -346,7 +353,7 @@ impl Logic for Phy {
             self.filling.val() || (self.in_valid.val() && self.link.taking.val());
         self.transmitter.pushed.next = self.in_dword.val();
         self.transmitter.in_connection.next =
-            self.link.taking.val() && (self.answered.val() || self.link.passing.val());
+            self.link.taking.val() && (self.answered.val() || self.link.connected.val());
         self.transmitter.relaying.next =
             self.transmitter.in_connection.val() && !self.partner_is_smp.val();
         self.transmitter.match_rate.next =

@@ -14,6 +14,7 @@ hardware! {
         pub rx_aip_kind: Signal<In, Waiting>,
         /// An OPEN waits outside XL1: it has crossed ours, or the phy is not yet up.
         pub open_waits: Signal<In, Bit>,
+        pub every_32_dwords: Signal<In, Bit>,
         pub every_64_dwords: Signal<In, Bit>,
         pub sent_aip: Signal<In, Bit>,
         pub want_aip: Signal<Out, Bit>,
@@ -27,8 +28,12 @@ hardware! {
         was_asking: Reg<Bit>,
         was_forwarded: Reg<Bit>,
         told: Reg<Bit>,
-        /// A crossing OPEN has waited since the last period began.
-        kept_waiting: Reg<Bit>,
+        /// How long such an OPEN has waited, in unary. It gets its AIP as late as is safe, since
+        /// it may be the loser of a crossing, which is owed none.
+        kept_waiting: Reg<Bits<2>>,
+        overdue: Reg<Bit>,
+        /// The OPEN that left has met another, and the dispatcher has yet to compare them.
+        crossing: DataReg<Bit>,
         stuck: Reg<Bit>,
     }
 }
@@ -40,8 +45,13 @@ impl Logic for Progress {
         self.was_forwarded.next = self.state.val() == Xl::OpenConfirmWait;
         self.told.next =
             self.state.val() == Xl::RequestPath && (self.told.val() || self.sent_aip.val());
-        self.kept_waiting.next =
-            self.open_waits.val() && (self.kept_waiting.val() || self.every_64_dwords.val());
+        if !self.open_waits.val() && self.state.val() != Xl::RequestOpen {
+            self.kept_waiting.next = 0.into();
+        } else if self.every_32_dwords.val() {
+            self.kept_waiting.next = (self.kept_waiting.val() << 1) | 1;
+        }
+        self.overdue.next = self.kept_waiting.val().get_bit(1) && self.every_32_dwords.val();
+        self.crossing.next = self.heard.val() == Message::Crossing && self.every_64_dwords.val();
         if self.sent_aip.val() {
             self.owed.next = false;
         }
@@ -58,7 +68,7 @@ impl Logic for Progress {
             }
         } else if self.state.val() == Xl::RequestOpen {
             self.kind.next = Waiting::Normal;
-            if self.every_64_dwords.val() {
+            if self.every_64_dwords.val() || self.overdue.val() {
                 self.owed.next = true;
             }
         } else if self.state.val() == Xl::OpenConfirmWait {
@@ -68,23 +78,22 @@ impl Logic for Progress {
             } else if self.heard.val().to_bits::<4>().get_bits::<2>(2) == 1 {
                 self.kind.next = (self.heard.val().to_bits::<160>() & 3).into();
                 self.owed.next = true;
+            } else if self.crossing.val() {
+                self.kind.next = Waiting::Normal;
+                self.owed.next = true;
             }
-        } else if self.state.val() == Xl::OpenResponseWait {
-            self.stuck.next = self.stuck.val();
-            if self.rx_aip.val() {
-                self.stuck.next = self.rx_aip_kind.val() == Waiting::OnPartial;
-            }
-            self.owed.next = self.kept_waiting.val()
-                && !self.sent_aip.val()
-                && (self.owed.val() || self.every_64_dwords.val());
         } else {
             self.kind.next = Waiting::Normal;
-            // The neighbour's first OPEN may come before the dispatcher has taken in its IDENTIFY.
-            self.owed.next = self.state.val() == Xl::Identifying
-                && self.open_waits.val()
+            self.owed.next = self.open_waits.val()
                 && !self.sent_aip.val()
-                && (self.owed.val() || self.every_64_dwords.val());
-            self.stuck.next = false;
+                && (self.owed.val() || self.overdue.val());
+            if self.state.val() != Xl::OpenResponseWait {
+                self.stuck.next = false;
+            } else if self.rx_aip.val() {
+                self.stuck.next = self.rx_aip_kind.val() == Waiting::OnPartial;
+            } else {
+                self.stuck.next = self.stuck.val();
+            }
         }
         self.aip_kind.next = self.kind.val();
         self.announced.next = self.told.val();

@@ -85,6 +85,8 @@ hardware! {
     pub struct WaitTime() {
         pub load: Signal<In, Bit>,
         pub received: Signal<In, Bits<16>>,
+        /// The time starts when the frame has ended, however slow its link.
+        pub arriving: Signal<In, Bit>,
         pub microsecond: Signal<In, Bit>,
         pub millisecond: Signal<In, Bit>,
         /// Keeps `sampled` still: while waits are compared, and once it has gone out in an OPEN.
@@ -104,9 +106,11 @@ impl Logic for WaitTime {
         } else {
             self.ticks.next = self.microsecond.val();
         }
+        if self.arriving.val() {
+            self.ticks.next = false;
+        }
         if self.load.val() {
             self.running.next = self.received.val();
-            self.ticks.next = false;
         } else if self.ticks.val() {
             self.running.next = self.running.val() + 1;
         }

@@ -51,6 +51,7 @@ hardware! {
         pub sent_reject: Signal<Out, Bit>,
         /// An AIP of the kind that is wanted now.
         pub sent_aip: Signal<Out, Bit>,
+        pub every_32_dwords: Signal<Out, Bit>,
         pub every_64_dwords: Signal<Out, Bit>,
         pub holds: Signal<Out, Bit>,
         pub room: Signal<Out, Bit>,
@@ -60,6 +61,7 @@ hardware! {
 
         fifo: Fifo = Fifo::new(),
         dwords: Reg<Bits<6>>,
+        half_period_over: Reg<Bit>,
         period_over: Reg<Bit>,
         tolerance_owed: Reg<Bit>,
         /// ALIGNs to send after each dword, and those still owed. In unary, as is `idles`.
@@ -135,13 +137,14 @@ impl Logic for Transmitter {
 
         // An idle dword means nothing, so any well-mixed sequence serves as a scrambled one.
         self.stirred.next = self.word.val() ^ (self.word.val() >> 7);
-        self.period_over.next = false;
+        self.half_period_over.next = false;
+        self.period_over.next = self.half_period_over.val() && self.dwords.val().get_bit(5);
         self.began_break.next = false;
         self.began_reject.next = false;
         self.began_aip.next = false;
         if self.tx_strobe.val() {
             self.dwords.next = self.dwords.val() + 1;
-            self.period_over.next = self.dwords.val().all();
+            self.half_period_over.next = self.dwords.val().get_bits::<5>(0).all();
 
             if self.pops.val() {
                 self.word.next = self.fifo.front.val().get_bits::<32>(0);
@@ -228,6 +231,7 @@ impl Logic for Transmitter {
         self.sent_reject.next = self.began_reject.val();
         self.sent_aip.next = self.began_aip.val()
             && self.own.val().get_bits::<2>(0) == self.aip_kind.val().to_bits::<2>();
+        self.every_32_dwords.next = self.half_period_over.val();
         self.every_64_dwords.next = self.period_over.val();
         self.holds.next = self.fifo.holds.val();
         self.room.next = self.fifo.room.val();

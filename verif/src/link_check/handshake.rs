@@ -18,8 +18,10 @@ pub(super) enum Handshake {
         matching: [Option<Rate>; 2],
         closed: [bool; 2],
     },
-    /// This side has sent BREAK. The other may not know yet.
-    Breaking(usize),
+    /// As idle, but this side may yet send an AIP for the OPEN that lost a crossing to its own.
+    AfterCrossing(usize),
+    /// This side has sent BREAK. The other may not know yet, and may have sent an OPEN since.
+    Breaking(usize, Option<Open>),
     /// Someone spoke out of turn, so there is no telling what state the other is in.
     Unknown,
 }
@@ -39,7 +41,7 @@ pub(super) struct Opening {
 impl Handshake {
     #[inline]
     pub(super) fn may_carry_payload(&self) -> bool {
-        !matches!(self, Self::Idle | Self::Opening(_))
+        !matches!(self, Self::Idle | Self::AfterCrossing(_) | Self::Opening(_))
     }
 
     #[inline]
@@ -92,9 +94,14 @@ impl Handshake {
             })
         };
         match self {
-            Self::Idle => *self = request(false),
+            Self::Idle | Self::AfterCrossing(_) => *self = request(false),
             // The break timer has run out.
-            Self::Breaking(side) if *side == source => *self = request(false),
+            Self::Breaking(side, None) if *side == source => *self = request(false),
+            Self::Breaking(side, late) if *side != source => *late = Some(open),
+            Self::Breaking(..) => {
+                self.outlast_break();
+                return self.open(source, open);
+            }
             Self::Opening(first) if first.source == source => return Err(LinkFault::SecondOpen),
             Self::Opening(first) if first.had_aip => *self = request(false),
             Self::Opening(first) => {
@@ -105,24 +112,47 @@ impl Handshake {
                     Ordering::Equal => *self = Self::Unknown,
                 }
             }
-            Self::Connected { .. } | Self::Breaking(_) | Self::Unknown => {}
+            Self::Connected { .. } | Self::Unknown => {}
         }
         Ok(())
+    }
+
+    /// The side that sent BREAK speaks again, so its break timer has run out.
+    fn outlast_break(&mut self) {
+        *self = match *self {
+            Self::Breaking(side, Some(open)) => Self::Opening(Opening {
+                source: 1 - side,
+                open,
+                matching: None,
+                crossed: false,
+                had_aip: false,
+                // It may have come too early to be heard.
+                silence: None,
+            }),
+            _ => Self::Unknown,
+        };
     }
 
     /// A detected primitive sequence, an unknown primitive or an invalid dword.
     pub(super) fn signal(&mut self, side: usize, dword: Dword) -> Result<(), LinkFault> {
         match (&mut *self, dword.primitive()) {
             (Self::Unknown, _) => {}
-            (Self::Breaking(first), Some(Primitive::Break)) if *first != side => *self = Self::Idle,
-            // Its break timer has run out, and it is dealing with something that was let pass here.
-            (Self::Breaking(first), primitive) if *first == side => {
-                if !matches!(primitive, Some(Primitive::Broadcast(_))) {
-                    *self = Self::Unknown;
-                }
+            (Self::Breaking(first, _), Some(Primitive::Break)) if *first != side => {
+                *self = Self::Idle;
             }
-            (Self::Breaking(_), _) | (Self::Idle, Some(Primitive::Broadcast(_))) => {}
-            (_, Some(Primitive::Break)) => *self = Self::Breaking(side),
+            (
+                Self::Idle | Self::AfterCrossing(_) | Self::Breaking(..),
+                Some(Primitive::Broadcast(_)),
+            ) => {}
+            (Self::Breaking(first, _), _) if *first == side => {
+                self.outlast_break();
+                return self.signal(side, dword);
+            }
+            (Self::Breaking(..), _) => {}
+            (Self::AfterCrossing(winner), Some(Primitive::Aip(_))) if *winner == side => {
+                *self = Self::Idle;
+            }
+            (_, Some(Primitive::Break)) => *self = Self::Breaking(side, None),
             (Self::Opening(opening), Some(Primitive::Broadcast(_))) if opening.source != side => {}
             (_, Some(Primitive::Broadcast(_))) => return Err(LinkFault::BroadcastInConnection),
             (Self::Connected { closed, .. }, primitive) => {
@@ -147,7 +177,10 @@ impl Handshake {
                 };
             }
             (Self::Opening(opening), Some(Primitive::OpenReject(_))) if opening.source != side => {
-                *self = Self::Idle;
+                *self = match opening.crossed {
+                    true => Self::AfterCrossing(opening.source),
+                    false => Self::Idle,
+                };
             }
             _ => return Err(LinkFault::OutOfTurn(dword)),
         }

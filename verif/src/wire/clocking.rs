@@ -101,6 +101,8 @@ impl Harness {
             return Ok(());
         }
         let (now, cable) = (self.now, &mut self.cables[index]);
+        // Both ends send before either hears, so that no answer leaves on the clock of its cause.
+        let mut arriving = [None; 2];
         for side in 0..2 {
             if !cable.lanes[side].strobe() {
                 continue;
@@ -113,13 +115,16 @@ impl Harness {
                 .checker
                 .as_mut()
                 .map(|checker| checker.observe(side, dword));
-            let dword = cable.lanes[side].carry(now, dword);
+            arriving[1 - side] = Some(cable.lanes[side].carry(now, dword));
             if let Some(Err(why)) = verdict {
                 return Err(
                     self.fault_at(&ends[..1], format!("{} {why}", self.port_name(ends[side])))
                 );
             }
-            match ends[1 - side] {
+        }
+        for (end, dword) in ends.into_iter().zip(arriving) {
+            let Some(dword) = dword else { continue };
+            match end {
                 Port::Core(core, phy) => self.stations[core].receive(phy, dword),
                 Port::Peer(peer) => self.peers[peer.0].receive(now, dword, &mut self.reports),
             }

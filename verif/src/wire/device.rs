@@ -227,7 +227,7 @@ impl Device {
             return;
         };
         match dword.primitive() {
-            Some(Primitive::Close(_) | Primitive::Break) => return,
+            Some(Primitive::Close(_) | Primitive::Break | Primitive::Aip(_)) => return,
             None if !connection.listening && matches!(dword, Dword::Data(_)) => return,
             Some(Primitive::Done(_)) => connection.other_finished = true,
             Some(Primitive::Eof) if report.open.protocol() == Some(Protocol::Smp) => {
