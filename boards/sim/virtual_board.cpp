@@ -92,8 +92,7 @@ int main() {
 #endif
     Cable cable{open_terminal(), {}, {}};
     std::setvbuf(stdout, nullptr, _IOLBF, 0);
-    std::puts(ptsname(cable.terminal));
-
+    bool announced = false;
     int leds = -1;
     for (long quiet = 0;;) {
         pollfd waits[] = {{STDIN_FILENO, POLLIN, 0}, {cable.terminal, POLLIN, 0}};
@@ -111,6 +110,8 @@ int main() {
             cable.level_from_board(board.uart_tx);
             quiet = cable.down.busy() || cable.up.busy() ? 0 : quiet + 1;
         }
-        if (board.led != leds) std::printf("leds %02x\n", leds = board.led);
+        // Not before the report of the first self-test has gone, which a host would take for its own.
+        if (!announced && quiet > CLOCKS_TO_REST) announced = std::puts(ptsname(cable.terminal)) >= 0;
+        if (announced && board.led != leds) std::printf("leds %02x\n", leds = board.led);
     }
 }

@@ -8,7 +8,9 @@ mod exec;
 mod general;
 mod import;
 mod open;
+mod serial;
 mod smp;
+mod synth;
 mod vectors;
 mod verify;
 

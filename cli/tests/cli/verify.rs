@@ -119,7 +119,7 @@ fn damaged_verilog_is_noticed_explained_and_can_be_repeated() {
         .prints("sent:     on phy")
         .prints("OPEN 5");
     let run = run
-        .prints("model:    OPEN_REJECT (NO DESTINATION)")
+        .prints("model:    no-destination")
         .prints("OPEN_REJECT (RETRY)");
     let line = |run: &Run, label: &str| {
         run.stdout

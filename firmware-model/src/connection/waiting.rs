@@ -12,6 +12,13 @@ use crate::{Decision, PhySet};
 /// A waiting request gets an AIP in every so many dwords.
 const AIP_INTERVAL: u16 = 128;
 
+impl Request {
+    /// Whether a WAITING ON DEVICE of that time may be one that Backoff Retry overtook.
+    fn may_be_overtaken(&self, cx: &Context, time: u64) -> bool {
+        self.asked > self.arrived && time <= self.asked + cx.timing.allowance
+    }
+}
+
 impl Reading {
     pub(super) fn sent_idle_dword(&mut self, cx: &Context, phy: u8) -> Verdict {
         if self[phy].break_due.is_none()
@@ -86,7 +93,11 @@ impl Reading {
             Role::Requesting(request) => {
                 request.sent_aip = true;
                 request.silence = 0;
-                request.announced = (kind == Aip::WaitingOnDevice).then_some(cx.now);
+                // Saying it again gains no time.
+                let first = request
+                    .announced
+                    .filter(|&time| !request.may_be_overtaken(cx, time));
+                request.announced = (kind == Aip::WaitingOnDevice).then(|| first.unwrap_or(cx.now));
                 if !in_flight && kind != Aip::Normal {
                     request.ranked.get_or_insert(cx.now);
                 }
@@ -190,11 +201,10 @@ impl Reading {
             phy,
             "its request has lost to a blocked pathway for over {timeout} us, and is not rejected"
         );
-        // A WAITING ON DEVICE may also be one from downstream, overtaken by Backoff Retry.
-        let overtaken = |time| time <= request.asked + cx.timing.allowance;
+
         let stale = request.announced.filter(|&time| cx.is_long_after(time));
         require!(
-            stale.is_none_or(|time| request.asked > request.arrived && overtaken(time)),
+            stale.is_none_or(|time| request.may_be_overtaken(cx, time)),
             cx,
             AipKind,
             phy,

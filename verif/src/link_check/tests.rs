@@ -81,6 +81,7 @@ fn a_whole_conversation_passes() {
     .send(DEVICE, Primitive::OpenAccept)
     .send(DEVICE, Primitive::Break)
     .idle(DEVICE, 6, 128)
+    .idle(EXPANDER, 6, 128)
     .open(DEVICE, 1, Rate::G3)
     .send(EXPANDER, Primitive::OpenReject(Reject::Retry));
     assert_eq!(cable.1, None);

@@ -65,7 +65,7 @@ pub struct Cycles {
     pub pass_through_cycles: u64,
     /// The slowest dword.
     pub pass_through_worst_cycles: u64,
-    /// Every phy sends an OPEN in the same clock, which makes six pathways: to the last SOAF out.
+    /// Every phy sends an OPEN in the same clock, each for the next port: to the last SOAF out.
     pub all_phys_forward_cycles: u64,
     /// Every phy sends an OPEN to an unknown address in the same clock: to the last OPEN_REJECT.
     pub all_phys_reject_cycles: u64,
@@ -136,8 +136,8 @@ pub fn cycles(library: Library) -> Result<Cycles, SpeedError> {
         open_reject_worst_entry_cycles: back.1.max(unknown.1),
         pass_through_cycles: pass_through.0,
         pass_through_worst_cycles: pass_through.1,
-        all_phys_reject_cycles: rig.burst(REFERENCE.phys, |_| random_address(random))?,
-        all_phys_forward_cycles: rig.burst(REFERENCE.phys / 2, next_port)?,
+        all_phys_reject_cycles: rig.burst(|_| random_address(random))?,
+        all_phys_forward_cycles: rig.burst(next_port)?,
         opens_per_s: opens * CLOCK_HZ / SUSTAINED_CLOCKS,
         rejects_per_s: rejects * CLOCK_HZ / SUSTAINED_CLOCKS,
     })

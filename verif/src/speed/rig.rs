@@ -12,6 +12,8 @@ pub(super) const PORT_WIDTH: usize = 4;
 pub(super) const PORTS: usize = REFERENCE.phys / PORT_WIDTH;
 const OWN_ADDRESS: SasAddress = SasAddress(0x5000_5a5e_e000_003f);
 const PATIENCE: u64 = 50_000;
+/// A burst is over when nothing has come of it for this long.
+const BURST_CLOCKS: u64 = 2000;
 
 /// The expander on the other end of a phy.
 fn neighbour(phy: usize) -> Identify {
@@ -61,6 +63,13 @@ enum Fate {
     Forwarded(usize, Open, u64),
     /// The phy that sent OPEN_REJECT, and the clock of that.
     Rejected(usize, u64),
+}
+
+impl Fate {
+    fn clock(&self) -> u64 {
+        let (Self::Forwarded(.., at) | Self::Rejected(_, at)) = *self;
+        at
+    }
 }
 
 pub(super) struct Rig {
@@ -175,20 +184,19 @@ impl Rig {
         self.rest().map(|()| clocks)
     }
 
-    /// Every phy sends an OPEN in the same clock. Returns the clocks to the last of `results`
-    /// results, and leaves the forwarded ones unanswered.
+    /// Every phy sends an OPEN in the same clock. Returns the clocks to the last result that
+    /// can come while the forwarded ones stay unanswered.
     pub fn burst(
         &mut self,
-        results: usize,
+
         mut destination: impl FnMut(usize) -> SasAddress,
     ) -> Result<u64, Fault> {
         for phy in 0..REFERENCE.phys {
             self.peer(phy).tx.open(&open(phy, destination(phy)));
         }
-        let mut last = 0;
-        for _ in 0..results {
-            let (Fate::Forwarded(.., at) | Fate::Rejected(_, at)) = self.next_fate()?;
-            last = last.max(at);
+        let mut last = self.next_fate()?.clock();
+        while let Some(fate) = self.fate_within(BURST_CLOCKS)? {
+            last = last.max(fate.clock());
         }
         Ok(last - self.peer(0).tx.sent_at())
     }
@@ -242,14 +250,21 @@ impl Rig {
     }
 
     fn next_fate(&mut self) -> Result<Fate, Fault> {
-        for _ in 0..PATIENCE {
+        let fate = self.fate_within(PATIENCE)?;
+        fate.ok_or_else(|| self.harness.fault("an OPEN got no answer"))
+    }
+
+    fn fate_within(&mut self, clocks: u64) -> Result<Option<Fate>, Fault> {
+        for _ in 0..clocks {
             for phy in 0..REFERENCE.phys {
                 while !self.peer(phy).heard.is_empty() {
                     let event = self.peer(phy).heard.remove(0);
                     match event.heard {
-                        Heard::Open(open) => return Ok(Fate::Forwarded(phy, open, event.began)),
+                        Heard::Open(open) => {
+                            return Ok(Some(Fate::Forwarded(phy, open, event.began)));
+                        }
                         Heard::Primitive(Primitive::OpenReject(_)) => {
-                            return Ok(Fate::Rejected(phy, event.at));
+                            return Ok(Some(Fate::Rejected(phy, event.at)));
                         }
                         _ => {}
                     }
@@ -257,7 +272,7 @@ impl Rig {
             }
             self.harness.step()?;
         }
-        Err(self.harness.fault("an OPEN got no answer"))
+        Ok(None)
     }
 
     /// Waits until the core is idle, and forgets what was heard.

@@ -31,7 +31,7 @@ fn run(sabotage: impl Fn(&mut Pins) + Copy + Send + 'static) -> Result<TrafficRe
 fn caught(sabotage: impl Fn(&mut Pins) + Copy + Send + 'static) -> String {
     match run(sabotage) {
         Err(DomainError::Fault(fault)) => fault.text,
-        other => panic!("{other:?}"),
+        other => format!("not caught: {:?}", other.err()),
     }
 }
 

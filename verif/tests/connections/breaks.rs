@@ -8,6 +8,8 @@ use sasx_verif::wire::{Answer, Call, Ending, Heard, Outcome, Script, phy_state};
 use crate::rig::*;
 
 const XL10_BREAK_WAIT: u8 = 10;
+/// From the pins to the link state machine.
+const RECEIVER_CLOCKS: usize = 3;
 /// Longer than any scene.
 const SCENE_CLOCKS: u64 = 200;
 
@@ -114,7 +116,7 @@ fn break_in_each_state_is_answered_and_frees_everything() {
             rig.wait(1);
             let sent = &rig.at(victim).capture.as_ref().unwrap().sent;
             let is_break = |&&(_, dword): &&_| dword == Primitive::Break.into();
-            if sent.last().is_some_and(|last| is_break(&last))
+            if (sent.iter().rev().take(RECEIVER_CLOCKS)).any(|dword| is_break(&dword))
                 && sent.iter().filter(is_break).count() >= 3
             {
                 states.push(state);
