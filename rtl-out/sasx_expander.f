@@ -15,7 +15,7 @@ sasx_one_of_is_close.v
 sasx_redundant_sequence.v
 // sha256 e0559f500c451d746091dec474760fc3ab7f3858709b7fd66d23120499c47c4f
 sasx_receiver.v
-// sha256 06294c0bfe9f380522c2ac29433c4011ad62558d8ad8155ec88940edb5369e47
+// sha256 da4b85811323542ebce322ddc146d9454de8061999cd991eb4a2dc23e23d4295
 sasx_crc.v
 // sha256 d056792d2cdef20df8403b68eaab3c7bbe0889edd879bda1e294d61b8d730157
 sasx_register_file.v

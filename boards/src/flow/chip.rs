@@ -38,6 +38,15 @@ pub(super) struct BackEnd {
 }
 
 impl Family {
+    /// What Yosys must do first.
+    pub(super) fn first_steps(self) -> &'static str {
+        match self {
+            // With no RAM in LUTs, a register file needs its address register to become block RAM.
+            Self::Ice40 => "hierarchy -auto-top\nproc\nopt_clean\nmemory_dff\n",
+            Self::Ecp5 | Self::Artix7 => "",
+        }
+    }
+
     /// The Yosys commands that map the design, up to its checks.
     pub(super) fn synthesis(self) -> &'static str {
         match self {
@@ -52,7 +61,8 @@ impl Family {
         match self {
             Self::Ecp5 => Some(BackEnd {
                 router: tools::NEXTPNR_ECP5,
-                router_arguments: "",
+                // The default placer leaves the crossbar too crowded.
+                router_arguments: "--placer static",
                 constraints_option: "--lpf",
                 routed_option: "--textcfg",
                 packer: tools::ECPPACK,
