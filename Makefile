@@ -7,26 +7,29 @@ SHELL := bash
 export PATH := $(CURDIR)/.venv/bin:$(PATH):$(or $(CARGO_HOME),$(HOME)/.cargo)/bin
 
 SASX := cargo run --locked --quiet --package sasx --
+FAST_SASX := cargo run --locked --release --package sasx --
 sources = $(shell find . \( -name target -o -name build -o -name .venv -o -name .git \) -prune \
 	-o -name '$(1)' -print)
 
 # What `make test` runs, in order.
-CHECKS := lint
-CHECKS += cargo-test
-CHECKS += examples
+CHECKS := lint cargo-test verilog examples fusesoc quick-proofs ice40
+BOARDS := ice40-hx8k alchitry-cu ulx3s versa-ecp5-5g arty-a7
+SOAK_CONNECTIONS ?= 1000000
+FUZZ_SECONDS ?= 600
 
-.PHONY: help demo test rtl header $(CHECKS)
+.PHONY: help demo test $(CHECKS) rtl header constraints boards soak formal mutate mutate-model \
+	fuzz package-check
 
 help: ## List these targets
-	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' Makefile | expand -t 16
 
 setup-%:
 	@scripts/setup.sh $*
 
 demo: setup-demo ## Check the Verilog against the golden model on a built-in topology
-	cargo run --locked --release --package sasx -- verify
+	$(FAST_SASX) verify
 
-test: setup-test $(CHECKS) ## Run every check that CI runs
+test: setup-test $(CHECKS) ## Run every check that CI runs: the next seven
 	@echo "All checks passed."
 
 lint: setup-test ## Check formatting, clippy, rustdoc and the scripts
@@ -38,25 +41,53 @@ lint: setup-test ## Check formatting, clippy, rustdoc and the scripts
 cargo-test: setup-test ## Run the Rust tests, among them that rtl-out/ is current
 	cargo test --locked --workspace
 
-rtl: setup-rust ## Write rtl-out/ again from hdl/
-	$(SASX) emit --out rtl-out
-
-.PHONY: mutate
-mutate: setup-test ## Seed 200 faults in the core, and count those that the bench catches
-	cargo run --locked --release --package sasx-verif --example mutate -- $(FAULTS)
-
-FUZZ_SECONDS ?= 600
-.PHONY: fuzz
-fuzz: setup-demo ## Fuzz every reader of outside input for FUZZ_SECONDS each
-	fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
-
-.PHONY: package-check
-package-check: setup-test ## Install from a git URL and from packages, and run both binaries
-	scripts/package-check.sh
+verilog: setup-test ## Have Verilator, Icarus, slang and Yosys read the core at several sizes
+	scripts/check-verilog.sh
 
 examples: setup-test ## Run the C program and the SystemVerilog scoreboard, and show that each can fail
 	examples/c/run.sh
 	examples/systemverilog/run.sh
 
+fusesoc: setup-test ## Run the FuseSoC core's lint and simulation targets
+	scripts/fusesoc-core.sh --check
+	fusesoc --cores-root . run --build-root build/fusesoc --target lint sasx:ip:expander
+	fusesoc --cores-root . run --build-root build/fusesoc --target sim sasx:ip:expander
+
+quick-proofs: setup-test ## Run the proofs that take under five minutes
+	verif/formal/run.sh quick
+
+ice40: setup-test ## Build the iCE40 bitstream, and run the self-test on its netlist
+	$(SASX) synth ice40-hx8k
+	boards/sim/netlist-self-test.sh build/ice40-hx8k
+
+rtl: setup-rust ## Write rtl-out/ again from hdl/, and the FuseSoC core that lists it
+	$(SASX) emit --out rtl-out
+	scripts/fusesoc-core.sh
+
 header: setup-rust ## Write the C library's header again
 	SASX_WRITE_HEADER=1 cargo test --locked --package sasx-capi the_header_is_current
+
+constraints: setup-rust ## Write constraints/ again from the boards' pin definitions
+	SASX_WRITE_CONSTRAINTS=1 cargo test --locked --package sasx-boards --test constraints
+
+boards: setup-boards ## Build every board's image
+	failed=0; for board in $(BOARDS); do $(SASX) synth $$board || failed=1; done; exit $$failed
+
+soak: setup-demo ## Make a million connections across three levels; ARGS may hold --shard and --junit
+	$(FAST_SASX) verify examples/topologies/soak.toml --connections $(SOAK_CONNECTIONS) $(ARGS)
+
+formal: setup-test ## Run every proof
+	verif/formal/run.sh all
+
+mutate: setup-test ## Seed 200 faults in the core, and count those that the bench catches
+	cargo run --locked --release --package sasx-verif --example mutate -- $(FAULTS)
+
+mutate-model: setup-rust ## Seed faults in the model's routing and discover code with cargo-mutants
+	scripts/mutate-model.sh routing
+	scripts/mutate-model.sh discover
+
+fuzz: setup-demo ## Fuzz every reader of outside input for FUZZ_SECONDS each
+	fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+package-check: setup-test ## Install from a git URL and from packages, and run both binaries
+	scripts/package-check.sh

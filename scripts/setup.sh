@@ -10,7 +10,7 @@ say() { echo "setup: $*" >&2; }
 fail() { say "$@"; exit 2; }
 
 case ${1:?usage: scripts/setup.sh GROUP} in
-test) groups=" rust demo python test " ;;
+test) groups=" rust demo python boards test " ;;
 rust | demo) groups=" rust $1 " ;;
 *) groups=" rust python $1 " ;;
 esac

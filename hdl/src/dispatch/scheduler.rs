@@ -13,8 +13,8 @@ one_hot! {
 }
 
 hardware! {
-    /// Takes the phys' jobs in batches, with one grant after each batch, so that neither starves
-    /// the other. A job that sends goes Target, Choose, Commit, Stream; a grant starts at Target.
+    /// Takes the phys' jobs in batches, with a grant after each job, so that neither starves the
+    /// other. A job that sends goes Target, Choose, Commit, Stream; a grant starts at Target.
     /// One that finds its phys taken runs through all the same, and sends to nobody.
     pub struct Scheduler(phys: usize) {
         pub jobs: Vec<Signal<In, Job>> = many(phys, Signal::default),
@@ -51,6 +51,8 @@ hardware! {
         phase: Reg<Phase>,
         batch: Reg<Wide> = Reg::new(phys),
         has_batch: Reg<Bit>,
+after_job: Reg<Bit>,
+grants: Signal<Local, Bit>,
         current: Reg<Job>,
         chosen: Reg<Wide> = Reg::new(phys),
         options: DataReg<Wide> = DataReg::new(phys + 1),
@@ -90,6 +92,8 @@ impl Logic for Scheduler {
         self.withdrawn.next =
             self.current.val() == Job::Grant && !(self.chosen.val() & self.eligible.val()).any();
 
+        self.grants.next =
+            self.eligible.val().any() && (self.after_job.val() || !self.has_batch.val());
         self.source.next = 0.into();
         self.destination.next = 0.into();
         self.no_winner.next = false;
@@ -101,19 +105,21 @@ impl Logic for Scheduler {
                 self.current.next = Job::Grant;
                 self.word.next = 0.into();
                 self.chosen.next = self.winner.val();
-                if self.has_batch.val() {
-                    self.phase.next = Phase::Pick;
-                } else {
+                self.after_job.next = false;
+                if !self.has_batch.val() {
                     self.batch.next = self.wants.val();
-                    if self.eligible.val().any() {
-                        self.word.next = 1.into();
-                        self.phase.next = Phase::Target;
-                    }
+                }
+                if self.grants.val() {
+                    self.word.next = 1.into();
+                    self.phase.next = Phase::Target;
+                } else if self.has_batch.val() {
+                    self.phase.next = Phase::Pick;
                 }
                 self.working.next = self.has_batch.val() || self.eligible.val().any();
-                self.holding.next = !self.has_batch.val() && self.eligible.val().any();
+                self.holding.next = self.grants.val();
             }
             Phase::Pick => {
+                self.after_job.next = true;
                 self.chosen.next = self.first_in_batch.lowest.val();
                 self.holding.next = true;
                 self.phase.next = Phase::Inspect;
