@@ -74,7 +74,7 @@ boards: setup-boards ## Build every board's image
 	failed=0; for board in $(BOARDS); do $(SASX) synth $$board || failed=1; done; exit $$failed
 
 soak: setup-demo ## Make a million connections across three levels; ARGS may hold --shard and --junit
-	$(FAST_SASX) verify examples/topologies/soak.toml --connections $(SOAK_CONNECTIONS) $(ARGS)
+	$(FAST_SASX) verify --connections $(SOAK_CONNECTIONS) $(ARGS)
 
 formal: setup-test ## Run every proof
 	verif/formal/run.sh all

@@ -11,7 +11,7 @@ sasx_one_of_is_on_partial.v
 sasx_one_of_is_reject.v
 // sha256 d1d7e1243b67038f26a5f4a1fdd050d70c1de13b369b8284d4fb9bf72afc5728
 sasx_one_of_is_close.v
-// sha256 32f753bf795c9806486627138f0e7167c1aba6674d3b26d052087c5c19bc4c6b
+// sha256 ba6a11e51aafb1bcfaf313efba5bbf8babeb2c5e41138383353e1dc41f2de927
 sasx_redundant_sequence.v
 // sha256 e0559f500c451d746091dec474760fc3ab7f3858709b7fd66d23120499c47c4f
 sasx_receiver.v
@@ -35,7 +35,7 @@ sasx_contender.v
 sasx_progress.v
 // sha256 b864ec094e8f16aae147f6cc8d11d3817cfb94b0728909e8e1dec2a2d3e77d2c
 sasx_fifo.v
-// sha256 6e8604b2b6507d8a3ce5cc598ad6403a636e0a705ca3f14063c43941f1900bf1
+// sha256 363acc7a25b7c8299fe0331bf94f9703d1c681530bc655740f64407267e17c92
 sasx_transmitter.v
 // sha256 31360b3121364faa1a42a63693c239d16306f6cf705463e606fe104624fe731f
 sasx_phy.v
@@ -61,7 +61,7 @@ sasx_decision.v
 sasx_router.v
 // sha256 fc3e4bc05caecaed12225ef540a9a92746e08b0affb1347e54b00f77b4a448dd
 sasx_lowest_first_in_batch.v
-// sha256 808119ad1a39f489d9b77a1777a1d9800d394d36849567eb21c46accb9721a04
+// sha256 8e0d3d53b67b51ce06647db9efd589970b21b398cc7805a558cd570b3632278e
 sasx_scheduler.v
 // sha256 423370bffb7594ff347a6377d46288cf03d3d2dee9edf48fedaa0288306312c4
 sasx_ranking.v

@@ -8,43 +8,85 @@ module sasx_redundant_sequence (
     input  wire clk,
     input  wire rst,
     input  wire step,
-    // One bit, or none for any other dword.
+    // One bit, with `step`; or none for any other dword.
     input  wire [8:0] kind,
     output wire [8:0] detected
 );
 
-  reg [8:0] last_kind_q;
-  // These two are counts in unary, which needs no adder.
-  reg [1:0] run_q;
-  reg [5:0] deaf_q;
-  reg complete_q;
+  reg [8:0] last_q;
+  reg [8:0] before_last_q;
+  wire [8:0] third;
+  // The other dwords still to come, in unary, which costs flip-flops and no logic. They need no
+  // reset: IDENTIFY is longer.
+  reg [5:0] deaf_0_q;
+  reg [5:0] deaf_1_q;
+  reg [5:0] deaf_2_q;
+  reg [5:0] deaf_3_q;
+  reg [5:0] deaf_4_q;
+  reg [5:0] deaf_5_q;
+  reg [5:0] deaf_6_q;
+  reg [5:0] deaf_7_q;
+  reg [5:0] deaf_8_q;
+  reg [8:0] complete_q;
 
-  assign detected = complete_q ? last_kind_q : 9'd0;
+  assign detected = complete_q;
+  assign third = kind & last_q & before_last_q;
 
   always @(posedge clk) begin
-    complete_q <= 1'b0;
     if (step) begin
-      if (!(|kind)) begin
-        run_q <= 2'd0;
-        deaf_q <= {1'b0, deaf_q[5:1]};
-      end else begin
-        last_kind_q <= kind;
-        if (!(|(kind & last_kind_q))) begin
-          run_q <= 2'd1;
-          deaf_q <= 6'd0;
-        end else if (deaf_q[0] || run_q[1]) begin
-          complete_q <= !deaf_q[0];
-          deaf_q <= 6'h3f;
-        end else begin
-          run_q <= {run_q[0], 1'b0} | 2'd1;
-        end
-      end
+      last_q <= kind;
+      before_last_q <= last_q;
+      deaf_0_q <= {1'b0, deaf_0_q[5:1]};
+      deaf_1_q <= {1'b0, deaf_1_q[5:1]};
+      deaf_2_q <= {1'b0, deaf_2_q[5:1]};
+      deaf_3_q <= {1'b0, deaf_3_q[5:1]};
+      deaf_4_q <= {1'b0, deaf_4_q[5:1]};
+      deaf_5_q <= {1'b0, deaf_5_q[5:1]};
+      deaf_6_q <= {1'b0, deaf_6_q[5:1]};
+      deaf_7_q <= {1'b0, deaf_7_q[5:1]};
+      deaf_8_q <= {1'b0, deaf_8_q[5:1]};
+    end
+    complete_q <= 9'd0;
+    if (third[0] || (kind[0] && deaf_0_q[0])) begin
+      deaf_0_q <= 6'h3f;
+      complete_q[0] <= !deaf_0_q[0];
+    end
+    if (third[1] || (kind[1] && deaf_1_q[0])) begin
+      deaf_1_q <= 6'h3f;
+      complete_q[1] <= !deaf_1_q[0];
+    end
+    if (third[2] || (kind[2] && deaf_2_q[0])) begin
+      deaf_2_q <= 6'h3f;
+      complete_q[2] <= !deaf_2_q[0];
+    end
+    if (third[3] || (kind[3] && deaf_3_q[0])) begin
+      deaf_3_q <= 6'h3f;
+      complete_q[3] <= !deaf_3_q[0];
+    end
+    if (third[4] || (kind[4] && deaf_4_q[0])) begin
+      deaf_4_q <= 6'h3f;
+      complete_q[4] <= !deaf_4_q[0];
+    end
+    if (third[5] || (kind[5] && deaf_5_q[0])) begin
+      deaf_5_q <= 6'h3f;
+      complete_q[5] <= !deaf_5_q[0];
+    end
+    if (third[6] || (kind[6] && deaf_6_q[0])) begin
+      deaf_6_q <= 6'h3f;
+      complete_q[6] <= !deaf_6_q[0];
+    end
+    if (third[7] || (kind[7] && deaf_7_q[0])) begin
+      deaf_7_q <= 6'h3f;
+      complete_q[7] <= !deaf_7_q[0];
+    end
+    if (third[8] || (kind[8] && deaf_8_q[0])) begin
+      deaf_8_q <= 6'h3f;
+      complete_q[8] <= !deaf_8_q[0];
     end
     if (rst) begin
-      last_kind_q <= 9'd0;
-      run_q <= 2'd0;
-      deaf_q <= 6'd0;
-      complete_q <= 1'b0;
+      last_q <= 9'd0;
+      before_last_q <= 9'd0;
+      complete_q <= 9'd0;
     end
   end
 

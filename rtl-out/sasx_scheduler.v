@@ -3,8 +3,8 @@
 
 `default_nettype none
 
-// Takes the phys' jobs in batches, with one grant after each batch, so that neither starves
-// the other. A job that sends goes Target, Choose, Commit, Stream; a grant starts at Target.
+// Takes the phys' jobs in batches, with a grant after each job, so that neither starves the
+// other. A job that sends goes Target, Choose, Commit, Stream; a grant starts at Target.
 // One that finds its phys taken runs through all the same, and sends to nobody.
 module sasx_scheduler (
     input  wire clk,
@@ -51,8 +51,8 @@ module sasx_scheduler (
   localparam [3:0] JOB_GRANT = 4'd9;
   localparam [3:0] JOB_REVERSE = 4'd4;
   localparam PHASE_IDLE = 0;
-  localparam PHASE_PICK = 1;
   localparam PHASE_TARGET = 4;
+  localparam PHASE_PICK = 1;
   localparam PHASE_INSPECT = 2;
   localparam PHASE_BEGIN = 3;
   localparam PHASE_SETTLE = 12;
@@ -72,6 +72,10 @@ module sasx_scheduler (
   reg [12:0] phase_q;
   reg [11:0] batch_q;
   reg has_batch_q;
+  reg after_job_q;
+  // Every request is being ranked again, so none goes until the batch is done.
+  reg reranking_q;
+  wire grants;
   reg [3:0] current_q;
   reg [11:0] chosen_q;
   reg [12:0] options_q;
@@ -138,6 +142,7 @@ module sasx_scheduler (
       JOB_NOTHING, jobs_7 != JOB_NOTHING, jobs_6 != JOB_NOTHING, jobs_5 != JOB_NOTHING, jobs_4 !=
       JOB_NOTHING, jobs_3 != JOB_NOTHING, jobs_2 != JOB_NOTHING, jobs_1 != JOB_NOTHING, jobs_0 !=
       JOB_NOTHING};
+  assign grants = (|eligible) && ((after_job_q && !reranking_q) || !has_batch_q);
 
   always @* begin
     job_begins = 12'd0;
@@ -150,7 +155,7 @@ module sasx_scheduler (
     has_batch_q <= (|batch_q);
     options_q <= destinations;
     makes_path_q <= (current_q == JOB_GRANT) || (current_q == JOB_REVERSE);
-    withdrawn_q <= (current_q == JOB_GRANT) && !(|(chosen_q & eligible));
+    withdrawn_q <= (current_q == JOB_GRANT) && !(|(chosen_q & winner));
     source_q <= 12'd0;
     destination_q <= 13'd0;
     no_winner_q <= 1'b0;
@@ -161,21 +166,24 @@ module sasx_scheduler (
       current_q <= JOB_GRANT;
       word_q <= 4'd0;
       chosen_q <= winner;
-      if (has_batch_q) begin
+      after_job_q <= 1'b0;
+      if (!has_batch_q) begin
+        batch_q <= wants;
+        reranking_q <= reranking_q && !after_job_q;
+      end
+      if (grants) begin
+        word_q <= 4'd1;
+        phase_q[PHASE_IDLE] <= 1'b0;
+        phase_q[PHASE_TARGET] <= 1'b1;
+      end else if (has_batch_q) begin
         phase_q[PHASE_IDLE] <= 1'b0;
         phase_q[PHASE_PICK] <= 1'b1;
-      end else begin
-        batch_q <= wants;
-        if ((|eligible)) begin
-          word_q <= 4'd1;
-          phase_q[PHASE_IDLE] <= 1'b0;
-          phase_q[PHASE_TARGET] <= 1'b1;
-        end
       end
       working_q <= has_batch_q || (|eligible);
-      holding_q <= !has_batch_q && (|eligible);
+      holding_q <= grants;
     end
     if (phase_q[PHASE_PICK]) begin
+      after_job_q <= 1'b1;
       chosen_q <= first_in_batch_lowest;
       holding_q <= 1'b1;
       phase_q[PHASE_PICK] <= 1'b0;
@@ -273,10 +281,16 @@ module sasx_scheduler (
         phase_q[PHASE_IDLE] <= 1'b1;
       end
     end
+    if (no_winner_q) begin
+      reranking_q <= 1'b1;
+      batch_q <= 12'd0;
+    end
     if (rst) begin
       phase_q <= 13'd1;
       batch_q <= 12'd0;
       has_batch_q <= 1'b0;
+      after_job_q <= 1'b0;
+      reranking_q <= 1'b0;
       current_q <= 4'd0;
       chosen_q <= 12'd0;
       source_q <= 12'd0;

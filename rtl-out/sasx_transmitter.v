@@ -16,7 +16,8 @@ module sasx_transmitter (
     input  wire [33:0] pushed,
     // The filler is ALIGN, since an idle dword would land in somebody's frame.
     input  wire in_connection,
-    // Another link sets the pace, and its sender adds the clock-tolerance ALIGNs.
+    // Another link sets the pace, and its sender adds the clock-tolerance ALIGNs. One that falls
+    // due meanwhile is sent afterwards.
     input  wire relaying,
     input  wire match_rate,
     // How many times the connection's rate doubles to reach the link's.
@@ -218,8 +219,8 @@ module sasx_transmitter (
       if (owes) begin
         aligns_owed_q <= {1'b0, aligns_owed_q[7:1]};
       end else if (!fills) begin
-        tolerance_owed_q <= 1'b0;
-        if (tolerance_owed_q) begin
+        tolerance_owed_q <= tolerance_owed_q && relaying;
+        if (tolerance_owed_q && !relaying) begin
           aligns_owed_q <= {matching_q, 1'b0} | 8'd1;
         end else begin
           aligns_owed_q <= {1'b0, matching_q};
@@ -243,7 +244,7 @@ module sasx_transmitter (
         end
       end
     end
-    if (period_over_q && !relaying) begin
+    if (period_over_q) begin
       tolerance_owed_q <= 1'b1;
     end
     if (down) begin

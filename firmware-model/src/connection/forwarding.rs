@@ -115,12 +115,7 @@ impl Reading {
     fn sources_of(&self, open: &Open, egress: u8) -> Vec<Source> {
         let mut sources = Vec::new();
         for phy in self.ids().filter(|&phy| phy != egress) {
-            let withdrawn = self[phy].traces().filter_map(|trace| match trace {
-                Trace::Withdrew(request) => Some((request, true)),
-                _ => None,
-            });
-            let waiting = self[phy].request().map(|request| (request, false));
-            for (&request, withdrawn) in waiting.into_iter().chain(withdrawn) {
+            for (&request, withdrawn) in self[phy].requests() {
                 let wait_time = open.wait_time;
                 if (Open {
                     wait_time,

@@ -271,6 +271,16 @@ impl Phy {
         }
     }
 
+    /// The request that it holds, and those lately withdrawn, which are marked.
+    pub(super) fn requests(&self) -> impl Iterator<Item = (&Request, bool)> {
+        let withdrawn = self.traces().filter_map(|trace| match trace {
+            Trace::Withdrew(request) => Some((request, true)),
+            _ => None,
+        });
+        let waiting = self.request().map(|request| (request, false));
+        waiting.into_iter().chain(withdrawn)
+    }
+
     /// Brings the usage up to date with the role.
     pub(super) fn settle(&mut self, now: u64) {
         let partial = |blocked, open| match blocked {

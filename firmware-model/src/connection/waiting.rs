@@ -2,7 +2,7 @@
 
 use sasx_protocol::Aip;
 
-use super::phy::{Forwarded, Request, Role, Trace, Usage};
+use super::phy::{Forwarded, Phy, Request, Role, Trace, Usage};
 use super::priority::RecoveryKey;
 use super::reading::{Context, Reading};
 use super::routes::candidates;
@@ -78,7 +78,7 @@ impl Reading {
         let in_flight = self[phy].lately(Trace::MaySend(kind));
         let is_true = |request: &Request| {
             let mut decisions = cx.routes.decisions(phy, &request.open);
-            request.reversed_to.is_some() || decisions.any(|to| self.may_wait_as(kind, to))
+            request.reversed_to.is_some() || decisions.any(|to| self.may_wait_as(cx, kind, to))
         };
         require!(
             in_flight || self[phy].request().is_some_and(is_true),
@@ -114,7 +114,7 @@ impl Reading {
     }
 
     /// Whether `kind` was true, at some time in the last allowance, of a request routed so.
-    fn may_wait_as(&self, kind: Aip, decision: Decision) -> bool {
+    fn may_wait_as(&self, cx: &Context, kind: Aip, decision: Decision) -> bool {
         let is_smp = matches!(decision, Decision::SmpTarget);
         let wanted = candidates(decision);
         let mut phys = wanted.iter().map(|phy| &self[phy]);
@@ -122,7 +122,13 @@ impl Reading {
             Aip::WaitingOnDevice => is_smp || !wanted.is_empty(),
             Aip::Normal => phys.any(|phy| phy.steady_usage().is_none()),
             Aip::WaitingOnConnection => {
-                is_smp || phys.any(|phy| phy.usages().any(Usage::is_connection))
+                // The SMP target accepts before the pins show it.
+                let own = cx.routes.present().address();
+                let manages = |phy: &Phy| {
+                    phy.requests()
+                        .any(|(request, _)| request.open.destination == own)
+                };
+                is_smp || phys.any(|phy| phy.usages().any(Usage::is_connection) || manages(phy))
             }
             Aip::WaitingOnPartial => {
                 !wanted.is_empty()

@@ -51,8 +51,10 @@ hardware! {
         phase: Reg<Phase>,
         batch: Reg<Wide> = Reg::new(phys),
         has_batch: Reg<Bit>,
-after_job: Reg<Bit>,
-grants: Signal<Local, Bit>,
+        after_job: Reg<Bit>,
+        /// Every request is being ranked again, so none goes until the batch is done.
+        reranking: Reg<Bit>,
+        grants: Signal<Local, Bit>,
         current: Reg<Job>,
         chosen: Reg<Wide> = Reg::new(phys),
         options: DataReg<Wide> = DataReg::new(phys + 1),
@@ -89,11 +91,12 @@ impl Logic for Scheduler {
         self.options.next = self.destinations.val();
         self.makes_path.next =
             self.current.val() == Job::Grant || self.current.val() == Job::Reverse;
+        // A phy that has only just come free may be wanted by a higher request.
         self.withdrawn.next =
-            self.current.val() == Job::Grant && !(self.chosen.val() & self.eligible.val()).any();
+            self.current.val() == Job::Grant && !(self.chosen.val() & self.winner.val()).any();
 
-        self.grants.next =
-            self.eligible.val().any() && (self.after_job.val() || !self.has_batch.val());
+        self.grants.next = self.eligible.val().any()
+            && ((self.after_job.val() && !self.reranking.val()) || !self.has_batch.val());
         self.source.next = 0.into();
         self.destination.next = 0.into();
         self.no_winner.next = false;
@@ -108,6 +111,7 @@ impl Logic for Scheduler {
                 self.after_job.next = false;
                 if !self.has_batch.val() {
                     self.batch.next = self.wants.val();
+                    self.reranking.next = self.reranking.val() && !self.after_job.val();
                 }
                 if self.grants.val() {
                     self.word.next = 1.into();
@@ -200,6 +204,11 @@ impl Logic for Scheduler {
                     self.phase.next = Phase::Idle;
                 }
             }
+        }
+
+        if self.no_winner.val() {
+            self.reranking.next = true;
+            self.batch.next = 0.into();
         }
 
         self.job_begins.next = 0.into();

@@ -2,46 +2,48 @@
 
 use crate::kit::*;
 
+const KINDS: usize = 9;
+
 hardware! {
     /// Detects three of one kind in a row, and that kind again only after six other dwords.
     pub struct RedundantSequence() {
         pub step: Signal<In, Bit>,
-        /// One bit, or none for any other dword.
-        pub kind: Signal<In, Bits<9>>,
-        pub detected: Signal<Out, Bits<9>>,
-        last_kind: Reg<Bits<9>>,
-        /// These two are counts in unary, which needs no adder.
-        run: Reg<Bits<2>>,
-        deaf: Reg<Bits<6>>,
-        complete: Reg<Bit>,
+        /// One bit, with `step`; or none for any other dword.
+        pub kind: Signal<In, Bits<KINDS>>,
+        pub detected: Signal<Out, Bits<KINDS>>,
+        last: Reg<Bits<KINDS>>,
+        before_last: Reg<Bits<KINDS>>,
+        third: Signal<Local, Bits<KINDS>>,
+        /// The other dwords still to come, in unary, which costs flip-flops and no logic. They need
+        /// no reset: IDENTIFY is longer.
+        deaf: Vec<DataReg<Bits<6>>> = many(KINDS, DataReg::default),
+        complete: Reg<Bits<KINDS>>,
     }
 }
 
 impl Logic for RedundantSequence {
     #[hdl_gen]
     fn update(&mut self) {
-        self.complete.next = false;
+        self.third.next = self.kind.val() & self.last.val() & self.before_last.val();
         if self.step.val() {
-            if !self.kind.val().any() {
-                self.run.next = 0.into();
-                self.deaf.next = self.deaf.val() >> 1;
-            } else {
-                self.last_kind.next = self.kind.val();
-                if !(self.kind.val() & self.last_kind.val()).any() {
-                    self.run.next = 1.into();
-                    self.deaf.next = 0.into();
-                } else if self.deaf.val().get_bit(0) || self.run.val().get_bit(1) {
-                    self.complete.next = !self.deaf.val().get_bit(0);
-                    self.deaf.next = 0x3f.into();
-                } else {
-                    self.run.next = (self.run.val() << 1) | 1;
-                }
+            self.last.next = self.kind.val();
+            self.before_last.next = self.last.val();
+            for k in 0..KINDS {
+                self.deaf[k].next = self.deaf[k].val() >> 1;
             }
         }
-        if self.complete.val() {
-            self.detected.next = self.last_kind.val();
-        } else {
-            self.detected.next = 0.into();
+        self.complete.next = 0.into();
+        for k in 0..KINDS {
+            if self.third.val().get_bit(k)
+                || (self.kind.val().get_bit(k) && self.deaf[k].val().get_bit(0))
+            {
+                self.deaf[k].next = 0x3f.into();
+                self.complete.next = self
+                    .complete
+                    .val()
+                    .replace_bit(k, !self.deaf[k].val().get_bit(0));
+            }
         }
+        self.detected.next = self.complete.val();
     }
 }

@@ -37,7 +37,8 @@ hardware! {
         pub pushed: Signal<In, Bits<TAGGED>>,
         /// The filler is ALIGN, since an idle dword would land in somebody's frame.
         pub in_connection: Signal<In, Bit>,
-        /// Another link sets the pace, and its sender adds the clock-tolerance ALIGNs.
+        /// Another link sets the pace, and its sender adds the clock-tolerance ALIGNs. One that
+        /// falls due meanwhile is sent afterwards.
         pub relaying: Signal<In, Bit>,
         pub match_rate: Signal<In, Bit>,
         /// How many times the connection's rate doubles to reach the link's.
@@ -180,8 +181,8 @@ impl Logic for Transmitter {
             if self.owes.val() {
                 self.aligns_owed.next = self.aligns_owed.val() >> 1;
             } else if !self.fills.val() {
-                self.tolerance_owed.next = false;
-                if self.tolerance_owed.val() {
+                self.tolerance_owed.next = self.tolerance_owed.val() && self.relaying.val();
+                if self.tolerance_owed.val() && !self.relaying.val() {
                     self.aligns_owed.next = (self.matching.val().to_bits::<8>() << 1) | 1;
                 } else {
                     self.aligns_owed.next = self.matching.val().to_bits();
@@ -205,7 +206,7 @@ impl Logic for Transmitter {
                 }
             }
         }
-        if self.period_over.val() && !self.relaying.val() {
+        if self.period_over.val() {
             self.tolerance_owed.next = true;
         }
         // Strobes stop with the link, so the dword on the pins would be the next link's first.

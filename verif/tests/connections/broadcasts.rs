@@ -1,7 +1,7 @@
 //! Broadcasts, and the change counts.
 
 use sasx_protocol::smp::{Request, Response};
-use sasx_protocol::{Broadcast, Primitive, Rate};
+use sasx_protocol::{Broadcast, Dword, Primitive, Rate};
 use sasx_verif::wire::Heard;
 
 use crate::rig::*;
@@ -72,4 +72,22 @@ fn a_link_going_down_or_up_originates_a_change_and_counts() {
     assert_eq!(received(&mut rig, Broadcast::Change), [1, 0, 1, 1]);
     assert_eq!(change_counts(&mut rig, 3), (expander + 2, phy + 2));
     assert_eq!(change_counts(&mut rig, 4).1, bystander);
+}
+
+#[test]
+fn a_broadcast_counts_again_only_after_six_other_dwords_of_any_kind() {
+    let [ses, change] = [Broadcast::Ses, Broadcast::Change].map(Primitive::Broadcast);
+    let mut rig = ports();
+    rig.at(5).unruly = true;
+    rig.reset_links([5]);
+    for (gap, times) in [(1, 1), (5, 1), (6, 2)] {
+        // Long enough for the first to have gone out, so that two would not be merged.
+        let mut dwords = vec![Dword::from(ses); 200];
+        dwords.push(change.into());
+        dwords.extend(vec![Dword::Data(0); gap - 1]);
+        dwords.extend([Dword::from(ses); 3]);
+        rig.at(5).tx.send(dwords);
+        rig.wait(200);
+        assert_eq!(received(&mut rig, Broadcast::Ses), [times, times, 0, times]);
+    }
 }

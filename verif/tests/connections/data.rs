@@ -1,6 +1,6 @@
 //! Dwords through the crossbar.
 
-use sasx_protocol::{Close, Dword, Notify, Open, Primitive, Rate};
+use sasx_protocol::{Close, Dword, Notify, Open, Primitive, Rate, Reject};
 use sasx_verif::wire::{Call, Capture, Heard, Script};
 
 use crate::rig::*;
@@ -235,4 +235,23 @@ fn a_babbling_phy_harms_nobody_else() {
         0,
         10,
     );
+}
+
+#[test]
+fn relayed_rejects_do_not_crowd_out_the_clock_tolerance_aligns() {
+    const ALIGN_PERIOD: u64 = 64;
+    let mut rig = Rig::new(2);
+    // At one of these phases every ALIGN falls due during a reject. The link checker counts them.
+    for _ in 0..ALIGN_PERIOD {
+        for _ in 0..20 {
+            let began = rig.now();
+            rig.ask(0, open(0, 1));
+            rig.expect_open(1);
+            rig.say(1, Primitive::OpenReject(Reject::Retry));
+            rig.expect(0, Primitive::OpenReject(Reject::Retry));
+            let took = rig.now() - began;
+            rig.wait(ALIGN_PERIOD - took);
+        }
+        rig.wait(1);
+    }
 }
