@@ -13,7 +13,6 @@ module sasx_crossbar (
     input  wire [12:0] joined,
     input  wire [12:0] paired,
     input  wire [12:0] listening,
-    input  wire [12:0] filling,
     input  wire [33:0] fill,
     input  wire [12:0] sent_valid,
     input  wire [33:0] sent_0,
@@ -112,6 +111,7 @@ module sasx_crossbar (
   reg [12:0] source_10_q;
   reg [12:0] source_11_q;
   reg [12:0] source_12_q;
+  reg [12:0] was_listening_q;
   wire [12:0] partner_0;
   wire [12:0] partner_1;
   wire [12:0] partner_2;
@@ -165,10 +165,12 @@ module sasx_crossbar (
   wire [3:0] messages_11_chosen;
   wire [3:0] messages_12_chosen;
 
-  sasx_select_dwords u_dwords_0 (
+  // They follow `source` a clock late. A port listens for longer than that before its first dword.
+  sasx_preselect u_dwords_0 (
+      .clk(clk),
       .which({source_0_q[12], source_0_q[11], source_0_q[10], source_0_q[9], source_0_q[8],
           source_0_q[7], source_0_q[6], source_0_q[5], source_0_q[4], source_0_q[3], source_0_q[2],
-          source_0_q[1], filling[0]}),
+          source_0_q[1], !was_listening_q[0]}),
       .inputs_0(fill),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -185,10 +187,11 @@ module sasx_crossbar (
       .chosen(dwords_0_chosen)
   );
 
-  sasx_select_dwords u_dwords_1 (
+  sasx_preselect u_dwords_1 (
+      .clk(clk),
       .which({source_1_q[12], source_1_q[11], source_1_q[10], source_1_q[9], source_1_q[8],
           source_1_q[7], source_1_q[6], source_1_q[5], source_1_q[4], source_1_q[3], source_1_q[2],
-          filling[1], source_1_q[0]}),
+          !was_listening_q[1], source_1_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(fill),
       .inputs_2(sent_2),
@@ -205,10 +208,11 @@ module sasx_crossbar (
       .chosen(dwords_1_chosen)
   );
 
-  sasx_select_dwords u_dwords_2 (
+  sasx_preselect u_dwords_2 (
+      .clk(clk),
       .which({source_2_q[12], source_2_q[11], source_2_q[10], source_2_q[9], source_2_q[8],
-          source_2_q[7], source_2_q[6], source_2_q[5], source_2_q[4], source_2_q[3], filling[2],
-          source_2_q[1], source_2_q[0]}),
+          source_2_q[7], source_2_q[6], source_2_q[5], source_2_q[4], source_2_q[3],
+          !was_listening_q[2], source_2_q[1], source_2_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(fill),
@@ -225,10 +229,11 @@ module sasx_crossbar (
       .chosen(dwords_2_chosen)
   );
 
-  sasx_select_dwords u_dwords_3 (
+  sasx_preselect u_dwords_3 (
+      .clk(clk),
       .which({source_3_q[12], source_3_q[11], source_3_q[10], source_3_q[9], source_3_q[8],
-          source_3_q[7], source_3_q[6], source_3_q[5], source_3_q[4], filling[3], source_3_q[2],
-          source_3_q[1], source_3_q[0]}),
+          source_3_q[7], source_3_q[6], source_3_q[5], source_3_q[4], !was_listening_q[3],
+          source_3_q[2], source_3_q[1], source_3_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -245,10 +250,11 @@ module sasx_crossbar (
       .chosen(dwords_3_chosen)
   );
 
-  sasx_select_dwords u_dwords_4 (
+  sasx_preselect u_dwords_4 (
+      .clk(clk),
       .which({source_4_q[12], source_4_q[11], source_4_q[10], source_4_q[9], source_4_q[8],
-          source_4_q[7], source_4_q[6], source_4_q[5], filling[4], source_4_q[3], source_4_q[2],
-          source_4_q[1], source_4_q[0]}),
+          source_4_q[7], source_4_q[6], source_4_q[5], !was_listening_q[4], source_4_q[3],
+          source_4_q[2], source_4_q[1], source_4_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -265,10 +271,11 @@ module sasx_crossbar (
       .chosen(dwords_4_chosen)
   );
 
-  sasx_select_dwords u_dwords_5 (
+  sasx_preselect u_dwords_5 (
+      .clk(clk),
       .which({source_5_q[12], source_5_q[11], source_5_q[10], source_5_q[9], source_5_q[8],
-          source_5_q[7], source_5_q[6], filling[5], source_5_q[4], source_5_q[3], source_5_q[2],
-          source_5_q[1], source_5_q[0]}),
+          source_5_q[7], source_5_q[6], !was_listening_q[5], source_5_q[4], source_5_q[3],
+          source_5_q[2], source_5_q[1], source_5_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -285,10 +292,11 @@ module sasx_crossbar (
       .chosen(dwords_5_chosen)
   );
 
-  sasx_select_dwords u_dwords_6 (
+  sasx_preselect u_dwords_6 (
+      .clk(clk),
       .which({source_6_q[12], source_6_q[11], source_6_q[10], source_6_q[9], source_6_q[8],
-          source_6_q[7], filling[6], source_6_q[5], source_6_q[4], source_6_q[3], source_6_q[2],
-          source_6_q[1], source_6_q[0]}),
+          source_6_q[7], !was_listening_q[6], source_6_q[5], source_6_q[4], source_6_q[3],
+          source_6_q[2], source_6_q[1], source_6_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -305,10 +313,11 @@ module sasx_crossbar (
       .chosen(dwords_6_chosen)
   );
 
-  sasx_select_dwords u_dwords_7 (
+  sasx_preselect u_dwords_7 (
+      .clk(clk),
       .which({source_7_q[12], source_7_q[11], source_7_q[10], source_7_q[9], source_7_q[8],
-          filling[7], source_7_q[6], source_7_q[5], source_7_q[4], source_7_q[3], source_7_q[2],
-          source_7_q[1], source_7_q[0]}),
+          !was_listening_q[7], source_7_q[6], source_7_q[5], source_7_q[4], source_7_q[3],
+          source_7_q[2], source_7_q[1], source_7_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -325,8 +334,9 @@ module sasx_crossbar (
       .chosen(dwords_7_chosen)
   );
 
-  sasx_select_dwords u_dwords_8 (
-      .which({source_8_q[12], source_8_q[11], source_8_q[10], source_8_q[9], filling[8],
+  sasx_preselect u_dwords_8 (
+      .clk(clk),
+      .which({source_8_q[12], source_8_q[11], source_8_q[10], source_8_q[9], !was_listening_q[8],
           source_8_q[7], source_8_q[6], source_8_q[5], source_8_q[4], source_8_q[3], source_8_q[2],
           source_8_q[1], source_8_q[0]}),
       .inputs_0(sent_0),
@@ -345,8 +355,9 @@ module sasx_crossbar (
       .chosen(dwords_8_chosen)
   );
 
-  sasx_select_dwords u_dwords_9 (
-      .which({source_9_q[12], source_9_q[11], source_9_q[10], filling[9], source_9_q[8],
+  sasx_preselect u_dwords_9 (
+      .clk(clk),
+      .which({source_9_q[12], source_9_q[11], source_9_q[10], !was_listening_q[9], source_9_q[8],
           source_9_q[7], source_9_q[6], source_9_q[5], source_9_q[4], source_9_q[3], source_9_q[2],
           source_9_q[1], source_9_q[0]}),
       .inputs_0(sent_0),
@@ -365,10 +376,11 @@ module sasx_crossbar (
       .chosen(dwords_9_chosen)
   );
 
-  sasx_select_dwords u_dwords_10 (
-      .which({source_10_q[12], source_10_q[11], filling[10], source_10_q[9], source_10_q[8],
-          source_10_q[7], source_10_q[6], source_10_q[5], source_10_q[4], source_10_q[3],
-          source_10_q[2], source_10_q[1], source_10_q[0]}),
+  sasx_preselect u_dwords_10 (
+      .clk(clk),
+      .which({source_10_q[12], source_10_q[11], !was_listening_q[10], source_10_q[9],
+          source_10_q[8], source_10_q[7], source_10_q[6], source_10_q[5], source_10_q[4],
+          source_10_q[3], source_10_q[2], source_10_q[1], source_10_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -385,10 +397,11 @@ module sasx_crossbar (
       .chosen(dwords_10_chosen)
   );
 
-  sasx_select_dwords u_dwords_11 (
-      .which({source_11_q[12], filling[11], source_11_q[10], source_11_q[9], source_11_q[8],
-          source_11_q[7], source_11_q[6], source_11_q[5], source_11_q[4], source_11_q[3],
-          source_11_q[2], source_11_q[1], source_11_q[0]}),
+  sasx_preselect u_dwords_11 (
+      .clk(clk),
+      .which({source_11_q[12], !was_listening_q[11], source_11_q[10], source_11_q[9],
+          source_11_q[8], source_11_q[7], source_11_q[6], source_11_q[5], source_11_q[4],
+          source_11_q[3], source_11_q[2], source_11_q[1], source_11_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -405,10 +418,11 @@ module sasx_crossbar (
       .chosen(dwords_11_chosen)
   );
 
-  sasx_select_dwords u_dwords_12 (
-      .which({filling[12], source_12_q[11], source_12_q[10], source_12_q[9], source_12_q[8],
-          source_12_q[7], source_12_q[6], source_12_q[5], source_12_q[4], source_12_q[3],
-          source_12_q[2], source_12_q[1], source_12_q[0]}),
+  sasx_preselect u_dwords_12 (
+      .clk(clk),
+      .which({!was_listening_q[12], source_12_q[11], source_12_q[10], source_12_q[9],
+          source_12_q[8], source_12_q[7], source_12_q[6], source_12_q[5], source_12_q[4],
+          source_12_q[3], source_12_q[2], source_12_q[1], source_12_q[0]}),
       .inputs_0(sent_0),
       .inputs_1(sent_1),
       .inputs_2(sent_2),
@@ -741,6 +755,7 @@ module sasx_crossbar (
       path_12_q[0]};
 
   always @(posedge clk) begin
+    was_listening_q <= listening;
     if (!paired[0]) begin
       path_0_q <= joined;
     end

@@ -77,11 +77,11 @@ sasx_introducer.v
 sasx_select_options_of.v
 // sha256 426c3a2200b4813d7d255f90c1ebb413090242431e4b67f18254c75ccb734e81
 sasx_dispatcher.v
-// sha256 2753c7e06994e13d7becc8cafa69a61c643c7a0c24bea3fceb13bafef830bf04
-sasx_select_dwords.v
+// sha256 0b21b0e19d74035ab650a08f91cc9ee1481a66d93a8d9ee03eaf965bb5da480b
+sasx_preselect.v
 // sha256 5b0b251a7beb1aba9d4af036f1a2e68ccbcddf61fd5a570f621573525d2bda85
 sasx_select_messages.v
-// sha256 166849001d07cc87e0d152c5246e5af30b1a4a6d99d25a79d3465e553eadfa43
+// sha256 3a46274647f04af402ef4783323fb077d3991f7e56ed0b9aac54cadcaa5f1bab
 sasx_crossbar.v
 // sha256 a276ef1fbba0f7e35e630ad5196d661fd3ca641085584c08f6013c942e917b6b
 sasx_select_heard_by.v
@@ -139,5 +139,5 @@ sasx_response_sender.v
 sasx_management.v
 // sha256 1a0dff0bd8eed8238a91b31b205a3345ae1dace1bc3c27ae0dcce7444a41af85
 sasx_ticks.v
-// sha256 d9feb577db018335caf6bb6a21c17ad0876d3337e35f15385a90160bcb80f139
+// sha256 8547161fb167632c19eb8e1ebd79b6c76bebd262fc96e18e5bfbc23de997df23
 sasx_expander.v

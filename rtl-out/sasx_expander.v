@@ -1866,7 +1866,6 @@ module sasx_expander (
       .listening({smp_port_paired, phys_11_listening, phys_10_listening, phys_9_listening,
           phys_8_listening, phys_7_listening, phys_6_listening, phys_5_listening, phys_4_listening,
           phys_3_listening, phys_2_listening, phys_1_listening, phys_0_listening}),
-      .filling({1'b0, dispatcher_filling}),
       .fill(dispatcher_dword),
       .sent_valid({smp_port_out_valid, phys_11_out_valid, phys_10_out_valid, phys_9_out_valid,
           phys_8_out_valid, phys_7_out_valid, phys_6_out_valid, phys_5_out_valid, phys_4_out_valid,

@@ -12,7 +12,7 @@ hardware! {
         pub joined: Bus<In> = Bus::new(ports),
         pub paired: Bus<In> = Bus::new(ports),
         pub listening: Bus<In> = Bus::new(ports),
-        pub filling: Bus<In> = Bus::new(ports),
+
         pub fill: Signal<In, Bits<TAGGED>>,
         pub sent_valid: Bus<In> = Bus::new(ports),
         pub sent: Vec<Signal<In, Bits<TAGGED>>> = many(ports, Signal::default),
@@ -26,8 +26,10 @@ hardware! {
         path: Vec<DataReg<Wide>> = many(ports, || DataReg::new(ports)),
         /// A copy that is clear while the dispatcher may write.
         source: Vec<DataReg<Wide>> = many(ports, || DataReg::new(ports)),
+        was_listening: DataReg<Wide> = DataReg::new(ports),
         partner: Vec<Bus<Local>> = many(ports, || Bus::new(ports)),
-        dwords: Vec<Select> = many(ports, || Select::new(ports, TAGGED)),
+        /// They follow `source` a clock late. A port listens for longer than that before its first dword.
+        dwords: Vec<Preselect> = many(ports, || Preselect::new(ports, TAGGED)),
         messages: Vec<Select> = many(ports, || Select::new(ports, Message::BITS)),
         message: Vec<Reg<Message>> = many(ports, Reg::default),
     }
@@ -36,6 +38,7 @@ hardware! {
 impl Logic for Crossbar {
     #[hdl_gen]
     fn update(&mut self) {
+        self.was_listening.next = self.listening.val();
         for port in 0..self.path.len() {
             if !self.paired.val().get_bit(port) {
                 self.path[port].next = self.joined.val();
@@ -51,7 +54,7 @@ impl Logic for Crossbar {
                     self.dwords[port].which.next = self.dwords[port]
                         .which
                         .val()
-                        .replace_bit(other, self.filling.val().get_bit(port));
+                        .replace_bit(other, !self.was_listening.val().get_bit(port));
                 } else {
                     self.partner[port].next = self.partner[port]
                         .val()
@@ -69,6 +72,7 @@ impl Logic for Crossbar {
             } else {
                 self.source[port].next = 0.into();
             }
+
             self.delivered[port].next = self.dwords[port].chosen.val().to_bits();
             self.delivered_valid.next = self.delivered_valid.val().replace_bit(
                 port,

@@ -348,7 +348,7 @@ impl Logic for Expander {
 
         self.crossbar.joined.next =
             self.dispatcher.wins_path.val() | self.dispatcher.gets_path.val();
-        self.crossbar.filling.next = self.dispatcher.filling.val();
+
         self.crossbar.fill.next = self.dispatcher.dword.val();
 
         self.smp_port.job_ends.next = self.dispatcher.job_ends.val();

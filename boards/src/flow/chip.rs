@@ -43,7 +43,9 @@ impl Family {
         match self {
             // With no RAM in LUTs, a register file needs its address register to become block RAM.
             Self::Ice40 => "hierarchy -auto-top\nproc\nopt_clean\nmemory_dff\n",
-            Self::Ecp5 | Self::Artix7 => "",
+            // ABC's usual script rewrites the crossbar and the CRC into a form that takes more LUTs.
+            Self::Ecp5 => "scratchpad -set abc9.script +&st;&dch,-f,-r;&if,-W,300;&mfs\n",
+            Self::Artix7 => "",
         }
     }
 

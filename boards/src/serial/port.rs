@@ -70,7 +70,10 @@ impl Port {
                     return Ok(byte[0]);
                 }
                 // A port that was unplugged reads as empty too, but has no settings any more.
-                Ok(_) => drop(termios::tcgetattr(self.file.get_ref()).map_err(|_| Trouble::Gone)?),
+                Ok(_) if termios::tcgetattr(self.file.get_ref()).is_err() => {
+                    return Err(Trouble::Gone);
+                }
+                Ok(_) => {}
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(_) => return Err(Trouble::Gone),
             }

@@ -123,6 +123,8 @@ impl Broadcasts {
             let detail = format_args!("sent BROADCAST ({kind}), which its port does not owe");
             return Err(Violation::new(Rule::Broadcast, phy, now, detail));
         }
+        // A phy that joined late may know of fewer causes than the sender.
+        let left = self.0[usize::from(phy)].accounts[kind as usize].credit - 1;
         self.for_port(phy, |outlet| {
             outlet.busy = now;
             let account = &mut outlet.accounts[kind as usize];
@@ -130,7 +132,7 @@ impl Broadcasts {
             // Causes that were pending together have been merged.
             account.credit = match now > account.last_cause + allowance {
                 true => 0,
-                false => account.credit.saturating_sub(1),
+                false => account.credit.saturating_sub(1).max(left),
             };
         });
         Ok(())

@@ -212,12 +212,10 @@ impl Table {
     /// found must be, as far as the last place where the two orders differ.
     fn shows(&self, plain: &Order, own: &Order) -> bool {
         let telling = |entries: &[Option<SasAddress>]| {
-            let enabled = (0..self.capacity)
+            let mut enabled = (0..self.capacity)
                 .zip(entries)
                 .filter_map(|(index, entry)| Some((index, (*entry)?)));
-            enabled
-                .filter(|&entry| plain.has(entry) && !own.has(entry))
-                .last()
+            enabled.rfind(|&entry| plain.has(entry) && !own.has(entry))
         };
         let was_plain = self.found.iter().all(|&found| plain.has(found))
             && telling(&plain.entries).is_some_and(|last| self.found.contains(&last));

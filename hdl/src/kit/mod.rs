@@ -19,7 +19,7 @@ pub use rust_hdl::core::prelude::{
     ToBits, TypeDescriptor, TypeKind, VCDValue, VerilogLiteral, ast, block, clog2, hdl_gen, logic,
     probe, synth, type_descriptor,
 };
-pub use select::{Lowest, Select, Turns};
+pub use select::{Lowest, Preselect, Select, Turns};
 
 pub(crate) use about::ABOUT;
 pub(crate) use cells::{REGISTER, UNRESET_REGISTER};

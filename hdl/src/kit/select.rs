@@ -77,3 +77,61 @@ impl Logic for Turns {
         }
     }
 }
+
+hardware! {
+    /// A [`Select`] that is told its choice a clock ahead. That buys a coding in which four inputs
+    /// take two LUT4s: the first gives input 0, input 1 or a constant, and the second passes that
+    /// on, or uses it to choose between inputs 2 and 3.
+    pub struct Preselect(count: usize, width: usize) {
+        pub which: Bus<In> = Bus::new(count),
+        pub inputs: Vec<Bus<In>> = many(count, || Bus::new(width)),
+        pub chosen: Bus<Out> = Bus::new(width),
+        /// These two are filled up to whole groups of four.
+        wanted: Bus<Local> = Bus::new(count.next_multiple_of(4)),
+        offered: Vec<Bus<Local>> = many(count.next_multiple_of(4), || Bus::new(width)),
+        /// A bit for each group.
+        lower: DataReg<Wide> = DataReg::new(count.div_ceil(4)),
+        upper: DataReg<Wide> = DataReg::new(count.div_ceil(4)),
+        odd: DataReg<Wide> = DataReg::new(count.div_ceil(4)),
+        first: Vec<Bus<Local>> = many(count.div_ceil(4), || Bus::new(width)),
+        second: Vec<Bus<Local>> = many(count.div_ceil(4), || Bus::new(width)),
+        zero: Bus<Local> = Bus::new(width),
+    }
+}
+
+impl Logic for Preselect {
+    #[hdl_gen]
+    #[rustfmt::skip]
+    fn update(&mut self) {
+        self.wanted.next = self.which.val();
+        self.zero.next = 0.into();
+        for i in 0..self.inputs.len() {
+            self.offered[i].next = self.inputs[i].val();
+        }
+        for i in self.inputs.len()..self.offered.len() {
+            self.offered[i].next = 0.into();
+        }
+        self.chosen.next = 0.into();
+        for i in 0..self.first.len() {
+            self.lower.next = self.lower.val().replace_bit(i, self.wanted.val().get_bits::<2>(4 * i).any());
+            self.upper.next = self.upper.val().replace_bit(i, self.wanted.val().get_bits::<2>(4 * i + 2).any());
+            self.odd.next = self.odd.val().replace_bit(i, self.wanted.val().get_bit(4 * i + 1) || self.wanted.val().get_bit(4 * i + 3));
+
+            if self.lower.val().get_bit(i) && self.odd.val().get_bit(i) {
+                self.first[i].next = self.offered[4 * i + 1].val();
+            } else if self.lower.val().get_bit(i) {
+                self.first[i].next = self.offered[4 * i].val();
+            } else if self.odd.val().get_bit(i) {
+                self.first[i].next = !self.zero.val();
+            } else {
+                self.first[i].next = 0.into();
+            }
+            if self.upper.val().get_bit(i) {
+                self.second[i].next = (!self.first[i].val() & self.offered[4 * i + 2].val()) | (self.first[i].val() & self.offered[4 * i + 3].val());
+            } else {
+                self.second[i].next = self.first[i].val();
+            }
+            self.chosen.next = self.chosen.val() | self.second[i].val();
+        }
+    }
+}

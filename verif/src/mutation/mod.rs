@@ -27,7 +27,8 @@ pub enum Verdict {
 pub struct Mutants {
     library: Library,
     faults: Vec<Fault>,
-    plan: Plan,
+    /// A short run first, which catches most faults in a tenth of the time.
+    plans: [Plan; 2],
     sound_pins: u64,
 }
 
@@ -36,11 +37,17 @@ impl Mutants {
     /// switched on it passes the run that `options` describes.
     pub fn new(size: Size, count: usize, seed: u64, options: &Options) -> Result<Self, SimError> {
         let (rtl, faults) = faults::inject(&Rtl::generate(size)?, count, seed)?;
-        let plan = Plan::new(&built_in_topology(size), Some(size), options)?;
+        let plan = |options| Plan::new(&built_in_topology(size), Some(size), options);
+        let short = Options {
+            opens: options.opens / 20,
+            connections: Some(options.opens / 40),
+            ..options.clone()
+        };
+        let plans = [plan(&short)?, plan(options)?];
         let mut mutants = Self {
             library: rtl.build(Variant::Plain)?,
             faults,
-            plan,
+            plans,
             sound_pins: 0,
         };
         mutants.sound_pins = (mutants.run(0)).map_err(|round| {
@@ -78,7 +85,11 @@ impl Mutants {
                 },
             )
         };
-        match self.plan.first_failure(&start) {
+        match self
+            .plans
+            .iter()
+            .find_map(|plan| plan.first_failure(&start))
+        {
             Some(round) => Err(round),
             None => Ok(sum.load(Ordering::Relaxed)),
         }

@@ -132,13 +132,14 @@ impl Stimulus<'_> {
                 Request::ReportRoute { phy, index }
             }
             13..19 => {
-                let mut query = ListQuery::default();
-                query.starting_phy = self.pick(&[0, phy, phy]);
+                let starting_phy = self.pick(&[0, phy, phy]);
                 let few = self.around(10, 8) as u8;
-                query.max_descriptors = self.pick(&[few, few, 40, 41, 255]);
-                query.filter = PhyFilter(self.around(3, 4) as u8);
-                query.descriptor_type = DescriptorType(self.around(2, 4) as u8);
-                Request::DiscoverList(query)
+                Request::DiscoverList(ListQuery {
+                    starting_phy,
+                    max_descriptors: self.pick(&[few, few, 40, 41, 255]),
+                    filter: PhyFilter(self.around(3, 4) as u8),
+                    descriptor_type: DescriptorType(self.around(2, 4) as u8),
+                })
             }
             19..23 => {
                 let entry = RouteEntry {

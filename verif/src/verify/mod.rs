@@ -90,6 +90,8 @@ pub enum Progress {
     Rounds(usize, usize),
 }
 
+type Failed<'a> = (&'a Round, Box<Mismatch>);
+
 struct Libraries(BTreeMap<Size, Library>);
 
 impl Libraries {
@@ -219,7 +221,7 @@ impl Plan {
         &self,
         start: Start,
         progress: &(dyn Fn(Progress) + Sync),
-    ) -> (Done, Option<(&Round, Box<Mismatch>)>, Vec<RoundResult>) {
+    ) -> (Done, Option<Failed<'_>>, Vec<RoundResult>) {
         let (first_failed, over) = (AtomicUsize::new(usize::MAX), AtomicUsize::new(0));
         progress(Progress::Rounds(0, self.rounds.len()));
         let results = parallel::map(self.rounds.iter().enumerate(), |(at, round)| {
