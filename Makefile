@@ -12,12 +12,12 @@ sources = $(shell find . \( -name target -o -name build -o -name .venv -o -name 
 	-o -name '$(1)' -print)
 
 # What `make test` runs, in order.
-CHECKS := lint cargo-test verilog examples fusesoc quick-proofs ice40
+CHECKS := lint cargo-test verilog examples fusesoc formal ice40
 BOARDS := ice40-hx8k alchitry-cu ulx3s versa-ecp5-5g arty-a7
 SOAK_CONNECTIONS ?= 1000000
 FUZZ_SECONDS ?= 600
 
-.PHONY: help demo test $(CHECKS) rtl header constraints boards soak formal mutate mutate-model \
+.PHONY: help demo test $(CHECKS) rtl header constraints boards soak mutate mutate-model \
 	fuzz package-check
 
 help: ## List these targets
@@ -53,8 +53,8 @@ fusesoc: setup-test ## Run the FuseSoC core's lint and simulation targets
 	fusesoc --cores-root . run --build-root build/fusesoc --target lint sasx:ip:expander
 	fusesoc --cores-root . run --build-root build/fusesoc --target sim sasx:ip:expander
 
-quick-proofs: setup-test ## Run the proofs that take under five minutes
-	verif/formal/run.sh quick
+formal: setup-test ## Run the proofs, and the covers that show they are not vacuous
+	verif/formal/run.sh
 
 ice40: setup-test ## Build the iCE40 bitstream, and run the self-test on its netlist
 	$(SASX) synth ice40-hx8k
@@ -75,9 +75,6 @@ boards: setup-boards ## Build every board's image
 
 soak: setup-demo ## Make a million connections across three levels; ARGS may hold --shard and --junit
 	$(FAST_SASX) verify --connections $(SOAK_CONNECTIONS) $(ARGS)
-
-formal: setup-test ## Run every proof
-	verif/formal/run.sh all
 
 mutate: setup-test ## Seed 200 faults in the core, and count those that the bench catches
 	cargo run --locked --release --package sasx-verif --example mutate -- $(FAULTS)

@@ -1,0 +1,111 @@
+// A phy takes an address frame as an OPEN only if it has eight dwords, all valid, the OPEN type and
+// a good CRC. Every input of the phy is free. requests.sv shows that nothing else makes a request.
+
+module frames (
+    input clk,
+    input link_ready, rx_strobe, rx_primitive, rx_invalid,
+    input [31:0] rx_data
+);
+  `include "common.svh"
+
+  sasx_phy dut (.clk, .rst, .link_ready, .rx_strobe, .rx_primitive, .rx_invalid, .rx_data);
+
+  if (1) begin : dut
+    if (1) begin : u_frames
+      (* hierconn *) wire got_open, in_frame_q, short_q, is_open_q, damaged;
+      (* hierconn *) wire [2:0] position_q;
+      (* hierconn *) wire [31:0] crc_state;
+    end
+  end
+
+  // The scrambler's mask for dword n: x^16 + x^15 + x^13 + x^4 + 1, from FFFFh.
+  function automatic [31:0] mask(input integer n);
+    reg [15:0] state;
+    integer i;
+    state = 16'hffff;
+    for (i = 0; i < 32 * (n + 1); i = i + 1) begin
+      mask = {state[15], mask[31:1]};
+      state = {state[14:0], 1'b0} ^ (state[15] ? 16'ha011 : 16'h0);
+    end
+  endfunction
+
+  function automatic [31:0] swap(input [31:0] x);
+    swap = {x[7:0], x[15:8], x[23:16], x[31:24]};
+  endfunction
+
+  // 32 shifts of the Ethernet CRC, with the register and the dword in wire byte order.
+  function automatic [31:0] shifted(input [31:0] x);
+    reg [31:0] state;
+    integer i;
+    state = swap(x);
+    for (i = 0; i < 32; i = i + 1) state = (state >> 1) ^ (state[0] ? 32'hedb88320 : 32'h0);
+    shifted = swap(state);
+  endfunction
+
+  // The CRC is linear, so scrambling n dwords adds a constant to the register: this one.
+  function automatic [31:0] masks_crc(input integer n);
+    integer i;
+    masks_crc = 0;
+    for (i = 0; i < n; i = i + 1) masks_crc = shifted(masks_crc ^ mask(i));
+  endfunction
+
+  localparam [31:0] GOOD_RESIDUE = swap(32'hdebb20e3) ^ masks_crc(8), FIRST_MASK = mask(0);
+
+  // The statement: a plain receiver, one register behind the pins.
+  reg [31:0] dword, crc;
+  reg is_data, is_primitive, is_invalid, in_frame, is_open, good_open;
+  reg [3:0] count;
+  wire [31:0] columns[0:31];
+  wire [31:0] next_crc;
+
+  // To be within a solver's reach, the shifts are a parity for each bit, and start from the core's
+  // register. That is sound, since a frame is given up below unless the two registers are equal.
+  for (genvar from = 0; from < 32; from++) begin
+    localparam [31:0] COLUMN = shifted(32'd1 << from);
+    assign columns[from] = COLUMN;
+  end
+  for (genvar to = 0; to < 32; to++) begin
+    wire [31:0] taps;
+    for (genvar from = 0; from < 32; from++) assign taps[from] = columns[from][to];
+    assign next_crc[to] = ^((dut.u_frames.crc_state ^ dword) & taps);
+  end
+
+  wire arrives = link_ready && rx_strobe && !rst;
+  always @(posedge clk) begin
+    dword <= rx_data;
+    is_invalid <= arrives && rx_invalid;
+    is_data <= arrives && !rx_invalid && !rx_primitive;
+    is_primitive <= arrives && !rx_invalid && rx_primitive;
+
+    good_open <= is_primitive && dword == EOAF && in_frame && count == 8 && is_open && crc == GOOD_RESIDUE;
+    if (is_primitive && dword == SOAF) {in_frame, count, crc} <= {1'b1, 4'd0, 32'hffffffff};
+    else if (is_invalid || is_primitive && (dword == ERROR || dword == EOAF)) in_frame <= 0;
+    else if (is_data && (count == 8 || crc != dut.u_frames.crc_state)) in_frame <= 0;
+    else if (is_data && in_frame) begin
+      count <= count + 1;
+      crc <= next_crc;
+      if (count == 0) is_open <= (dword[27:24] ^ FIRST_MASK[27:24]) == 1;
+    end
+  end
+
+  always @* if (!rst) begin
+    only_good_opens : assert (!dut.u_frames.got_open || good_open);
+
+    // For the induction: inside a frame, the two receivers are in step.
+    if (dut.u_frames.in_frame_q && !dut.u_frames.damaged) begin
+      same_place : assert (in_frame && count <= 8 && count == {!dut.u_frames.short_q, dut.u_frames.position_q});
+      same_type : assert (count == 0 || is_open || !dut.u_frames.is_open_q);
+      same_crc : assert (dut.u_frames.crc_state == crc);
+    end
+  end
+
+`ifdef COVER
+  // Finding a CRC is not a solver's job: the data is a known OPEN, with a last bit of its choosing.
+  localparam [255:0] OPEN = 256'h43db8972_4f27b8fa_16c3b555_6453d407_c559698a_bb1abe1b_fa56b73d_2dc5cd5c;
+  always @* if (is_data) assume (dword[31:1] == OPEN[255-32*count[2:0]-:31] && (count == 7 || dword[0] == OPEN[224-32*count[2:0]]));
+  always @* if (!rst) begin
+    an_open_is_taken : cover (dut.u_frames.got_open);
+    a_bad_crc_ends : cover (dut.u_frames.in_frame_q && count == 8 && is_primitive && dword == EOAF && crc != GOOD_RESIDUE);
+  end
+`endif
+endmodule
