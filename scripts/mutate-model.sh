@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# Puts faults into the model with cargo-mutants, and fails if its tests miss one.
+#
+#   scripts/mutate-model.sh routing|discover [OPTION OF CARGO-MUTANTS...]
+#
+# Results go to build/mutants/PART. Faults that change nothing are listed in .cargo/mutants.toml.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+version=27.1.0
+root=${XDG_CACHE_HOME:-$HOME/.cache}/sasx/cargo-mutants-$version
+
+part=${1-}
+case $part in
+routing) test=model files='expander/{route,route_index,route_table,links,mod}.rs' ;;
+discover) test=discover files='discover/*.rs' ;;
+*) echo "usage: $0 routing|discover [OPTION OF CARGO-MUTANTS...]" >&2 && exit 2 ;;
+esac
+shift
+
+if [ ! -x "$root/bin/cargo-mutants" ]; then
+    echo "setup: installing cargo-mutants $version in $root" >&2
+    cargo install --locked --debug --root "$root" --version "$version" cargo-mutants
+fi
+
+mkdir -p "build/mutants/$part"
+exec "$root/bin/cargo-mutants" mutants --package sasx-model --file "firmware-model/src/$files" \
+    --cargo-arg "--test=$test" --output "build/mutants/$part" "$@"
