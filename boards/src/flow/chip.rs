@@ -38,24 +38,26 @@ pub(super) struct BackEnd {
 }
 
 impl Family {
-    /// What Yosys must do first.
-    pub(super) fn first_steps(self) -> &'static str {
-        match self {
-            // With no RAM in LUTs, a register file needs its address register to become block RAM.
-            Self::Ice40 => "hierarchy -auto-top\nproc\nopt_clean\nmemory_dff\n",
-            // ABC's usual script rewrites the crossbar and the CRC into a form that takes more LUTs.
-            Self::Ecp5 => "scratchpad -set abc9.script +&st;&dch,-f,-r;&if,-W,300;&mfs\n",
-            Self::Artix7 => "",
-        }
-    }
-
     /// The Yosys commands that map the design, up to its checks.
-    pub(super) fn synthesis(self) -> &'static str {
+    pub(super) fn synthesis(self, top: &str) -> String {
         match self {
+            // ABC's usual script rewrites the crossbar and the CRC into a form that takes more LUTs.
             // Wide LUTs take two or four sites each, and route worse.
-            Self::Ecp5 => "synth_ecp5 -nowidelut",
-            Self::Ice40 => "synth_ice40",
-            Self::Artix7 => "synth_xilinx -flatten",
+            Self::Ecp5 => format!(
+                "scratchpad -set abc9.script +&st;&dch,-f,-r;&if,-W,300;&mfs\n\
+                 synth_ecp5 -nowidelut -top {top} -run :check"
+            ),
+            // A register file needs its address register to become block RAM. Eight cells share an
+            // enable and a reset, so those that few registers use are better made of logic.
+            Self::Ice40 => format!(
+                "synth_ice40 -top {top} -run :flatten\n\
+                 proc; opt_clean; memory_dff\n\
+                 synth_ice40 -top {top} -run flatten:map_ffs\n\
+                 dfflegalize -cell $_DFF_?_ 0 -cell $_DFFE_?P_ 0 -cell $_SDFF_?P?_ 0 \
+                 -cell $_SDFFCE_?P?P_ 0 -mince 7 -minsrst 7\n\
+                 synth_ice40 -top {top} -run map_ffs:check"
+            ),
+            Self::Artix7 => format!("synth_xilinx -flatten -top {top} -run :check"),
         }
     }
 

@@ -253,10 +253,10 @@ impl Job {
     fn yosys_script(&self) -> String {
         let verilog = self.files.iter().filter(|(name, _)| name.ends_with(".v"));
         let reads: String = (verilog.map(|(name, _)| format!("read_verilog {name}\n"))).collect();
-        let first_steps = self.chip.family.first_steps();
-        let (synthesis, top) = (self.chip.family.synthesis(), &self.top);
+
+        let (synthesis, top) = (self.chip.family.synthesis(&self.top), &self.top);
         format!(
-            "{reads}{first_steps}{synthesis} -top {top} -run :check\n\
+            "{reads}{synthesis}\n\
              # Cells are named after what they drive, so that a critical path can be read.\n\
              rename -wire\n\
              # Older versions of nextpnr do not know these.\n\
