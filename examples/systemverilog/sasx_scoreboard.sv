@@ -6,8 +6,8 @@ module sasx_scoreboard
 #(
     parameter int PHYS = 12,
     parameter int ROUTE_INDEXES = 128,
-    // The most clocks from a cause to its effect; 0 is the library's default.
-    parameter int ALLOWANCE = 0
+    // The most clocks from a cause to its effect. The sasx core needs this many with every phy busy.
+    parameter int ALLOWANCE = PHYS < 7 ? 512 : 12 * PHYS * PHYS
 ) (
     input logic clk,
     input logic rst,

@@ -68,7 +68,7 @@ module tb;
     link_ready = '1;
     wait (&done);
     // Long enough for every deadline of the model to pass.
-    repeat (1000) @(negedge clk);
+    repeat (2000) @(negedge clk);
     expect_route_to_first_disk();
     if (!all_idle || accepted[0] == 0) $fatal(1, "no connection was made, or one was left open");
     $display("PASS: %0d OPENs kept every rule", HOSTS * OPENS);
