@@ -3,7 +3,7 @@
 #
 #   scripts/mutate-model.sh routing|discover [OPTION OF CARGO-MUTANTS...]
 #
-# Results go to build/mutants/PART. Faults that change nothing are listed in .cargo/mutants.toml.
+# Results go to build/mutants/PART.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
