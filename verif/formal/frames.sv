@@ -55,19 +55,39 @@ module frames (
   reg [31:0] dword, crc;
   reg is_data, is_primitive, is_invalid, in_frame, is_open, good_open;
   reg [3:0] count;
-  wire [31:0] columns[0:31];
   wire [31:0] next_crc;
 
   // To be within a solver's reach, the shifts are a parity for each bit, and start from the core's
   // register. That is sound, since a frame is given up below unless the two registers are equal.
-  for (genvar from = 0; from < 32; from++) begin
-    localparam [31:0] COLUMN = shifted(32'd1 << from);
-    assign columns[from] = COLUMN;
-  end
+  function automatic [1023:0] columns(input integer count);
+    for (int from = 0; from < count; from++) columns[32*from+:32] = shifted(32'd1 << from);
+  endfunction
+  localparam [1023:0] COLUMNS = columns(32);
+
+  // A solver also needs each parity split as the core splits it. Any split gives the same parity.
+  `include "shared_taps.svh"
+  function automatic [159:0] terms(input integer to);
+    reg [31:0] rest, set;
+    integer used;
+    for (int from = 0; from < 32; from++) rest[from] = COLUMNS[32*from+to];
+    terms = 0;
+    used = 0;
+    for (int n = $bits(SHARED_TAPS) / 32 - 1; n >= 0; n--) begin
+      set = SHARED_TAPS[32*n+:32];
+      if (used < 4 && (rest & set) == set) begin
+        used = used + 1;
+        terms[32*used+:32] = set;
+        rest = rest ^ set;
+      end
+    end
+    terms[31:0] = rest;
+  endfunction
+
+  wire [31:0] mixed = dut.u_frames.crc_state ^ dword;
   for (genvar to = 0; to < 32; to++) begin
-    wire [31:0] taps;
-    for (genvar from = 0; from < 32; from++) assign taps[from] = columns[from][to];
-    assign next_crc[to] = ^((dut.u_frames.crc_state ^ dword) & taps);
+    localparam [159:0] T = terms(to);
+    assign next_crc[to] = ^(mixed & T[31:0]) ^ ^(mixed & T[63:32]) ^ ^(mixed & T[95:64])
+        ^ ^(mixed & T[127:96]) ^ ^(mixed & T[159:128]);
   end
 
   wire arrives = link_ready && rx_strobe && !rst;

@@ -16,10 +16,12 @@ for size in 2x2 3x1; do
     cat $out/rtl_$size/*.v >$out/core_$size.v
 done
 cp verif/formal/* $out
+sets=$(sed -n "/^const SHARED_TAPS/,/^];/{/^ /s/0x/32'h/gp}" hdl/src/crc.rs)
+echo "localparam SHARED_TAPS = {${sets%,}};" >$out/shared_taps.svh
 cd $out
 
 # A solver that runs away fails its task.
-ulimit -t "${FORMAL_CPU_SECONDS:-1800}"
+ulimit -t "${FORMAL_CPU_SECONDS:-300}"
 failed=0
 for job; do
     SECONDS=0
