@@ -7,12 +7,16 @@
     (* hierconn *) wire wins_path, gets_path, filling, paired, out_valid; \
     (* hierconn *) wire [33:0] out_dword; \
     (* hierconn *) wire [`PHYS:0] candidates; \
+    if (1) begin : u_receiver \
+      (* hierconn *) wire passing, awaits_answer; \
+    end \
     if (1) begin : u_transmitter \
-      (* hierconn *) wire push; \
+      (* hierconn *) wire push, holds; \
       (* hierconn *) wire [33:0] pushed; \
     end \
     assign {joins[N], is_filled[N], is_paired[N]} = {wins_path || gets_path, filling, paired}; \
     assign {sends[N], sent[N], takes[N], taken[N]} = {out_valid, out_dword, u_transmitter.push, u_transmitter.pushed}; \
+    assign {may_send[N], has_queue[N]} = {u_receiver.passing || u_receiver.awaits_answer, u_transmitter.holds}; \
     assign routed_to_itself[N] = candidates[N]; \
   end
 
@@ -28,7 +32,7 @@ module pathways (
 
   // A bit for each phy, and in the wider ones the SMP target on top.
   wire [PHYS:0] joins, is_paired, sends, takes;
-  wire [PHYS-1:0] is_filled, routed_to_itself;
+  wire [PHYS-1:0] is_filled, may_send, has_queue, routed_to_itself;
   wire [33:0] sent[0:PHYS], taken[0:PHYS];
 
   if (1) begin : dut
@@ -47,6 +51,12 @@ module pathways (
 
   // routing.sv proves this of the router.
   always @* if (!rst) assume (routed_to_itself == 0);
+
+  // The crossbar is set a clock late, and counts on two things of the blocks that are cut out: a
+  // receiver passes a dword only if it was told to, and a FIFO that was written to is not empty.
+  reg [PHYS-1:0] was_allowed = 0, was_filled = 0;
+  always @(posedge clk) if (!rst) {was_allowed, was_filled} <= {may_send, is_filled};
+  always @* if (!rst) assume ((sends[PHYS-1:0] & ~was_allowed) == 0 && (was_filled & ~has_queue) == 0);
 
   // The statement: each port remembers the pair of its latest path.
   for (genvar p = 0; p <= PHYS; p++) begin : port
