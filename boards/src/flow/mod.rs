@@ -1,26 +1,23 @@
 //! From RustHDL to figures and a bitstream, through Yosys and nextpnr.
 
 mod chip;
+mod error;
 mod folder;
+mod job;
 mod report;
 mod tools;
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use rust_hdl::core::prelude::Block;
-use sasx_hdl::Config;
-use sasx_hdl::writer::write_design;
-
-use crate::measure::{CamAlone, CoreAlone, LookupAlone};
 use chip::BackEnd;
 pub(crate) use chip::{Chip, Family};
+pub use error::SynthError;
 use folder::Folder;
+pub use job::Job;
 pub use report::{PathStep, Report};
 use tools::Program;
 
-/// The clock that carries 6 Gbit/s.
-const CORE_MHZ: f64 = 150.0;
 pub(crate) const VIVADO_SCRIPT: &str = "vivado.tcl";
 /// Every file that a tool writes, but for the bitstream.
 const PRODUCTS: [&str; 8] = [
@@ -33,56 +30,6 @@ const PRODUCTS: [&str; 8] = [
     "routed.txt",
     "pack.log",
 ];
-
-/// Why a run gave no result.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum SynthError {
-    /// A program is not installed.
-    #[error(
-        "{tool} is neither on the PATH nor in .venv; install it with `{install}`, or in a \
-         checkout with `make setup-boards`"
-    )]
-    MissingTool {
-        /// The program.
-        tool: &'static str,
-        /// A command that installs it.
-        install: &'static str,
-    },
-    /// A program failed.
-    #[error("{tool} failed: {cause}\nIts log is {}", log.display())]
-    Tool {
-        /// The program.
-        tool: String,
-        /// Its first error.
-        cause: String,
-        /// The file with all that it printed.
-        log: PathBuf,
-    },
-    /// The work folder holds files of the user's.
-    #[error("{} was not written by sasx synth; choose a new or empty folder", .0.display())]
-    NotOurs(PathBuf),
-    /// Another run has the work folder.
-    #[error("another sasx synth is working in {}", .0.display())]
-    Busy(PathBuf),
-    /// A file could not be read, written or run.
-    #[error("{}: {cause}", path.display())]
-    File {
-        /// The file.
-        path: PathBuf,
-        /// What the system said.
-        cause: io::Error,
-    },
-}
-
-impl SynthError {
-    fn at(path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |cause| Self::File {
-            path: path.into(),
-            cause,
-        }
-    }
-}
 
 /// How far a run goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,88 +53,7 @@ pub enum Progress<'a> {
     Line(&'a str),
 }
 
-/// A design, and the FPGA that it is for.
-#[derive(Clone, Debug)]
-pub struct Job {
-    pub(crate) name: String,
-    pub(crate) title: String,
-    pub(crate) chip: Chip,
-    pub(crate) mhz: f64,
-    pub(crate) seed: u32,
-    pub(crate) top: String,
-    /// Names and texts: the Verilog, then whatever else goes into the work folder.
-    pub(crate) files: Vec<(String, String)>,
-    /// The file of pin constraints, if the design is for a board.
-    pub(crate) constraints: Option<String>,
-    /// The command that loads it, less the path of the bitstream or of Vivado's script.
-    pub(crate) loader: &'static str,
-}
-
 impl Job {
-    /// The core alone, with a register on each port.
-    pub fn core(config: &Config) -> Self {
-        let top = CoreAlone::new(config.shape(), config.phys());
-        Self::measured("core", "The core", config, &top)
-    }
-
-    /// The route table of such a core alone.
-    pub fn lookup(config: &Config) -> Self {
-        let top = LookupAlone::new(config.shape(), config.phys());
-        Self::measured("lookup", "The lookup", config, &top)
-    }
-
-    /// A plain parallel CAM with as many entries: the baseline for [`Job::lookup`].
-    pub fn cam(config: &Config) -> Self {
-        let top = CamAlone::new(config.shape(), config.phys());
-        Self::measured("cam", "A parallel CAM", config, &top)
-    }
-
-    fn measured(name: &str, title: &str, config: &Config, top: &dyn Block) -> Self {
-        let (phys, indexes) = (config.phys(), config.route_indexes());
-        Self::new(
-            format!("{name}-{phys}x{indexes}"),
-            format!("{title}, {phys} phys with {indexes} route indexes each"),
-            Chip::REFERENCE,
-            CORE_MHZ,
-            top,
-            "",
-        )
-    }
-
-    pub(crate) fn new(
-        name: String,
-        title: String,
-        chip: Chip,
-        mhz: f64,
-        top: &dyn Block,
-        note: &str,
-    ) -> Self {
-        let files = write_design(top, "sasx_", note).into_iter();
-        let files: Vec<_> = files.map(|file| (file.name, file.text)).collect();
-        let (top, _) = files.last().expect("a design has a top");
-        Self {
-            name,
-            title,
-            chip,
-            mhz,
-            seed: 1,
-            top: top.trim_end_matches(".v").into(),
-            files,
-            constraints: None,
-            loader: "",
-        }
-    }
-
-    /// A short name, fit for its work folder.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// Places with another seed. The same seed and tools give the same result.
-    pub fn with_seed(self, seed: u32) -> Self {
-        Self { seed, ..self }
-    }
-
     /// Runs the flow in `folder`, which must be new, empty, or that of an earlier run.
     ///
     /// A design that is too large or too slow is no error: see [`Report::failed`].
@@ -253,7 +119,6 @@ impl Job {
     fn yosys_script(&self) -> String {
         let verilog = self.files.iter().filter(|(name, _)| name.ends_with(".v"));
         let reads: String = (verilog.map(|(name, _)| format!("read_verilog {name}\n"))).collect();
-
         let (synthesis, top) = (self.chip.family.synthesis(&self.top), &self.top);
         format!(
             "{reads}{synthesis}\n\
