@@ -35,6 +35,7 @@ mod broadcasts;
 mod checker;
 mod deadlines;
 mod event;
+mod fleeting;
 mod forwarding;
 mod monitor;
 mod phy;

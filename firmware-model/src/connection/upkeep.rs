@@ -1,11 +1,10 @@
 //! Keeps the model expander in step with the core, from what crosses the pins.
 
-use std::ops::Range;
-
 use sasx_protocol::smp::{Function, NegotiatedRate};
 use sasx_protocol::{Broadcast, Identify, Rate, SasAddress};
 
 use super::broadcasts::Broadcasts;
+use super::fleeting::FleetingLinks;
 use super::routes::Routes;
 use super::violation::Verdict;
 use super::{Rule, Violation};
@@ -15,10 +14,6 @@ use crate::{Action, Expander};
 const FIRST_CONFIGURING_FUNCTION: u8 = 0x80;
 /// The frame type and the function, which no race can change.
 const CERTAIN_RESPONSE_BYTES: usize = 2;
-/// Where responses have the expander's change count, and DISCOVER's the phy and its own count.
-const CHANGE_COUNT: Range<usize> = 4..6;
-const PHY_IDENTIFIER: usize = 9;
-const PHY_CHANGE_COUNT: usize = 42;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum HardReset {
@@ -35,10 +30,10 @@ struct Link {
     hard_reset: HardReset,
     /// The source of the last OPEN, which is whom an SMP request is from.
     requester: SasAddress,
-    /// The model's response to the last SMP request, and when that came.
+    /// The last SMP request.
+    request: Vec<u8>,
+    /// The model's response to it, and when it came.
     response: (Vec<u8>, u64),
-    /// Its links that were lost so soon after their IDENTIFY that the core may not have counted them.
-    fleeting: u16,
 }
 
 #[derive(Clone, Debug)]
@@ -49,8 +44,7 @@ pub(super) struct Upkeep {
     allowance: u64,
     /// When a link or firmware last changed what an SMP response may say.
     last_change: Option<u64>,
-    /// The fleeting links since a response last showed the expander's change count.
-    fleeting: u16,
+    fleeting: FleetingLinks,
 }
 
 impl Upkeep {
@@ -62,7 +56,7 @@ impl Upkeep {
             links: vec![Link::default(); phys.into()],
             allowance,
             last_change: None,
-            fleeting: 0,
+            fleeting: FleetingLinks::default(),
         }
     }
 
@@ -109,12 +103,7 @@ impl Upkeep {
             if self.broadcasts.is_new(now, phy) {
                 self.broadcasts
                     .excuse_since(now.saturating_sub(self.allowance));
-                for count in [
-                    &mut self.fleeting,
-                    &mut self.links[usize::from(phy)].fleeting,
-                ] {
-                    *count = count.saturating_add(1);
-                }
+                self.fleeting.note(phy);
             }
             self.broadcasts.detach(now, phy);
         }
@@ -164,46 +153,25 @@ impl Upkeep {
         let Some(response) = expander.smp(phy, link.requester, request) else {
             return false;
         };
-        link.response = (response, now);
+        (link.request, link.response) = (request.to_vec(), (response, now));
         self.follow_actions();
         true
     }
 
-    /// Lowers the expected change counts to the core's, if fleeting links explain the difference.
-    fn forgive_fleeting_links(&mut self, expected: &mut [u8], response: &[u8]) {
-        let explained = |missed: u16, links: u16| missed.is_multiple_of(2) && missed / 2 <= links;
-        if let (Some(&[high, low]), Some(ours)) =
-            (response.get(CHANGE_COUNT), expected.get_mut(CHANGE_COUNT))
-        {
-            let theirs = u16::from_be_bytes([high, low]);
-            let count = self.routes.present().change_count();
-            // A wrap skips zero.
-            let missed = count.wrapping_sub(theirs) - u16::from(theirs > count);
-            if *ours == count.to_be_bytes() && explained(missed, self.fleeting) {
-                ours.copy_from_slice(&[high, low]);
-                self.routes.present_mut().adopt_change_count(theirs);
-                self.fleeting = 0;
-            }
-        }
-        if expected.get(1) == Some(&Function::DISCOVER.0)
-            && let (Some(&theirs), Some(&ours)) = (
-                response.get(PHY_CHANGE_COUNT),
-                expected.get(PHY_CHANGE_COUNT),
-            )
-            && let Some(link) = self.links.get(usize::from(expected[PHY_IDENTIFIER]))
-            && explained(ours.wrapping_sub(theirs).into(), link.fleeting)
-        {
-            expected[PHY_CHANGE_COUNT] = theirs;
-        }
-    }
-
     pub(super) fn sent_response(&mut self, now: u64, phy: u8, response: &[u8]) -> Verdict {
-        let (mut expected, asked) = self.links[usize::from(phy)].response.clone();
+        let link = &self.links[usize::from(phy)];
+        let (mut expected, asked) = link.response.clone();
         let raced = self
             .last_change
             .is_some_and(|time| time + self.allowance >= asked);
-        if !raced {
-            self.forgive_fleeting_links(&mut expected, response);
+        // Asking again for a report changes nothing.
+        if !raced && matches!(link.request.get(1), Some(..FIRST_CONFIGURING_FUNCTION)) {
+            let model = self.routes.present_mut();
+            let answer = |model: &mut Expander| {
+                (model.smp(phy, link.requester, &link.request)).unwrap_or_default()
+            };
+            self.fleeting.settle(model, answer, response);
+            expected = answer(model);
         }
         let expander = self.routes.present();
         let is_resetting =
@@ -211,9 +179,6 @@ impl Upkeep {
         // Error counts and the hot-plug timer do not show in the events.
         let is_certain = match expected.get(1).copied().map(Function) {
             Some(Function::REPORT_PHY_ERROR_LOG) => false,
-            Some(Function::DISCOVER_LIST) if self.links.iter().any(|link| link.fleeting > 0) => {
-                false
-            }
             Some(Function::DISCOVER | Function::DISCOVER_LIST) => {
                 !(0..expander.config().phys).any(is_resetting)
             }

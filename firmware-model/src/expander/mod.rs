@@ -269,9 +269,15 @@ impl Expander {
         }
     }
 
-    /// Takes over the count of a core that was free to miss some changes.
-    pub(crate) fn adopt_change_count(&mut self, count: u16) {
-        self.change_count = count;
+    /// Takes a link's coming and going off the change count of a phy, or else the expander's.
+    pub(crate) fn uncount_link(&mut self, phy: Option<u8>) {
+        match phy {
+            Some(phy) => {
+                let count = &mut self.phys[usize::from(phy)].change_count;
+                *count = count.wrapping_sub(2);
+            }
+            None => self.change_count = previous_count(previous_count(self.change_count)),
+        }
     }
 
     fn originate_change(&mut self, except: PhySet) {
@@ -283,4 +289,8 @@ impl Expander {
 /// Change counts skip zero, which in a request means "do not check".
 fn next_count(count: u16) -> u16 {
     count.checked_add(1).unwrap_or(1)
+}
+
+fn previous_count(count: u16) -> u16 {
+    if count > 1 { count - 1 } else { u16::MAX }
 }

@@ -88,6 +88,44 @@ fn the_smp_target_gives_the_models_response() {
 }
 
 #[test]
+fn a_fleeting_link_may_go_uncounted_until_a_response_shows_the_count() {
+    const LIST_SHORT: [u8; 28] = {
+        let mut request = [0; 28];
+        (request[0], request[1], request[2], request[3]) = (0x40, 0x20, 0xff, 6);
+        (request[9], request[11]) = (6, 1);
+        request
+    };
+    let changed = |script: Script| {
+        [0, 2, 4]
+            .into_iter()
+            .fold(script, |s, phy| s.tx(phy, CHANGE))
+    };
+    let lost = changed(Script::new().link(3, None)).wait(LONG);
+    let unseen = lost.monitor.checker().expander().clone();
+    let script = changed(lost.plug(3).link(3, None)).wait(LONG);
+    let seen = script.monitor.checker().expander().clone();
+    let [unseen, seen] =
+        [unseen, seen].map(|mut model| model.smp(2, SasAddress(2), &LIST_SHORT).unwrap());
+    assert_ne!(unseen, seen);
+    let list = |script: Script, response: &[u8]| {
+        let asked = at_smp_target(script, 2).rx(2, smp(&LIST_SHORT));
+        asked.tx(2, smp(response)).tx(2, CLOSE).rx(2, CLOSE)
+    };
+
+    for (first, other) in [(&unseen, &seen), (&seen, &unseen)] {
+        list(list(script.clone(), first), first).passes();
+        list(list(script.clone(), first), other).breaks(Rule::Smp, 2);
+    }
+    // Phy 3's count by one, by two links, and another phy's by one link.
+    let count_of = |phy: usize| 48 + 24 * phy + 11;
+    for (at, less) in [(count_of(3), 1), (count_of(3), 4), (count_of(4), 2)] {
+        let mut wrong = seen.clone();
+        wrong[at] = wrong[at].wrapping_sub(less);
+        list(script.clone(), &wrong).breaks(Rule::Smp, 2);
+    }
+}
+
+#[test]
 fn the_smp_target_breaks_on_a_bad_frame() {
     for bad in [
         Frame::raw(FrameKind::Data, vec![0x4000_0000, 0]).to_wire(),
