@@ -25,7 +25,7 @@ fn taps(output: usize) -> u32 {
 }
 
 /// Sets of up to four inputs that several outputs have in common, found by a random search. Taking
-/// each set's parity once saves a third of the LUTs. Any sets would give the right CRC.
+/// each set's parity once saves LUTs. Any sets would give the right CRC.
 #[rustfmt::skip]
 const SHARED_TAPS: [u32; 31] = [
     0x8401_1000, 0x0110_0220, 0x4082_0010, 0x0020_4004, 0x2402_0400, 0x8400_2080, 0x0140_9000,
