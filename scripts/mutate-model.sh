@@ -23,6 +23,18 @@ if [ ! -x "$root/bin/cargo-mutants" ]; then
     cargo install --locked --debug --root "$root" --version "$version" cargo-mutants
 fi
 
+mutate() {
+    "$root/bin/cargo-mutants" mutants --package sasx-model --file "firmware-model/src/$files" \
+        --cargo-arg "--test=$test" --cargo-arg "--target-dir=$PWD/build/mutants/target" \
+        --cargo-arg --config=profile.dev.package.sasx-model.opt-level=0 \
+        --output "build/mutants/$part" "$@"
+}
+
 mkdir -p "build/mutants/$part"
-exec "$root/bin/cargo-mutants" mutants --package sasx-model --file "firmware-model/src/$files" \
-    --cargo-arg "--test=$test" --output "build/mutants/$part" "$@"
+# Some faults make a loop that allocates without end.
+ulimit -v $((6 * 1024 * 1024))
+# The quick tests catch most faults, so only the others meet the slow ones. Status 2 is a missed
+# fault, and 3 a hang.
+mutate --minimum-test-timeout 5 "$@" -- -- --skip random --skip interleaved || [[ $? == [23] ]]
+mutate --iterate "$@" || [ $? = 3 ]
+[ ! -s "build/mutants/$part/mutants.out/missed.txt" ]
