@@ -77,7 +77,7 @@ soak: setup-demo ## Make a million connections across three levels; ARGS may hol
 	$(FAST_SASX) verify --connections $(SOAK_CONNECTIONS) $(ARGS)
 
 mutate: setup-test ## Seed 200 faults in the core, and count those that the bench catches
-	cargo run --locked --release --package sasx-verif --example mutate -- $(FAULTS)
+	cargo run --locked --package sasx-verif --example mutate -- $(FAULTS)
 
 mutate-model: setup-rust ## Seed faults in the model's routing and discover code with cargo-mutants
 	scripts/mutate-model.sh routing

@@ -32,7 +32,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         let reason = HARMLESS
             .lines()
             .find_map(|line| line.strip_prefix(&fault.id));
-        let verdict = mutants.judge(at);
+        let verdict = mutants.judge(at)?;
         let pins = if verdict == Verdict::PinsEqual {
             "pins equal"
         } else {
@@ -40,6 +40,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
         };
         let (count, label, detail) = match (&verdict, reason) {
             (Verdict::Caught(round), _) => (&mut caught, "caught", format!("in {round}")),
+            (Verdict::Void, _) => (&mut harmless, "harmless", "proved to change nothing".into()),
             (_, Some(reason)) => (&mut harmless, "harmless", format!("{pins}:{reason}")),
             (_, None) => (&mut missed, "MISSED", pins.to_owned()),
         };

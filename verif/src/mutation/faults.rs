@@ -1,19 +1,13 @@
-//! Seeded faults, put into the core by Yosys. One netlist holds them all, behind a selector input.
+//! Seeded faults, drawn from the core's netlist.
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Write};
-use std::path::Path;
-use std::process::Command;
-use std::{env, fs};
+use std::fmt;
 
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use crate::sim::{Rtl, SimError, run_tool};
+use crate::sim::Rtl;
 
-/// Modules stay whole, so a fault is in every instance, as a mistake in the source would be.
-const PREPARE: &str =
-    "prep -top sasx_expander; rename -enumerate; write_json core.json; write_rtlil core.il";
 const MODES: [(&str, &str); 3] = [
     ("inv", "inverted"),
     ("const0", "stuck at 0"),
@@ -21,7 +15,7 @@ const MODES: [(&str, &str); 3] = [
 ];
 
 #[derive(Deserialize)]
-struct Netlist {
+pub(super) struct Netlist {
     modules: BTreeMap<String, Module>,
 }
 
@@ -58,7 +52,9 @@ pub struct Fault {
     pub id: String,
     place: String,
     what: String,
-    command: String,
+    pub(super) module: String,
+    /// The arguments of Yosys's `mutate`.
+    pub(super) command: String,
 }
 
 impl fmt::Display for Fault {
@@ -81,7 +77,29 @@ fn source(rtl: &Rtl, cell: &Cell) -> Option<(String, String)> {
     ))
 }
 
+impl Cell {
+    /// The output bit in the same place as a bit of an input, or the only one.
+    fn output_for(&self, at: usize) -> Option<&Bit> {
+        let output = self.connections.get("Y").or(self.connections.get("Q"))?;
+        output.get(at % output.len().max(1))
+    }
+}
+
 impl Module {
+    /// The first named signal after a cell's port. Many cells share a line of the Verilog.
+    fn fed_by(&self, cell: &Cell, port: &str, at: usize) -> Option<String> {
+        let first = cell.output_for(if port == "S" { 0 } else { at });
+        let onward = |&bit: &&Bit| {
+            self.cells.values().find_map(|cell| {
+                let mut inputs = (cell.connections.iter()).filter(|(port, _)| *port != "Y");
+                let at = inputs.find_map(|(_, bits)| bits.iter().position(|other| other == bit))?;
+                cell.output_for(at)
+            })
+        };
+        (std::iter::successors(first, onward).take(self.cells.len()))
+            .find_map(|bit| self.name_of(bit))
+    }
+
     /// The Verilog's own name for a bit, if it has one.
     fn name_of(&self, bit: &Bit) -> Option<String> {
         let named = self
@@ -99,7 +117,7 @@ impl Module {
 
 /// A fault for each cell. Cells are equally likely, so wide datapaths do not crowd out control
 /// logic; and each is drawn from a hash of what it is, so editing the core leaves most alone.
-fn candidates(rtl: &Rtl, netlist: &Netlist, seed: u64) -> Vec<Fault> {
+pub(super) fn candidates(rtl: &Rtl, netlist: &Netlist, seed: u64) -> Vec<Fault> {
     let mut faults = Vec::new();
     let mut seen: BTreeMap<String, u32> = BTreeMap::new();
     for (module_name, module) in &netlist.modules {
@@ -138,62 +156,17 @@ fn candidates(rtl: &Rtl, netlist: &Netlist, seed: u64) -> Vec<Fault> {
             let name = module
                 .name_of(net)
                 .map_or(String::new(), |name| format!(" ({name})"));
+            let fed = (module.fed_by(cell, port, bit))
+                .map_or(String::new(), |name| format!(", towards {name}"));
             faults.push(Fault {
                 id: format!("{hash:.8x}"),
                 place: format!("{place}: {text}"),
-                what: format!("{}.{port}[{bit}]{name} {effect}", &cell.kind[1..]),
+                what: format!("{}.{port}[{bit}]{name} {effect}{fed}", &cell.kind[1..]),
+                module: module_name.clone(),
                 command: format!("-mode {mode} -module {module_name} -cell {cell_name} -port {port} -portbit {bit}"),
             });
         }
     }
     faults.sort_by(|a, b| a.id.cmp(&b.id));
     faults
-}
-
-fn yosys(folder: &Path, script: &str) -> Result<(), SimError> {
-    let path = folder.join("script.ys");
-    fs::write(&path, script).map_err(SimError::at(&path))?;
-    run_tool(
-        Command::new("yosys")
-            .current_dir(folder)
-            .args(["-q", "script.ys"]),
-        "yosys",
-    )
-    .map(drop)
-}
-
-/// Verilog in which `mutant` = n + 1 switches on the nth of the faults, and 0 none.
-pub(super) fn inject(rtl: &Rtl, count: usize, seed: u64) -> Result<(Rtl, Vec<Fault>), SimError> {
-    let scratch = tempfile::tempdir().map_err(SimError::at(&env::temp_dir()))?;
-    let folder = scratch.path();
-    let read = |name: &str| fs::read(folder.join(name)).map_err(SimError::at(folder));
-    rtl.write_to(folder)?;
-    yosys(
-        folder,
-        &format!("read_verilog {}; {PREPARE}", rtl.compiled.join(" ")),
-    )?;
-    let netlist = serde_json::from_slice(&read("core.json")?).map_err(|why| SimError::Tool {
-        tool: "yosys".into(),
-        log: format!("its netlist is unreadable: {why}"),
-    })?;
-    let mut faults = candidates(rtl, &netlist, seed);
-    faults.truncate(count);
-
-    let mut script = String::from("read_rtlil core.il\n");
-    for (number, fault) in (1..).zip(&faults) {
-        let _ = writeln!(script, "mutate -ctrl mutant 16 {number} {}", fault.command);
-    }
-    yosys(
-        folder,
-        &(script + "opt_clean -purge; write_verilog -noattr mutants.v"),
-    )?;
-    let files = BTreeMap::from([("mutants.v".to_owned(), read("mutants.v")?)]);
-    Ok((
-        Rtl {
-            files,
-            compiled: vec!["mutants.v".into()],
-            ..rtl.clone()
-        },
-        faults,
-    ))
 }

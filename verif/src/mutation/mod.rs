@@ -1,6 +1,7 @@
 //! Faults in the core, to see whether the bench notices them. `make mutate` runs this.
 
 mod faults;
+mod netlist;
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -11,12 +12,15 @@ use rustc_hash::FxHasher;
 use crate::sim::{Core, Library, Probe, Rtl, SimError, Size, Variant, probed};
 use crate::verify::{Options, Plan, built_in_topology};
 pub use faults::Fault;
+use netlist::Netlist;
 
 /// What the bench made of one fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// It found a mismatch, in this round.
     Caught(String),
+    /// It is proved to change no logic function, so there is nothing to find.
+    Void,
     /// It found none, though some output differed from the sound core's in some clock.
     PinsDiffer,
     /// Every output was the sound core's in every clock.
@@ -25,6 +29,7 @@ pub enum Verdict {
 
 /// One compiled core that holds many faults.
 pub struct Mutants {
+    netlist: Netlist,
     library: Library,
     faults: Vec<Fault>,
     /// A short run first, which catches most faults in a tenth of the time.
@@ -36,7 +41,8 @@ impl Mutants {
     /// Builds a core with `count` faults drawn from `seed`, and checks that with none of them
     /// switched on it passes the run that `options` describes.
     pub fn new(size: Size, count: usize, seed: u64, options: &Options) -> Result<Self, SimError> {
-        let (rtl, faults) = faults::inject(&Rtl::generate(size)?, count, seed)?;
+        let netlist = Netlist::new(Rtl::generate(size)?)?;
+        let faults = netlist.faults(count, seed)?;
         let plan = |options| Plan::new(&built_in_topology(size), Some(size), options);
         let short = Options {
             opens: options.opens / 20,
@@ -45,12 +51,15 @@ impl Mutants {
         };
         let plans = [plan(&short)?, plan(options)?];
         let mut mutants = Self {
-            library: rtl.build(Variant::Plain)?,
+            library: netlist.with_faults(&faults)?.build(Variant::Plain)?,
+            netlist,
             faults,
             plans,
             sound_pins: 0,
         };
-        mutants.sound_pins = (mutants.run(0)).map_err(|round| {
+        let [short, full] = &mutants.plans;
+        let sound = mutants.run(0, short).and_then(|_| mutants.run(0, full));
+        mutants.sound_pins = sound.map_err(|round| {
             SimError::Rtl(format!("the core fails with no fault in it, in {round}"))
         })?;
         Ok(mutants)
@@ -62,16 +71,23 @@ impl Mutants {
     }
 
     /// Runs the bench with one of the faults switched on.
-    pub fn judge(&self, fault: usize) -> Verdict {
-        match self.run(fault as u32 + 1) {
+    pub fn judge(&self, fault: usize) -> Result<Verdict, SimError> {
+        let ([short, full], mutant) = (&self.plans, fault as u32 + 1);
+        if let Err(round) = self.run(mutant, short) {
+            return Ok(Verdict::Caught(round));
+        }
+        if self.netlist.is_void(&self.faults[fault])? {
+            return Ok(Verdict::Void);
+        }
+        Ok(match self.run(mutant, full) {
             Err(round) => Verdict::Caught(round),
             Ok(pins) if pins == self.sound_pins => Verdict::PinsEqual,
             Ok(_) => Verdict::PinsDiffer,
-        }
+        })
     }
 
     /// A hash of every output in every clock, or the round that failed.
-    fn run(&self, mutant: u32) -> Result<u64, String> {
+    fn run(&self, mutant: u32, plan: &Plan) -> Result<u64, String> {
         let (library, sum) = (
             self.library.with_mutant(mutant),
             Arc::new(AtomicU64::new(0)),
@@ -85,11 +101,7 @@ impl Mutants {
                 },
             )
         };
-        match self
-            .plans
-            .iter()
-            .find_map(|plan| plan.first_failure(&start))
-        {
+        match plan.first_failure(&start) {
             Some(round) => Err(round),
             None => Ok(sum.load(Ordering::Relaxed)),
         }
