@@ -1,16 +1,14 @@
-//! Links coming and going, and the broadcasts that tell of it.
+//! Links coming and going.
 
-use sasx_model::{Action, LinkError, PhySet};
+use sasx_model::{Action, LinkError};
 use sasx_protocol::smp::{Form, NegotiatedRate, Request};
 use sasx_protocol::{AddressFrame, Broadcast, Deframer, Dword, Identify, Primitive, Rate};
 
 use super::manner::Manner;
 use super::mismatch::hex;
-use super::{Checked, SLOWEST_DWORD, Scoreboard, Stimulus, only};
+use super::{Checked, SLOWEST_DWORD, Scoreboard, Stimulus};
 use crate::wire::{Capture, Heard, phy_state};
 
-/// Dwords after which a broadcast that was going to be heard has been.
-const BROADCAST_DWORDS: u64 = 20;
 /// The hot-plug timeout is between these, in milliseconds.
 const HOT_PLUG: [u64; 2] = [256, 512];
 
@@ -37,6 +35,22 @@ impl Scoreboard {
         self.follow_actions(phy)
     }
 
+    /// Brings up the link of an enabled phy, with a BREAK straight after the IDENTIFY.
+    pub(crate) fn attach_and_break(&mut self, phy: u8, identify: &Identify) -> Checked {
+        self.detach(phy)?;
+        self.begin(Stimulus::Other(format!(
+            "on phy {phy}, link up, IDENTIFY and at once BREAK"
+        )));
+        let rate = self.link_up(phy, Rate::G12)?;
+        self.expect_identify(phy)?;
+        self.tx(phy)
+            .send(AddressFrame::Identify(*identify).to_wire());
+        self.send(phy, Primitive::Break.to_wire())?;
+        self.model.link_up(phy, identify, rate);
+        self.expect_primitive(phy, Primitive::Break)?;
+        self.follow_actions(phy)
+    }
+
     /// Pulls the cable of `phy`, if it has one.
     pub fn detach(&mut self, phy: u8) -> Checked {
         if self.link_rate(phy).is_none() {
@@ -46,15 +60,6 @@ impl Scoreboard {
         self.harness.pull(self.neighbours[usize::from(phy)].cable);
         self.model.link_down(phy);
         self.follow_actions(phy)
-    }
-
-    /// Sends a BROADCAST on a phy that is up. Every other port must repeat it once.
-    pub fn broadcast(&mut self, phy: u8, kind: Broadcast, manner: u64) -> Checked {
-        let primitive = Primitive::Broadcast(kind);
-        self.begin(Stimulus::Other(format!("{primitive} on phy {phy}")));
-        self.send_sequence(phy, primitive, 3, &mut Manner::new(manner))?;
-        self.expect_broadcast(kind, self.model.phys_up() - self.model.port_of(phy))?;
-        self.rest()
     }
 
     /// Sends an idle phy something that it must ignore, or a BREAK, which it must answer.
@@ -147,6 +152,20 @@ impl Scoreboard {
         self.rest()
     }
 
+    /// Sends BREAK on a phy that is up, and pulls its cable while the core is answering.
+    pub(crate) fn pull_during_break(&mut self, phy: u8) -> Checked {
+        self.begin(Stimulus::Other(format!("BREAK on idle phy {phy}")));
+        self.tx(phy).primitive(Primitive::Break);
+        let state = |board: &Self| board.harness.phy_state(0, phy.into());
+        match self.wait(|board| (state(board) == phy_state::BREAK).then_some(()))? {
+            Some(()) => self.detach(phy),
+            None => Err(self.mismatch(
+                format!("phy {phy} enters XL9"),
+                format!("phy_state stays {}", state(self)),
+            )),
+        }
+    }
+
     /// Waits out the hot-plug timeout of the resets that have only now begun, asking on `phy` just
     /// before it can end and just after it must. `meanwhile` is called once, to use some of the time.
     pub fn outwait_resets(
@@ -197,20 +216,6 @@ impl Scoreboard {
             format!("{what} after {millisecond} clocks"),
             format!("{verb} {took}"),
         ))
-    }
-
-    /// From the least that is detected, up to a whole redundant sequence.
-    fn send_sequence(
-        &mut self,
-        phy: u8,
-        primitive: Primitive,
-        least: usize,
-        manner: &mut Manner,
-    ) -> Checked {
-        let copies = vec![primitive.into(); manner.pick(&[6, 6, least])];
-        self.tx(phy).send(manner.align(copies));
-        self.tx(phy).idle(6);
-        self.flush(phy)
     }
 
     fn link_up(&mut self, phy: u8, rate: Rate) -> Checked<Rate> {
@@ -313,30 +318,6 @@ impl Scoreboard {
             }
         }
         Ok(())
-    }
-
-    /// One phy of each port among `phys` must send the broadcast.
-    fn expect_broadcast(&mut self, kind: Broadcast, mut phys: PhySet) -> Checked {
-        let wanted = Heard::Primitive(Primitive::Broadcast(kind));
-        while !phys.is_empty() {
-            match self.next_on(phys)? {
-                Some((phy, event)) if event.heard == wanted => {
-                    phys = phys - self.model.port_of(phy) - only(phy)
-                }
-                seen => {
-                    return Err(
-                        self.unexpected(format!("{wanted} on each port of phys {phys}"), seen)
-                    );
-                }
-            }
-        }
-        let slowest = self
-            .model
-            .phys_up()
-            .iter()
-            .map(|phy| self.clocks_for(phy, BROADCAST_DWORDS))
-            .max();
-        self.run(slowest.unwrap_or(0))
     }
 }
 

@@ -7,6 +7,7 @@
 //! Many operations take a `manner`. Zero is the plainest way to do the thing; any other value seeds
 //! the details: where ALIGNs and NOTIFYs fall, how the destination answers, what data flows.
 
+mod broadcasts;
 mod connections;
 mod firmware;
 mod links;

@@ -76,13 +76,12 @@ impl Stimulus<'_> {
     pub fn attach_expanders(&mut self) -> Checked {
         (0..self.board.model().config().phys).try_for_each(|phy| {
             let address = random_address(&mut self.random);
-            let identify = Identify {
-                device_type: Identify::EXPANDER,
-                address,
-                ..Identify::default()
-            };
-            self.board.attach(phy, &identify, Rate::G12, 0)
+            self.attach_expander(phy, address, Rate::G12)
         })
+    }
+
+    pub(super) fn attach_expander(&mut self, phy: u8, address: SasAddress, rate: Rate) -> Checked {
+        self.board.attach(phy, &expander(address), rate, 0)
     }
 
     pub(super) fn attach_someone(&mut self, phy: u8) -> Checked {
@@ -169,10 +168,9 @@ impl Stimulus<'_> {
 
     /// The millisecond timers of up to a dozen phys, which must all be up.
     pub fn timers(&mut self) -> Checked {
-        let phys = usize::from(self.board.model().config().phys);
-        for phy in rand::seq::index::sample(&mut self.random, phys, phys.min(12)) {
-            let phy = phy as u8;
+        for phy in self.a_dozen_phys() {
             self.board.ignore_break(phy)?;
+            self.board.pull_during_break(phy)?;
             self.board.stay_silent(phy)?;
             self.attach_someone(phy)?;
             self.note("timer-expiry");
@@ -214,7 +212,15 @@ impl Stimulus<'_> {
     }
 }
 
-fn link_reset(phy: u8) -> Request {
+pub(super) fn expander(address: SasAddress) -> Identify {
+    Identify {
+        device_type: Identify::EXPANDER,
+        address,
+        ..Identify::default()
+    }
+}
+
+pub(super) fn link_reset(phy: u8) -> Request {
     let mut control = PhyControl::default();
     (control.phy, control.operation) = (phy, PhyOperation::LINK_RESET);
     Request::PhyControl(control)

@@ -1,6 +1,8 @@
 //! Seeded random stimulus for a [`Scoreboard`].
 
 mod addresses;
+mod decisions;
+mod every_phy;
 mod links;
 mod opens;
 mod smp;
@@ -15,6 +17,7 @@ use sasx_protocol::smp::RouteEntry;
 
 use crate::scoreboard::{Checked, Scoreboard};
 pub(crate) use addresses::{Collider, random_address};
+pub(crate) use decisions::{DECISIONS, two_sided_straps};
 pub(crate) use links::random_straps;
 
 /// Drives one scoreboard.
@@ -99,6 +102,13 @@ impl<'a> Stimulus<'a> {
     fn any_phy(&mut self) -> u8 {
         self.random
             .random_range(0..self.board.model().config().phys)
+    }
+
+    /// All the phys of a small core, or some of a large one's, in random order.
+    fn a_dozen_phys(&mut self) -> Vec<u8> {
+        let phys = usize::from(self.board.model().config().phys);
+        let sample = rand::seq::index::sample(&mut self.random, phys, phys.min(12));
+        sample.into_iter().map(|phy| phy as u8).collect()
     }
 
     /// A phy that is up. The last one is never disabled, so one can always be brought up.

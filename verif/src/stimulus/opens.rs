@@ -68,7 +68,7 @@ impl Stimulus<'_> {
             .try_for_each(|miss| self.probe(miss, "one-bit-near-miss"))
     }
 
-    fn send_open(&mut self, phy: u8, open: &Open, kind: &'static str) -> Checked {
+    pub(super) fn send_open(&mut self, phy: u8, open: &Open, kind: &'static str) -> Checked {
         if self.opens_left() == 0 {
             return Ok(());
         }

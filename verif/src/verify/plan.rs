@@ -11,6 +11,7 @@ use sasx_model::{Domain, ExpanderConfig, Profile};
 use super::Options;
 use crate::domain::{approximations, core_sizes};
 use crate::sim::{SimError, Size};
+use crate::stimulus::DECISIONS;
 use crate::traffic::{Segment, segments};
 
 /// A round on random cabling for about every so many OPENs of that kind, and at least four.
@@ -29,6 +30,10 @@ pub(super) enum Job {
     Recabled(u64),
     /// Every route entry in use.
     FullTables,
+    /// One OPEN for each kind of routing decision.
+    Decisions,
+    /// Each broadcast, port, rate limit and phy operation on each phy.
+    EveryPhy,
     /// The millisecond timers and the change counts.
     Timers,
     /// The end of RESET IN PROGRESS.
@@ -164,7 +169,7 @@ fn share(whole: u64, parts: usize, at: usize) -> u64 {
     whole / parts as u64 + u64::from((at as u64) < whole % parts as u64)
 }
 
-/// Of the OPENs, 40% go to the topology's own cabling, 40% to random cabling and 20% to full tables.
+/// Of the OPENs, 40% go to the topology's own cabling, 40% to other cabling and 20% to full tables.
 fn rounds(topology: &Topology, sizes: &[Size], options: &Options) -> Vec<Round> {
     let mut random = ChaCha8Rng::seed_from_u64(options.seed);
     let mut rounds = Vec::new();
@@ -201,16 +206,19 @@ fn rounds(topology: &Topology, sizes: &[Size], options: &Options) -> Vec<Round> 
         }
         let opens = share(2 * fifth, distinct.len(), at);
         let count = (opens / OPENS_A_RECABLING).clamp(4, 100_000) as usize;
+        let decisions = DECISIONS.min(opens / 4);
         for number in 0..count {
             let name = name(&format!("recabled-{}", number + 1));
             add(
                 name,
                 Job::Recabled(number as u64),
                 size,
-                share(opens, count, number),
+                share(opens - decisions, count, number),
             );
         }
         add(name("timers"), Job::Timers, size, 0);
+        add(name("decisions"), Job::Decisions, size, decisions);
+        add(name("every-phy"), Job::EveryPhy, size, 0);
     }
     for segment in segments(
         options

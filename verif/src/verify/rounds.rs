@@ -9,7 +9,7 @@ use super::plan::{Job, Plan, Round};
 use crate::domain::DomainError;
 use crate::scoreboard::{Checked, Mismatch, Scoreboard, Tally};
 use crate::sim::{Core, Size};
-use crate::stimulus::{Stimulus, random_address, random_straps};
+use crate::stimulus::{Stimulus, random_address, random_straps, two_sided_straps};
 use crate::traffic::TrafficReport;
 
 /// SMP requests and link events in a round on random cabling.
@@ -90,6 +90,17 @@ impl Plan {
                     stimulus.route_and_rewrite()
                 })
             }
+            Job::Decisions => {
+                let config = two_sided_straps(round.size, &mut random);
+                run(config, 8, &mut |stimulus| {
+                    stimulus.every_decision()?;
+                    stimulus.route_and_rewrite()
+                })
+            }
+            Job::EveryPhy => run(plain, 8, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.every_phy()
+            }),
             Job::Timers => run(plain, 3, &mut |stimulus| {
                 stimulus.attach_expanders()?;
                 stimulus.timers()?;

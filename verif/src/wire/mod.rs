@@ -55,6 +55,8 @@ pub use transmitter::Transmitter;
 pub mod phy_state {
     /// XL0.
     pub const IDLE: u8 = 0;
+    /// XL9.
+    pub const BREAK: u8 = 9;
     /// The link is down.
     pub const DOWN: u8 = 11;
     /// The link is up, and IDENTIFY has not yet gone both ways.

@@ -1,0 +1,68 @@
+//! What each phy has its own logic for, and random stimulus reaches too seldom.
+
+use sasx_protocol::smp::{Form, NegotiatedRate, PhyControl, PhyOperation, Request};
+use sasx_protocol::{Broadcast, Rate};
+
+use super::links::{expander, link_reset};
+use super::{Stimulus, random_address};
+use crate::scoreboard::Checked;
+
+impl Stimulus<'_> {
+    /// Every phy must be up, each in a port of its own.
+    pub fn every_phy(&mut self) -> Checked {
+        let mut phys = self.a_dozen_phys();
+        for &phy in &phys {
+            for &kind in Broadcast::ALL {
+                self.board.stutter_broadcast(phy, kind)?;
+                self.board.broadcast(phy, kind, 0)?;
+            }
+            self.every_rate_limit(phy)?;
+            self.disable_during_reset(phy)?;
+            let neighbour = expander(random_address(&mut self.random));
+            self.board.attach_and_break(phy, &neighbour)?;
+            self.board.read_registers(phy, 0)?;
+        }
+        // In both orders, so that each phy of a pair is once the later to join.
+        self.one_wide_port(&phys)?;
+        phys.reverse();
+        self.one_wide_port(&phys)
+    }
+
+    /// Ends at the limits that a reset gives.
+    fn every_rate_limit(&mut self, phy: u8) -> Checked {
+        for (least, most) in [(0x8, 0x8), (0x9, 0x9), (0xa, 0xa), (0xb, 0xb), (0x8, 0xb)] {
+            let mut control = PhyControl::default();
+            control.phy = phy;
+            (control.min_rate, control.max_rate) = (NegotiatedRate(least), NegotiatedRate(most));
+            self.request(Request::PhyControl(control))?;
+            self.request(Request::Discover { phy })?;
+        }
+        Ok(())
+    }
+
+    /// Leaves the phy enabled and down.
+    fn disable_during_reset(&mut self, phy: u8) -> Checked {
+        let mut disable = PhyControl::default();
+        (disable.phy, disable.operation) = (phy, PhyOperation::DISABLE);
+        // A phy refuses these when they come by its own link.
+        let asker = u8::from(phy == 0);
+        for request in [
+            link_reset(phy),
+            Request::PhyControl(disable),
+            link_reset(phy),
+        ] {
+            self.board.smp(asker, &request.encode(Form::Short), 0)?;
+            self.request(Request::Discover { phy })?;
+        }
+        Ok(())
+    }
+
+    /// No phy of the port may repeat a broadcast that another received.
+    fn one_wide_port(&mut self, phys: &[u8]) -> Checked {
+        let address = random_address(&mut self.random);
+        for &phy in phys {
+            self.attach_expander(phy, address, Rate::G12)?;
+        }
+        (phys.iter()).try_for_each(|&phy| self.board.broadcast(phy, Broadcast::Change, 0))
+    }
+}
