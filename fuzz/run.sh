@@ -13,7 +13,7 @@ version=0.13.2
 PATH=$PWD/build/tools/bin:$PATH
 if [ "$(cargo fuzz --version 2>/dev/null)" != "cargo-fuzz $version" ]; then
     echo "setup: installing cargo-fuzz $version in build/tools" >&2
-    cargo install cargo-fuzz --version "$version" --locked --root build/tools
+    cargo install cargo-fuzz --version "$version" --locked --debug --root build/tools
 fi
 
 for target; do

@@ -31,9 +31,13 @@ impl Stimulus<'_> {
     /// Ends at the limits that a reset gives.
     fn every_rate_limit(&mut self, phy: u8) -> Checked {
         for (least, most) in [(0x8, 0x8), (0x9, 0x9), (0xa, 0xa), (0xb, 0xb), (0x8, 0xb)] {
-            let mut control = PhyControl::default();
-            control.phy = phy;
-            (control.min_rate, control.max_rate) = (NegotiatedRate(least), NegotiatedRate(most));
+            let (min_rate, max_rate) = (NegotiatedRate(least), NegotiatedRate(most));
+            let control = PhyControl {
+                phy,
+                min_rate,
+                max_rate,
+                ..PhyControl::default()
+            };
             self.request(Request::PhyControl(control))?;
             self.request(Request::Discover { phy })?;
         }
