@@ -294,3 +294,15 @@ fn next_count(count: u16) -> u16 {
 fn previous_count(count: u16) -> u16 {
     if count > 1 { count - 1 } else { u16::MAX }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_count_steps_back_as_it_stepped_on() {
+        for count in 1..=u16::MAX {
+            assert_eq!(previous_count(next_count(count)), count);
+        }
+    }
+}

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use sasx_model::discover::Discoverer;
+use sasx_model::topology::Node;
 use sasx_model::{Domain, SmpTransport, TransportError};
-use sasx_protocol::Reject;
 use sasx_protocol::smp::{Form, NegotiatedRate, PhyControl, PhyOperation, Request, Response};
+use sasx_protocol::{Reject, SasAddress};
 
 use crate::support::{Net, options};
 
@@ -131,14 +132,17 @@ fn no_destination_from_a_configuring_expander_loses_nothing() {
 }
 
 fn hard_reset(net: &mut Net, from: &str, expander: &str, phy: u8) {
+    let (from, target) = (net.node(from), net.address(expander));
+    send_hard_reset(&mut net.domain, from, target, phy);
+}
+
+fn send_hard_reset(domain: &mut Domain, from: Node, target: SasAddress, phy: u8) {
     let request = PhyControl {
         phy,
         operation: PhyOperation::HARD_RESET,
         ..PhyControl::default()
     };
-    let (from, target) = (net.node(from), net.address(expander));
-    let response = net
-        .domain
+    let response = domain
         .initiator(from)
         .exchange(target, &Request::PhyControl(request).encode(Form::Long));
     assert!(matches!(
@@ -224,4 +228,51 @@ fn a_shelf_moved_to_another_port_is_found_despite_stale_entries() {
     assert_eq!((changes.added.len(), changes.removed.len()), (0, 0));
     assert_eq!((changes.cables.len(), changes.tables.len()), (2, 4));
     net.assert_sound(&after);
+}
+
+#[test]
+fn a_drive_seen_only_by_an_abandoned_pass_outlasts_its_reset() {
+    let mut net = Net::new("e 3", "h e:0; h2 e:1; e:2 d")
+        .with(options(|options| options.patience = Duration::ZERO));
+    let (h2, e) = (net.node("h2"), net.address("e"));
+    let found = net.run_through(|call| {
+        if call.number == 2 {
+            send_hard_reset(call.domain, h2, e, 2);
+        }
+        call.forward()
+    });
+    assert_eq!((found.restarts, net.seen(&found).as_str()), (1, "e h2 d"));
+}
+
+#[test]
+fn a_remembered_expander_hangs_from_the_link_that_is_in_reset() {
+    let mut net = Net::new(
+        "r 4 table=1-2; a 2 subtractive=0 table=1; b 2 subtractive=0 table=1; x 2 subtractive=0-1",
+        "h r:0; h2 r:3; r:1 a:0; r:2 b:0; a:1 x:0; b:1 x:1",
+    )
+    .with(options(|options| options.patience = Duration::ZERO));
+    assert_eq!(net.run().expanders[3].parent, Some(net.address("a")));
+    net.pull("a", 1);
+    hard_reset(&mut net, "h2", "b", 1);
+    let x = &net.run().expanders[3];
+    assert_eq!((x.remembered, x.parent), (true, Some(net.address("b"))));
+}
+
+#[test]
+fn a_pass_whose_write_came_too_late_is_not_finished() {
+    let mut net = Net::new(
+        "r 3 table=1; n 2 subtractive=0",
+        "h r:0; r:1 n:0; n:1 d; r:2 d2",
+    );
+    let (end, mut sent) = (net.end("r", 2), Vec::new());
+    let is_write = |request: &Request| matches!(request, Request::ConfigureRoute { .. });
+    net.run_through(|call| {
+        if is_write(&call.request) {
+            call.domain.pull(end);
+        }
+        sent.push(call.request);
+        call.forward()
+    });
+    let refused = sent.iter().position(is_write).unwrap();
+    assert_eq!(sent[refused + 1], Request::ReportGeneral);
 }

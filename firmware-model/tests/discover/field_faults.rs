@@ -293,6 +293,12 @@ fn a_drive_in_spin_up_hold_is_released() {
 }
 
 #[test]
+fn no_phy_is_touched_unless_that_is_asked_for() {
+    let found = shelf("sas2", "", "e:0 cold").run();
+    assert!(!found.requests.contains_key(&Function::PHY_CONTROL));
+}
+
+#[test]
 fn a_drive_that_never_comes_up_is_reset_twice_and_no_more() {
     let mut net = shelf("sas2", "", "e:0 cold").with(with_phy_control());
     let e = net.address("e");

@@ -1,5 +1,6 @@
 //! Which address goes at which index.
 
+use sasx_model::TransportError;
 use sasx_model::discover::{self, Options};
 use sasx_protocol::smp::{Function, FunctionResult, Request, RouteEntry};
 
@@ -220,4 +221,30 @@ fn the_recorded_requests_are_the_counted_ones() {
         (sent[0].source, sent[0].target),
         (net.address("h"), net.address("r"))
     );
+}
+
+#[test]
+fn a_silent_expander_does_not_hold_up_the_entries_after_it() {
+    let mut net = Net::new(
+        "r 2 table=1; n 3 subtractive=0 table=1-2; a 1 subtractive=0; b 2 subtractive=0 table=1; leaf 2 subtractive=0",
+        "h r:0; r:1 n:0; n:1 a:0; n:2 b:0; b:1 leaf:0; leaf:1 d",
+    );
+    let a = net.address("a");
+    let found = net.run_through(|call| match call.target == a {
+        true => Err(TransportError::TimedOut),
+        false => call.forward(),
+    });
+    assert_eq!(net.table(&found, "r", 1), "a b leaf d");
+    assert_eq!(found.restarts, 0);
+}
+
+#[test]
+fn a_table_lists_nothing_beyond_a_subtractive_phy() {
+    let mut net = Net::new(
+        "r 2 table=1; n 2 subtractive=0-1; x 2 subtractive=0",
+        "h r:0; r:1 n:0; n:1 x:0; x:1 d",
+    );
+    let found = net.run();
+    assert_eq!(net.seen(&found), "r n x d");
+    assert_eq!(net.table(&found, "r", 1), "x");
 }

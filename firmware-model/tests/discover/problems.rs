@@ -204,3 +204,61 @@ fn a_failed_transport_ends_the_run_at_once() {
     });
     assert_eq!(result.unwrap_err(), unplugged);
 }
+
+#[test]
+fn a_cable_onto_a_direct_phy_is_named_from_that_end() {
+    assert_eq!(
+        problems("r 2 table=1; n 1", "h r:0; r:1 n:0"),
+        [
+            "expander-on-direct-phy: the cable from n:0 to r:1 puts an expander on a direct phy of n, which routes to nothing beyond it"
+        ]
+    );
+}
+
+#[test]
+fn a_loop_far_from_the_host_names_its_own_members_alone() {
+    let found = problems(
+        "r 2 table=1; a 3 subtractive=0 table=1-2; b 2 subtractive=0 table=1; c 2 subtractive=0 table=1",
+        "h r:0; r:1 a:0; a:1 b:0; a:2 c:0; b:1 c:1",
+    );
+    assert_eq!(
+        found[1],
+        "loop: the cable from b:1 to c:1 closes a loop through b, a, c"
+    );
+}
+
+#[test]
+fn only_subtractive_cables_to_expanders_are_said_to_diverge() {
+    let found = problems(
+        "e 4 subtractive=0-2 table=3; a 2 table=0 subtractive=1; b 1 table=0",
+        "h e:0; e:1 a:0; e:2 b:0; e:3 a:1",
+    );
+    assert_eq!(
+        found[0],
+        "diverging-subtractive: subtractive phys must all lead to one expander, but e:1 leads to a:0 and e:2 leads to b:0"
+    );
+}
+
+#[test]
+fn each_port_overflows_once() {
+    let mut found = problems(
+        "r 5 table=1-4 route_indexes=1; a 4 subtractive=0-1; b 4 subtractive=0-1",
+        "h r:0; r:1-2 a:0-1; r:3-4 b:0-1; a:3 da; b:3 db",
+    );
+    found.retain(|problem| problem.starts_with("route-table-overflow"));
+    assert_eq!(
+        found,
+        [
+            "route-table-overflow: r:1-2 needs 2 route entries a phy and has 1; unreachable: da",
+            "route-table-overflow: r:3-4 needs 2 route entries a phy and has 1; unreachable: db",
+        ]
+    );
+}
+
+#[test]
+fn a_host_with_no_cable_is_no_domain_of_its_own() {
+    assert_eq!(
+        problems("e 1", "h e:0; h2"),
+        ["unreachable: some of the topology has no path of cables to h; unreachable: h2"]
+    );
+}

@@ -79,3 +79,32 @@ fn a_host_reports_the_overflow_of_a_self_configuring_table() {
         "route-table-overflow: s:1 needs 2 route entries a phy and has 1; unreachable: d2"
     );
 }
+
+#[test]
+fn firmware_looks_only_behind_its_table_phys_and_reports_nothing() {
+    let mut net = Net::new(
+        "s 2 subtractive=0 table=1 self_configuring; up 2 table=1; n 2",
+        "h up:0; up:1 s:0; s:1 n:0; n:1 d",
+    );
+    let found = Discoverer::default()
+        .run_firmware(&mut net.domain.firmware(0))
+        .unwrap();
+    assert_eq!(
+        net.names(found.expanders.iter().map(|it| it.address)),
+        "s n"
+    );
+    assert_eq!(net.problems(&found), [""; 0]);
+}
+
+#[test]
+fn firmware_goes_by_each_expanders_own_table_size() {
+    let mut net = Net::new(
+        "s 2 table=1 route_indexes=3 self_configuring; n 2 subtractive=0 table=1 route_indexes=5",
+        "h s:0; s:1 n:0",
+    );
+    let found = Discoverer::default()
+        .run_firmware(&mut net.domain.firmware(0))
+        .unwrap();
+    let capacities: Vec<_> = found.tables().map(|table| table.capacity).collect();
+    assert_eq!(capacities, [3, 5]);
+}

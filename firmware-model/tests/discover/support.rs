@@ -16,6 +16,11 @@ use sasx_protocol::{Protocol, Rate, SasAddress};
 /// starts with `h`, a SATA drive with `sata`, one in spin-up hold with `cold`, or else a disk. A
 /// name alone is a device with no cable.
 pub fn topology(expanders: &str, links: &str) -> Topology {
+    with_events(expanders, links, "")
+}
+
+/// The same, with `events` as TOML.
+pub fn with_events(expanders: &str, links: &str, events: &str) -> Topology {
     let mut names: Vec<&str> = Vec::new();
     let mut text = String::new();
     let header = |table: &str, name: &str, number: usize| {
@@ -59,7 +64,7 @@ pub fn topology(expanders: &str, links: &str) -> Topology {
             );
         }
     }
-    Topology::parse("test", &text).unwrap()
+    Topology::parse("test", &(text + events)).unwrap()
 }
 
 fn items(list: &str) -> impl Iterator<Item = Vec<&str>> {

@@ -8,7 +8,7 @@ use sasx_model::discover::{Discoverer, Discovery, Options, ProblemKind};
 use sasx_model::topology::Node;
 use sasx_model::{Attached, Domain, SmpTransport, TransportError};
 use sasx_protocol::SasAddress;
-use sasx_protocol::smp::Function;
+use sasx_protocol::smp::{Function, FunctionResult, Request};
 
 use crate::support::{Net, all_tables, seeded, unoptimized};
 
@@ -44,6 +44,22 @@ fn a_second_host_finds_nothing_to_write() {
     net.configure("h2", Options::default());
     let found = net.run();
     assert!(found.optimized && !found.requests.contains_key(&Function::CONFIGURE_ROUTE));
+}
+
+#[test]
+fn a_host_that_does_not_optimize_writes_a_lost_entry_again() {
+    let (mut net, mut lost) = (two_hosts().with(unoptimized()), false);
+    let last = net.address("db");
+    let found = net.run_through(|call| match call.request {
+        Request::ConfigureRoute { entry, .. }
+            if entry.address == last && !std::mem::replace(&mut lost, true) =>
+        {
+            call.refuse(FunctionResult::ACCEPTED)
+        }
+        _ => call.forward(),
+    });
+    assert_eq!(found.restarts, 1);
+    net.assert_sound(&found);
 }
 
 /// The domain, and whose turn it is.
