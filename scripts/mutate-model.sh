@@ -35,6 +35,6 @@ mkdir -p "build/mutants/$part"
 ulimit -v $((6 * 1024 * 1024))
 # The quick tests catch most faults, so only the others meet the slow ones. Status 2 is a missed
 # fault, and 3 a hang.
-mutate --minimum-test-timeout 5 "$@" -- -- --skip random --skip interleaved || [[ $? == [23] ]]
+mutate --minimum-test-timeout 5 "$@" -- -- --skip random --skip interleaved --skip endless || [[ $? == [23] ]]
 mutate --iterate --cargo-arg --lib "$@" || [ $? = 3 ]
 [ ! -s "build/mutants/$part/mutants.out/missed.txt" ]

@@ -5,7 +5,9 @@ use std::time::Duration;
 use sasx_model::discover::Discoverer;
 use sasx_model::topology::Node;
 use sasx_model::{Domain, SmpTransport, TransportError};
-use sasx_protocol::smp::{Form, NegotiatedRate, PhyControl, PhyOperation, Request, Response};
+use sasx_protocol::smp::{
+    Form, Function, NegotiatedRate, PhyControl, PhyOperation, Request, Response,
+};
 use sasx_protocol::{Reject, SasAddress};
 
 use crate::support::{Net, options};
@@ -92,6 +94,10 @@ fn a_configuring_expander_is_waited_for() {
         call.forward()
     });
     assert!(net.domain.now() >= Duration::from_secs(2));
+    assert!(
+        found.requests[&Function::REPORT_GENERAL] < 50,
+        "the polls slow down"
+    );
     net.assert_sound(&found);
 }
 

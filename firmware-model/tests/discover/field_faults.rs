@@ -328,6 +328,28 @@ fn a_drive_that_never_comes_up_is_reset_twice_and_no_more() {
 }
 
 #[test]
+fn a_reset_in_progress_earns_a_faulty_drive_no_more_tries() {
+    let mut net = Net::new("e 2", "h e:0").with(options(|options| {
+        (options.phy_control, options.patience) = (true, Duration::ZERO)
+    }));
+    let (held, resetting) = (
+        NegotiatedRate::SPINUP_HOLD,
+        NegotiatedRate::RESET_IN_PROGRESS,
+    );
+    let resets = [held, resetting, held].map(|state| {
+        let found = net.run_through(|call| {
+            call.with_phys(|_, info| {
+                if info.phy == 1 {
+                    info.negotiated_rate = state;
+                }
+            })
+        });
+        found.adjustments.len()
+    });
+    assert_eq!(resets, [2, 0, 0]);
+}
+
+#[test]
 fn a_child_that_fails_midway_leaves_nothing_behind() {
     for good_requests in 0..6 {
         let mut net = chain();

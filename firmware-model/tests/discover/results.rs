@@ -72,3 +72,17 @@ fn a_pulled_disk_is_announced_by_its_expander_and_is_no_change_of_cables() {
     assert_eq!(net.names(changes.removed), "d");
     assert_eq!(net.names(changes.announced_by), "n");
 }
+
+#[test]
+fn an_initiator_port_of_any_one_protocol_makes_an_initiator() {
+    for ports in 0..8 {
+        let found = Net::new("e 2", "h e:0; e:1 d").run_through(|call| {
+            call.with_phys(|_, info| {
+                info.attached_ssp_initiator = ports & 1 != 0;
+                info.attached_stp_initiator = ports & 2 != 0;
+                info.attached_smp_initiator = ports & 4 != 0;
+            })
+        });
+        assert_eq!(found.neighbours().last().unwrap().initiator, ports != 0);
+    }
+}

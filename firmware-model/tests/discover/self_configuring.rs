@@ -1,7 +1,7 @@
 //! Expanders that run the process themselves.
 
 use sasx_model::discover::{Discoverer, Options};
-use sasx_protocol::smp::Function;
+use sasx_protocol::smp::{Function, FunctionResult, Request};
 
 use crate::support::{Net, unoptimized};
 
@@ -107,4 +107,32 @@ fn firmware_goes_by_each_expanders_own_table_size() {
         .unwrap();
     let capacities: Vec<_> = found.tables().map(|table| table.capacity).collect();
     assert_eq!(capacities, [3, 5]);
+}
+
+#[test]
+fn a_table_that_its_expander_will_not_show_is_no_problem() {
+    let mut net = Net::new(
+        "s 2 table=1 self_configuring; n 2 subtractive=0",
+        "h s:0; s:1 n:0; n:1 d",
+    );
+    net.configure("h", Options::default());
+    let found = net.run_through(|call| match call.request {
+        Request::ReportRoute { .. } => call.refuse(FunctionResult::FAILED),
+        _ => call.forward(),
+    });
+    assert_eq!(found.tables().count(), 0);
+    net.assert_sound(&found);
+}
+
+#[test]
+fn a_table_to_table_link_that_one_end_supports_is_no_excuse() {
+    let mut net = Net::new(
+        "r 2 table=1; a 2 subtractive=0 table=1 self_configuring; b 2 table=0",
+        "h r:0; r:1 a:0; a:1 b:0; b:1 d",
+    );
+    let found = net.configure("h", Options::default());
+    assert_eq!(
+        net.problems(&found)[1],
+        "unreachable: r lacks routes over the cable from r:1 to a:0; unreachable: d"
+    );
 }

@@ -17,11 +17,12 @@ fn a_passing_failure_gets_four_tries_with_growing_pauses() {
     ] {
         let mut net = Net::new("e 1", "h e:0").with(options(|options| options.max_restarts = 0));
         let mut micros = Vec::new();
-        net.run_through(|call| {
+        let found = net.run_through(|call| {
             micros.push(call.domain.now().as_micros());
             Err(TransportError::Rejected(reject))
         });
         assert_eq!(micros, wanted);
+        assert!(net.problems(&found)[0].contains("from h:0 to e:0 does not answer"));
     }
 }
 
@@ -39,6 +40,35 @@ fn an_answer_about_another_entry_is_not_believed() {
         net.problems(&found)[0],
         "inconsistent-tables: the table of r:1 could not be filled: its response does not answer the request"
     );
+}
+
+#[test]
+fn an_answer_about_another_phy_is_not_believed() {
+    let mut net = Net::new("e 2 kind=edge", "h e:0; e:1 d");
+    let found = net.run_through(|call| call.with_phys(|_, info| info.phy = 0));
+    assert!(net.problems(&found)[0].contains("its response does not answer the request"));
+}
+
+#[test]
+fn a_list_asks_for_the_phys_that_are_left() {
+    let mut queries = Vec::new();
+    Net::new("e 50", "h e:0").run_through(|call| {
+        if let Request::DiscoverList(query) = call.request {
+            queries.push((query.starting_phy, query.max_descriptors));
+        }
+        call.forward()
+    });
+    assert_eq!(queries, [(0, 50), (40, 10)]);
+}
+
+#[test]
+fn a_list_that_gets_no_answer_is_not_tried_again_phy_by_phy() {
+    let found = Net::new("e 2", "h e:0").run_through(|call| match call.request {
+        Request::DiscoverList(_) => Err(TransportError::TimedOut),
+        Request::Discover { .. } => panic!("DISCOVER after silence"),
+        _ => call.forward(),
+    });
+    assert_eq!(found.expanders, []);
 }
 
 #[test]

@@ -62,6 +62,21 @@ fn a_host_that_does_not_optimize_writes_a_lost_entry_again() {
     net.assert_sound(&found);
 }
 
+#[test]
+fn a_table_that_cannot_be_written_is_shown_as_the_other_host_left_it() {
+    let mut net = Net::new("r 2 table=1; n 2 subtractive=0", "h r:0; r:1 n:0; n:1 d");
+    net.configure("h", unoptimized());
+    let found = net.run_through(|call| match call.request {
+        Request::ConfigureRoute { .. } => call.refuse(FunctionResult::FAILED),
+        _ => call.forward(),
+    });
+    assert_eq!(net.table(&found, "r", 1), "- d");
+    assert_eq!(
+        net.problems(&found),
+        ["inconsistent-tables: the table of r:1 could not be filled: SMP FUNCTION FAILED"]
+    );
+}
+
 /// The domain, and whose turn it is.
 struct Shared {
     domain: Domain,
