@@ -36,5 +36,8 @@ ulimit -v $((6 * 1024 * 1024))
 # The quick tests catch most faults, so only the others meet the slow ones. Status 2 is a missed
 # fault, and 3 a hang.
 mutate --minimum-test-timeout 5 "$@" -- -- --skip random --skip interleaved --skip endless || [[ $? == [23] ]]
+results=build/mutants/$part/mutants.out
+# A hang counts as caught, and is not waited for again.
+cat "$results/timeout.txt" >>"$results/caught.txt"
 mutate --iterate --cargo-arg --lib "$@" || [ $? = 3 ]
-[ ! -s "build/mutants/$part/mutants.out/missed.txt" ]
+[ ! -s "$results/missed.txt" ]
