@@ -28,6 +28,9 @@ pub enum SynthError {
         /// The file with all that it printed.
         log: PathBuf,
     },
+    /// The placer stopped making progress. This is its log.
+    #[error("the placer is stuck; try another --seed, or --area-only\nIts log is {}", .0.display())]
+    Stuck(PathBuf),
     /// The work folder holds files of the user's.
     #[error("{} was not written by sasx synth; choose a new or empty folder", .0.display())]
     NotOurs(PathBuf),

@@ -4,19 +4,19 @@ mod chip;
 mod error;
 mod folder;
 mod job;
+mod place;
+mod ram_row;
 mod report;
+mod stall;
 mod tools;
 
-use std::io;
 use std::path::Path;
 
-use chip::BackEnd;
 pub(crate) use chip::{Chip, Family};
 pub use error::SynthError;
 use folder::Folder;
 pub use job::Job;
 pub use report::{PathStep, Report};
-use tools::Program;
 
 pub(crate) const VIVADO_SCRIPT: &str = "vivado.tcl";
 /// Every file that a tool writes, but for the bitstream.
@@ -132,55 +132,5 @@ impl Job {
              tee -q -o cells.json stat -json -top {top}\n\
              write_json netlist.json\n"
         )
-    }
-
-    fn place_and_route(
-        &self,
-        router: &Program,
-        back_end: &BackEnd,
-        folder: &Folder,
-        depth: Depth,
-        report: &mut Report,
-        progress: &mut dyn FnMut(Progress),
-    ) -> Result<(), SynthError> {
-        let mut arguments = format!(
-            "{} {} --json netlist.json --freq {} --seed {} --timing-allow-fail",
-            self.chip.arguments, back_end.router_arguments, self.mhz, self.seed
-        );
-        if let Some(constraints) = &self.constraints {
-            arguments += &format!(" {} {constraints}", back_end.constraints_option);
-        }
-        arguments += &match (depth, &self.constraints) {
-            (Depth::Full, None) => " --report timing.json".into(),
-            (Depth::Full, _) => format!(
-                " --report timing.json {} routed.txt",
-                back_end.routed_option
-            ),
-            _ => " --pack-only".into(),
-        };
-
-        progress(Progress::Step("Packing"));
-        let ran = router.run(&folder.path, &arguments, "nextpnr.log", |line| {
-            report.note_utilisation(line);
-            progress(match line {
-                _ if line.starts_with("Info: Creating initial") => Progress::Step("Placing"),
-                "Info: Routing.." => Progress::Step("Routing"),
-                _ => Progress::Line(line),
-            });
-        });
-        if !report.shortages.is_empty() {
-            return Ok(());
-        }
-        ran?;
-        if depth == Depth::Full {
-            report.note_timing(folder.read_json("timing.json")?);
-        }
-        if report.lut4.is_none() || (depth == Depth::Full && report.fmax_mhz.is_none()) {
-            let log = folder.path.join("nextpnr.log");
-            let cause =
-                io::Error::other("this version of nextpnr gave no figures that sasx can read");
-            return Err(SynthError::at(&log)(cause));
-        }
-        Ok(())
     }
 }

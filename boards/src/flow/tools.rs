@@ -53,6 +53,12 @@ impl Tool {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    Finished,
+    Stopped,
+}
+
 pub(super) struct Program(PathBuf);
 
 impl Program {
@@ -66,6 +72,21 @@ impl Program {
         log: &str,
         mut watch: impl FnMut(&str),
     ) -> Result<(), SynthError> {
+        let never = |line: &str| {
+            watch(line);
+            false
+        };
+        self.run_until(folder, arguments, log, never).map(drop)
+    }
+
+    /// Like [`Program::run`], but stops it at the first line of which `give_up` is true.
+    pub fn run_until(
+        &self,
+        folder: &Path,
+        arguments: &str,
+        log: &str,
+        mut give_up: impl FnMut(&str) -> bool,
+    ) -> Result<Ending, SynthError> {
         let log = folder.join(log);
         let mut file = File::create(&log).map_err(SynthError::at(&log))?;
         let (printed, pipe) = io::pipe().map_err(SynthError::at(&self.0))?;
@@ -82,19 +103,23 @@ impl Program {
             .map_err(SynthError::at(&self.0))?;
 
         let mut logged = writeln!(file, "$ {} {arguments}", self.0.display());
-        let mut cause = None;
+        let (mut cause, mut ending) = (None, Ending::Finished);
         for line in BufReader::new(printed).split(b'\n').map_while(Result::ok) {
             let line = String::from_utf8_lossy(&line);
             logged = logged.and_then(|()| writeln!(file, "{line}"));
             if line.contains("ERROR") {
                 cause.get_or_insert_with(|| line.to_string());
             }
-            watch(&line);
+            if give_up(&line) {
+                child.kill().map_err(SynthError::at(&self.0))?;
+                ending = Ending::Stopped;
+                break;
+            }
         }
         let status = child.wait().map_err(SynthError::at(&self.0))?;
         logged.map_err(SynthError::at(&log))?;
-        if status.success() {
-            return Ok(());
+        if status.success() || ending == Ending::Stopped {
+            return Ok(ending);
         }
         Err(SynthError::Tool {
             tool: self.0.display().to_string(),
