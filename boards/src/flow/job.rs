@@ -21,6 +21,8 @@ pub struct Job {
     pub(crate) top: String,
     /// Names and texts: the Verilog, then whatever else goes into the work folder.
     pub(crate) files: Vec<(String, String)>,
+    /// A module to synthesize once, however many instances it has.
+    pub(crate) repeated_module: Option<&'static str>,
     /// The file of pin constraints, if the design is for a board.
     pub(crate) constraints: Option<String>,
     /// The command that loads it, less the path of the bitstream or of Vivado's script.
@@ -43,7 +45,11 @@ impl Job {
     /// A plain parallel CAM with as many entries: the baseline for [`Job::lookup`].
     pub fn cam(config: &Config) -> Self {
         let top = CamAlone::new(config.shape(), config.phys());
-        Self::measured("cam", "A parallel CAM", config, &top)
+        Self {
+            // Flat, the large ones would take Yosys hours, and more memory than WebAssembly has.
+            repeated_module: Some("sasx_cam_row"),
+            ..Self::measured("cam", "A parallel CAM", config, &top)
+        }
     }
 
     fn measured(name: &str, title: &str, config: &Config, top: &dyn Block) -> Self {
@@ -77,6 +83,7 @@ impl Job {
             seed: 1,
             top: top.trim_end_matches(".v").into(),
             files,
+            repeated_module: None,
             constraints: None,
             loader: "",
         }

@@ -1,5 +1,6 @@
 //! From RustHDL to figures and a bitstream, through Yosys and nextpnr.
 
+mod cells;
 mod chip;
 mod error;
 mod folder;
@@ -87,15 +88,13 @@ impl Job {
             progress(Progress::Step("Synthesizing"));
             let watch = |line: &str| progress(Progress::Line(line));
             yosys.run(&folder.path, "-s synth.ys", "yosys.log", watch)?;
-            if back_end.is_none() {
-                report.note_cells(&folder.read_json("cells.json")?);
-            }
+            report.note_cells(&folder.read_json("cells.json")?);
         }
         let Some(back_end) = back_end else {
             report.load = Some(self.load_command(&folder.path.join(VIVADO_SCRIPT)));
             return Ok(report);
         };
-        if let Some(router) = router {
+        if let Some(router) = router.filter(|_| !report.failed()) {
             self.place_and_route(&router, &back_end, &folder, depth, &mut report, progress)?;
         }
         if let Some(packer) = packer.filter(|_| !report.failed()) {
@@ -119,9 +118,11 @@ impl Job {
     fn yosys_script(&self) -> String {
         let verilog = self.files.iter().filter(|(name, _)| name.ends_with(".v"));
         let reads: String = (verilog.map(|(name, _)| format!("read_verilog {name}\n"))).collect();
+        let keep = |module| format!("setattr -mod -set keep_hierarchy 1 {module}\n");
+        let kept = self.repeated_module.map(keep).unwrap_or_default();
         let (synthesis, top) = (self.chip.family.synthesis(&self.top), &self.top);
         format!(
-            "{reads}{synthesis}\n\
+            "{reads}{kept}{synthesis}\n\
              # Cells are named after what they drive, so that a critical path can be read.\n\
              rename -wire\n\
              # Older versions of nextpnr do not know these.\n\

@@ -5,8 +5,8 @@ use std::{io, mem};
 use super::chip::{BackEnd, Chip};
 use super::folder::Folder;
 use super::ram_row::line_up_largest_memory;
-use super::stall::Stall;
-use super::tools::{Ending, Program};
+use super::stall::{Stall, StallWatch};
+use super::tools::Program;
 use super::{Depth, Job, Progress, Report, SynthError};
 
 const LOG: &str = "nextpnr.log";
@@ -27,17 +27,23 @@ impl Job {
         let mut rams_can_be_lined_up = self.chip.part == Chip::REFERENCE.part;
         loop {
             progress(Progress::Step("Packing"));
-            let mut stall = Stall::default();
-            let ending = router.run_until(&folder.path, &arguments, LOG, |line| {
+            let mut watch = StallWatch::default();
+            let stall = router.run_until(&folder.path, &arguments, LOG, |line| {
                 report.note_utilisation(line);
                 progress(progress_of(line));
-                stall.shown_by(line)
+                watch.stall_shown_by(line)
             });
             if !report.shortages.is_empty() {
                 return Ok(());
             }
-            if ending? == Ending::Finished {
-                break;
+            match stall? {
+                None => break,
+                Some(Stall::Routing { arcs_left }) => {
+                    let shortage = format!("the router finds no wires for {arcs_left} arcs");
+                    report.shortages.push(shortage);
+                    return Ok(());
+                }
+                Some(Stall::Placing) => {}
             }
             if !mem::take(&mut rams_can_be_lined_up) {
                 return Err(SynthError::Stuck(log));

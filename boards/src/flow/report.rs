@@ -7,7 +7,13 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::Job;
+use super::cells::Statistics;
 use super::chip::Family;
+
+/// In LUT4 sites.
+const LARGEST_ECP5: u64 = 83_640;
+/// nextpnr counts more exactly than Yosys, but needs memory for every cell of a hopeless design.
+const MOST_SITES_TO_PACK: u64 = 2 * LARGEST_ECP5;
 
 /// The result of a run. A figure is absent if the run ended before the step that gives it.
 #[derive(Clone, Debug, Serialize)]
@@ -88,17 +94,6 @@ struct Pin {
     port: String,
 }
 
-/// The file that Yosys's `stat -json` writes.
-#[derive(Deserialize)]
-pub(super) struct Statistics {
-    design: Cells,
-}
-
-#[derive(Deserialize)]
-struct Cells {
-    num_cells_by_type: BTreeMap<String, u64>,
-}
-
 impl Report {
     pub(super) fn new(job: &Job, folder: PathBuf) -> Self {
         Self {
@@ -173,19 +168,27 @@ impl Report {
         }
     }
 
-    /// Counts the cells of a Xilinx netlist, which no open tool here packs.
-    pub(super) fn note_cells(&mut self, statistics: &Statistics) {
-        let count = |weights: &[(&str, u64)]| {
-            let cells = statistics.design.num_cells_by_type.iter();
-            let weigh = |(cell, count): (&String, &u64)| {
-                let weight = weights.iter().find(|(prefix, _)| cell.starts_with(prefix));
-                weight.map_or(0, |(_, weight)| weight * count)
-            };
-            Some(cells.map(weigh).sum())
-        };
-        self.lut6 = count(&[("LUT", 1), ("SRL", 1), ("RAMB", 0), ("RAM", 4)]);
-        self.flip_flops = count(&[("FD", 1)]);
-        self.block_rams = count(&[("RAMB18", 1), ("RAMB36", 2)]);
+    /// Takes the area from Yosys, if no open tool can pack the design.
+    pub(super) fn note_cells(&mut self, cells: &Statistics) {
+        match self.family {
+            Family::Artix7 => {
+                self.lut6 = Some(cells.weigh(&[("LUT", 1), ("SRL", 1), ("RAMB", 0), ("RAM", 4)]));
+                self.flip_flops = Some(cells.weigh(&[("FD", 1)]));
+                self.block_rams = Some(cells.weigh(&[("RAMB18", 1), ("RAMB36", 2)]));
+            }
+            Family::Ecp5 => {
+                let sites = cells.weigh(&[("LUT4", 1), ("CCU2C", 2), ("TRELLIS_DPR16X4", 6)]);
+                if sites > MOST_SITES_TO_PACK {
+                    self.lut4 = Some(sites);
+                    self.flip_flops = Some(cells.weigh(&[("TRELLIS_FF", 1)]));
+                    self.block_rams = Some(cells.weigh(&[("DP16KD", 1)]));
+                    self.shortages.push(format!(
+                        "{sites} LUT4 sites before packing, and no ECP5 has over {LARGEST_ECP5}"
+                    ));
+                }
+            }
+            Family::Ice40 => {}
+        }
     }
 
     fn write_path(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -53,12 +53,6 @@ impl Tool {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ending {
-    Finished,
-    Stopped,
-}
-
 pub(super) struct Program(PathBuf);
 
 impl Program {
@@ -74,19 +68,19 @@ impl Program {
     ) -> Result<(), SynthError> {
         let never = |line: &str| {
             watch(line);
-            false
+            None::<()>
         };
         self.run_until(folder, arguments, log, never).map(drop)
     }
 
-    /// Like [`Program::run`], but stops it at the first line of which `give_up` is true.
-    pub fn run_until(
+    /// Like [`Program::run`], but stops it at the first line in which `give_up` finds a reason to.
+    pub fn run_until<Reason>(
         &self,
         folder: &Path,
         arguments: &str,
         log: &str,
-        mut give_up: impl FnMut(&str) -> bool,
-    ) -> Result<Ending, SynthError> {
+        mut give_up: impl FnMut(&str) -> Option<Reason>,
+    ) -> Result<Option<Reason>, SynthError> {
         let log = folder.join(log);
         let mut file = File::create(&log).map_err(SynthError::at(&log))?;
         let (printed, pipe) = io::pipe().map_err(SynthError::at(&self.0))?;
@@ -103,23 +97,23 @@ impl Program {
             .map_err(SynthError::at(&self.0))?;
 
         let mut logged = writeln!(file, "$ {} {arguments}", self.0.display());
-        let (mut cause, mut ending) = (None, Ending::Finished);
+        let (mut cause, mut reason) = (None, None);
         for line in BufReader::new(printed).split(b'\n').map_while(Result::ok) {
             let line = String::from_utf8_lossy(&line);
             logged = logged.and_then(|()| writeln!(file, "{line}"));
             if line.contains("ERROR") {
                 cause.get_or_insert_with(|| line.to_string());
             }
-            if give_up(&line) {
+            reason = give_up(&line);
+            if reason.is_some() {
                 child.kill().map_err(SynthError::at(&self.0))?;
-                ending = Ending::Stopped;
                 break;
             }
         }
         let status = child.wait().map_err(SynthError::at(&self.0))?;
         logged.map_err(SynthError::at(&log))?;
-        if status.success() || ending == Ending::Stopped {
-            return Ok(ending);
+        if status.success() || reason.is_some() {
+            return Ok(reason);
         }
         Err(SynthError::Tool {
             tool: self.0.display().to_string(),

@@ -47,6 +47,10 @@ fn an_unknown_board_gets_the_list() {
 
 /// A run whose placer never ends unless the netlist holds `cure`, and the netlist's cells after it.
 fn with_stuck_placer(design: &str, cure: &str) -> (Run, serde_json::Value) {
+    with_stand_ins(design, &[("CURE", cure)])
+}
+
+fn with_stand_ins(design: &str, settings: &[(&str, &str)]) -> (Run, serde_json::Value) {
     let folder = tempfile::tempdir().unwrap();
     let scripts = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli");
     for (tool, script) in [
@@ -59,14 +63,15 @@ fn with_stuck_placer(design: &str, cure: &str) -> (Run, serde_json::Value) {
     let path = format!("{}:{}", folder.path().display(), env::var("PATH").unwrap());
     let mut synth = command(&["synth", design, "--out", "out"]);
     synth.current_dir(folder.path()).env("PATH", path);
-    let run = synth.env("CURE", cure).output().unwrap().into();
+    synth.envs(settings.iter().copied());
+    let run = synth.output().unwrap().into();
     let netlist = fs::read(folder.path().join("out/netlist.json")).unwrap();
     let netlist: serde_json::Value = serde_json::from_slice(&netlist).unwrap();
     (run, netlist["modules"]["top"]["cells"].clone())
 }
 
 #[test]
-fn a_slow_placer_is_left_to_finish() {
+fn a_slow_placer_and_a_slow_router_are_left_to_finish() {
     let (run, cells) = with_stuck_placer("--lookup", "DP16KD");
     assert!(run.exits(0).prints("200.00").stderr.contains("Placing"));
     assert!(!cells.to_string().contains("BEL"));
@@ -87,4 +92,18 @@ fn a_placer_that_stays_stuck_is_an_error() {
         let (run, _) = with_stuck_placer(design, cure);
         run.refuses("the placer is stuck; try");
     }
+}
+
+#[test]
+fn a_router_that_gains_no_ground_means_that_the_design_does_not_fit() {
+    let (run, _) = with_stand_ins("--lookup", &[("CURE", "DP16KD"), ("ARCS_LEFT", "4321")]);
+    run.exits(1)
+        .prints("It does not fit: the router finds no wires for 4321 arcs");
+}
+
+#[test]
+fn a_design_far_too_large_to_pack_gets_its_area_from_yosys() {
+    let (run, _) = with_stand_ins("--lookup", &[("CURE", "DP16KD"), ("LUTS", "1000000")]);
+    let run = run.exits(1).prints("It does not fit: 1000020 LUT4 sites");
+    assert!(!run.stderr.contains("Packing"));
 }

@@ -49,6 +49,9 @@ hardware! {
         address: Vec<DataReg<Bits<64>>> = many(shape.indexes, DataReg::default),
         enabled: Vec<Reg<Bit>> = many(shape.indexes, Reg::default),
         hit: Vec<DataReg<Bit>> = many(shape.indexes, DataReg::default),
+        /// Hits are gathered by groups: one long chain of ORs overflows Yosys's stack.
+        padded: Vec<Signal<Local, Bit>> = many(shape.indexes.next_multiple_of(64), Signal::default),
+        groups: Vec<Bus<Local>> = many(shape.indexes.div_ceil(64), || Bus::new(64)),
         any_hit: Signal<Local, Bit>,
         result: DataReg<Bit>,
     }
@@ -57,14 +60,25 @@ hardware! {
 impl Logic for CamRow {
     #[hdl_gen]
     fn update(&mut self) {
-        self.any_hit.next = false;
         for i in 0..self.address.len() {
             if self.write.val() && self.index.val().index() == i {
                 self.address[i].next = self.new_address.val();
                 self.enabled[i].next = self.new_enable.val();
             }
             self.hit[i].next = self.enabled[i].val() && self.address[i].val() == self.key.val();
-            self.any_hit.next = self.any_hit.val() || self.hit[i].val();
+            self.padded[i].next = self.hit[i].val();
+        }
+        for i in self.hit.len()..self.padded.len() {
+            self.padded[i].next = false;
+        }
+        self.any_hit.next = false;
+        for group in 0..self.groups.len() {
+            for i in 0..64 {
+                self.groups[group].next = self.groups[group]
+                    .val()
+                    .replace_bit(i, self.padded[64 * group + i].val());
+            }
+            self.any_hit.next = self.any_hit.val() || self.groups[group].val().any();
         }
         self.result.next = self.any_hit.val();
         self.found.next = self.result.val();
