@@ -2,8 +2,8 @@
 
 /// The overlap of a sound run stands still only at first, for about a third as many steps.
 const PLACER_PATIENCE: u32 = 400;
-/// A step is a thousand arcs. A crowded design has been seen to lose ground for 13 of them.
-const ROUTER_PATIENCE: u32 = 100;
+/// A step is a thousand arcs. A core of 24 phys has lost ground for 38 of them, and then gone on.
+const ROUTER_PATIENCE: u32 = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stall {
