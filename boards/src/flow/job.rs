@@ -46,7 +46,7 @@ impl Job {
     pub fn cam(config: &Config) -> Self {
         let top = CamAlone::new(config.shape(), config.phys());
         Self {
-            // Flat, the large ones would take Yosys hours, and more memory than WebAssembly has.
+            // Its rows are alike, so Yosys need not hold a million cells.
             repeated_module: Some("sasx_cam_row"),
             ..Self::measured("cam", "A parallel CAM", config, &top)
         }
