@@ -23,8 +23,16 @@ impl Job {
         progress: &mut dyn FnMut(Progress),
     ) -> Result<(), SynthError> {
         let log = folder.path.join(LOG);
-        let arguments = self.router_arguments(back_end, depth);
+        let mut arguments = self.router_arguments(back_end, depth);
         let mut rams_can_be_lined_up = self.chip.part == Chip::REFERENCE.part;
+        if rams_can_be_lined_up && depth == Depth::Full && report.crowded {
+            progress(Progress::Step(
+                "The part is crowded; wires come before timing",
+            ));
+            arguments += " --no-tmdriv";
+            line_up_rams(folder)?;
+            rams_can_be_lined_up = false;
+        }
         loop {
             progress(Progress::Step("Packing"));
             let mut watch = StallWatch::default();
@@ -49,9 +57,7 @@ impl Job {
                 return Err(SynthError::Stuck(log));
             }
             progress(Progress::Step("The placer is stuck; lining up block RAMs"));
-            let mut netlist = folder.read_json(NETLIST)?;
-            line_up_largest_memory(&mut netlist);
-            folder.write(NETLIST, &netlist.to_string())?;
+            line_up_rams(folder)?;
         }
         if depth == Depth::Full {
             report.note_timing(folder.read_json("timing.json")?);
@@ -82,6 +88,12 @@ impl Job {
         };
         arguments
     }
+}
+
+fn line_up_rams(folder: &Folder) -> Result<(), SynthError> {
+    let mut netlist = folder.read_json(NETLIST)?;
+    line_up_largest_memory(&mut netlist);
+    folder.write(NETLIST, &netlist.to_string())
 }
 
 fn progress_of(line: &str) -> Progress<'_> {

@@ -8,7 +8,7 @@ use serde_json::Value;
 const SITES: usize = 52;
 const LEFT_SITES: usize = 28;
 /// Off centre, which leaves the middle to the crossbar.
-const ROW: usize = 22;
+const ROW: usize = 82;
 
 /// Lines up the blocks of the netlist's largest memory in the middle of a row of the reference part.
 pub(super) fn line_up_largest_memory(netlist: &mut Value) {

@@ -46,6 +46,9 @@ pub struct Report {
     pub bitstream: Option<PathBuf>,
     /// The shell command that loads it, or that makes it with the vendor's tools.
     pub load: Option<String>,
+    /// Whether it fills over half of the largest ECP5, by Yosys's count.
+    #[serde(skip)]
+    pub(super) crowded: bool,
     #[serde(skip)]
     family: Family,
 }
@@ -110,6 +113,7 @@ impl Report {
             folder,
             bitstream: None,
             load: None,
+            crowded: false,
             family: job.chip.family,
         }
     }
@@ -178,6 +182,7 @@ impl Report {
             }
             Family::Ecp5 => {
                 let sites = cells.weigh(&[("LUT4", 1), ("CCU2C", 2), ("TRELLIS_DPR16X4", 6)]);
+                self.crowded = sites > LARGEST_ECP5 / 2;
                 if sites > MOST_SITES_TO_PACK {
                     self.lut4 = Some(sites);
                     self.flip_flops = Some(cells.weigh(&[("TRELLIS_FF", 1)]));

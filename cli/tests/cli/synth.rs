@@ -83,7 +83,7 @@ fn a_stuck_placer_starts_again_with_the_largest_memory_lined_up() {
     assert!(run.exits(0).prints("200.00").stderr.contains("stuck"));
     let cells = cells.as_object().unwrap().values();
     let sites: Vec<_> = (cells.filter_map(|cell| cell["attributes"]["BEL"].as_str())).collect();
-    assert_eq!(sites, ["X58/Y22/EBR0", "X60/Y22/EBR1", "X62/Y22/EBR2"]);
+    assert_eq!(sites, ["X58/Y82/EBR0", "X60/Y82/EBR1", "X62/Y82/EBR2"]);
 }
 
 #[test]
@@ -106,4 +106,12 @@ fn a_design_far_too_large_to_pack_gets_its_area_from_yosys() {
     let (run, _) = with_stand_ins("--lookup", &[("CURE", "DP16KD"), ("LUTS", "1000000")]);
     let run = run.exits(1).prints("It does not fit: 1000020 LUT4 sites");
     assert!(!run.stderr.contains("Packing"));
+}
+
+#[test]
+fn a_crowded_part_has_its_largest_memory_lined_up_from_the_start() {
+    let (run, cells) = with_stand_ins("--lookup", &[("CURE", "BEL"), ("LUTS", "50000")]);
+    let run = run.exits(0);
+    assert!(run.stderr.contains("crowded") && !run.stderr.contains("stuck"));
+    assert!(cells.to_string().contains("BEL"));
 }

@@ -6,6 +6,7 @@
 
 mod about;
 mod cells;
+mod premux;
 mod ram;
 mod select;
 mod states;
@@ -13,6 +14,7 @@ mod states;
 pub use crate::{hardware, one_hot, states};
 pub use about::About;
 pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
+pub use premux::Premux;
 pub use ram::{Ram, RegisterFile};
 pub use rust_hdl::core::prelude::{
     Bit, Bits, Block, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal, Synth,
