@@ -1,6 +1,7 @@
 #!/bin/sh
 # Stands in for nextpnr. It places for ever until the netlist holds $CURE; then it is slow but ends.
 # With $ARCS_LEFT, its router gets no further than that.
+echo "$*" >placer-arguments
 printf 'Info: \t TRELLIS_COMB: 500/ 83640 0%%\nInfo: Running Static placer...\n'
 grep -q "$CURE" netlist.json || exec yes 'Info: overlap: COMB=2.5%, FF=0.5%, RAM=18.5%, MUL=0.0%'
 step=0

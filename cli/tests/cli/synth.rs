@@ -2,6 +2,7 @@
 
 use std::os::unix::fs::symlink;
 use std::path::Path;
+use std::process::Command;
 use std::{env, fs};
 
 use crate::{Run, command, sasx};
@@ -45,12 +46,36 @@ fn an_unknown_board_gets_the_list() {
     sasx(&["synth", "icestick"]).refuses("versa-ecp5-5g");
 }
 
-/// A run whose placer never ends unless the netlist holds `cure`, and the netlist's cells after it.
-fn with_stuck_placer(design: &str, cure: &str) -> (Run, serde_json::Value) {
+#[test]
+fn the_baseline_is_a_cam_that_works() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut synth = command(&["synth", "--cam", "--phys", "2", "--route-indexes", "65"]);
+    synth.args(["--sources-only", "--out"]).arg(folder.path());
+    Run::from(synth.output().unwrap()).exits(0);
+    let run = |program, args: &[&str]| {
+        let output = Command::new(program)
+            .args(args)
+            .current_dir(&folder)
+            .output();
+        Run::from(output.expect(program)).exits(0)
+    };
+    let bench = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/cam_bench.v");
+    run("iverilog", &["-g2012", "-y", ".", "-o", "bench", bench]);
+    run("vvp", &["-n", "bench"]).prints("PASS");
+}
+
+/// What the placer was last given.
+struct Placed {
+    cells: serde_json::Value,
+    arguments: String,
+}
+
+/// A run whose placer never ends unless the netlist holds `cure`.
+fn with_stuck_placer(design: &str, cure: &str) -> (Run, Placed) {
     with_stand_ins(design, &[("CURE", cure)])
 }
 
-fn with_stand_ins(design: &str, settings: &[(&str, &str)]) -> (Run, serde_json::Value) {
+fn with_stand_ins(design: &str, settings: &[(&str, &str)]) -> (Run, Placed) {
     let folder = tempfile::tempdir().unwrap();
     let scripts = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli");
     for (tool, script) in [
@@ -67,21 +92,25 @@ fn with_stand_ins(design: &str, settings: &[(&str, &str)]) -> (Run, serde_json::
     let run = synth.output().unwrap().into();
     let netlist = fs::read(folder.path().join("out/netlist.json")).unwrap();
     let netlist: serde_json::Value = serde_json::from_slice(&netlist).unwrap();
-    (run, netlist["modules"]["top"]["cells"].clone())
+    let cells = netlist["modules"]["top"]["cells"].clone();
+    let arguments =
+        fs::read_to_string(folder.path().join("out/placer-arguments")).unwrap_or_default();
+    (run, Placed { cells, arguments })
 }
 
 #[test]
 fn a_slow_placer_and_a_slow_router_are_left_to_finish() {
-    let (run, cells) = with_stuck_placer("--lookup", "DP16KD");
+    let (run, placed) = with_stuck_placer("--lookup", "DP16KD");
     assert!(run.exits(0).prints("200.00").stderr.contains("Placing"));
-    assert!(!cells.to_string().contains("BEL"));
+    assert!(!placed.cells.to_string().contains("BEL"));
+    assert!(placed.arguments.contains("--seed 1") && !placed.arguments.contains("--no-tmdriv"));
 }
 
 #[test]
 fn a_stuck_placer_starts_again_with_the_largest_memory_lined_up() {
-    let (run, cells) = with_stuck_placer("--lookup", "BEL");
+    let (run, placed) = with_stuck_placer("--lookup", "BEL");
     assert!(run.exits(0).prints("200.00").stderr.contains("stuck"));
-    let cells = cells.as_object().unwrap().values();
+    let cells = placed.cells.as_object().unwrap().values();
     let sites: Vec<_> = (cells.filter_map(|cell| cell["attributes"]["BEL"].as_str())).collect();
     assert_eq!(sites, ["X58/Y82/EBR0", "X60/Y82/EBR1", "X62/Y82/EBR2"]);
 }
@@ -109,9 +138,10 @@ fn a_design_far_too_large_to_pack_gets_its_area_from_yosys() {
 }
 
 #[test]
-fn a_crowded_part_has_its_largest_memory_lined_up_from_the_start() {
-    let (run, cells) = with_stand_ins("--lookup", &[("CURE", "BEL"), ("LUTS", "50000")]);
+fn a_crowded_part_is_placed_for_wire_length_with_its_largest_memory_lined_up() {
+    let (run, placed) = with_stand_ins("--lookup", &[("CURE", "BEL"), ("LUTS", "50000")]);
     let run = run.exits(0);
     assert!(run.stderr.contains("crowded") && !run.stderr.contains("stuck"));
-    assert!(cells.to_string().contains("BEL"));
+    assert!(placed.cells.to_string().contains("BEL"));
+    assert!(placed.arguments.contains("--no-tmdriv"));
 }

@@ -95,6 +95,16 @@ fn the_smallest_core_and_odd_sizes_pass() {
 }
 
 #[test]
+fn a_core_with_the_numbered_crossbar_passes() {
+    let topology = "examples/topologies/24-phys.toml";
+    let report = sasx(&["verify", topology, "--opens", "600", "--json"])
+        .exits(0)
+        .json();
+    assert_eq!(report["mismatches"], 0);
+    assert!(report["traffic"]["connections"].as_u64() >= Some(100));
+}
+
+#[test]
 fn damaged_verilog_is_noticed_explained_and_can_be_repeated() {
     let (scratch, folder) = emit("4", "8");
     // NO DESTINATION goes out as RETRY; and the new wire draws lint warnings.
