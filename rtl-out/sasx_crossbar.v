@@ -97,34 +97,6 @@ module sasx_crossbar (
   reg [12:0] path_10_q;
   reg [12:0] path_11_q;
   reg [12:0] path_12_q;
-  // A copy that is clear while the dispatcher may write.
-  reg [12:0] source_0_q;
-  reg [12:0] source_1_q;
-  reg [12:0] source_2_q;
-  reg [12:0] source_3_q;
-  reg [12:0] source_4_q;
-  reg [12:0] source_5_q;
-  reg [12:0] source_6_q;
-  reg [12:0] source_7_q;
-  reg [12:0] source_8_q;
-  reg [12:0] source_9_q;
-  reg [12:0] source_10_q;
-  reg [12:0] source_11_q;
-  reg [12:0] source_12_q;
-  reg [12:0] was_listening_q;
-  wire [12:0] partner_0;
-  wire [12:0] partner_1;
-  wire [12:0] partner_2;
-  wire [12:0] partner_3;
-  wire [12:0] partner_4;
-  wire [12:0] partner_5;
-  wire [12:0] partner_6;
-  wire [12:0] partner_7;
-  wire [12:0] partner_8;
-  wire [12:0] partner_9;
-  wire [12:0] partner_10;
-  wire [12:0] partner_11;
-  wire [12:0] partner_12;
   reg [3:0] message_0_q;
   reg [3:0] message_1_q;
   reg [3:0] message_2_q;
@@ -138,559 +110,122 @@ module sasx_crossbar (
   reg [3:0] message_10_q;
   reg [3:0] message_11_q;
   reg [3:0] message_12_q;
-  wire [33:0] dwords_0_chosen;
-  wire [33:0] dwords_1_chosen;
-  wire [33:0] dwords_2_chosen;
-  wire [33:0] dwords_3_chosen;
-  wire [33:0] dwords_4_chosen;
-  wire [33:0] dwords_5_chosen;
-  wire [33:0] dwords_6_chosen;
-  wire [33:0] dwords_7_chosen;
-  wire [33:0] dwords_8_chosen;
-  wire [33:0] dwords_9_chosen;
-  wire [33:0] dwords_10_chosen;
-  wire [33:0] dwords_11_chosen;
-  wire [33:0] dwords_12_chosen;
-  wire [3:0] messages_0_chosen;
-  wire [3:0] messages_1_chosen;
-  wire [3:0] messages_2_chosen;
-  wire [3:0] messages_3_chosen;
-  wire [3:0] messages_4_chosen;
-  wire [3:0] messages_5_chosen;
-  wire [3:0] messages_6_chosen;
-  wire [3:0] messages_7_chosen;
-  wire [3:0] messages_8_chosen;
-  wire [3:0] messages_9_chosen;
-  wire [3:0] messages_10_chosen;
-  wire [3:0] messages_11_chosen;
-  wire [3:0] messages_12_chosen;
+  wire [12:0] one_hot_0_delivered_valid;
+  wire [33:0] one_hot_0_delivered_0;
+  wire [33:0] one_hot_0_delivered_1;
+  wire [33:0] one_hot_0_delivered_2;
+  wire [33:0] one_hot_0_delivered_3;
+  wire [33:0] one_hot_0_delivered_4;
+  wire [33:0] one_hot_0_delivered_5;
+  wire [33:0] one_hot_0_delivered_6;
+  wire [33:0] one_hot_0_delivered_7;
+  wire [33:0] one_hot_0_delivered_8;
+  wire [33:0] one_hot_0_delivered_9;
+  wire [33:0] one_hot_0_delivered_10;
+  wire [33:0] one_hot_0_delivered_11;
+  wire [33:0] one_hot_0_delivered_12;
+  wire [3:0] one_hot_0_message_0;
+  wire [3:0] one_hot_0_message_1;
+  wire [3:0] one_hot_0_message_2;
+  wire [3:0] one_hot_0_message_3;
+  wire [3:0] one_hot_0_message_4;
+  wire [3:0] one_hot_0_message_5;
+  wire [3:0] one_hot_0_message_6;
+  wire [3:0] one_hot_0_message_7;
+  wire [3:0] one_hot_0_message_8;
+  wire [3:0] one_hot_0_message_9;
+  wire [3:0] one_hot_0_message_10;
+  wire [3:0] one_hot_0_message_11;
+  wire [3:0] one_hot_0_message_12;
 
-  // They follow `source` a clock late. A port listens for longer than that before its first dword.
-  sasx_preselect u_dwords_0 (
+  // A crossbar has one of these two.
+  sasx_one_hot_switch u_one_hot_0 (
       .clk(clk),
-      .which({source_0_q[12], source_0_q[11], source_0_q[10], source_0_q[9], source_0_q[8],
-          source_0_q[7], source_0_q[6], source_0_q[5], source_0_q[4], source_0_q[3], source_0_q[2],
-          source_0_q[1], !was_listening_q[0]}),
-      .inputs_0(fill),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_0_chosen)
+      .paths_0(path_0_q),
+      .paths_1(path_1_q),
+      .paths_2(path_2_q),
+      .paths_3(path_3_q),
+      .paths_4(path_4_q),
+      .paths_5(path_5_q),
+      .paths_6(path_6_q),
+      .paths_7(path_7_q),
+      .paths_8(path_8_q),
+      .paths_9(path_9_q),
+      .paths_10(path_10_q),
+      .paths_11(path_11_q),
+      .paths_12(path_12_q),
+      .listening(listening),
+      .fill(fill),
+      .sent_valid(sent_valid),
+      .sent_0(sent_0),
+      .sent_1(sent_1),
+      .sent_2(sent_2),
+      .sent_3(sent_3),
+      .sent_4(sent_4),
+      .sent_5(sent_5),
+      .sent_6(sent_6),
+      .sent_7(sent_7),
+      .sent_8(sent_8),
+      .sent_9(sent_9),
+      .sent_10(sent_10),
+      .sent_11(sent_11),
+      .sent_12(sent_12),
+      .said_0(said_0),
+      .said_1(said_1),
+      .said_2(said_2),
+      .said_3(said_3),
+      .said_4(said_4),
+      .said_5(said_5),
+      .said_6(said_6),
+      .said_7(said_7),
+      .said_8(said_8),
+      .said_9(said_9),
+      .said_10(said_10),
+      .said_11(said_11),
+      .said_12(said_12),
+      .delivered_valid(one_hot_0_delivered_valid),
+      .delivered_0(one_hot_0_delivered_0),
+      .delivered_1(one_hot_0_delivered_1),
+      .delivered_2(one_hot_0_delivered_2),
+      .delivered_3(one_hot_0_delivered_3),
+      .delivered_4(one_hot_0_delivered_4),
+      .delivered_5(one_hot_0_delivered_5),
+      .delivered_6(one_hot_0_delivered_6),
+      .delivered_7(one_hot_0_delivered_7),
+      .delivered_8(one_hot_0_delivered_8),
+      .delivered_9(one_hot_0_delivered_9),
+      .delivered_10(one_hot_0_delivered_10),
+      .delivered_11(one_hot_0_delivered_11),
+      .delivered_12(one_hot_0_delivered_12),
+      .message_0(one_hot_0_message_0),
+      .message_1(one_hot_0_message_1),
+      .message_2(one_hot_0_message_2),
+      .message_3(one_hot_0_message_3),
+      .message_4(one_hot_0_message_4),
+      .message_5(one_hot_0_message_5),
+      .message_6(one_hot_0_message_6),
+      .message_7(one_hot_0_message_7),
+      .message_8(one_hot_0_message_8),
+      .message_9(one_hot_0_message_9),
+      .message_10(one_hot_0_message_10),
+      .message_11(one_hot_0_message_11),
+      .message_12(one_hot_0_message_12)
   );
 
-  sasx_preselect u_dwords_1 (
-      .clk(clk),
-      .which({source_1_q[12], source_1_q[11], source_1_q[10], source_1_q[9], source_1_q[8],
-          source_1_q[7], source_1_q[6], source_1_q[5], source_1_q[4], source_1_q[3], source_1_q[2],
-          !was_listening_q[1], source_1_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(fill),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_1_chosen)
-  );
-
-  sasx_preselect u_dwords_2 (
-      .clk(clk),
-      .which({source_2_q[12], source_2_q[11], source_2_q[10], source_2_q[9], source_2_q[8],
-          source_2_q[7], source_2_q[6], source_2_q[5], source_2_q[4], source_2_q[3],
-          !was_listening_q[2], source_2_q[1], source_2_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(fill),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_2_chosen)
-  );
-
-  sasx_preselect u_dwords_3 (
-      .clk(clk),
-      .which({source_3_q[12], source_3_q[11], source_3_q[10], source_3_q[9], source_3_q[8],
-          source_3_q[7], source_3_q[6], source_3_q[5], source_3_q[4], !was_listening_q[3],
-          source_3_q[2], source_3_q[1], source_3_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(fill),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_3_chosen)
-  );
-
-  sasx_preselect u_dwords_4 (
-      .clk(clk),
-      .which({source_4_q[12], source_4_q[11], source_4_q[10], source_4_q[9], source_4_q[8],
-          source_4_q[7], source_4_q[6], source_4_q[5], !was_listening_q[4], source_4_q[3],
-          source_4_q[2], source_4_q[1], source_4_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(fill),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_4_chosen)
-  );
-
-  sasx_preselect u_dwords_5 (
-      .clk(clk),
-      .which({source_5_q[12], source_5_q[11], source_5_q[10], source_5_q[9], source_5_q[8],
-          source_5_q[7], source_5_q[6], !was_listening_q[5], source_5_q[4], source_5_q[3],
-          source_5_q[2], source_5_q[1], source_5_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(fill),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_5_chosen)
-  );
-
-  sasx_preselect u_dwords_6 (
-      .clk(clk),
-      .which({source_6_q[12], source_6_q[11], source_6_q[10], source_6_q[9], source_6_q[8],
-          source_6_q[7], !was_listening_q[6], source_6_q[5], source_6_q[4], source_6_q[3],
-          source_6_q[2], source_6_q[1], source_6_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(fill),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_6_chosen)
-  );
-
-  sasx_preselect u_dwords_7 (
-      .clk(clk),
-      .which({source_7_q[12], source_7_q[11], source_7_q[10], source_7_q[9], source_7_q[8],
-          !was_listening_q[7], source_7_q[6], source_7_q[5], source_7_q[4], source_7_q[3],
-          source_7_q[2], source_7_q[1], source_7_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(fill),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_7_chosen)
-  );
-
-  sasx_preselect u_dwords_8 (
-      .clk(clk),
-      .which({source_8_q[12], source_8_q[11], source_8_q[10], source_8_q[9], !was_listening_q[8],
-          source_8_q[7], source_8_q[6], source_8_q[5], source_8_q[4], source_8_q[3], source_8_q[2],
-          source_8_q[1], source_8_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(fill),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_8_chosen)
-  );
-
-  sasx_preselect u_dwords_9 (
-      .clk(clk),
-      .which({source_9_q[12], source_9_q[11], source_9_q[10], !was_listening_q[9], source_9_q[8],
-          source_9_q[7], source_9_q[6], source_9_q[5], source_9_q[4], source_9_q[3], source_9_q[2],
-          source_9_q[1], source_9_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(fill),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_9_chosen)
-  );
-
-  sasx_preselect u_dwords_10 (
-      .clk(clk),
-      .which({source_10_q[12], source_10_q[11], !was_listening_q[10], source_10_q[9],
-          source_10_q[8], source_10_q[7], source_10_q[6], source_10_q[5], source_10_q[4],
-          source_10_q[3], source_10_q[2], source_10_q[1], source_10_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(fill),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_10_chosen)
-  );
-
-  sasx_preselect u_dwords_11 (
-      .clk(clk),
-      .which({source_11_q[12], !was_listening_q[11], source_11_q[10], source_11_q[9],
-          source_11_q[8], source_11_q[7], source_11_q[6], source_11_q[5], source_11_q[4],
-          source_11_q[3], source_11_q[2], source_11_q[1], source_11_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(fill),
-      .inputs_12(sent_12),
-      .chosen(dwords_11_chosen)
-  );
-
-  sasx_preselect u_dwords_12 (
-      .clk(clk),
-      .which({!was_listening_q[12], source_12_q[11], source_12_q[10], source_12_q[9],
-          source_12_q[8], source_12_q[7], source_12_q[6], source_12_q[5], source_12_q[4],
-          source_12_q[3], source_12_q[2], source_12_q[1], source_12_q[0]}),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(fill),
-      .chosen(dwords_12_chosen)
-  );
-
-  sasx_select_messages u_messages_0 (
-      .which(partner_0),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_0_chosen)
-  );
-
-  sasx_select_messages u_messages_1 (
-      .which(partner_1),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_1_chosen)
-  );
-
-  sasx_select_messages u_messages_2 (
-      .which(partner_2),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_2_chosen)
-  );
-
-  sasx_select_messages u_messages_3 (
-      .which(partner_3),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_3_chosen)
-  );
-
-  sasx_select_messages u_messages_4 (
-      .which(partner_4),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_4_chosen)
-  );
-
-  sasx_select_messages u_messages_5 (
-      .which(partner_5),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_5_chosen)
-  );
-
-  sasx_select_messages u_messages_6 (
-      .which(partner_6),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_6_chosen)
-  );
-
-  sasx_select_messages u_messages_7 (
-      .which(partner_7),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_7_chosen)
-  );
-
-  sasx_select_messages u_messages_8 (
-      .which(partner_8),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_8_chosen)
-  );
-
-  sasx_select_messages u_messages_9 (
-      .which(partner_9),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_9_chosen)
-  );
-
-  sasx_select_messages u_messages_10 (
-      .which(partner_10),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_10_chosen)
-  );
-
-  sasx_select_messages u_messages_11 (
-      .which(partner_11),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_11_chosen)
-  );
-
-  sasx_select_messages u_messages_12 (
-      .which(partner_12),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_12_chosen)
-  );
-
-  assign delivered_valid = {(|(source_12_q & sent_valid)), (|(source_11_q & sent_valid)),
-      (|(source_10_q & sent_valid)), (|(source_9_q & sent_valid)), (|(source_8_q & sent_valid)),
-      (|(source_7_q & sent_valid)), (|(source_6_q & sent_valid)), (|(source_5_q & sent_valid)),
-      (|(source_4_q & sent_valid)), (|(source_3_q & sent_valid)), (|(source_2_q & sent_valid)),
-      (|(source_1_q & sent_valid)), (|(source_0_q & sent_valid))};
-  assign delivered_0 = dwords_0_chosen;
-  assign delivered_1 = dwords_1_chosen;
-  assign delivered_2 = dwords_2_chosen;
-  assign delivered_3 = dwords_3_chosen;
-  assign delivered_4 = dwords_4_chosen;
-  assign delivered_5 = dwords_5_chosen;
-  assign delivered_6 = dwords_6_chosen;
-  assign delivered_7 = dwords_7_chosen;
-  assign delivered_8 = dwords_8_chosen;
-  assign delivered_9 = dwords_9_chosen;
-  assign delivered_10 = dwords_10_chosen;
-  assign delivered_11 = dwords_11_chosen;
-  assign delivered_12 = dwords_12_chosen;
+  assign delivered_valid = one_hot_0_delivered_valid;
+  assign delivered_0 = one_hot_0_delivered_0;
+  assign delivered_1 = one_hot_0_delivered_1;
+  assign delivered_2 = one_hot_0_delivered_2;
+  assign delivered_3 = one_hot_0_delivered_3;
+  assign delivered_4 = one_hot_0_delivered_4;
+  assign delivered_5 = one_hot_0_delivered_5;
+  assign delivered_6 = one_hot_0_delivered_6;
+  assign delivered_7 = one_hot_0_delivered_7;
+  assign delivered_8 = one_hot_0_delivered_8;
+  assign delivered_9 = one_hot_0_delivered_9;
+  assign delivered_10 = one_hot_0_delivered_10;
+  assign delivered_11 = one_hot_0_delivered_11;
+  assign delivered_12 = one_hot_0_delivered_12;
   assign heard_0 = message_0_q;
   assign heard_1 = message_1_q;
   assign heard_2 = message_2_q;
@@ -717,201 +252,99 @@ module sasx_crossbar (
   assign paths_10 = path_10_q;
   assign paths_11 = path_11_q;
   assign paths_12 = path_12_q;
-  assign partner_0 = {path_0_q[12], path_0_q[11], path_0_q[10], path_0_q[9], path_0_q[8],
-      path_0_q[7], path_0_q[6], path_0_q[5], path_0_q[4], path_0_q[3], path_0_q[2], path_0_q[1],
-      1'b0};
-  assign partner_1 = {path_1_q[12], path_1_q[11], path_1_q[10], path_1_q[9], path_1_q[8],
-      path_1_q[7], path_1_q[6], path_1_q[5], path_1_q[4], path_1_q[3], path_1_q[2], 1'b0,
-      path_1_q[0]};
-  assign partner_2 = {path_2_q[12], path_2_q[11], path_2_q[10], path_2_q[9], path_2_q[8],
-      path_2_q[7], path_2_q[6], path_2_q[5], path_2_q[4], path_2_q[3], 1'b0, path_2_q[1],
-      path_2_q[0]};
-  assign partner_3 = {path_3_q[12], path_3_q[11], path_3_q[10], path_3_q[9], path_3_q[8],
-      path_3_q[7], path_3_q[6], path_3_q[5], path_3_q[4], 1'b0, path_3_q[2], path_3_q[1],
-      path_3_q[0]};
-  assign partner_4 = {path_4_q[12], path_4_q[11], path_4_q[10], path_4_q[9], path_4_q[8],
-      path_4_q[7], path_4_q[6], path_4_q[5], 1'b0, path_4_q[3], path_4_q[2], path_4_q[1],
-      path_4_q[0]};
-  assign partner_5 = {path_5_q[12], path_5_q[11], path_5_q[10], path_5_q[9], path_5_q[8],
-      path_5_q[7], path_5_q[6], 1'b0, path_5_q[4], path_5_q[3], path_5_q[2], path_5_q[1],
-      path_5_q[0]};
-  assign partner_6 = {path_6_q[12], path_6_q[11], path_6_q[10], path_6_q[9], path_6_q[8],
-      path_6_q[7], 1'b0, path_6_q[5], path_6_q[4], path_6_q[3], path_6_q[2], path_6_q[1],
-      path_6_q[0]};
-  assign partner_7 = {path_7_q[12], path_7_q[11], path_7_q[10], path_7_q[9], path_7_q[8], 1'b0,
-      path_7_q[6], path_7_q[5], path_7_q[4], path_7_q[3], path_7_q[2], path_7_q[1], path_7_q[0]};
-  assign partner_8 = {path_8_q[12], path_8_q[11], path_8_q[10], path_8_q[9], 1'b0, path_8_q[7],
-      path_8_q[6], path_8_q[5], path_8_q[4], path_8_q[3], path_8_q[2], path_8_q[1], path_8_q[0]};
-  assign partner_9 = {path_9_q[12], path_9_q[11], path_9_q[10], 1'b0, path_9_q[8], path_9_q[7],
-      path_9_q[6], path_9_q[5], path_9_q[4], path_9_q[3], path_9_q[2], path_9_q[1], path_9_q[0]};
-  assign partner_10 = {path_10_q[12], path_10_q[11], 1'b0, path_10_q[9], path_10_q[8], path_10_q[7],
-      path_10_q[6], path_10_q[5], path_10_q[4], path_10_q[3], path_10_q[2], path_10_q[1],
-      path_10_q[0]};
-  assign partner_11 = {path_11_q[12], 1'b0, path_11_q[10], path_11_q[9], path_11_q[8], path_11_q[7],
-      path_11_q[6], path_11_q[5], path_11_q[4], path_11_q[3], path_11_q[2], path_11_q[1],
-      path_11_q[0]};
-  assign partner_12 = {1'b0, path_12_q[11], path_12_q[10], path_12_q[9], path_12_q[8], path_12_q[7],
-      path_12_q[6], path_12_q[5], path_12_q[4], path_12_q[3], path_12_q[2], path_12_q[1],
-      path_12_q[0]};
 
   always @(posedge clk) begin
-    was_listening_q <= listening;
     if (!paired[0]) begin
       path_0_q <= joined;
     end
     if (!paired[0] && !joined[0]) begin
       path_0_q <= 13'd0;
     end
-    if (listening[0]) begin
-      source_0_q <= partner_0;
-    end else begin
-      source_0_q <= 13'd0;
-    end
-    message_0_q <= messages_0_chosen;
     if (!paired[1]) begin
       path_1_q <= joined;
     end
     if (!paired[1] && !joined[1]) begin
       path_1_q <= 13'd0;
     end
-    if (listening[1]) begin
-      source_1_q <= partner_1;
-    end else begin
-      source_1_q <= 13'd0;
-    end
-    message_1_q <= messages_1_chosen;
     if (!paired[2]) begin
       path_2_q <= joined;
     end
     if (!paired[2] && !joined[2]) begin
       path_2_q <= 13'd0;
     end
-    if (listening[2]) begin
-      source_2_q <= partner_2;
-    end else begin
-      source_2_q <= 13'd0;
-    end
-    message_2_q <= messages_2_chosen;
     if (!paired[3]) begin
       path_3_q <= joined;
     end
     if (!paired[3] && !joined[3]) begin
       path_3_q <= 13'd0;
     end
-    if (listening[3]) begin
-      source_3_q <= partner_3;
-    end else begin
-      source_3_q <= 13'd0;
-    end
-    message_3_q <= messages_3_chosen;
     if (!paired[4]) begin
       path_4_q <= joined;
     end
     if (!paired[4] && !joined[4]) begin
       path_4_q <= 13'd0;
     end
-    if (listening[4]) begin
-      source_4_q <= partner_4;
-    end else begin
-      source_4_q <= 13'd0;
-    end
-    message_4_q <= messages_4_chosen;
     if (!paired[5]) begin
       path_5_q <= joined;
     end
     if (!paired[5] && !joined[5]) begin
       path_5_q <= 13'd0;
     end
-    if (listening[5]) begin
-      source_5_q <= partner_5;
-    end else begin
-      source_5_q <= 13'd0;
-    end
-    message_5_q <= messages_5_chosen;
     if (!paired[6]) begin
       path_6_q <= joined;
     end
     if (!paired[6] && !joined[6]) begin
       path_6_q <= 13'd0;
     end
-    if (listening[6]) begin
-      source_6_q <= partner_6;
-    end else begin
-      source_6_q <= 13'd0;
-    end
-    message_6_q <= messages_6_chosen;
     if (!paired[7]) begin
       path_7_q <= joined;
     end
     if (!paired[7] && !joined[7]) begin
       path_7_q <= 13'd0;
     end
-    if (listening[7]) begin
-      source_7_q <= partner_7;
-    end else begin
-      source_7_q <= 13'd0;
-    end
-    message_7_q <= messages_7_chosen;
     if (!paired[8]) begin
       path_8_q <= joined;
     end
     if (!paired[8] && !joined[8]) begin
       path_8_q <= 13'd0;
     end
-    if (listening[8]) begin
-      source_8_q <= partner_8;
-    end else begin
-      source_8_q <= 13'd0;
-    end
-    message_8_q <= messages_8_chosen;
     if (!paired[9]) begin
       path_9_q <= joined;
     end
     if (!paired[9] && !joined[9]) begin
       path_9_q <= 13'd0;
     end
-    if (listening[9]) begin
-      source_9_q <= partner_9;
-    end else begin
-      source_9_q <= 13'd0;
-    end
-    message_9_q <= messages_9_chosen;
     if (!paired[10]) begin
       path_10_q <= joined;
     end
     if (!paired[10] && !joined[10]) begin
       path_10_q <= 13'd0;
     end
-    if (listening[10]) begin
-      source_10_q <= partner_10;
-    end else begin
-      source_10_q <= 13'd0;
-    end
-    message_10_q <= messages_10_chosen;
     if (!paired[11]) begin
       path_11_q <= joined;
     end
     if (!paired[11] && !joined[11]) begin
       path_11_q <= 13'd0;
     end
-    if (listening[11]) begin
-      source_11_q <= partner_11;
-    end else begin
-      source_11_q <= 13'd0;
-    end
-    message_11_q <= messages_11_chosen;
     if (!paired[12]) begin
       path_12_q <= joined;
     end
     if (!paired[12] && !joined[12]) begin
       path_12_q <= 13'd0;
     end
-    if (listening[12]) begin
-      source_12_q <= partner_12;
-    end else begin
-      source_12_q <= 13'd0;
-    end
-    message_12_q <= messages_12_chosen;
+    message_0_q <= one_hot_0_message_0;
+    message_1_q <= one_hot_0_message_1;
+    message_2_q <= one_hot_0_message_2;
+    message_3_q <= one_hot_0_message_3;
+    message_4_q <= one_hot_0_message_4;
+    message_5_q <= one_hot_0_message_5;
+    message_6_q <= one_hot_0_message_6;
+    message_7_q <= one_hot_0_message_7;
+    message_8_q <= one_hot_0_message_8;
+    message_9_q <= one_hot_0_message_9;
+    message_10_q <= one_hot_0_message_10;
+    message_11_q <= one_hot_0_message_11;
+    message_12_q <= one_hot_0_message_12;
     if (rst) begin
       message_0_q <= 4'd0;
       message_1_q <= 4'd0;

@@ -77,11 +77,15 @@ sasx_introducer.v
 sasx_select_options_of.v
 // sha256 426c3a2200b4813d7d255f90c1ebb413090242431e4b67f18254c75ccb734e81
 sasx_dispatcher.v
-// sha256 0b21b0e19d74035ab650a08f91cc9ee1481a66d93a8d9ee03eaf965bb5da480b
+// sha256 12be1e4584612d704f3e46934afc0dd34fde6125008def38bbbff04272c32c6b
+sasx_four_way.v
+// sha256 1d92edeb1da319f79896091177ec33e2ab66a59ae0ab9b2645e67d4ee94abf4b
 sasx_preselect.v
 // sha256 5b0b251a7beb1aba9d4af036f1a2e68ccbcddf61fd5a570f621573525d2bda85
 sasx_select_messages.v
-// sha256 3a46274647f04af402ef4783323fb077d3991f7e56ed0b9aac54cadcaa5f1bab
+// sha256 59adc2ee108fd5a69e866659e767187aed6ddb010a7ec3923632fcd8ca62bc89
+sasx_one_hot_switch.v
+// sha256 1806da91fd397bc490571672297b8e152b29bb268269074385aae7bf5a713750
 sasx_crossbar.v
 // sha256 a276ef1fbba0f7e35e630ad5196d661fd3ca641085584c08f6013c942e917b6b
 sasx_select_heard_by.v

@@ -3,9 +3,7 @@
 
 `default_nettype none
 
-// A [`Select`] that is told its choice a clock ahead. That buys a coding in which four inputs
-// take two LUT4s: the first gives input 0, input 1 or a constant, and the second passes that
-// on, or uses it to choose between inputs 2 and 3.
+// A [`Select`] that is told its choice a clock ahead. It ORs groups of four.
 module sasx_preselect (
     input  wire clk,
     input  wire [12:0] which,
@@ -47,17 +45,56 @@ module sasx_preselect (
   reg [3:0] lower_q;
   reg [3:0] upper_q;
   reg [3:0] odd_q;
-  reg [33:0] first_0;
-  reg [33:0] first_1;
-  reg [33:0] first_2;
-  reg [33:0] first_3;
-  wire [33:0] second_0;
-  wire [33:0] second_1;
-  wire [33:0] second_2;
-  wire [33:0] second_3;
-  wire [33:0] zero;
+  wire [33:0] groups_0_chosen;
+  wire [33:0] groups_1_chosen;
+  wire [33:0] groups_2_chosen;
+  wire [33:0] groups_3_chosen;
 
-  assign chosen = second_0 | second_1 | second_2 | second_3;
+  sasx_four_way u_groups_0 (
+      .lower(lower_q[0]),
+      .upper(upper_q[0]),
+      .odd(odd_q[0]),
+      .inputs_0(offered_0),
+      .inputs_1(offered_1),
+      .inputs_2(offered_2),
+      .inputs_3(offered_3),
+      .chosen(groups_0_chosen)
+  );
+
+  sasx_four_way u_groups_1 (
+      .lower(lower_q[1]),
+      .upper(upper_q[1]),
+      .odd(odd_q[1]),
+      .inputs_0(offered_4),
+      .inputs_1(offered_5),
+      .inputs_2(offered_6),
+      .inputs_3(offered_7),
+      .chosen(groups_1_chosen)
+  );
+
+  sasx_four_way u_groups_2 (
+      .lower(lower_q[2]),
+      .upper(upper_q[2]),
+      .odd(odd_q[2]),
+      .inputs_0(offered_8),
+      .inputs_1(offered_9),
+      .inputs_2(offered_10),
+      .inputs_3(offered_11),
+      .chosen(groups_2_chosen)
+  );
+
+  sasx_four_way u_groups_3 (
+      .lower(lower_q[3]),
+      .upper(upper_q[3]),
+      .odd(odd_q[3]),
+      .inputs_0(offered_12),
+      .inputs_1(offered_13),
+      .inputs_2(offered_14),
+      .inputs_3(offered_15),
+      .chosen(groups_3_chosen)
+  );
+
+  assign chosen = groups_0_chosen | groups_1_chosen | groups_2_chosen | groups_3_chosen;
   assign wanted = {3'd0, which};
   assign offered_0 = inputs_0;
   assign offered_1 = inputs_1;
@@ -75,59 +112,6 @@ module sasx_preselect (
   assign offered_13 = 34'd0;
   assign offered_14 = 34'd0;
   assign offered_15 = 34'd0;
-  assign second_0 = upper_q[0] ? (~first_0 & offered_2) | (first_0 & offered_3) : first_0;
-  assign second_1 = upper_q[1] ? (~first_1 & offered_6) | (first_1 & offered_7) : first_1;
-  assign second_2 = upper_q[2] ? (~first_2 & offered_10) | (first_2 & offered_11) : first_2;
-  assign second_3 = upper_q[3] ? (~first_3 & offered_14) | (first_3 & offered_15) : first_3;
-  assign zero = 34'd0;
-
-  always @* begin
-    if (lower_q[0] && odd_q[0]) begin
-      first_0 = offered_1;
-    end else if (lower_q[0]) begin
-      first_0 = offered_0;
-    end else if (odd_q[0]) begin
-      first_0 = ~zero;
-    end else begin
-      first_0 = 34'd0;
-    end
-  end
-
-  always @* begin
-    if (lower_q[1] && odd_q[1]) begin
-      first_1 = offered_5;
-    end else if (lower_q[1]) begin
-      first_1 = offered_4;
-    end else if (odd_q[1]) begin
-      first_1 = ~zero;
-    end else begin
-      first_1 = 34'd0;
-    end
-  end
-
-  always @* begin
-    if (lower_q[2] && odd_q[2]) begin
-      first_2 = offered_9;
-    end else if (lower_q[2]) begin
-      first_2 = offered_8;
-    end else if (odd_q[2]) begin
-      first_2 = ~zero;
-    end else begin
-      first_2 = 34'd0;
-    end
-  end
-
-  always @* begin
-    if (lower_q[3] && odd_q[3]) begin
-      first_3 = offered_13;
-    end else if (lower_q[3]) begin
-      first_3 = offered_12;
-    end else if (odd_q[3]) begin
-      first_3 = ~zero;
-    end else begin
-      first_3 = 34'd0;
-    end
-  end
 
   always @(posedge clk) begin
     lower_q[0] <= (|wanted[1:0]);

@@ -6,7 +6,7 @@
 
 mod about;
 mod cells;
-mod premux;
+mod preselect;
 mod ram;
 mod select;
 mod states;
@@ -14,14 +14,14 @@ mod states;
 pub use crate::{hardware, one_hot, states};
 pub use about::About;
 pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
-pub use premux::Premux;
+pub use preselect::{Premux, Preselect};
 pub use ram::{Ram, RegisterFile};
 pub use rust_hdl::core::prelude::{
     Bit, Bits, Block, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal, Synth,
     ToBits, TypeDescriptor, TypeKind, VCDValue, VerilogLiteral, ast, block, clog2, hdl_gen, logic,
     probe, synth, type_descriptor,
 };
-pub use select::{Lowest, Preselect, Select, Turns};
+pub use select::{Lowest, Select, Turns};
 
 pub(crate) use about::ABOUT;
 pub(crate) use cells::{REGISTER, UNRESET_REGISTER};
