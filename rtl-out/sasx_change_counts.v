@@ -11,7 +11,7 @@ module sasx_change_counts (
     input  wire [11:0] identified,
     input  wire [11:0] visible,
     input  wire configuring,
-    // `identified` one clock later, in step with the phys' counts.
+    // `identified` two clocks later, in step with the phys' counts.
     output wire [11:0] up,
     output wire [11:0] rising,
     // Brings `expander_count` up to date. Held low, it keeps one value for a whole response.
@@ -21,6 +21,8 @@ module sasx_change_counts (
     output wire [7:0] phy_count
 );
 
+  // The phys are far away, and a count has a long carry.
+  reg [11:0] is_identified_q;
   reg [11:0] was_identified_q;
   reg was_configuring_q;
   // What the expander's count still lacks. It gains one a clock.
@@ -50,13 +52,14 @@ module sasx_change_counts (
   );
 
   assign up = was_identified_q;
-  assign rising = identified & ~was_identified_q;
+  assign rising = is_identified_q & ~was_identified_q;
   assign expander_count = shown_q;
   assign phy_count = {losses_count, 1'b0} | {7'd0, (|(was_identified_q & chosen))};
-  assign losses_events = was_identified_q & ~identified;
+  assign losses_events = was_identified_q & ~is_identified_q;
 
   always @(posedge clk) begin
-    was_identified_q <= identified;
+    is_identified_q <= identified;
+    was_identified_q <= is_identified_q;
     was_configuring_q <= configuring;
     gain_owed_q <= (|(rising & visible));
     clearing_owed_q <= (was_configuring_q && !configuring) || (clearing_owed_q && gain_owed_q);
@@ -77,6 +80,7 @@ module sasx_change_counts (
       shown_q <= count_q;
     end
     if (rst) begin
+      is_identified_q <= 12'd0;
       was_identified_q <= 12'd0;
       was_configuring_q <= 1'b0;
       gain_owed_q <= 1'b0;

@@ -117,7 +117,7 @@ sasx_route_access.v
 sasx_outline.v
 // sha256 f17596d31ec148802654fb9910f0a46be6d28c6e214a020c4450ed2f2ff3e017
 sasx_tally_losses.v
-// sha256 071612e75066a3e7fa0dfbf96a5afe66e2493c9b720643d9cfd8552597e261ed
+// sha256 3cd8ae428357fac8fbfb180bac1dccfe307dbfe40e2fd22224a60f414ad76a83
 sasx_change_counts.v
 // sha256 c1155bd5593d36c7a5c448af0f9fe6f32923c2111347d7babf59d43e67cb4f2a
 sasx_phy_control.v

@@ -42,9 +42,10 @@ impl Family {
     pub(super) fn synthesis(self, top: &str) -> String {
         match self {
             // ABC's usual script rewrites the crossbar and the CRC into a form that takes more LUTs.
+            // Told that wires are slow (-W, in ps), it keeps paths to few LUTs, not to their fast pins.
             // Wide LUTs take two or four sites each, and route worse.
             Self::Ecp5 => format!(
-                "scratchpad -set abc9.script +&st;&dch,-f,-r;&if,-W,300;&mfs\n\
+                "scratchpad -set abc9.script +&st;&dch,-f,-r;&if,-W,1500;&mfs\n\
                  synth_ecp5 -nowidelut -top {top} -run :check"
             ),
             // A register file needs its address register to become block RAM. Eight cells share an

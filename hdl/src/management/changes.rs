@@ -10,7 +10,7 @@ hardware! {
         pub identified: Bus<In> = Bus::new(phys),
         pub visible: Bus<In> = Bus::new(phys),
         pub configuring: Signal<In, Bit>,
-        /// `identified` one clock later, in step with the phys' counts.
+        /// `identified` two clocks later, in step with the phys' counts.
         pub up: Bus<Out> = Bus::new(phys),
         pub rising: Bus<Out> = Bus::new(phys),
         /// Brings `expander_count` up to date. Held low, it keeps one value for a whole response.
@@ -19,6 +19,8 @@ hardware! {
         pub chosen: Bus<In> = Bus::new(phys),
         pub phy_count: Signal<Out, Bits<8>>,
 
+        /// The phys are far away, and a count has a long carry.
+        is_identified: Reg<Wide> = Reg::new(phys),
         was_identified: Reg<Wide> = Reg::new(phys),
         was_configuring: Reg<Bit>,
         /// A phy's count is twice its losses, and one more while it is identified.
@@ -37,11 +39,12 @@ hardware! {
 impl Logic for ChangeCounts {
     #[hdl_gen]
     fn update(&mut self) {
-        self.was_identified.next = self.identified.val();
+        self.is_identified.next = self.identified.val();
+        self.was_identified.next = self.is_identified.val();
         self.was_configuring.next = self.configuring.val();
         self.up.next = self.was_identified.val();
-        self.rising.next = self.identified.val() & !self.was_identified.val();
-        self.losses.events.next = self.was_identified.val() & !self.identified.val();
+        self.rising.next = self.is_identified.val() & !self.was_identified.val();
+        self.losses.events.next = self.was_identified.val() & !self.is_identified.val();
         self.losses.cleared.next = 0.into();
         self.losses.which.next = self.chosen.val();
         self.phy_count.next = (self.losses.count.val().to_bits::<8>() << 1)
