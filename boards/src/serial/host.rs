@@ -137,7 +137,48 @@ impl Host {
         if Status::from_packet(packet).is_some() {
             return Err(Trouble::Restarted);
         }
+        self.port.wait_longer();
         let dword = packet::to_dword(packet).filter(|_| whole);
         dword.ok_or_else(|| Trouble::Garbled("bytes were lost or changed".into()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs::File;
+    use std::io::Write;
+    use std::thread;
+
+    use rustix::pty::{self, OpenptFlags};
+    use sasx_protocol::Rate;
+
+    use super::super::port::PATIENCE;
+    use super::*;
+
+    #[test]
+    fn an_answer_that_keeps_coming_may_be_slow() {
+        let far = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+        pty::grantpt(&far).unwrap();
+        pty::unlockpt(&far).unwrap();
+        let name = pty::ptsname(&far, Vec::new()).unwrap();
+        let mut host = Host {
+            port: Port::open(Path::new(name.to_str().unwrap())).unwrap(),
+            contents: Contents {
+                phys: 2,
+                route_indexes: 1,
+                rate: Rate::ALL[0],
+            },
+        };
+        let board = thread::spawn(move || {
+            let mut far = File::from(far);
+            for dword in Primitive::Close(Close::Normal).to_wire() {
+                thread::sleep(PATIENCE * 2 / 5);
+                let bytes = packet::to_bytes(packet::from_dword(dword));
+                far.write_all(&bytes).unwrap();
+            }
+            far
+        });
+        host.close().unwrap();
+        board.join().unwrap();
     }
 }

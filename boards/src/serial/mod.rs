@@ -46,7 +46,7 @@ enum Trouble {
     )]
     Silent,
     #[error(
-        "timed out: {bytes} bytes came in {PATIENCE:?}, but they are garbled or not from a sasx \
+        "timed out: {bytes} bytes came, but they are garbled, cut short or not from a sasx \
          image; check the bitstream, and that the adapter can do {BAUD} baud"
     )]
     NoAnswer { bytes: usize },

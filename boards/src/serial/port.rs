@@ -11,13 +11,16 @@ use rustix::termios::{self, ControlModes, OptionalActions, QueueSelector, Specia
 use super::Trouble;
 use crate::packet::{self, BAUD, BYTES, LAST_BYTE};
 
-/// How long any one answer may take. A board needs milliseconds, and a simulated one more.
+/// How long an answer may pause. A board needs milliseconds for all of it, and a simulated one more.
 pub const PATIENCE: Duration = Duration::from_secs(3);
+/// Ends an answer that goes on for ever.
+const LONGEST_ANSWER: Duration = Duration::from_secs(30);
 
 pub struct Port {
     file: BufReader<File>,
+    asked: Instant,
     deadline: Instant,
-    /// How many bytes have come since the deadline was set.
+    /// How many bytes have come since `asked`.
     heard: usize,
 }
 
@@ -37,6 +40,7 @@ impl Port {
         configure(&file)?;
         Ok(Self {
             file: BufReader::new(file),
+            asked: Instant::now(),
             deadline: Instant::now(),
             heard: 0,
         })
@@ -46,8 +50,14 @@ impl Port {
     pub fn send(&mut self, packets: impl IntoIterator<Item = u64>) -> Result<(), Trouble> {
         let bytes: Vec<u8> = packets.into_iter().flat_map(packet::to_bytes).collect();
         self.file.get_mut().write_all(&bytes)?;
-        (self.deadline, self.heard) = (Instant::now() + PATIENCE, 0);
+        (self.asked, self.heard) = (Instant::now(), 0);
+        self.wait_longer();
         Ok(())
+    }
+
+    /// Gives an answer that makes sense so far time to go on.
+    pub fn wait_longer(&mut self) {
+        self.deadline = (Instant::now() + PATIENCE).min(self.asked + LONGEST_ANSWER);
     }
 
     /// The bytes up to the next that ends a packet: the last five, and whether there were just five.
