@@ -1,6 +1,6 @@
 //! Originates and forwards BROADCASTs.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

@@ -1,7 +1,7 @@
 //! The frame CRC, a dword a clock. The matrix comes from the polynomial here, not from the `crc`
 //! crate that the bench checks it with.
 
-use crate::kit::*;
+use crate::common::*;
 
 pub(crate) const REFLECTED_POLYNOMIAL: u32 = 0xedb8_8320;
 

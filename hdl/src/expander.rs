@@ -1,13 +1,13 @@
 //! The top of the core: its ports, and the wiring between its blocks.
 
 use crate::broadcaster::Broadcaster;
+use crate::common::*;
 use crate::config::TableShape;
 use crate::crossbar::Crossbar;
 use crate::dispatch::Dispatcher;
-use crate::kit::*;
-use crate::management::Management;
 use crate::phy::Phy;
 use crate::routing::Router;
+use crate::smp::Management;
 use crate::smp_port::SmpPort;
 use crate::ticks::Ticks;
 

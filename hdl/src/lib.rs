@@ -13,9 +13,9 @@ mod crossbar;
 mod dispatch;
 mod expander;
 mod folder;
-mod management;
 mod phy;
 mod routing;
+mod smp;
 mod smp_port;
 mod ticks;
 mod wire;
@@ -24,9 +24,9 @@ pub mod registers;
 
 // The board tops are built from these. They are not a stable interface.
 #[doc(hidden)]
-pub mod crc;
+pub mod common;
 #[doc(hidden)]
-pub mod kit;
+pub mod crc;
 #[doc(hidden)]
 pub mod writer;
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! The SMP target's end of a connection.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 use sasx_protocol::{Close, Primitive};
 

@@ -1,6 +1,6 @@
 //! The time base.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// One pulse a microsecond and one a millisecond, for every timer in the core.

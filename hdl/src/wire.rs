@@ -1,6 +1,6 @@
 //! Wire constants, as blocks need them, and the codes that blocks pass to each other.
 
-use crate::kit::*;
+use crate::common::*;
 use sasx_protocol::{Primitive, Scrambler};
 
 /// Dwords between SOAF and EOAF, with the CRC.

@@ -2,7 +2,7 @@
 
 use ast::{BlackBox, Verilog};
 use rust_hdl::fpga::lattice::ice40::ice_pll::ICE40PLLBlock;
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 
 /// Where an ECP5 PLL's oscillator is put: the middle of its 400 to 800 MHz.
 const ECP5_VCO_MHZ: u32 = 600;

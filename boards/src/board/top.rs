@@ -1,6 +1,6 @@
 //! The top of a board: clock, reset and pins around the image.
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 
 use super::Board;
 use super::clock::ClockSource;

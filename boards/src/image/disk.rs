@@ -1,6 +1,6 @@
 //! The end device on each phy but the host's.
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 use sasx_protocol::{AddressFrame, Identify, Primitive, Reject, Scrambler};
 
 use super::recognizer::Recognizer;

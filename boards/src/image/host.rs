@@ -1,6 +1,6 @@
 //! The host's phy.
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 
 use super::domain::Contents;
 use super::script::Script;

@@ -1,6 +1,6 @@
 //! What stands in for two transceivers and a cable.
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 use sasx_protocol::Rate;
 
 hardware! {

@@ -9,7 +9,7 @@ pub(crate) mod script;
 mod self_test;
 mod uart;
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 use sasx_hdl::{Config, Expander};
 
 use crate::packet::BAUD;

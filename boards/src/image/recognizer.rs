@@ -1,6 +1,6 @@
 //! Cheap tests for primitives.
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 use sasx_protocol::Primitive;
 
 /// Few bits that still tell the wanted primitives from all other known ones.

@@ -1,7 +1,7 @@
 //! Plays the self-test's script.
 
 use ast::{BlackBox, Verilog};
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 
 use super::script::{ACTION_BIT, Action};
 use crate::packet::BITS;

@@ -1,6 +1,6 @@
 //! The two halves of the bridge: 8 data bits, no parity, one stop bit.
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 use sasx_protocol::Primitive;
 
 use super::recognizer::Recognizer;

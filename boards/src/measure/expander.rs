@@ -1,6 +1,6 @@
 //! The whole core, between registers.
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 use sasx_hdl::{Expander, TableShape};
 
 use super::Border;

@@ -1,6 +1,6 @@
 //! The route table and its baseline, between registers.
 
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 use sasx_hdl::{Cam, RouteTable, TableShape};
 
 use super::Border;

@@ -6,7 +6,7 @@ mod lookup;
 
 pub(crate) use expander::CoreAlone;
 pub(crate) use lookup::{CamAlone, LookupAlone};
-use sasx_hdl::kit::*;
+use sasx_hdl::common::*;
 
 hardware! {
     /// The registers around some of a block's ports. These are chained, so that each can be placed

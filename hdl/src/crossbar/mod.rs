@@ -3,7 +3,7 @@
 mod numbered;
 mod one_hot;
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 use numbered::NumberedSwitch;
 use one_hot::OneHotSwitch;

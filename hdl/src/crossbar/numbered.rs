@@ -1,6 +1,6 @@
 //! The multiplexers of a large crossbar.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

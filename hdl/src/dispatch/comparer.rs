@@ -1,7 +1,7 @@
 //! Compares stored OPENs.
 
 use super::frame_bus::Shape;
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

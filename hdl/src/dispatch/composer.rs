@@ -1,7 +1,7 @@
 //! Makes the frames and primitive sequences that go into the phys' FIFOs.
 
+use crate::common::*;
 use crate::crc::Crc;
-use crate::kit::*;
 use crate::wire::*;
 use sasx_protocol::Primitive;
 

@@ -1,6 +1,6 @@
 //! The one path by which stored frames are read.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::STORED;
 
 states! {

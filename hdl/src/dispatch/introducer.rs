@@ -1,6 +1,6 @@
 //! Takes in a received IDENTIFY.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Follows an IDENTIFY on the frame bus: management gets its words, and the router its address.

@@ -7,7 +7,7 @@ mod introducer;
 mod ranking;
 mod scheduler;
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 use comparer::Comparer;
 use composer::Composer;

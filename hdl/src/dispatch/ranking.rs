@@ -1,6 +1,6 @@
 //! The order of the requests that wait.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Remembers which of each two requests goes first. Wait times run in step, so a request

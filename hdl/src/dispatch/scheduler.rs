@@ -1,6 +1,6 @@
 //! Chooses the dispatcher's next job, and steps through it.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 one_hot! {

@@ -1,6 +1,6 @@
 //! One phy's part in arbitration.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

@@ -1,6 +1,6 @@
 //! The elastic buffer before a transmitter.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

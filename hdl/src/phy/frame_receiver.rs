@@ -1,7 +1,7 @@
 //! Descrambles, checks and stores address frames.
 
+use crate::common::*;
 use crate::crc::{self, Crc};
-use crate::kit::*;
 use crate::wire::*;
 
 hardware! {

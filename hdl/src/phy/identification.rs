@@ -1,6 +1,6 @@
 //! Takes a link from ready to identified, and back.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

@@ -1,6 +1,6 @@
 //! The link state machine, XL0 to XL10.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

@@ -12,7 +12,7 @@ mod request;
 mod spelling;
 mod transmitter;
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 use contender::Contender;
 use frame_receiver::FrameReceiver;

@@ -1,6 +1,6 @@
 //! Decides when a phy sends AIP, and of what kind.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

@@ -2,7 +2,7 @@
 
 use super::redundant_sequence::RedundantSequence;
 use super::spelling::{Letters, OneOf, Speller, spelling, spellings};
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 use sasx_protocol::{Aip, Primitive};
 

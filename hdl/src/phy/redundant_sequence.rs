@@ -1,6 +1,6 @@
 //! Detects BREAK and BROADCAST.
 
-use crate::kit::*;
+use crate::common::*;
 
 const KINDS: usize = 9;
 

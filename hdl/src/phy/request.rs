@@ -1,6 +1,6 @@
 //! What a phy knows about the OPEN that it received.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

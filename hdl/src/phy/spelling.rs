@@ -1,7 +1,7 @@
 //! Recognizes primitives in two steps. They are all spelt from a few characters, so each byte is
 //! first compared with that alphabet, and a primitive is then an AND of three bits.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::codes;
 use sasx_protocol::Primitive;
 use std::collections::BTreeSet;

@@ -1,7 +1,7 @@
 //! Chooses each dword that a phy sends.
 
 use super::fifo::Fifo;
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 use sasx_protocol::{Aip, Primitive, Reject};
 

@@ -1,7 +1,7 @@
 //! The baseline that the route table is measured against. The core does not use it.
 
+use crate::common::*;
 use crate::config::TableShape;
-use crate::kit::*;
 
 hardware! {
     /// A plain parallel CAM: a register and a comparator for each entry. It cannot be read back.

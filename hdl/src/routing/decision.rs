@@ -1,6 +1,6 @@
 //! The routing order and the choice of OPEN_REJECT.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::*;
 
 hardware! {

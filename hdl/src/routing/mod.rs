@@ -8,8 +8,8 @@ mod table;
 pub use cam::Cam;
 pub use table::RouteTable;
 
+use crate::common::*;
 use crate::config::TableShape;
-use crate::kit::*;
 use crate::wire::*;
 use decision::Decision;
 use neighbours::Neighbours;

@@ -1,6 +1,6 @@
 //! What is attached to each phy.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Each phy's attached address, and the wide ports that follow from them.

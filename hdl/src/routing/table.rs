@@ -1,7 +1,7 @@
 //! The route table: SMP's phy × index array, threaded with hash chains for lookup by address.
 
+use crate::common::*;
 use crate::config::TableShape;
-use crate::kit::*;
 
 one_hot! {
     enum Step { Wake, Clear, Idle, Load, Loaded, Hash, Head, Walk, Unlink, Replace, Store }

@@ -1,6 +1,6 @@
 //! Walks a RustHDL design and notes its instances and signals.
 
-use crate::kit::{ABOUT, REGISTER, UNRESET_REGISTER};
+use crate::common::{ABOUT, REGISTER, UNRESET_REGISTER};
 use rust_hdl::core::prelude::*;
 use std::collections::HashMap;
 
@@ -60,6 +60,8 @@ pub(super) struct Collected {
     /// By `Type$Variant`.
     pub variants: HashMap<String, Variant>,
     open: Vec<Instance>,
+    /// The names of the bundles that the next signal is in, each followed by `$`.
+    bundles: Vec<String>,
 }
 
 pub(super) fn collect(top: &dyn Block) -> Collected {
@@ -84,15 +86,27 @@ impl Probe for Collected {
         });
     }
 
+    fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
+        self.bundles.push(format!("{name}$"));
+    }
+
+    fn visit_end_namespace(&mut self, _name: &str, _node: &dyn Block) {
+        self.bundles.pop();
+    }
+
     fn visit_atom(&mut self, name: &str, atom: &dyn Atom) {
+        let bundle = self.bundles.concat();
         let instance = self.open.last_mut().expect("a signal is in a block");
         let descriptor = atom.descriptor();
         match descriptor.kind {
             TypeKind::Composite(fields) if atom.kind() == ABOUT => {
-                instance.block = name.into();
-                instance.doc = descriptor.name;
-                let docs = fields.into_iter().map(|f| (f.fieldname, f.kind.name));
-                instance.field_docs = docs.collect();
+                if bundle.is_empty() {
+                    instance.block = name.into();
+                    instance.doc = descriptor.name;
+                }
+                let docs = fields.into_iter();
+                let docs = docs.map(|f| (format!("{bundle}{}", f.fieldname), f.kind.name));
+                instance.field_docs.extend(docs);
                 return;
             }
             TypeKind::Enum(variants) => {
@@ -119,7 +133,7 @@ impl Probe for Collected {
             other => panic!("{name}: {other:?} is not supported"),
         };
         instance.signals.push(Declared {
-            name: name.into(),
+            name: format!("{bundle}{name}"),
             kind,
             width: atom.bits(),
             value: literal_value(&atom.verilog()),

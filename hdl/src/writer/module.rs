@@ -6,7 +6,7 @@ use super::process::{self, Owner};
 use super::tree::{Lowering, NetId, Statement};
 use super::{one_hot, snake_case};
 use rust_hdl::core::prelude::Verilog;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// Stands for a module's name in its own text.
 pub(super) const OWN_NAME: &str = "@module@";
@@ -137,6 +137,13 @@ impl<'a> Module<'a> {
         let Verilog::Combinatorial(kernel) = &self.instance.body else {
             panic!("{} has no #[hdl_gen] kernel", self.instance.block);
         };
+        let names: BTreeSet<String> = self.by_name.keys().cloned().collect();
+        let fields = |bundle: &str| {
+            let start = format!("{bundle}$");
+            let inside = names.range(start.clone()..);
+            let inside = inside.map_while(|name| name.strip_prefix(&start));
+            inside.map(String::from).collect()
+        };
         let mut resolve = |name: &str| {
             if !self.by_name.contains_key(name) {
                 let variant = design.variants.get(name)?;
@@ -151,6 +158,7 @@ impl<'a> Module<'a> {
         let mut lowering = Lowering {
             block: &self.instance.block,
             resolve: &mut resolve,
+            fields: &fields,
             counters: Vec::new(),
         };
         lowering.statements(kernel)

@@ -1,5 +1,5 @@
 use super::write_design;
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Holds RustHDL's traps.

@@ -40,6 +40,8 @@ pub(super) enum Statement {
 pub(super) struct Lowering<'a> {
     pub block: &'a str,
     pub resolve: &'a mut dyn FnMut(&str) -> Option<NetId>,
+    /// The fields of the bundle with this name: none, if it is not a bundle.
+    pub fields: &'a dyn Fn(&str) -> Vec<String>,
     pub counters: Vec<(String, usize)>,
 }
 
@@ -54,7 +56,10 @@ impl Lowering<'_> {
 
     fn statement(&mut self, source: &SourceStatement, into: &mut Vec<Statement>) {
         match source {
-            SourceStatement::Assignment(target, value) => into.push(self.assign(target, value)),
+            SourceStatement::Assignment(target, value) => match self.bundle_wires(target, value) {
+                Some(wires) => into.extend(wires),
+                None => into.push(self.assign(target, value)),
+            },
             SourceStatement::If(branch) => {
                 let otherwise = match &branch.otherwise {
                     Otherwise::Block(block) => block.as_slice(),
@@ -90,8 +95,33 @@ impl Lowering<'_> {
         }
     }
 
-    /// `x.next = x.val().replace_bit(i, v)` writes bit `i` alone, so a loop can fill a bus.
+    /// An assignment for each field, if `target` is a bundle.
+    fn bundle_wires(&mut self, target: &Source, value: &Source) -> Option<Vec<Statement>> {
+        let (Source::Signal(target), Source::Signal(value)) = (target, value) else {
+            return None;
+        };
+        let (target, value) = (self.flat_name(target), self.flat_name(value));
+        let fields = (self.fields)(&target);
+        let wire = |field: String| Statement::Assign {
+            target: self.net(&format!("{target}${field}")),
+            bit: None,
+            value: Expression::Net(self.net(&format!("{value}${field}"))),
+        };
+        let wires: Vec<Statement> = fields.into_iter().map(wire).collect();
+        Some(wires).filter(|wires| !wires.is_empty())
+    }
+
+    /// `x.bit[i].next = v` and `x.next = x.val().replace_bit(i, v)` write bit `i` alone.
     fn assign(&mut self, target: &Source, value: &Source) -> Statement {
+        if let Source::Signal(name) = target
+            && let Some((net, bit)) = self.flat_name(name).rsplit_once("$bit$")
+        {
+            return Statement::Assign {
+                target: self.net(net),
+                bit: Some(Expression::Number(self.index(bit) as u128)),
+                value: self.expression(value),
+            };
+        }
         let Expression::Net(target) = self.expression(target) else {
             panic!("{}: cannot assign to {target:?}", self.block);
         };
@@ -149,11 +179,17 @@ impl Lowering<'_> {
     }
 
     fn name(&mut self, spelt: &str) -> Expression {
+        let name = self.flat_name(spelt);
+        match self.number(&name) {
+            Some(number) => Expression::Number(number as u128),
+            None => Expression::Net(self.net(&name)),
+        }
+    }
+
+    /// `self$phys[i + 1]$up$next` becomes `phys$3$up`.
+    fn flat_name(&self, spelt: &str) -> String {
         let spelt: String = spelt.split_whitespace().collect();
         let spelt = spelt.trim_start_matches("self$").trim_end_matches("$next");
-        if let Some(number) = self.number(spelt) {
-            return Expression::Number(number as u128);
-        }
         let mut name = String::new();
         for (position, part) in spelt.split(['[', ']']).enumerate() {
             match position % 2 {
@@ -161,10 +197,12 @@ impl Lowering<'_> {
                 _ => name += &format!("${}", self.index(part)),
             }
         }
-        match (self.resolve)(&name) {
-            Some(net) => Expression::Net(net),
-            None => panic!("{}: {name} is not a signal", self.block),
-        }
+        name
+    }
+
+    fn net(&mut self, name: &str) -> NetId {
+        let net = (self.resolve)(name);
+        net.unwrap_or_else(|| panic!("{}: {name} is not a signal", self.block))
     }
 
     fn number(&self, text: &str) -> Option<usize> {

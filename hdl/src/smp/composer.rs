@@ -1,7 +1,7 @@
 //! Fetches each byte of a response from its source.
 
 use super::layout::Source;
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// The multiplexer over everything that a response can show. It takes two clocks.

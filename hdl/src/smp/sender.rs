@@ -1,6 +1,6 @@
 //! Gathers a response's bytes into dwords.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::code;
 use sasx_protocol::Primitive;
 

@@ -1,7 +1,7 @@
 //! The APB port. A read is answered with a dword of an SMP response, or one made in the same way.
 
 use super::layout::{self, Layout};
-use crate::kit::*;
+use crate::common::*;
 use crate::registers::{self, Register, select};
 
 /// Where the registers that use the SMP target's datapath are: an offset, a layout, a dword.

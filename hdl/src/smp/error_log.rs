@@ -1,7 +1,7 @@
 //! The four error counters of each phy.
 
 use super::tally::Tally;
-use crate::kit::*;
+use crate::common::*;
 
 const KINDS: usize = 4;
 

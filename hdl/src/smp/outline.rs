@@ -1,6 +1,6 @@
 //! What SMP says of the expander as a whole.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// The phys that SMP sees, and whether a host may configure their route tables.

@@ -24,7 +24,7 @@ mod sequencer;
 mod tally;
 mod walker;
 
-use crate::kit::*;
+use crate::common::*;
 use apb::ApbPort;
 use changes::ChangeCounts;
 use checks::RequestChecks;

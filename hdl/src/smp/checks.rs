@@ -1,7 +1,7 @@
 //! Decides a request's result.
 
 use super::request::Function;
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// The checks of a request, in their order. The result lags its inputs by three clocks.

@@ -1,7 +1,7 @@
 //! Counts through the bytes of a response.
 
 use super::layout::Layout;
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Names the bytes of a response, one a clock. It pauses between dwords for the link, for an

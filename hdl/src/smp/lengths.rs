@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use super::request::Function;
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// A response's layout, the length that it states, and the dwords that follow its header.

@@ -1,6 +1,6 @@
 //! Holds a request frame, so that everything after it can work a byte at a time.
 
-use crate::kit::*;
+use crate::common::*;
 use crate::wire::code;
 use sasx_protocol::Primitive;
 

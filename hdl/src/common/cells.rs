@@ -48,9 +48,22 @@ impl Role for WithoutReset {
 pub struct Cell<R: Role, T: Synth> {
     /// What a kernel assigns.
     pub next: T,
+    /// A kernel assigns one bit through this, so a loop can fill a bus.
+    pub bit: Vec<CellBit>,
     initial: T,
     width: usize,
     role: PhantomData<R>,
+}
+
+/// One bit of a [`Cell`].
+#[derive(Clone, Default)]
+pub struct CellBit {
+    /// What a kernel assigns.
+    pub next: Bit,
+}
+
+impl Logic for CellBit {
+    fn update(&mut self) {}
 }
 
 impl<R: Role, T: Synth> Cell<R, T> {
@@ -92,6 +105,7 @@ impl<R: Role, T: Synth> Default for Cell<R, T> {
     fn default() -> Self {
         Self {
             next: T::default(),
+            bit: vec![CellBit::default(); T::BITS],
             initial: T::default(),
             width: T::BITS,
             role: PhantomData,

@@ -1,7 +1,7 @@
 //! The scrambler and the CRC, a byte a clock. Requests and responses take turns on them.
 
+use crate::common::*;
 use crate::crc::REFLECTED_POLYNOMIAL;
-use crate::kit::*;
 use crate::wire::frame_masks;
 
 /// The scrambler's next 16 output bits, from its last 16. The output of a shift register obeys

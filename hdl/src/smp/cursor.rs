@@ -1,6 +1,6 @@
 //! The phy that management is looking at.
 
-use crate::kit::*;
+use crate::common::*;
 
 states! {
     enum Search { Rest, Count, Seek }

@@ -1,6 +1,6 @@
 //! The IDENTIFY that each phy received.
 
-use crate::kit::*;
+use crate::common::*;
 
 /// For each bit of a phy's number, the phys that have it set.
 fn phys_with_bit(phys: usize) -> impl Iterator<Item = u128> {

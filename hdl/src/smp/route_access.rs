@@ -1,6 +1,6 @@
 //! Management's side of the route table.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Holds one route entry on its way to or from the table.

@@ -1,7 +1,7 @@
 //! Takes an SMP request, or an APB transfer, through its steps.
 
 use super::request::Function;
-use crate::kit::*;
+use crate::common::*;
 
 states! {
     enum Service { Idle, Read, Aim, Act, Started, Wait, Send, Done }

@@ -1,6 +1,6 @@
 //! The state of one phy, as a response shows it.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Picks out the chosen phy's state, one clock late.

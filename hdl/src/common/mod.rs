@@ -5,14 +5,16 @@
 //! each module that holds state. A block that declares locals of those names drives its own.
 
 mod about;
+mod bundle;
 mod cells;
 mod preselect;
 mod ram;
 mod select;
 mod states;
 
-pub use crate::{hardware, one_hot, states};
+pub use crate::{bundle, hardware, one_hot, states};
 pub use about::About;
+pub use bundle::{Way, Whole};
 pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
 pub use preselect::{Premux, Preselect};
 pub use ram::{Ram, RegisterFile};
@@ -44,7 +46,7 @@ macro_rules! hardware {
         #[derive(LogicBlock)]
         #[allow(missing_docs)]
         $vis struct $name {
-            about: $crate::kit::About,
+            about: $crate::common::About,
             $($(#[doc = $field_doc])* $field_vis $field: $field_type),*
         }
 
@@ -53,7 +55,7 @@ macro_rules! hardware {
             #[allow(clippy::new_without_default)]
             $vis fn new($($argument: $argument_type),*) -> Self {
                 Self {
-                    about: $crate::kit::About {
+                    about: $crate::common::About {
                         name: stringify!($name),
                         doc: concat!($($doc, "\n"),*),
                         fields: &[$((stringify!($field), concat!($($field_doc),*))),*],

@@ -1,6 +1,6 @@
 //! What PHY CONTROL sets, and why a phy is down.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Carries out an accepted PHY CONTROL, and keeps each phy's settings and down state.

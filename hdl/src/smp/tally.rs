@@ -1,6 +1,6 @@
 //! A small counter for each phy.
 
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// One wrapping counter a phy. Each register holds the same bit of every counter, so a

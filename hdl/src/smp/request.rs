@@ -1,6 +1,6 @@
 //! Picks the fields out of a request.
 
-use crate::kit::*;
+use crate::common::*;
 
 states! {
     /// The SMP functions.

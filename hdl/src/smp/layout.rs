@@ -1,6 +1,6 @@
 //! What each byte of each response is, as `docs/smp.md` lists them.
 
-use crate::kit::*;
+use crate::common::*;
 
 states! {
     /// A response, or a part of one.

@@ -1,7 +1,7 @@
 //! The expander's and the phys' change counts.
 
 use super::tally::Tally;
-use crate::kit::*;
+use crate::common::*;
 
 hardware! {
     /// Counts each phy becoming identified and ceasing to be, and CONFIGURING clearing.
