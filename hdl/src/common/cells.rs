@@ -21,6 +21,8 @@ pub type DataReg<T> = Cell<WithoutReset, T>;
 pub trait Role {
     /// The kind of its atom.
     const KIND: AtomKind;
+    /// Tells the two roles of a rule apart. The writer reads it as the atom's `id`.
+    const IS_ASSUMED: bool = false;
 }
 
 /// The role of a [`Reg`].
@@ -148,7 +150,7 @@ impl<R: Role, T: Synth> Atom for Cell<R, T> {
         self.initial.vcd()
     }
     fn id(&self) -> usize {
-        0
+        R::IS_ASSUMED.into()
     }
     fn verilog(&self) -> VerilogLiteral {
         self.initial.verilog()

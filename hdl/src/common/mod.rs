@@ -9,6 +9,7 @@ mod bundle;
 mod cells;
 mod preselect;
 mod ram;
+mod rules;
 mod select;
 mod states;
 
@@ -18,6 +19,7 @@ pub use bundle::{Way, Whole};
 pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
 pub use preselect::{Premux, Preselect};
 pub use ram::{Ram, RegisterFile};
+pub use rules::{Assertion, Assumption};
 pub use rust_hdl::core::prelude::{
     Bit, Bits, Block, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal, Synth,
     ToBits, TypeDescriptor, TypeKind, VCDValue, VerilogLiteral, ast, block, clog2, hdl_gen, logic,
@@ -27,6 +29,7 @@ pub use select::{Lowest, Select, Turns};
 
 pub(crate) use about::ABOUT;
 pub(crate) use cells::{REGISTER, UNRESET_REGISTER};
+pub(crate) use rules::RULE;
 
 /// Declares a RustHDL block and its constructor. A field takes the value after `=`, or its
 /// default. Doc comments reach the Verilog.

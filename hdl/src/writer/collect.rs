@@ -1,6 +1,6 @@
 //! Walks a RustHDL design and notes its instances and signals.
 
-use crate::common::{ABOUT, REGISTER, UNRESET_REGISTER};
+use crate::common::{ABOUT, REGISTER, RULE, UNRESET_REGISTER};
 use rust_hdl::core::prelude::*;
 use std::collections::HashMap;
 
@@ -12,6 +12,8 @@ pub(super) enum Kind {
     Constant,
     Register,
     UnresetRegister,
+    Assertion,
+    Assumption,
 }
 
 pub(super) struct Declared {
@@ -130,6 +132,8 @@ impl Probe for Collected {
             AtomKind::Constant => Kind::Constant,
             REGISTER => Kind::Register,
             UNRESET_REGISTER => Kind::UnresetRegister,
+            RULE if atom.id() == 0 => Kind::Assertion,
+            RULE => Kind::Assumption,
             other => panic!("{name}: {other:?} is not supported"),
         };
         instance.signals.push(Declared {

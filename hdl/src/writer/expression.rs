@@ -34,6 +34,10 @@ impl Net {
         matches!(self.kind, Kind::Register | Kind::UnresetRegister)
     }
 
+    pub fn is_rule(&self) -> bool {
+        matches!(self.kind, Kind::Assertion | Kind::Assumption)
+    }
+
     pub fn bits(&self, low: usize, width: usize) -> String {
         let (start, total) = self.packed.unwrap_or((0, self.width));
         let low = start + low;

@@ -37,11 +37,15 @@ pub(super) fn write(
     let statements = module.lower(design);
     let statements = one_hot::rewrite(&module.nets, statements, None);
     process::check_order(&module.nets, &statements);
-    let logic = module.logic(process::split(&module.nets, &statements));
+    let processes = process::split(&module.nets, &statements);
+    let logic = module.logic(&processes);
+    let unused = module.unused();
+    let rules = module.rules(&processes);
     let instances: Vec<String> = children.iter().flat_map(|c| module.instance(c)).collect();
 
     let has = |kind| instance.signals.iter().any(|signal| signal.kind == kind);
-    let resets = has(Kind::Register) || children.iter().any(|child| child.resets);
+    let resets =
+        has(Kind::Register) || !rules.is_empty() || children.iter().any(|child| child.resets);
     let clocked = resets || has(Kind::UnresetRegister) || children.iter().any(|c| c.clocked);
     let (clocked, resets) = (
         clocked && !instance.declares("clk"),
@@ -51,7 +55,7 @@ pub(super) fn write(
     let doc = format!("{}{}", instance.doc, top_note.unwrap_or_default());
     let mut lines: Vec<String> = doc.lines().map(|line| format!("//{line}")).collect();
     lines.extend(module.header(clocked, resets));
-    for section in [module.declarations(), instances, logic, module.unused()] {
+    for section in [module.declarations(), instances, logic, unused, rules] {
         if !section.is_empty() {
             lines.push(String::new());
             lines.extend(section);
@@ -164,10 +168,13 @@ impl<'a> Module<'a> {
         lowering.statements(kernel)
     }
 
-    fn logic(&mut self, processes: BTreeMap<Owner, Vec<Statement>>) -> Vec<String> {
+    fn logic(&mut self, processes: &BTreeMap<Owner, Vec<Statement>>) -> Vec<String> {
         let (mut assigns, mut blocks) = (Vec::new(), Vec::new());
         for target in 0..self.nets.all.len() {
             let net = &self.nets.all[target];
+            if net.is_rule() {
+                continue;
+            }
             let driven = matches!(net.kind, Kind::Output | Kind::Local);
             let body = processes.get(&Some(target));
             assert!(
@@ -202,6 +209,41 @@ impl<'a> Module<'a> {
             }
         }
         lines.extend(blocks);
+        lines
+    }
+
+    fn rules(&mut self, processes: &BTreeMap<Owner, Vec<Statement>>) -> Vec<String> {
+        let (mut lines, mut checks) = (Vec::new(), Vec::new());
+        for id in 0..self.nets.all.len() {
+            let net = &self.nets.all[id];
+            let (name, kind) = (net.name.clone(), net.kind);
+            if !net.is_rule() {
+                continue;
+            }
+            lines.extend(self.doc_of(id).map(|doc| format!("  // {doc}")));
+            lines.push(format!(
+                "  reg {name};\n  always @* begin\n    {name} = 1'b1;"
+            ));
+            process::write_body(&mut self.nets, &processes[&Some(id)], 2, &mut lines);
+            lines.push("  end".into());
+            checks.push(match kind {
+                Kind::Assumption => format!(
+                    "      if (ASSUME_INPUTS) assume ({name}); else assert_{name}: assert ({name});"
+                ),
+                _ => format!("      assert_{name}: assert ({name});"),
+            });
+        }
+        if !lines.is_empty() {
+            lines.insert(
+                0,
+                "`ifdef SASX_ASSERTIONS\n  parameter ASSUME_INPUTS = 0;".into(),
+            );
+            lines.push("  reg was_reset = 1'b0;\n  always @(posedge clk) begin".into());
+            lines.push("    if (rst) was_reset <= 1'b1;".into());
+            lines.push("    if (was_reset && !rst) begin".into());
+            lines.extend(checks);
+            lines.push("    end\n  end\n`endif".into());
+        }
         lines
     }
 
@@ -308,7 +350,7 @@ impl<'a> Module<'a> {
                         format!("  localparam {declared} = {value};"),
                     )
                 }
-                Kind::Constant => continue,
+                Kind::Constant | Kind::Assertion | Kind::Assumption => continue,
                 Kind::Input | Kind::Output if own || self.inlined.contains_key(&id) => continue,
                 _ => (&mut signals, format!("  {} {declared};", self.storage(id))),
             };
@@ -327,7 +369,7 @@ impl<'a> Module<'a> {
         let mut unread = Vec::new();
         for net in &self.nets.all {
             let implied = net.name == "clk" || net.name == "rst";
-            if implied || matches!(net.kind, Kind::Output | Kind::Constant) {
+            if implied || net.is_rule() || matches!(net.kind, Kind::Output | Kind::Constant) {
                 continue;
             }
             let mut low = 0;

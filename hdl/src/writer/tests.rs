@@ -89,3 +89,92 @@ impl Logic for HalfWritten {
 fn a_half_written_signal_cannot_be_read() {
     write_design(&HalfWritten::new(), "x_", "");
 }
+
+bundle! {
+    /// A dword and its strobe.
+    struct Beat<D>(width: usize) {
+        /// The dword is there.
+        valid: Signal<D, Bit>,
+        /// The dword.
+        data: Bus<D> = Bus::new(width),
+    }
+}
+
+hardware! {
+    /// Delays a beat.
+    struct Stage() {
+        /// From the stage before.
+        from: Beat<In> = Beat::new(4),
+        /// To the stage after.
+        to: Beat<Out> = Beat::new(4),
+        valid: Reg<Bit>,
+        data: DataReg<Wide> = DataReg::new(4),
+        /// No beat is zero.
+        comes_filled: Assumption,
+        /// Nor is any that leaves.
+        leaves_filled: Assertion,
+    }
+}
+
+impl Logic for Stage {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.valid.next = self.from.valid.val();
+        self.data.next = self.from.data.val();
+        self.to.valid.next = self.valid.val();
+        self.to.data.next = self.data.val();
+        self.comes_filled.next = !self.from.valid.val() || self.from.data.val().any();
+        if self.valid.val() {
+            self.leaves_filled.next = self.data.val().any();
+        }
+    }
+}
+
+hardware! {
+    /// Delays several beats.
+    struct Lanes(count: usize) {
+        /// Into each lane.
+        from: Vec<Beat<In>> = many(count, || Beat::new(4)),
+        /// Out of each lane.
+        to: Vec<Beat<Out>> = many(count, || Beat::new(4)),
+        /// A bit for each lane that has a beat.
+        busy: Bus<Out> = Bus::new(count),
+        between: Vec<Beat<Local>> = many(count, || Beat::new(4)),
+        stages: Vec<Stage> = many(count, Stage::new),
+    }
+}
+
+impl Logic for Lanes {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for i in 0..self.stages.len() {
+            self.stages[i].from.next = self.from[i].val();
+            self.between[i].next = self.stages[i].to.val();
+            self.to[i].next = self.between[i].val();
+            self.busy.bit[i].next = self.stages[i].to.valid.val();
+        }
+    }
+}
+
+hardware! {
+    struct Outer() {
+        lanes: Lanes = Lanes::new(3),
+    }
+}
+
+impl Logic for Outer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for i in 0..3 {
+            self.lanes.from[i].next = self.lanes.to[i].val();
+        }
+    }
+}
+
+#[test]
+fn rules_stand_behind_a_define() {
+    let files = write_design(&Outer::new(), "x_", "");
+    let (built, rules) = files[0].text.split_once("`ifdef SASX_ASSERTIONS").unwrap();
+    assert!(!built.contains("filled"));
+    assert!(rules.contains("assert (leaves_filled)") && rules.contains("assume (comes_filled)"));
+}
