@@ -1,5 +1,6 @@
 //! The `sasx` binary, run as a user runs it. One module a subcommand.
 
+mod bench;
 mod conformance;
 mod decode;
 mod discover;
