@@ -12,13 +12,13 @@ sources = $(shell find . \( -name target -o -name build -o -name .venv -o -name 
 	-o -name '$(1)' -print)
 
 # What `make test` runs, in order.
-CHECKS := lint cargo-test verilog examples fusesoc formal ice40
+CHECKS := lint cargo-test verilog examples compat fusesoc formal ice40
 BOARDS := ice40-hx8k alchitry-cu ulx3s versa-ecp5-5g arty-a7
 SOAK_CONNECTIONS ?= 1000000
 FUZZ_SECONDS ?= 600
 
 .PHONY: help demo test $(CHECKS) rtl header constraints boards soak mutate mutate-model \
-	fuzz package-check
+	fuzz package-check semver
 
 help: ## List these targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' Makefile | expand -t 16
@@ -29,7 +29,7 @@ setup-%:
 demo: setup-demo ## Check the Verilog against the golden model on a built-in topology
 	$(FAST_SASX) verify
 
-test: setup-test $(CHECKS) ## Run every check that CI runs: the next seven
+test: setup-test $(CHECKS) ## Run every check that CI runs: the next eight
 	@echo "All checks passed."
 
 lint: setup-test ## Check formatting, clippy, rustdoc and the scripts
@@ -47,6 +47,9 @@ verilog: setup-test ## Have Verilator, Icarus, slang and Yosys read the core at 
 examples: setup-test ## Run the C program and the SystemVerilog scoreboard, and show that each can fail
 	examples/c/run.sh
 	examples/systemverilog/run.sh
+
+compat: setup-test ## Show that programs, benches and files written for a release still work
+	compat/run.sh
 
 fusesoc: setup-test ## Run the FuseSoC core's lint and simulation targets
 	scripts/fusesoc-core.sh --check
@@ -88,3 +91,6 @@ fuzz: setup-demo ## Fuzz every reader of outside input for FUZZ_SECONDS each
 
 package-check: setup-test ## Install from a git URL and from packages, and run both binaries
 	scripts/package-check.sh
+
+semver: setup-demo ## Check the Rust API against each release with cargo-semver-checks
+	compat/semver.sh
