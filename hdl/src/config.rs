@@ -135,6 +135,16 @@ pub struct TableShape {
 }
 
 impl TableShape {
+    /// The number of phys.
+    pub fn phys(self) -> usize {
+        self.phys
+    }
+
+    /// The number of route entries that each phy has.
+    pub fn indexes(self) -> usize {
+        self.indexes
+    }
+
     /// The width of a phy number.
     pub fn phy_bits(self) -> usize {
         clog2(self.phys)

@@ -7,17 +7,17 @@
 //! # Ok::<(), sasx_hdl::ConfigError>(())
 //! ```
 
-mod broadcaster;
+mod bpp;
+mod codes;
 mod config;
-mod crossbar;
-mod dispatch;
+mod ecm;
+mod ecr;
 mod expander;
 mod folder;
-mod phy;
-mod routing;
+mod link;
+mod ports;
 mod smp;
-mod smp_port;
-mod ticks;
+mod time_base;
 mod wire;
 
 pub mod registers;
@@ -30,11 +30,7 @@ pub mod crc;
 #[doc(hidden)]
 pub mod writer;
 #[doc(hidden)]
-pub use {
-    config::TableShape,
-    expander::Expander,
-    routing::{Cam, RouteTable},
-};
+pub use {config::TableShape, ecm::RouteTable, expander::Expander};
 
 pub use config::{Config, ConfigError};
 pub use folder::{EmitError, emit};

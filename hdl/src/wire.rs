@@ -1,4 +1,4 @@
-//! Wire constants, as blocks need them, and the codes that blocks pass to each other.
+//! What is on the wire, as the blocks need it.
 
 use crate::common::*;
 use sasx_protocol::{Primitive, Scrambler};
@@ -28,9 +28,6 @@ pub const PRIMITIVE_BIT: u8 = 32;
 pub const INVALID_BIT: u8 = 33;
 pub const TAGGED: usize = 34;
 
-/// A word of a stored frame, with what arbitration needs beside it.
-pub const STORED: usize = 35;
-
 /// The kinds of BROADCAST. A set of them has a bit each, CHANGE first.
 pub const BROADCASTS: usize = 8;
 
@@ -38,53 +35,16 @@ pub fn broadcast_codes() -> Vec<Constant<Bits<32>>> {
     constants(codes(|p| matches!(p, Primitive::Broadcast(_))))
 }
 
-one_hot! {
-    /// The link state machine, in the order of the `phy_state` port: XL0 to XL10, then two more.
-    pub enum Xl {
-        Idle, RequestPath, RequestOpen, OpenConfirmWait, OpenReject, ForwardOpen,
-        OpenResponseWait, Connected, CloseWait, Break, BreakWait, Down, Identifying,
-    }
-}
+/// The width of an address in a link's frame store: the OPEN's words, then the IDENTIFY's.
+pub const STORE_ADDRESS: usize = 4;
 
 states! {
-    /// The kind of an AIP.
-    pub enum Waiting { Normal, OnPartial, OnConnection, OnDevice }
-}
-
-states! {
-    /// What becomes of a request.
-    pub enum Verdict {
-        Forward, BadDestination, NoDestination, Retry, RateNotSupported, ProtocolNotSupported,
-        PathwayBlocked,
-    }
-}
-
-states! {
-    /// What one end of a path tells the other.
-    pub enum Message {
-        Nothing, Accepted, Rejected, Closed, AipNormal, AipOnPartial, AipOnConnection, AipOnDevice,
-        Break, BackoffRetry, BackoffReverse, Crossing,
-    }
-}
-
-states! {
-    /// What a phy wants of the dispatcher.
-    pub enum Job {
-        Nothing,
-        /// Compare its request with the others that wait.
-        Rank,
-        /// Compare the OPEN that it received with the one that it sent.
-        Cross,
-        /// Compare its request with those that block it.
-        Recover,
-        /// Send its OPEN back along the path that it holds.
-        Reverse,
-        SendIdentify,
-        SendHardReset,
-        SendBroadcast,
-        /// Take in the IDENTIFY that it received.
-        Introduce,
-        /// No phy asks for this one: the dispatcher gives it to the best request.
-        Grant,
+    /// The dwords of an OPEN. An IDENTIFY has its sender's address in the same place as an OPEN,
+    /// its device name in place of the destination, and its phy identifier in `Priority`.
+    pub enum FrameWord {
+        Header, DestinationHigh, DestinationLow, SourceHigh, SourceLow,
+        /// The source zone group, the pathway blocked count and the arbitration wait time.
+        Priority,
+        Features, Crc,
     }
 }

@@ -1,9 +1,10 @@
 //! The route table and its baseline, between registers.
 
 use sasx_hdl::common::*;
-use sasx_hdl::{Cam, RouteTable, TableShape};
+use sasx_hdl::{RouteTable, TableShape};
 
 use super::Border;
+use super::cam::Cam;
 
 hardware! {
     /// The route table with a register on each of its ports.
@@ -14,7 +15,7 @@ hardware! {
         rst: Signal<Local, Bit>,
         resets: DataReg<Bits<2>>,
         table: RouteTable = RouteTable::new(shape),
-        finder: Border = Border::new(65, 2 + phys),
+        finder: Border = Border::new(66, 4 + phys),
         writer: Border = Border::new(75 + shape.index_bits(), 66),
     }
 }
@@ -32,7 +33,10 @@ impl Logic for LookupAlone {
         self.table.find.next = self.finder.to_block.val().get_bit(64);
         self.finder.from_block.next = self.table.ready.val().to_bits::<160>()
             | (self.table.found.val().to_bits::<160>() << 1)
-            | (self.table.found_phys.val() << 2);
+            | (self.table.idle.val().to_bits::<160>() << 2)
+            | (self.table.hit.val().to_bits::<160>() << 3)
+            | (self.table.hit_phys.val() << 4);
+        self.table.abandon.next = self.finder.to_block.val().get_bit(65);
 
         self.table.new_address.next = self.writer.to_block.val().get_bits::<64>(0);
         self.table.new_enable.next = self.writer.to_block.val().get_bit(64);

@@ -1,6 +1,7 @@
 //! Tops that exist to be measured. Every input of the block comes from a register that a pin
 //! fills, and every output goes to a register that reaches a pin, so synthesis can trim nothing.
 
+mod cam;
 mod expander;
 mod lookup;
 

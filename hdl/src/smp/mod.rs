@@ -17,12 +17,15 @@ mod lengths;
 mod outline;
 mod phy_control;
 mod phy_view;
+mod port;
 mod request;
 mod route_access;
 mod sender;
 mod sequencer;
 mod tally;
 mod walker;
+
+pub use port::SmpPort;
 
 use crate::common::*;
 use apb::ApbPort;

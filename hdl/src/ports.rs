@@ -1,0 +1,197 @@
+//! The bundles between the core's main blocks.
+
+use crate::codes::*;
+use crate::common::*;
+use crate::wire::*;
+
+bundle! {
+    /// The time base of every timer.
+    pub struct Ticks<D>() {
+        /// One clock in each microsecond.
+        microsecond: Signal<D, Bit>,
+        /// One clock in each millisecond.
+        millisecond: Signal<D, Bit>,
+    }
+}
+
+bundle! {
+    /// From a link to the ECM: the OPEN that it is receiving, or holds.
+    pub struct ReceivedOpen<D>() {
+        /// A new frame overwrites the other fields.
+        began: Signal<D, Bit>,
+        /// The destination is whole two clocks from now. The CRC is not known yet.
+        addressed: Signal<D, Bit>,
+        /// An OPEN is arriving, or is stored.
+        live: Signal<D, Bit>,
+        /// Its destination SAS address.
+        destination: Signal<D, Bits<64>>,
+        /// Its connection rate.
+        rate: Signal<D, Bits<2>>,
+        /// The rate code is not reserved, and this link is that fast.
+        rate_valid: Signal<D, Bit>,
+        /// Its protocol is SMP.
+        is_smp: Signal<D, Bit>,
+        /// It won a crossing that ended in Backoff Retry, and is marked IGNORE AWT.
+        ignore_awt: Signal<D, Bit>,
+        /// Its arbitration wait time: as received, as it is now, or as it was forwarded.
+        wait_time: Signal<D, Bits<16>>,
+        /// The wait time has moved out of step with those of other requests.
+        wait_time_stepped: Signal<D, Bit>,
+        /// The word of the frame store that `read_address` named a clock ago.
+        stored_word: Signal<D, Bits<32>>,
+    }
+}
+
+bundle! {
+    /// From a link to the ECM: what it is doing.
+    pub struct LinkStatus<D>() {
+        /// It has exchanged IDENTIFY frames.
+        up: Signal<D, Bit>,
+        /// It asks for a path: Request Path. This follows the state by a clock.
+        requesting: Signal<D, Bit>,
+        /// It will be in XL1 on the next clock, unless the ECM holds or refuses it.
+        settled: Signal<D, Bit>,
+        /// It is idle, and could send an OPEN.
+        available: Signal<D, Bit>,
+        /// It is in XL1 and has sent AIP, so its neighbour would yield to an OPEN.
+        announced: Signal<D, Bit>,
+        /// It is in a connection.
+        connected: Signal<D, Bit>,
+        /// It is part of a partial pathway that waits on another.
+        blocked: Signal<D, Bit>,
+        /// Its stored OPEN is a request, or has been forwarded and not answered.
+        owns_open: Signal<D, Bit>,
+        /// It waits for its partner's OPEN, after Backoff Reverse Path.
+        awaits_open: Signal<D, Bit>,
+        /// It has a job for the ECM. This falls between two jobs, unless the first was done.
+        has_job: Signal<D, Bit>,
+        /// The job. In XL1 the ECM chooses it, and this is zero.
+        job: Signal<D, Job>,
+    }
+}
+
+bundle! {
+    /// From the ECM to one link.
+    pub struct Confirmation<D>() {
+        /// Arb Won: a path is made from this phy.
+        arb_won: Signal<D, Bit>,
+        /// Forward Open: a path is made to this phy. In XL1 it is Arb Lost too.
+        forward_open: Signal<D, Bit>,
+        /// Arb Reject: the request is refused.
+        arb_reject: Signal<D, Bit>,
+        /// Why it is refused.
+        reject_reason: Signal<D, Verdict>,
+        /// Arbitrating: what the request waits for.
+        arbitrating: Signal<D, Waiting>,
+        /// The ECM is sending dwords to this phy's FIFO.
+        filling: Signal<D, Bit>,
+        /// The phy's job is done.
+        job_done: Signal<D, Bit>,
+    }
+}
+
+bundle! {
+    /// From the ECM to all links.
+    pub struct EcmShared<D>() {
+        /// A path is being chosen: keep the state that the choice rests on.
+        hold: Signal<D, Bit>,
+        /// The OPEN of the latest path has left the ECM.
+        open_sent: Signal<D, Bit>,
+        /// The connection rate of the OPEN that is leaving.
+        path_rate: Signal<D, Bits<2>>,
+        /// With `job_done` of a crossing: the received OPEN has the higher priority.
+        won: Signal<D, Bit>,
+        /// Then, too: its destination is the source of the OPEN that was sent.
+        same_address: Signal<D, Bit>,
+        /// The word to read from every frame store.
+        read_address: Signal<D, Bits<STORE_ADDRESS>>,
+    }
+}
+
+bundle! {
+    /// From a link or the SMP port to the ECR.
+    pub struct EcrRequest<D>() {
+        /// It holds a path.
+        paired: Signal<D, Bit>,
+        /// It wants its partner's dwords, from two clocks on. Until then it gets the ECM's.
+        listening: Signal<D, Bit>,
+        /// `dword` is for its partner.
+        valid: Signal<D, Bit>,
+        /// The data, the primitive flag and the invalid flag.
+        dword: Signal<D, Bits<TAGGED>>,
+        /// What it tells its partner.
+        message: Signal<D, Message>,
+    }
+}
+
+bundle! {
+    /// From the ECR to a link or the SMP port.
+    pub struct EcrIndication<D>() {
+        /// `dword` is from its partner.
+        valid: Signal<D, Bit>,
+        /// `dword` is from the ECM.
+        filled: Signal<D, Bit>,
+        /// The data, the primitive flag and the invalid flag.
+        dword: Signal<D, Bits<TAGGED>>,
+        /// What its partner tells it.
+        message: Signal<D, Message>,
+    }
+}
+
+bundle! {
+    /// From management to the route table. Every field holds until the access is done.
+    pub struct RouteAccess<D>(phy_bits: usize, index_bits: usize) {
+        /// An entry is to be read or written.
+        request: Signal<D, Bit>,
+        /// It is to be written.
+        write: Signal<D, Bit>,
+        /// The entry's phy.
+        phy: Bus<D> = Bus::new(phy_bits),
+        /// The entry's route index.
+        index: Bus<D> = Bus::new(index_bits),
+        /// The routed SAS address to write.
+        address: Signal<D, Bits<64>>,
+        /// The entry is to be enabled.
+        enable: Signal<D, Bit>,
+    }
+}
+
+bundle! {
+    /// From the route table to management.
+    pub struct RouteAnswer<D>() {
+        /// The access is done.
+        done: Signal<D, Bit>,
+        /// With `done` of a read: the entry's address.
+        address: Signal<D, Bits<64>>,
+        /// With `done` of a read: the entry is enabled.
+        enable: Signal<D, Bit>,
+    }
+}
+
+bundle! {
+    /// From the ECM to management: address frames as they pass, descrambled.
+    pub struct PassingFrame<D>(phys: usize) {
+        /// The word is one of a received IDENTIFY, whose phy is not yet up.
+        is_identify: Signal<D, Bit>,
+        /// The word is one of the OPEN that goes to the SMP target.
+        is_open: Signal<D, Bit>,
+        /// The phy that received the IDENTIFY, one-hot.
+        phy: Bus<D> = Bus::new(phys),
+        /// The word's place in its frame.
+        position: Signal<D, Bits<3>>,
+        /// The word.
+        word: Signal<D, Bits<32>>,
+    }
+}
+
+bundle! {
+    /// From the ECM to the BPP.
+    pub struct BroadcastQuery<D>(phys: usize) {
+        /// The phy whose next BROADCAST the ECM wants to know, one-hot.
+        phy: Bus<D> = Bus::new(phys),
+        /// The BROADCAST that was named a clock ago is being sent.
+        taken: Signal<D, Bit>,
+        /// With `taken`: the phy that sends it, one-hot.
+        sender: Bus<D> = Bus::new(phys),
+    }
+}
