@@ -7,25 +7,13 @@ use sasx_protocol::smp::{Form, Function, FunctionResult, General, Request, Respo
 use sasx_protocol::{Reject, SasAddress};
 
 use super::FoundExpander;
+use super::failure::Failure;
 use crate::{Attached, Firmware, SmpTransport, TransportError};
 
 const TRIES: u32 = 4;
 const RETRY_PAUSE: Duration = Duration::from_micros(5);
 const FIRST_POLL: Duration = Duration::from_micros(50);
 const LONGEST_POLL: Duration = Duration::from_millis(100);
-
-/// Why a request brought no usable answer.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(super) enum Failure {
-    #[error(transparent)]
-    Transport(#[from] TransportError),
-    #[error("{0}")]
-    Refused(FunctionResult),
-    #[error("its response does not answer the request")]
-    Garbled,
-    #[error("the domain has more expanders than the process will visit")]
-    TooMany,
-}
 
 enum Port<'a> {
     Host(&'a mut dyn SmpTransport),

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sasx_protocol::SasAddress;
 use sasx_protocol::smp::{Function, General, NegotiatedRate, RoutingAttribute};
 
-use super::client::Failure;
+use super::failure::Failure;
 use super::{Adjustment, Problem};
 use crate::PhySet;
 

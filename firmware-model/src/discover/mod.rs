@@ -31,10 +31,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adjustment;
+mod cable;
 mod cabling;
 mod changes;
 mod client;
 mod fabric;
+mod failure;
 mod found;
 mod missing;
 mod order;
@@ -48,14 +51,14 @@ mod tables;
 use std::time::Duration;
 
 use crate::{Firmware, SmpTransport, TransportError};
-pub use cabling::{Cable, Side};
+pub use adjustment::Adjustment;
+pub use cable::{Cable, Side};
 pub use changes::{Changes, TableChange};
 use client::Client;
 pub use fabric::{Fabric, Manager, Sent, configure, first_initiator, requests_made};
 pub use found::{Discovery, FoundExpander, FoundPhy, Neighbour, RouteTable, Usage};
 use pass::{Pass, Verdict};
 pub use problem::{Problem, ProblemKind};
-pub use sata::Adjustment;
 
 /// How the process behaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

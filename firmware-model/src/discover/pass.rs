@@ -3,7 +3,8 @@
 use sasx_protocol::SasAddress;
 use sasx_protocol::smp::FunctionResult;
 
-use super::client::{Client, Failure};
+use super::client::Client;
+use super::failure::Failure;
 use super::problem::{Cause, Inconsistency};
 use super::survey::{own_phys, survey};
 use super::tables::{Port, Table};

@@ -5,7 +5,7 @@ use std::fmt;
 use sasx_protocol::SasAddress;
 use sasx_protocol::smp::NegotiatedRate;
 
-use super::client::Failure;
+use super::failure::Failure;
 use super::{Adjustment, Cable, Side};
 use crate::topology::Topology;
 

@@ -6,36 +6,10 @@ use sasx_protocol::{Rate, SasAddress};
 
 use super::client::{Client, form};
 use super::problem::Cause;
-use super::{Discovery, FoundExpander, FoundPhy, Problem, Side};
-use crate::topology::Topology;
+use super::{Adjustment, Discovery, FoundExpander, FoundPhy, Problem, Side};
 
 /// Each reset causes a broadcast and so a new run: a faulty drive must not keep that going.
 const MAX_TRIES: u8 = 2;
-
-/// A link reset that the process asked for on the phy of a SATA drive.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Adjustment {
-    /// The expander.
-    pub expander: SasAddress,
-    /// Its phy.
-    pub phy: u8,
-    /// The phy's new maximum rate; `None` if the reset was to end spin-up hold.
-    pub max_rate: Option<Rate>,
-}
-
-impl Adjustment {
-    /// What was done and why, with the names of the topology.
-    pub fn message(&self, topology: &Topology) -> String {
-        let place = format!("{}:{}", topology.label(self.expander), self.phy);
-        match self.max_rate {
-            Some(rate) => {
-                format!("limit {place} to {rate} Gbit/s, the rate of the path to its SATA drive")
-            }
-            None => format!("release the SATA drive on {place} from spin-up hold"),
-        }
-    }
-}
 
 /// The resets that each phy has had since it was last seen in order.
 #[derive(Clone, Debug, Default)]

@@ -5,7 +5,8 @@ use sasx_protocol::smp::{
     DescriptorType, Form, FunctionResult, General, ListQuery, PhyFilter, PhyInfo, Request, Response,
 };
 
-use super::client::{Client, Failure, form};
+use super::client::{Client, form};
+use super::failure::Failure;
 use super::{FoundExpander, FoundPhy, Neighbour};
 use crate::Attached;
 

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use sasx_protocol::SasAddress;
 use sasx_protocol::smp::{FunctionResult, RouteEntry};
 
-use super::client::{Client, Failure};
+use super::client::Client;
+use super::failure::Failure;
 use super::order::Order;
 use super::{Discovery, FoundExpander, RouteTable, Usage};
 
