@@ -1,7 +1,7 @@
 //! The choices made when the Verilog is written.
 
 use rust_hdl::core::prelude::clog2;
-use sasx_protocol::SasAddress;
+use sasx_protocol::{Rate, SasAddress};
 use std::ops::RangeInclusive;
 
 const PHYS: RangeInclusive<usize> = 2..=128;
@@ -43,10 +43,11 @@ pub enum ConfigError {
     Prefix(String),
 }
 
-/// The size of a core, and the prefix of its module names.
+/// The size of a core, its fastest rate, and the prefix of its module names.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Config {
     shape: TableShape,
+    max_rate: Rate,
     prefix: String,
 }
 
@@ -67,8 +68,11 @@ impl Config {
             let most = MOST_SLOTS >> shape.phy_bits();
             return Err(ConfigError::TableSize { phys, most });
         }
-        let prefix = "sasx_".into();
-        Ok(Self { shape, prefix })
+        Ok(Self {
+            shape,
+            max_rate: Rate::G12,
+            prefix: "sasx_".into(),
+        })
     }
 
     /// The reference core: 12 phys, with 128 route indexes each.
@@ -88,6 +92,18 @@ impl Config {
         }
         self.prefix = format!("{}_", prefix.strip_suffix('_').unwrap_or(prefix));
         Ok(self)
+    }
+
+    /// Gives `max_rate` as each phy's hardware maximum, in place of 12 Gbit/s. The clock must be at
+    /// least that rate's dword rate.
+    pub fn with_max_rate(mut self, max_rate: Rate) -> Self {
+        self.max_rate = max_rate;
+        self
+    }
+
+    /// The fastest rate that the core offers.
+    pub fn max_rate(&self) -> Rate {
+        self.max_rate
     }
 
     /// The number of phys.

@@ -8,6 +8,7 @@ use crate::ecr::Ecr;
 use crate::link::Link;
 use crate::smp::{Management, SmpPort};
 use crate::time_base::TimeBase;
+use sasx_protocol::Rate;
 
 hardware! {
     /// A SAS expander, from the dword interface of each phy inwards.
@@ -22,7 +23,7 @@ hardware! {
     ///   tx_strobe  __/~~~\_______/~~~\__     tx_data is ready before its strobe, and
     ///   tx_data    < P   X Q         X R     changes just after it.
     ///
-    pub struct Expander(shape: TableShape) {
+    pub struct Expander(shape: TableShape, fastest: Rate) {
         /// The expander's own address. Change this and the next four only during reset.
         pub sas_address: Signal<In, Bits<64>>,
         /// 2 bits a phy: 0 direct, 1 subtractive, 2 table.
@@ -94,7 +95,7 @@ hardware! {
         ecr: Ecr = Ecr::new(shape.phys + 1),
         bpp: Bpp = Bpp::new(shape.phys),
         smp_port: SmpPort = SmpPort::new(),
-        management: Management = Management::new(shape.phys, shape.indexes),
+        management: Management = Management::new(shape.phys, shape.indexes, fastest),
         time_base: TimeBase = TimeBase::new(),
 
         /// The phys whose FIFOs are nearly empty.
@@ -172,12 +173,6 @@ impl Logic for Expander {
         self.ecm.microsecond.next = self.time_base.ticks.microsecond.val();
         self.ecm.smp_available.next = self.smp_port.available.val();
         self.ecm.broadcast_kind.next = self.bpp.kind.val();
-        self.ecm.route_access.request.next = self.management.route_request.val();
-        self.ecm.route_access.write.next = self.management.route_write.val();
-        self.ecm.route_access.phy.next = self.management.route_phy.val();
-        self.ecm.route_access.index.next = self.management.route_index.val();
-        self.ecm.route_access.address.next = self.management.route_address.val();
-        self.ecm.route_access.enable.next = self.management.route_enable.val();
 
         self.ecr.joined.next = self.ecm.joined.val();
         self.ecr.filling.next = self.ecm.filling.val();
@@ -190,12 +185,6 @@ impl Logic for Expander {
 
         self.smp_port.forward_open.next = self.ecm.smp_forward_open.val();
         self.smp_port.open_sent.next = self.ecm.shared.open_sent.val();
-        self.smp_port.free.next = self.management.free.val();
-        self.smp_port.tx_valid.next = self.management.tx_valid.val();
-        self.smp_port.tx_primitive.next = self.management.tx_primitive.val();
-        self.smp_port.tx_data.next = self.management.tx_data.val();
-        self.smp_port.responded.next = self.management.responded.val();
-        self.smp_port.abort.next = self.management.abort.val();
 
         self.management.sas_address.next = self.sas_address.val();
         self.management.self_configuring.next = self.self_configuring.val();
@@ -212,19 +201,11 @@ impl Logic for Expander {
         self.management.attached_expander.next = self.ecm.expanders.val();
         self.management.millisecond.next = self.time_base.ticks.millisecond.val();
         self.management.ready.next = self.ecm.ready.val();
-        self.management.route_done.next = self.ecm.route_answer.done.val();
-        self.management.route_read_address.next = self.ecm.route_answer.address.val();
-        self.management.route_read_enable.next = self.ecm.route_answer.enable.val();
-        self.management.identify_write.next = self.ecm.frame.is_identify.val();
-        self.management.identify_word.next = self.ecm.frame.position.val();
-        self.management.identify_data.next = self.ecm.frame.word.val();
-        self.management.identify_phy.next = self.ecm.frame.phy.val();
-        self.management.connected.next = self.smp_port.connected.val();
-        self.management.rx_valid.next = self.smp_port.rx_valid.val();
-        self.management.rx_primitive.next = self.smp_port.rx_primitive.val();
-        self.management.rx_invalid.next = self.smp_port.rx_invalid.val();
-        self.management.rx_data.next = self.smp_port.rx_data.val();
-        self.management.tx_room.next = self.smp_port.tx_room.val();
+        self.management.frame.next = self.ecm.frame.val();
+        self.management.route_answer.next = self.ecm.route_answer.val();
+        self.ecm.route_access.next = self.management.route_access.val();
+        self.management.from_port.next = self.smp_port.to_management.val();
+        self.smp_port.from_management.next = self.management.to_port.val();
         self.prdata.next = self.management.prdata.val();
         self.pready.next = self.management.pready.val();
         self.pslverr.next = self.management.pslverr.val();

@@ -39,6 +39,10 @@ pub use writer::VerilogFile;
 /// The core's modules, each after those that it uses. The same `config` gives the same bytes.
 pub fn verilog(config: &Config) -> Vec<VerilogFile> {
     let (phys, indexes) = (config.phys(), config.route_indexes());
-    let size = format!(" Size: {phys} phys, {indexes} route indexes a phy.\n");
-    writer::write_design(&Expander::new(config.shape()), config.prefix(), &size)
+    let note = format!(
+        " Size: {phys} phys, {indexes} route indexes a phy.\n Fastest rate: {} Gbit/s.\n",
+        config.max_rate()
+    );
+    let core = Expander::new(config.shape(), config.max_rate());
+    writer::write_design(&core, config.prefix(), &note)
 }

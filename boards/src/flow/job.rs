@@ -32,7 +32,7 @@ pub struct Job {
 impl Job {
     /// The core alone, with a register on each port.
     pub fn core(config: &Config) -> Self {
-        let top = CoreAlone::new(config.shape(), config.phys());
+        let top = CoreAlone::new(config.shape(), config.phys(), config.max_rate());
         Self::measured("core", "The core", config, &top)
     }
 

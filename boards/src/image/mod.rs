@@ -20,7 +20,10 @@ use link::Link;
 
 fn core(contents: Contents) -> Expander {
     let config = Config::new(contents.phys.into(), contents.route_indexes.into());
-    Expander::new(config.expect("a board's size is in range").shape())
+    Expander::new(
+        config.expect("a board's size is in range").shape(),
+        sasx_protocol::Rate::G12,
+    )
 }
 
 fn attributes(contents: Contents) -> Vec<Constant<Bits<2>>> {

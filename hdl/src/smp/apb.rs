@@ -1,43 +1,7 @@
-//! The APB port. A read is answered with a dword of an SMP response, or one made in the same way.
+//! The APB port. It stores what firmware writes; the engine does the rest.
 
-use super::layout::{self, Layout};
 use crate::common::*;
 use crate::registers::{self, Register, select};
-
-/// Where the registers that use the SMP target's datapath are: an offset, a layout, a dword.
-const PLACES: [(u16, Layout, u8); 14] = [
-    (
-        registers::status::OFFSET,
-        Layout::Registers,
-        layout::STATUS_DWORD,
-    ),
-    (
-        registers::size::OFFSET,
-        Layout::Registers,
-        layout::SIZE_DWORD,
-    ),
-    (
-        registers::control::OFFSET,
-        Layout::Registers,
-        layout::CONTROL_DWORD,
-    ),
-    (
-        registers::select::OFFSET,
-        Layout::Registers,
-        layout::SELECT_DWORD,
-    ),
-    (registers::phy::OFFSET, Layout::Registers, layout::PHY_DWORD),
-    (registers::attached::OFFSET, Layout::Discover, 3),
-    (registers::address_high::OFFSET, Layout::Discover, 4),
-    (registers::address_low::OFFSET, Layout::Discover, 5),
-    (registers::attached_high::OFFSET, Layout::Discover, 6),
-    (registers::attached_low::OFFSET, Layout::Discover, 7),
-    (registers::route::OFFSET, Layout::Route, 3),
-    (registers::write_route::OFFSET, Layout::Route, 3),
-    (registers::route_high::OFFSET, Layout::Route, 4),
-    // The address is shifted out from its high end, so both halves are read and the last is kept.
-    (registers::route_low::OFFSET, Layout::Route, 4),
-];
 
 fn slot(offset: u16) -> Constant<Bits<4>> {
     constant(offset / 4)
@@ -52,29 +16,49 @@ states! {
     enum Transfer { Rest, Decide, Queued, Reply }
 }
 
+bundle! {
+    /// What firmware has written, and the register that it is accessing.
+    pub struct FirmwareState<D>() {
+        /// The register's byte address.
+        offset: Signal<D, Bits<8>>,
+        /// CONTROL's CONFIGURING.
+        configuring: Signal<D, Bit>,
+        /// SELECT's phy.
+        phy: Signal<D, Bits<8>>,
+        /// SELECT's route index.
+        index: Signal<D, Bits<16>>,
+        /// NEW_ROUTE_HIGH.
+        route_high: Signal<D, Bits<32>>,
+        /// NEW_ROUTE_LOW.
+        route_low: Signal<D, Bits<32>>,
+        /// During a write to WRITE_ROUTE, its DISABLED.
+        route_disabled: Signal<D, Bit>,
+    }
+}
+
 hardware! {
     /// Decodes APB transfers, and holds what firmware writes.
     pub struct ApbPort(phys: usize, indexes: usize) {
+        /// The completer is selected.
         pub psel: Signal<In, Bit>,
+        /// The transfer is past its first clock.
         pub penable: Signal<In, Bit>,
+        /// It is a write.
         pub pwrite: Signal<In, Bit>,
+        /// The register's byte address.
         pub paddr: Signal<In, Bits<12>>,
+        /// What is written.
         pub pwdata: Signal<In, Bits<32>>,
+        /// The transfer ends.
         pub pready: Signal<Out, Bit>,
+        /// With `pready`: it is refused.
         pub pslverr: Signal<Out, Bit>,
-        /// Asks for the datapath, until `done`.
+        /// Asks for the engine, until `done`.
         pub request: Signal<Out, Bit>,
+        /// The engine has served the transfer.
         pub done: Signal<In, Bit>,
-        pub write: Signal<Out, Bit>,
-        pub uses_table: Signal<Out, Bit>,
-        pub layout: Signal<Out, Layout>,
-        pub dword: Signal<Out, Bits<5>>,
-        pub two_dwords: Signal<Out, Bit>,
-        pub phy: Bus<Out> = Bus::new(clog2(phys)),
-        pub index: Bus<Out> = Bus::new(clog2(indexes).max(1)),
-        pub route_address: Signal<Out, Bits<64>>,
-        pub route_enabled: Signal<Out, Bit>,
-        pub configuring: Signal<Out, Bit>,
+        /// What firmware has written.
+        pub firmware: FirmwareState<Out> = FirmwareState::new(),
 
         transfer: Reg<Transfer>,
         slot: Reg<Bits<4>>,
@@ -85,13 +69,11 @@ hardware! {
         storing: Reg<Bit>,
         replying: Reg<Bit>,
         refusing: Reg<Bit>,
-        place_layout: Reg<Layout>,
-        place_dword: Reg<Bits<5>>,
         selected_phy: Reg<Wide> = Reg::new(clog2(phys)),
         selected_index: Reg<Wide> = Reg::new(clog2(indexes).max(1)),
         high: Reg<Bits<32>>,
         low: Reg<Bits<32>>,
-        enabled: Reg<Bit>,
+        disabled: Reg<Bit>,
         is_configuring: Reg<Bit>,
 
         phys: Constant<Bits<8>> = constant(phys as u64),
@@ -100,7 +82,6 @@ hardware! {
         writable: Constant<Bits<16>> = slots(|register| register.writable),
         control: Constant<Bits<4>> = slot(registers::control::OFFSET),
         select: Constant<Bits<4>> = slot(select::OFFSET),
-        route_low: Constant<Bits<4>> = slot(registers::route_low::OFFSET),
         new_route_high: Constant<Bits<4>> = slot(registers::new_route_high::OFFSET),
         new_route_low: Constant<Bits<4>> = slot(registers::new_route_low::OFFSET),
         write_route: Constant<Bits<4>> = slot(registers::write_route::OFFSET),
@@ -108,9 +89,6 @@ hardware! {
         phy_bit: Constant<Bits<5>> = constant(select::PHY.low),
         index_bit: Constant<Bits<5>> = constant(select::INDEX.low),
         disabled_bit: Constant<Bits<5>> = constant(registers::write_route::DISABLED.low),
-        place_slots: Vec<Constant<Bits<4>>> = PLACES.map(|place| slot(place.0)).into(),
-        place_layouts: Vec<Constant<Layout>> = PLACES.map(|place| Constant::new(place.1)).into(),
-        place_dwords: Vec<Constant<Bits<5>>> = constants(PLACES.map(|place| place.2)),
     }
 }
 
@@ -143,12 +121,6 @@ impl Logic for ApbPort {
                 } else {
                     self.transfer.next = Transfer::Queued;
                 }
-                for i in 0..self.place_slots.len() {
-                    if self.slot.val() == self.place_slots[i].val() {
-                        self.place_layout.next = self.place_layouts[i].val();
-                        self.place_dword.next = self.place_dwords[i].val();
-                    }
-                }
             }
             Transfer::Queued => {
                 if self.done.val() {
@@ -171,7 +143,7 @@ impl Logic for ApbPort {
             }
         }
         if self.psel.val() && self.pwrite.val() {
-            self.enabled.next = !self.pwdata.val().get_bit(self.disabled_bit.val().index());
+            self.disabled.next = self.pwdata.val().get_bit(self.disabled_bit.val().index());
             self.selection_exists.next =
                 self.pwdata.val().get_bits::<8>(self.phy_bit.val().index()) < self.phys.val()
                     && self
@@ -203,16 +175,12 @@ impl Logic for ApbPort {
         self.pready.next = self.replying.val();
         self.pslverr.next = self.refusing.val();
         self.request.next = self.transfer.val() == Transfer::Queued;
-        self.write.next = self.writing.val();
-        self.uses_table.next = self.place_layout.val() == Layout::Route;
-        self.layout.next = self.place_layout.val();
-        self.dword.next = self.place_dword.val();
-        self.two_dwords.next = self.slot.val() == self.route_low.val();
-        self.phy.next = self.selected_phy.val();
-        self.index.next = self.selected_index.val();
-        self.route_address.next =
-            (self.high.val().to_bits::<64>() << 32) | self.low.val().to_bits::<64>();
-        self.route_enabled.next = self.enabled.val();
-        self.configuring.next = self.is_configuring.val();
+        self.firmware.offset.next = self.slot.val().to_bits::<8>() << 2;
+        self.firmware.configuring.next = self.is_configuring.val();
+        self.firmware.phy.next = self.selected_phy.val().to_bits::<8>();
+        self.firmware.index.next = self.selected_index.val().to_bits::<16>();
+        self.firmware.route_high.next = self.high.val();
+        self.firmware.route_low.next = self.low.val();
+        self.firmware.route_disabled.next = self.disabled.val();
     }
 }

@@ -1,5 +1,6 @@
 //! The SMP target's end of a connection.
 
+use super::connection::{FromPort, ToPort};
 use crate::codes::Message;
 use crate::common::*;
 use crate::ports::{EcrIndication, EcrRequest};
@@ -26,30 +27,10 @@ hardware! {
         /// The partner's FIFO is nearly empty.
         pub partner_has_room: Signal<In, Bit>,
 
-        /// Management could take a request.
-        pub free: Signal<In, Bit>,
-        /// A connection is open.
-        pub connected: Signal<Out, Bit>,
-        /// A dword has arrived.
-        pub rx_valid: Signal<Out, Bit>,
-        /// It is a primitive.
-        pub rx_primitive: Signal<Out, Bit>,
-        /// It did not decode.
-        pub rx_invalid: Signal<Out, Bit>,
-        /// The dword, still scrambled.
-        pub rx_data: Signal<Out, Bits<32>>,
-        /// Management may send.
-        pub tx_room: Signal<Out, Bit>,
-        /// Management sends a dword.
-        pub tx_valid: Signal<In, Bit>,
-        /// It is a primitive.
-        pub tx_primitive: Signal<In, Bit>,
-        /// The dword, scrambled.
-        pub tx_data: Signal<In, Bits<32>>,
-        /// The response has gone, so close.
-        pub responded: Signal<In, Bit>,
-        /// The request was bad, so send BREAK.
-        pub abort: Signal<In, Bit>,
+        /// What goes to management.
+        pub to_management: FromPort<Out> = FromPort::new(),
+        /// What comes from management.
+        pub from_management: ToPort<In> = ToPort::new(),
 
         session: Reg<Session>,
         is_free: Reg<Bit>,
@@ -74,7 +55,7 @@ hardware! {
 impl Logic for SmpPort {
     #[hdl_gen]
     fn update(&mut self) {
-        self.is_free.next = self.session.val() == Session::Idle && self.free.val();
+        self.is_free.next = self.session.val() == Session::Idle && self.from_management.free.val();
         self.room.next = self.partner_has_room.val();
         self.received_valid.next = self.from_ecr.valid.val();
         self.received.next = self.from_ecr.dword.val();
@@ -84,9 +65,9 @@ impl Logic for SmpPort {
 
         self.message.next = Message::Nothing;
         self.sending.next = false;
-        self.is_primitive.next = !self.serving.val() || self.tx_primitive.val();
+        self.is_primitive.next = !self.serving.val() || self.from_management.is_primitive.val();
         if self.serving.val() {
-            self.data.next = self.tx_data.val();
+            self.data.next = self.from_management.data.val();
         } else if self.session.val() == Session::Opening {
             self.data.next = self.open_accept.val();
         } else {
@@ -111,12 +92,12 @@ impl Logic for SmpPort {
             }
             Session::Serving => {
                 self.beats.next = 0.into();
-                self.sending.next = self.tx_valid.val();
-                if self.abort.val() {
+                self.sending.next = self.from_management.valid.val();
+                if self.from_management.send_break.val() {
                     self.message.next = Message::Break;
                     self.session.next = Session::Idle;
                     self.serving.next = false;
-                } else if self.responded.val() || self.partner_closed.val() {
+                } else if self.from_management.responded.val() || self.partner_closed.val() {
                     self.session.next = Session::Closing;
                     self.serving.next = false;
                 }
@@ -149,14 +130,15 @@ impl Logic for SmpPort {
         self.to_ecr.valid.next = self.sending.val();
         self.to_ecr.dword.next = self.data.val().to_bits::<TAGGED>()
             | (self.is_primitive.val().to_bits::<TAGGED>() << self.primitive_bit.val());
-        self.connected.next = self.serving.val();
-        self.rx_valid.next = self.received_valid.val();
-        self.rx_data.next = self.received.val().get_bits::<32>(0);
-        self.rx_primitive.next = self
+        self.to_management.connected.next = self.serving.val();
+        self.to_management.valid.next = self.received_valid.val();
+        self.to_management.data.next = self.received.val().get_bits::<32>(0);
+        self.to_management.is_primitive.next = self
             .received
             .val()
             .get_bit(self.primitive_bit.val().index());
-        self.rx_invalid.next = self.received.val().get_bit(self.invalid_bit.val().index());
-        self.tx_room.next = self.room.val();
+        self.to_management.is_invalid.next =
+            self.received.val().get_bit(self.invalid_bit.val().index());
+        self.to_management.room.next = self.room.val();
     }
 }

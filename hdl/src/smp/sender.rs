@@ -1,93 +1,117 @@
 //! Gathers a response's bytes into dwords.
 
+use super::bus::{LANE_BITS, Sink, Store};
 use crate::common::*;
-use crate::wire::code;
-use sasx_protocol::Primitive;
+
+/// The clocks after a frame's last byte: one to sum it, four of CRC, one to send that, and EOF.
+const TAIL_CLOCKS: usize = 7;
+const LAST_CRC_BYTE: u8 = 4;
+const EOF_CLOCK: u8 = 6;
+/// SOF waits for the result, so that a function has done its work before anything is sent.
+const RESULT_LANE: u8 = 2;
+
+bundle! {
+    /// What to send on the next clock: one of these at most.
+    pub struct Outgoing<D>() {
+        /// SOF.
+        sof: Signal<D, Bit>,
+        /// The dword in `plain`.
+        data: Signal<D, Bit>,
+        /// EOF.
+        eof: Signal<D, Bit>,
+        /// The last four bytes. After an APB read they hold until the next.
+        plain: Signal<D, Bits<32>>,
+    }
+}
 
 hardware! {
-    /// Frames a response: SOF, scrambled dwords, CRC, EOF. For an APB read it only gathers.
+    /// Frames a response: SOF, its dwords, CRC, EOF. For an APB read it only gathers one dword.
     pub struct ResponseSender() {
-        pub start: Signal<In, Bit>,
-        /// When this falls, nothing more is sent.
-        pub enable: Signal<In, Bit>,
-        pub bare: Signal<In, Bit>,
-        pub valid: Signal<In, Bit>,
-        pub last: Signal<In, Bit>,
-        pub data: Signal<In, Bits<8>>,
-        pub mask: Signal<In, Bits<8>>,
-        pub mask_used: Signal<Out, Bit>,
+        /// Forgets the response.
+        pub idle: Signal<In, Bit>,
+        /// The response goes to the link.
+        pub framed: Signal<In, Bit>,
+        /// The byte that the engine stores.
+        pub store: Store<In> = Store::new(),
+        /// The byte that is being stored is the response's last.
+        pub last_byte: Signal<Out, Bit>,
+        /// High from SOF on.
+        pub responding: Signal<Out, Bit>,
+        /// The byte that is being stored is for the CRC.
+        pub to_crc: Signal<Out, Bit>,
+        /// The CRC's next byte.
         pub crc: Signal<In, Bits<8>>,
+        /// That byte is taken.
         pub crc_used: Signal<Out, Bit>,
-        pub tx_valid: Signal<Out, Bit>,
-        pub tx_primitive: Signal<Out, Bit>,
-        /// It holds until the next `start`.
-        pub dword: Signal<Out, Bits<32>>,
-        /// A pulse with EOF, and one with the end of either kind of response.
-        pub responded: Signal<Out, Bit>,
-        pub sent: Signal<Out, Bit>,
+        /// What to send next.
+        pub outgoing: Outgoing<Out> = Outgoing::new(),
 
-        plain: Signal<Local, Bits<8>>,
-        coded: Signal<Local, Bits<8>>,
+        takes_byte: Signal<Local, Bit>,
         gathered: Reg<Bits<32>>,
-        lane: Reg<Bits<2>>,
-        /// The clocks after the last byte, one bit each: one to sum it, four of CRC, and EOF.
-        tail: Reg<Bits<6>>,
-        in_crc: Reg<Bit>,
+        lane: DataReg<Bits<LANE_BITS>>,
+        dwords_left: DataReg<Bits<8>>,
+        in_last_dword: DataReg<Bit>,
+        /// The next byte is the last.
+        closing: Signal<Local, Bit>,
+        opening: Reg<Bit>,
+        opened: Reg<Bit>,
         full: Reg<Bit>,
-        is_primitive: Reg<Bit>,
-        at_eof: Reg<Bit>,
-        over: Reg<Bit>,
-        sof: Constant<Bits<32>> = code(Primitive::Sof),
-        eof: Constant<Bits<32>> = code(Primitive::Eof),
+        /// A bit for each clock after the last byte.
+        tail: Reg<Bits<TAIL_CLOCKS>>,
+        in_crc: Reg<Bit>,
+        result_lane: Constant<Bits<LANE_BITS>> = constant(RESULT_LANE),
+        last_crc_byte: Constant<Bits<3>> = constant(LAST_CRC_BYTE),
+        eof_clock: Constant<Bits<3>> = constant(EOF_CLOCK),
     }
 }
 
 impl Logic for ResponseSender {
     #[hdl_gen]
     fn update(&mut self) {
-        self.mask_used.next = self.valid.val() || self.in_crc.val();
-        self.crc_used.next = self.in_crc.val();
+        self.takes_byte.next = self.store.sink.val() == Sink::Response;
+        self.to_crc.next = self.takes_byte.val() && self.framed.val();
+        self.in_last_dword.next = self.dwords_left.val() == 0;
+        self.closing.next = self.in_last_dword.val() && self.lane.val().all();
+        self.last_byte.next = self.takes_byte.val() && self.closing.val();
+
+        self.full.next = false;
         if self.in_crc.val() {
-            self.plain.next = self.crc.val();
-        } else {
-            self.plain.next = self.data.val();
+            self.gathered.next = (self.gathered.val() << 8) | self.crc.val().to_bits::<32>();
+        } else if self.takes_byte.val() {
+            self.gathered.next = (self.gathered.val() << 8) | self.store.data.val().to_bits::<32>();
         }
-        if self.bare.val() {
-            self.coded.next = self.plain.val();
-        } else {
-            self.coded.next = self.plain.val() ^ self.mask.val();
+        if self.in_crc.val() || self.takes_byte.val() {
+            self.lane.next = self.lane.val() + 1;
+            self.full.next = self.framed.val() && self.lane.val().all();
+        }
+        if self.store.sink.val() == Sink::Limit {
+            self.dwords_left.next = self.store.data.val();
+        } else if self.full.val() {
+            self.dwords_left.next = self.dwords_left.val() - 1;
         }
 
+        self.opening.next =
+            self.to_crc.val() && self.lane.val() == self.result_lane.val() && !self.opened.val();
+        self.opened.next = self.opened.val() || self.opening.val();
         self.tail.next = (self.tail.val() << 1)
-            | (self.valid.val() && self.last.val() && !self.bare.val()).to_bits::<6>();
-        self.in_crc.next =
-            self.tail.val().get_bit(0) || (self.in_crc.val() && !self.tail.val().get_bit(4));
-        self.at_eof.next = self.tail.val().get_bit(5);
-        self.over.next =
-            self.tail.val().get_bit(5) || (self.valid.val() && self.last.val() && self.bare.val());
-        self.is_primitive.next = self.start.val() || self.tail.val().get_bit(5);
-        self.full.next = !self.bare.val()
-            && (self.start.val()
-                || self.tail.val().get_bit(5)
-                || (self.mask_used.val() && self.lane.val() == 3));
-        if self.start.val() {
-            self.gathered.next = self.sof.val();
-        } else if self.tail.val().get_bit(5) {
-            self.gathered.next = self.eof.val();
-        } else if self.mask_used.val() {
-            self.gathered.next = (self.gathered.val() << 8) | self.coded.val().to_bits::<32>();
-            self.lane.next = self.lane.val() + 1;
-        }
-        if !self.enable.val() {
+            | (self.last_byte.val() && self.framed.val()).to_bits::<TAIL_CLOCKS>();
+        self.in_crc.next = self.tail.val().get_bit(0)
+            || (self.in_crc.val() && !self.tail.val().get_bit(self.last_crc_byte.val().index()));
+        if self.idle.val() {
             self.lane.next = 0.into();
+            self.dwords_left.next = 0.into();
+        }
+        if !self.framed.val() {
+            self.opened.next = false;
             self.tail.next = 0.into();
             self.in_crc.next = false;
         }
 
-        self.tx_valid.next = self.full.val();
-        self.tx_primitive.next = self.is_primitive.val();
-        self.dword.next = self.gathered.val();
-        self.responded.next = self.at_eof.val();
-        self.sent.next = self.over.val();
+        self.responding.next = self.opened.val();
+        self.crc_used.next = self.in_crc.val();
+        self.outgoing.sof.next = self.opening.val();
+        self.outgoing.data.next = self.full.val();
+        self.outgoing.eof.next = self.tail.val().get_bit(self.eof_clock.val().index());
+        self.outgoing.plain.next = self.gathered.val();
     }
 }

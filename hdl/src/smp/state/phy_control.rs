@@ -1,35 +1,50 @@
 //! What PHY CONTROL sets, and why a phy is down.
 
 use crate::common::*;
+use crate::smp::bus::{Sink, Store};
+use sasx_protocol::Rate;
+use sasx_protocol::smp::PhyOperation;
+
+/// The partial pathway timeout after reset, in microseconds.
+const DEFAULT_TIMEOUT: u64 = 7;
 
 hardware! {
     /// Carries out an accepted PHY CONTROL, and keeps each phy's settings and down state.
-    pub struct PhyControl(phys: usize) {
-        pub apply: Signal<In, Bit>,
+    pub struct PhyControl(phys: usize, max_rate: Rate) {
+        /// The byte that the engine stores.
+        pub store: Store<In> = Store::new(),
+        /// The selected phy. Like the buses below, it has a bit for each phy.
         pub chosen: Bus<In> = Bus::new(phys),
-        pub operation: Signal<In, Bits<4>>,
-        pub new_min_rate: Signal<In, Bits<2>>,
-        pub new_max_rate: Signal<In, Bits<2>>,
-        pub sets_timeout: Signal<In, Bit>,
-        pub new_timeout: Signal<In, Bits<4>>,
+        /// The phy is identified.
         pub up: Bus<In> = Bus::new(phys),
+        /// It will be on the next clock.
         pub rising: Bus<In> = Bus::new(phys),
+        /// A pulse: its phy reset sequence has failed.
         pub reset_problem: Bus<In> = Bus::new(phys),
+        /// A pulse every millisecond.
         pub millisecond: Signal<In, Bit>,
 
+        /// A pulse: reset the link.
         pub restart: Bus<Out> = Bus::new(phys),
+        /// With `restart`: send HARD_RESET in place of IDENTIFY.
         pub hard_reset: Bus<Out> = Bus::new(phys),
-        /// The down states. A phy is in one of them at most.
+        /// The phy is disabled. It is in one of these three down states at most.
         pub disabled: Bus<Out> = Bus::new(phys),
+        /// It is being reset.
         pub in_reset: Bus<Out> = Bus::new(phys),
+        /// Its reset has failed.
         pub has_problem: Bus<Out> = Bus::new(phys),
+        /// Each phy's programmed minimum rate.
         pub min_rate: Vec<Signal<Out, Bits<2>>> = many(phys, Signal::default),
+        /// Its programmed maximum rate.
         pub max_rate: Vec<Signal<Out, Bits<2>>> = many(phys, Signal::default),
+        /// Its partial pathway timeout.
         pub timeout: Vec<Signal<Out, Bits<4>>> = many(phys, Signal::default),
 
         minimum: Vec<Reg<Bits<2>>> = many(phys, Reg::default),
-        maximum: Vec<Reg<Bits<2>>> = many(phys, || Reg::reset_to(3.into())),
-        pathway_timeout: Vec<Reg<Bits<4>>> = many(phys, || Reg::reset_to(7.into())),
+        maximum: Vec<Reg<Bits<2>>> = many(phys, || Reg::reset_to(u64::from(max_rate.index()).into())),
+        pathway_timeout: Vec<Reg<Bits<4>>> = many(phys, || Reg::reset_to(DEFAULT_TIMEOUT.into())),
+        operation: Signal<Local, Bits<4>>,
         restarting: Reg<Wide> = Reg::new(phys),
         restarting_hard: Reg<Wide> = Reg::new(phys),
         disabling: Reg<Wide> = Reg::new(phys),
@@ -42,6 +57,9 @@ hardware! {
         wrapped: Reg<Bit>,
         saw_wrap: Reg<Wide> = Reg::new(phys),
         given_up: Bus<Local> = Bus::new(phys),
+        link_reset: Constant<Bits<4>> = constant(PhyOperation::LINK_RESET.0),
+        reset_hard: Constant<Bits<4>> = constant(PhyOperation::HARD_RESET.0),
+        disable_phy: Constant<Bits<4>> = constant(PhyOperation::DISABLE.0),
     }
 }
 
@@ -62,25 +80,31 @@ impl Logic for PhyControl {
         self.restarting.next = 0.into();
         self.restarting_hard.next = 0.into();
         self.disabling.next = 0.into();
-        if self.apply.val() {
-            for i in 0..self.minimum.len() {
-                if self.chosen.val().get_bit(i) {
-                    self.minimum[i].next = self.new_min_rate.val();
-                    self.maximum[i].next = self.new_max_rate.val();
-                    if self.sets_timeout.val() {
-                        self.pathway_timeout[i].next = self.new_timeout.val();
+        for i in 0..self.minimum.len() {
+            if self.chosen.val().get_bit(i) {
+                match self.store.sink.val() {
+                    Sink::MinRate => self.minimum[i].next = self.store.data.val().get_bits::<2>(4),
+                    Sink::MaxRate => self.maximum[i].next = self.store.data.val().get_bits::<2>(4),
+                    Sink::PathwayTimeout => {
+                        self.pathway_timeout[i].next = self.store.data.val().get_bits::<4>(0);
                     }
+                    _ => {}
                 }
             }
         }
-        if self.apply.val() && (self.operation.val() == 1 || self.operation.val() == 2) {
-            self.restarting.next = self.chosen.val();
-        }
-        if self.apply.val() && self.operation.val() == 2 {
-            self.restarting_hard.next = self.chosen.val();
-        }
-        if self.apply.val() && self.operation.val() == 3 {
-            self.disabling.next = self.chosen.val();
+        self.operation.next = self.store.data.val().get_bits::<4>(0);
+        if self.store.sink.val() == Sink::PhyOperation {
+            if self.operation.val() == self.link_reset.val()
+                || self.operation.val() == self.reset_hard.val()
+            {
+                self.restarting.next = self.chosen.val();
+            }
+            if self.operation.val() == self.reset_hard.val() {
+                self.restarting_hard.next = self.chosen.val();
+            }
+            if self.operation.val() == self.disable_phy.val() {
+                self.disabling.next = self.chosen.val();
+            }
         }
 
         self.wrapped.next = self.millisecond.val() && self.milliseconds.val().all();

@@ -8,15 +8,21 @@ hardware! {
     pub struct ChangeCounts(phys: usize) {
         /// Only one bit may rise on a clock: IDENTIFY frames are taken in one at a time.
         pub identified: Bus<In> = Bus::new(phys),
+        /// The phys that SMP sees. Only they move the expander's count.
         pub visible: Bus<In> = Bus::new(phys),
+        /// Firmware's CONFIGURING.
         pub configuring: Signal<In, Bit>,
         /// `identified` two clocks later, in step with the phys' counts.
         pub up: Bus<Out> = Bus::new(phys),
+        /// The bits of `up` that rise on the next clock.
         pub rising: Bus<Out> = Bus::new(phys),
         /// Brings `expander_count` up to date. Held low, it keeps one value for a whole response.
         pub refresh: Signal<In, Bit>,
+        /// The expander change count.
         pub expander_count: Signal<Out, Bits<16>>,
+        /// The selected phy, with a bit for each.
         pub chosen: Bus<In> = Bus::new(phys),
+        /// Its change count.
         pub phy_count: Signal<Out, Bits<8>>,
 
         /// The phys are far away, and a count has a long carry.
@@ -45,7 +51,6 @@ impl Logic for ChangeCounts {
         self.up.next = self.was_identified.val();
         self.rising.next = self.is_identified.val() & !self.was_identified.val();
         self.losses.events.next = self.was_identified.val() & !self.is_identified.val();
-        self.losses.cleared.next = 0.into();
         self.losses.which.next = self.chosen.val();
         self.phy_count.next = (self.losses.count.val().to_bits::<8>() << 1)
             | (self.was_identified.val() & self.chosen.val())

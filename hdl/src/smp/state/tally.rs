@@ -6,11 +6,11 @@ hardware! {
     /// One wrapping counter a phy. Each register holds the same bit of every counter, so a
     /// simulator steps them all with a few word operations.
     pub struct Tally(phys: usize, bits: usize) {
+        /// A bit for each counter: add one.
         pub events: Bus<In> = Bus::new(phys),
-        /// These start again from zero; an event on the same clock is kept.
-        pub cleared: Bus<In> = Bus::new(phys),
         /// The counter to show in `count`. With no bit set, that is zero.
         pub which: Bus<In> = Bus::new(phys),
+        /// Its value.
         pub count: Bus<Out> = Bus::new(bits),
         planes: Vec<Reg<Wide>> = many(bits, || Reg::new(phys)),
         carries: Vec<Bus<Local>> = many(bits + 1, || Bus::new(phys)),
@@ -23,17 +23,8 @@ impl Logic for Tally {
         self.carries[0].next = self.events.val();
         for i in 0..self.planes.len() {
             self.carries[i + 1].next = self.carries[i].val() & self.planes[i].val();
-            self.count.next = self
-                .count
-                .val()
-                .replace_bit(i, (self.planes[i].val() & self.which.val()).any());
-            if i == 0 {
-                self.planes[i].next =
-                    (self.planes[i].val() & !self.cleared.val()) ^ self.events.val();
-            } else {
-                self.planes[i].next =
-                    (self.planes[i].val() ^ self.carries[i].val()) & !self.cleared.val();
-            }
+            self.count.bit[i].next = (self.planes[i].val() & self.which.val()).any();
+            self.planes[i].next = self.planes[i].val() ^ self.carries[i].val();
         }
     }
 }

@@ -1,0 +1,90 @@
+//! What the engine can do, and how that is coded in its ROM.
+
+use crate::common::*;
+use crate::smp::bus::{OFFSET_BITS, Sink, Space};
+
+states! {
+    /// The first three combine a masked byte of the bus with the accumulator, and store the result.
+    pub enum Opcode { Load, Add, Subtract, Jump }
+}
+
+/// The bits of a jump's condition. It is taken if the chosen test holds; with none, it is not.
+pub mod condition {
+    /// Reverses the decision.
+    pub const NOT: u8 = 0;
+    /// The accumulator equals the jump's value.
+    pub const EQUAL: u8 = 1;
+    /// The accumulator is below the jump's value.
+    pub const BELOW: u8 = 2;
+    /// The subtraction just before the jump borrowed.
+    pub const BORROWED: u8 = 3;
+}
+
+pub const REPEAT_BITS: usize = 3;
+
+/// Where each field starts. The mask, or a jump's value, is the low byte. A jump has its condition
+/// in place of the sink, and its target in place of the last three fields.
+pub const SINK_AT: usize = 8;
+pub const OPCODE_AT: usize = SINK_AT + Sink::BITS;
+pub const OFFSET_AT: usize = OPCODE_AT + Opcode::BITS;
+pub const SPACE_AT: usize = OFFSET_AT + OFFSET_BITS;
+pub const REPEATS_AT: usize = SPACE_AT + Space::BITS;
+
+/// The width of the instructions of a program of `length` of them.
+pub fn width(length: usize) -> usize {
+    (REPEATS_AT + REPEAT_BITS).max(OFFSET_AT + clog2(length))
+}
+
+/// An instruction that is no jump.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Move {
+    pub opcode: Opcode,
+    pub space: Space,
+    pub offset: usize,
+    pub mask: u8,
+    pub sink: Sink,
+    /// How many more times it runs, a clock each.
+    pub repeats: usize,
+}
+
+impl Move {
+    /// The same move, as it would run after its last repeat. Only an item stays at its offset.
+    pub fn continued(self) -> Self {
+        let step = usize::from(self.space != Space::Items);
+        Self {
+            offset: self.offset + step * (self.repeats + 1),
+            repeats: 0,
+            ..self
+        }
+    }
+
+    pub fn encode(self) -> u64 {
+        u64::from(self.mask)
+            | (self.sink as u64) << SINK_AT
+            | (self.opcode as u64) << OPCODE_AT
+            | (self.offset as u64) << OFFSET_AT
+            | (self.space as u64) << SPACE_AT
+            | (self.repeats as u64) << REPEATS_AT
+    }
+}
+
+/// A jump. `target` is a label until the program is assembled, and then an address.
+#[derive(Clone, Copy, Debug)]
+pub struct Jump {
+    pub condition: u8,
+    pub value: u8,
+    pub target: usize,
+}
+
+impl Jump {
+    pub fn is_unconditional(self) -> bool {
+        self.condition == 1 << condition::NOT
+    }
+
+    pub fn encode(self) -> u64 {
+        u64::from(self.value)
+            | u64::from(self.condition) << SINK_AT
+            | (Opcode::Jump as u64) << OPCODE_AT
+            | (self.target as u64) << OFFSET_AT
+    }
+}

@@ -1,0 +1,106 @@
+//! The APB transfers that the engine serves: every read, and a write to WRITE_ROUTE. Each ends with
+//! a response of one dword.
+
+use super::answer::{Build, change_count};
+use super::discover;
+use crate::registers::{self as map, Field as RegisterField};
+use crate::smp::bus::{Command, DWORD_BYTES, Field, Item, Sink};
+use crate::smp::engine::{Byte, Operand, Program};
+
+/// A register's offset, and its description.
+type Description = (u16, fn(&mut Program, Build));
+
+const REGISTERS: &[Description] = &[
+    (map::write_route::OFFSET, |p, _| {
+        p.copy([Item::NewRouteDisabled], Sink::RouteEntry);
+        p.copy(Field::NewRouteHigh.bytes(), Sink::RouteEntry);
+        p.copy(Field::NewRouteLow.bytes(), Sink::RouteEntry);
+        p.run(Command::WriteRoute);
+    }),
+    (map::status::OFFSET, |p, _| {
+        p.put(first_byte(map::status::CHANGE_COUNT), change_count());
+        let flags = [
+            flag(map::status::PRIVATE_PHY, Item::PrivatePhy),
+            flag(map::status::SELF_CONFIGURING, Item::SelfConfiguring),
+            flag(map::status::READY, Item::Ready),
+        ];
+        p.put_sum(first_byte(map::status::READY), &flags);
+    }),
+    (map::size::OFFSET, |p, build| {
+        let size = map::size::ROUTE_INDEXES.encode(build.route_indexes.into())
+            | map::size::PHYS.encode(build.phys.into());
+        p.put(0, size.to_be_bytes());
+    }),
+    (map::control::OFFSET, |p, _| {
+        put_flag(p, map::control::CONFIGURING, Item::Configuring);
+    }),
+    (map::select::OFFSET, |p, _| {
+        p.put(first_byte(map::select::INDEX), selected_index());
+        p.put(first_byte(map::select::PHY), [Item::ApbPhy]);
+    }),
+    (map::address_high::OFFSET, |p, _| {
+        p.put(0, Field::AddressHigh.bytes());
+    }),
+    (map::address_low::OFFSET, |p, _| {
+        p.put(0, Field::AddressLow.bytes());
+    }),
+    (map::attached_high::OFFSET, |p, _| {
+        p.put(0, discover::attached_address().take(DWORD_BYTES));
+    }),
+    (map::attached_low::OFFSET, |p, _| {
+        p.put(0, discover::attached_address().skip(DWORD_BYTES));
+    }),
+    (map::attached::OFFSET, |p, _| discover::put_attached(p, 0)),
+    (map::phy::OFFSET, |p, _| {
+        use map::phy::{ATTACHED_PHY, CHANGE_COUNT, ROUTING_ATTRIBUTE};
+        p.put(first_byte(ATTACHED_PHY), [discover::attached_phy()]);
+        p.put(first_byte(CHANGE_COUNT), [Item::PhyChangeCount]);
+        p.put(first_byte(ROUTING_ATTRIBUTE), [Item::RoutingAttribute]);
+    }),
+    (map::route_high::OFFSET, |p, _| {
+        p.run(Command::ReadRoute);
+        p.put(0, Field::RouteHigh.bytes());
+    }),
+    (map::route_low::OFFSET, |p, _| {
+        p.run(Command::ReadRoute);
+        p.put(0, Field::RouteLow.bytes());
+    }),
+    (map::route::OFFSET, |p, _| {
+        p.run(Command::ReadRoute);
+        put_flag(p, map::route::DISABLED, Item::RouteDisabled);
+    }),
+];
+
+pub fn describe(p: &mut Program, build: Build) {
+    p.load(Item::ApbPhy).store(Sink::Phy);
+    p.copy(selected_index(), Sink::RouteIndex);
+    // The port lets no other offset through, so the first register needs no test.
+    let starts: Vec<_> = REGISTERS.iter().map(|_| p.label()).collect();
+    for (&(offset, _), &start) in REGISTERS.iter().zip(&starts).skip(1) {
+        let offset = u8::try_from(offset).expect("an offset of one byte");
+        p.jump_if(Item::ApbOffset.is(offset), start);
+    }
+    for ((_, describe), &start) in REGISTERS.iter().zip(&starts) {
+        p.begin(start, 0);
+        describe(p, build);
+        p.pad_to(DWORD_BYTES);
+    }
+}
+
+fn selected_index() -> [Byte; 2] {
+    let [.., high, low] = Field::CountAndIndex.bytes();
+    [high, low]
+}
+
+/// The byte that `field` starts in. A register's highest byte is put first.
+fn first_byte(field: RegisterField) -> usize {
+    DWORD_BYTES - 1 - usize::from(field.high / 8)
+}
+
+fn flag(field: RegisterField, item: Item) -> Byte {
+    item.bits(field.mask().to_be_bytes()[first_byte(field)])
+}
+
+fn put_flag(p: &mut Program, field: RegisterField, item: Item) {
+    p.put(first_byte(field), [flag(field, item)]);
+}

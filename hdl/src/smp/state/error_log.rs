@@ -1,0 +1,175 @@
+//! The four error counters of each phy.
+
+use super::event_tally::{EventTally, Sequence};
+use crate::common::*;
+use crate::smp::bus::{Command, Sink, Store};
+use crate::smp::rom::Rom;
+
+pub const ERROR_KINDS: usize = 4;
+
+/// The clocks that a sweep may take to start.
+const WAKING_CLOCKS: usize = 3;
+
+/// A tally is taken, decoded while its counter is read, added, and written back.
+const STAGES: usize = 4;
+const TAKEN: u8 = 0;
+const READ: u8 = 1;
+const ADDING: u8 = 2;
+const WRITING: u8 = 3;
+
+/// A tally must hold an event on every clock of a sweep, and of the wait for one to start.
+fn sequence(phys: usize) -> Sequence {
+    Sequence::counting_to(ERROR_KINDS * phys + WAKING_CLOCKS)
+}
+
+hardware! {
+    /// Counts every error on every phy. The counters are in RAM; events gather in small tallies,
+    /// and a sweep adds one tally a clock to its counter. With nothing to do, it sleeps.
+    pub struct ErrorLog(phys: usize) {
+        /// One bus for each kind, in the order of REPORT PHY ERROR LOG, with a bit for each phy.
+        pub events: Vec<Bus<In>> = many(ERROR_KINDS, || Bus::new(phys)),
+        /// The phy to fetch from or to clear. Hold it while `busy`.
+        pub chosen: Bus<In> = Bus::new(phys),
+        /// The byte that the engine stores.
+        pub store: Store<In> = Store::new(),
+        /// A counter is being fetched, or the log cleared.
+        pub busy: Signal<Out, Bit>,
+        /// The counter that was fetched last.
+        pub counter: Signal<Out, Bits<32>>,
+
+        tallies: Vec<EventTally> = many(ERROR_KINDS, || EventTally::new(phys, sequence(phys))),
+        decoder: Rom = Rom::new(sequence(phys).bits, &sequence(phys).counts()),
+        counters: Ram = Ram::new(32, ERROR_KINDS * phys),
+        noticed: Reg<Bits<ERROR_KINDS>>,
+        due: Reg<Bit> = Reg::reset_to(true),
+        wanted: Reg<Bits<ERROR_KINDS>>,
+        wiping: Reg<Bit>,
+        working: Reg<Bit>,
+        /// The first sweep after reset clears the RAM.
+        swept_once: Reg<Bit>,
+
+        /// The sweep's place: a bit for each phy, and a bit for each kind.
+        at_phy: Reg<Wide> = Reg::new(phys),
+        at_kind: Reg<Bits<ERROR_KINDS>>,
+        at_last_phy: Signal<Local, Bit>,
+        at_end: Signal<Local, Bit>,
+        at_wanted: Signal<Local, Bit>,
+        was_kind: Reg<Bits<ERROR_KINDS>>,
+        at_start: Reg<Bit>,
+        /// These follow a counter through the stages.
+        valid: Reg<Bits<STAGES>>,
+        is_wanted: Reg<Bits<STAGES>>,
+        in_ram: Reg<Bits<2>>,
+        addresses: Vec<DataReg<Wide>> = many(STAGES, || DataReg::new(clog2(ERROR_KINDS * phys))),
+        old: DataReg<Bits<33>>,
+        gain: DataReg<Wide> = DataReg::new(sequence(phys).bits),
+        sum: DataReg<Bits<33>>,
+        saturated: Signal<Local, Bits<32>>,
+        fetched: Reg<Bits<32>>,
+
+        last_phy: Constant<Bits<8>> = constant(phys as u8 - 1),
+        last_kind: Constant<Bits<2>> = constant(ERROR_KINDS as u8 - 1),
+        every_kind: Constant<Bits<ERROR_KINDS>> = constant((1_u8 << ERROR_KINDS) - 1),
+        most: Constant<Bits<32>> = constant(u32::MAX),
+        taken: Constant<Bits<2>> = constant(TAKEN),
+        read: Constant<Bits<2>> = constant(READ),
+        adding: Constant<Bits<2>> = constant(ADDING),
+        writing: Constant<Bits<2>> = constant(WRITING),
+    }
+}
+
+impl Logic for ErrorLog {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.busy.next = self.working.val();
+        self.counter.next = self.fetched.val();
+
+        self.decoder.enable.next = true;
+        self.decoder.address.next = 0.into();
+        for i in 0..self.tallies.len() {
+            self.tallies[i].events.next = self.events[i].val();
+            self.tallies[i].which.next = self.at_phy.val();
+            self.tallies[i].take.next = self.at_kind.val().get_bit(i);
+            self.noticed.bit[i].next = self.events[i].val().any();
+            self.decoder.address.next = self.decoder.address.val() | self.tallies[i].taken.val();
+        }
+
+        self.at_last_phy.next = self.at_phy.val().get_bit(self.last_phy.val().index());
+        self.at_end.next =
+            self.at_last_phy.val() && self.at_kind.val().get_bit(self.last_kind.val().index());
+        self.at_phy.next = (self.at_phy.val() << 1) | self.at_last_phy.val().to_bits::<160>();
+        if self.at_last_phy.val() {
+            self.at_kind.next = self.at_kind.val() << 1;
+        }
+        self.at_start.next = false;
+        if self.at_kind.val() == 0 || self.at_end.val() {
+            self.at_phy.next = 1.into();
+            self.at_kind.next = self.due.val().to_bits::<ERROR_KINDS>();
+            self.at_start.next = true;
+            self.due.next = false;
+        }
+        if self.at_end.val() {
+            self.swept_once.next = true;
+        }
+        if self.noticed.val().any() || self.wanted.val().any() {
+            self.due.next = true;
+        }
+
+        self.at_wanted.next = (self.at_phy.val() & self.chosen.val()).any()
+            && (self.at_kind.val() & self.wanted.val()).any();
+        self.is_wanted.next =
+            (self.is_wanted.val() << 1) | self.at_wanted.val().to_bits::<STAGES>();
+        self.was_kind.next = self.at_kind.val();
+        if self.is_wanted.val().get_bit(self.taken.val().index()) {
+            self.wanted.next = self.wanted.val() & !self.was_kind.val();
+        }
+        if self.wanted.val() == 0 && self.is_wanted.val().get_bit(self.adding.val().index()) {
+            self.working.next = false;
+        }
+        if self.store.sink.val() == Sink::Fetch {
+            self.working.next = true;
+            self.wiping.next = false;
+            self.wanted.next = self.store.data.val().to_bits::<ERROR_KINDS>();
+        }
+        if self.store.sink.val() == Sink::Command
+            && self.store.command.val() == Command::ClearErrorLog
+        {
+            self.working.next = true;
+            self.wiping.next = true;
+            self.wanted.next = self.every_kind.val();
+        }
+
+        self.valid.next = (self.valid.val() << 1) | self.at_kind.val().any().to_bits::<STAGES>();
+        self.in_ram.next = (self.in_ram.val() << 1) | self.swept_once.val().to_bits::<2>();
+        if self.at_start.val() {
+            self.addresses[0].next = 0.into();
+        } else {
+            self.addresses[0].next = self.addresses[0].val() + 1;
+        }
+        for i in 0..3 {
+            self.addresses[i + 1].next = self.addresses[i].val();
+        }
+        self.counters.read_address.next = self.addresses[0].val();
+        self.old.next = self.counters.read_data.val().to_bits::<33>();
+        self.gain.next = self.decoder.data.val();
+        if !self.in_ram.val().get_bit(self.read.val().index()) {
+            self.old.next = 0.into();
+        }
+        if self.wiping.val() && self.is_wanted.val().get_bit(self.read.val().index()) {
+            self.old.next = 0.into();
+            self.gain.next = 0.into();
+        }
+        self.sum.next = self.old.val() + self.gain.val().to_bits::<33>();
+        if self.sum.val().get_bit(32) {
+            self.saturated.next = self.most.val();
+        } else {
+            self.saturated.next = self.sum.val().get_bits::<32>(0);
+        }
+        self.counters.write.next = self.valid.val().get_bit(self.writing.val().index());
+        self.counters.write_address.next = self.addresses[3].val();
+        self.counters.write_data.next = self.saturated.val().to_bits::<160>();
+        if self.is_wanted.val().get_bit(self.writing.val().index()) {
+            self.fetched.next = self.saturated.val();
+        }
+    }
+}
