@@ -175,6 +175,7 @@ impl Logic for Ecm {
             self.lookup.routing_attribute[i].next = self.routing_attribute[i].val();
             self.lookup.link_rate[i].next = self.link_rate[i].val();
             self.ports[i].next = self.lookup.ports[i].val();
+            self.matrix.ranked.bit[i].next = self.requests[i].is_ranked.val();
             self.queue.requests[i].next = self.requests[i].job.val();
             self.rivals.requesting.bit[i].next = self.links[i].requesting.val();
             self.rivals.candidates[i].next = self.requests[i].candidates.val();

@@ -45,6 +45,8 @@ hardware! {
         pub bid: Bid<Out> = Bid::new(phys),
         /// The phys that could serve it, and in the top bit the SMP target.
         pub candidates: Bus<Out> = Bus::new(phys + 1),
+        /// Its place in the priority matrix is known.
+        pub is_ranked: Signal<Out, Bit>,
         /// It would give its phy up for a higher request.
         pub takeable: Signal<Out, Bit>,
         /// It is refused.
@@ -60,7 +62,6 @@ hardware! {
         weaker: Bus<Local> = Bus::new(phys + 1),
         ranks: Signal<Local, Bit>,
         recovers: Signal<Local, Bit>,
-        /// Its place in the priority matrix is known.
         ranked: Reg<Bit>,
         /// That place may have changed, or was never known.
         stale: Reg<Bit>,
@@ -69,6 +70,8 @@ hardware! {
         could_win: Reg<Bit>,
         could_have: DataReg<Wide> = DataReg::new(phys + 1),
         any_idle: DataReg<Bit>,
+        late_could_have: DataReg<Wide> = DataReg::new(phys + 1),
+        late_any_idle: DataReg<Bit>,
         yields: Reg<Bit>,
         routed: DataReg<Bit>,
         any_connected: DataReg<Bit>,
@@ -130,8 +133,11 @@ impl Logic for PathRequest {
         self.weighed.next = self.settled.val() && self.ranked.val();
         self.yields.next = self.settled.val() && self.ranked.val() && self.link.announced.val();
         self.bid.eligible.next = self.could_win.val();
-        self.bid.options.next = self.could_have.val();
-        self.bid.has_idle_option.next = self.any_idle.val();
+        self.late_could_have.next = self.could_have.val();
+        self.late_any_idle.next = self.any_idle.val();
+        self.bid.options.next = self.late_could_have.val();
+        self.bid.has_idle_option.next = self.late_any_idle.val();
+        self.is_ranked.next = self.ranked.val();
         self.takeable.next = self.yields.val();
 
         self.routed.next = self.candidates.val().any();

@@ -60,9 +60,9 @@ bundle! {
     pub struct Bid<D>(phys: usize) {
         /// The request could have a path now.
         eligible: Signal<D, Bit>,
-        /// The phys that it could have, and in the top bit the SMP target.
+        /// A clock later: the phys that it could have, and in the top bit the SMP target.
         options: Bus<D> = Bus::new(phys + 1),
-        /// One of them is idle.
+        /// Then, too: one of them is idle.
         has_idle_option: Signal<D, Bit>,
     }
 }

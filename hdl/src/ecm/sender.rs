@@ -101,6 +101,7 @@ hardware! {
 
         options_of: Select = Select::new(phys, phys + 1),
         first_option: Lowest = Lowest::new(phys + 1),
+        eligible: Bus<Local> = Bus::new(phys),
         has_idle_option: Bus<Local> = Bus::new(phys),
         starts: Signal<Local, Bit>,
         stops: Signal<Local, Bit>,
@@ -191,14 +192,16 @@ impl Logic for Sender {
             && !self.withdrawn.val()
             && (self.reading.val() || self.reads_last.val());
 
-        // Check. A phy that has only just come free may be wanted by a higher request.
+        // Check. The options are those that the request won with: a phy that has come free since
+        // may be wanted by a higher one.
         self.options_of.which.next = self.chosen.val();
         for i in 0..self.bids.len() {
             self.options_of.inputs[i].next = self.bids[i].options.val();
+            self.eligible.bit[i].next = self.bids[i].eligible.val();
             self.has_idle_option.bit[i].next = self.bids[i].has_idle_option.val();
         }
         if self.granting.val() {
-            self.confirmed.next = self.chosen.val() & self.winner.val();
+            self.confirmed.next = self.chosen.val() & self.eligible.val();
             if (self.chosen.val() & self.has_idle_option.val()).any() {
                 self.options.next = self.options_of.chosen.val() & self.all.available.val();
             } else {
