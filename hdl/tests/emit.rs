@@ -47,6 +47,26 @@ fn every_port_is_in_the_manual() {
 }
 
 #[test]
+#[ignore = "the blocks that are being rewritten lack some"]
+fn every_port_has_a_comment() {
+    let mut bare = std::collections::BTreeSet::new();
+    // A large core has other blocks than a small one.
+    for phys in [4, 17] {
+        for file in verilog(&Config::new(phys, 2).unwrap()) {
+            let lines: Vec<&str> = file.text.lines().map(str::trim).collect();
+            for pair in lines.windows(2) {
+                let is_port = pair[1].starts_with("input ") || pair[1].starts_with("output ");
+                // A bundle's heading says nothing of its first field.
+                if is_port && (!pair[0].starts_with("// ") || pair[0].contains("_*: ")) {
+                    bare.insert(format!("{}: {}", file.name, pair[1]));
+                }
+            }
+        }
+    }
+    assert!(bare.is_empty(), "ports with no comment: {bare:#?}");
+}
+
+#[test]
 fn a_prefix_renames_every_module() {
     for file in verilog(&small().with_prefix("acme").unwrap()) {
         let module = file.name.strip_suffix(".v").unwrap();

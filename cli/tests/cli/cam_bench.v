@@ -7,7 +7,17 @@ module cam_bench;
   reg [6:0] index = 0;
   reg [63:0] find_address = 0, new_address = 0;
   wire [1:0] found_phys;
-  sasx_cam cam (.*);
+  sasx_cam cam (
+      .clk_i(clk),
+      .rst_i(rst),
+      .write_i(write),
+      .phy_i(phy),
+      .index_i(index),
+      .new_address_i(new_address),
+      .new_enable_i(new_enable),
+      .find_address_i(find_address),
+      .found_phys_o(found_phys)
+  );
 
   always #1 clk = !clk;
 

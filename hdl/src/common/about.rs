@@ -9,11 +9,34 @@ pub(crate) const ABOUT: AtomKind = AtomKind::StubOutputSignal;
 pub struct About {
     /// The name of the Rust type.
     pub name: &'static str,
+    /// Those of the constructor's arguments that are numbers.
+    pub sizes: Vec<usize>,
     /// The type's doc comment.
     pub doc: &'static str,
     /// Each field's name and doc comment.
     pub fields: &'static [(&'static str, &'static str)],
 }
+
+/// An argument of a block's constructor. Only a `usize` has a `size` of its own, which a method
+/// call prefers to that of [`NoSize`].
+pub struct Argument<'a, T>(pub &'a T);
+
+impl Argument<'_, usize> {
+    /// The number.
+    pub fn size(&self) -> Option<usize> {
+        Some(*self.0)
+    }
+}
+
+/// Gives every other [`Argument`] a `size`.
+pub trait NoSize {
+    /// Nothing.
+    fn size(&self) -> Option<usize> {
+        None
+    }
+}
+
+impl<T> NoSize for Argument<'_, T> {}
 
 impl Logic for About {
     fn update(&mut self) {}
@@ -26,7 +49,8 @@ impl Block for About {
         false
     }
     fn accept(&self, _name: &str, probe: &mut dyn Probe) {
-        probe.visit_atom(self.name, self);
+        let sizes: String = self.sizes.iter().map(|size| format!(" {size}")).collect();
+        probe.visit_atom(&format!("{}{sizes}", self.name), self);
     }
 }
 

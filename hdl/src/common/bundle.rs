@@ -55,6 +55,7 @@ macro_rules! bundle {
                 probe.visit_start_namespace(name, self);
                 let about = $crate::common::About {
                     name: stringify!($name),
+                    sizes: Vec::new(),
                     doc: concat!($($doc, "\n"),*),
                     fields: &[$((stringify!($field), concat!($($field_doc),*))),*],
                 };

@@ -14,7 +14,7 @@ mod select;
 mod states;
 
 pub use crate::{bundle, hardware, one_hot, states};
-pub use about::About;
+pub use about::{About, Argument, NoSize};
 pub use bundle::{Way, Whole};
 pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
 pub use preselect::{Premux, Preselect};
@@ -60,6 +60,10 @@ macro_rules! hardware {
                 Self {
                     about: $crate::common::About {
                         name: stringify!($name),
+                        sizes: [None$(, $crate::common::Argument(&$argument).size())*]
+                            .into_iter()
+                            .flatten()
+                            .collect(),
                         doc: concat!($($doc, "\n"),*),
                         fields: &[$((stringify!($field), concat!($($field_doc),*))),*],
                     },

@@ -12,7 +12,9 @@ hardware! {
         pub upper: Signal<In, Bit>,
         /// Input 1 or 3.
         pub odd: Signal<In, Bit>,
+        /// What there is to choose from.
         pub inputs: Vec<Bus<In>> = many(4, || Bus::new(width)),
+        /// The selected input.
         pub chosen: Bus<Out> = Bus::new(width),
         first: Bus<Local> = Bus::new(width),
         zero: Bus<Local> = Bus::new(width),
@@ -44,8 +46,11 @@ impl Logic for FourWay {
 hardware! {
     /// A [`Select`] that is told its choice a clock ahead. It ORs groups of four.
     pub struct Preselect(count: usize, width: usize) {
+        /// A bit for each input, of which at most one is set.
         pub which: Bus<In> = Bus::new(count),
+        /// What there is to choose from.
         pub inputs: Vec<Bus<In>> = many(count, || Bus::new(width)),
+        /// The input that `which` named a clock ago, or zero.
         pub chosen: Bus<Out> = Bus::new(width),
         /// These two are filled up to whole groups of four.
         wanted: Bus<Local> = Bus::new(count.next_multiple_of(4)),
@@ -91,8 +96,11 @@ hardware! {
     /// four, and all groups of a level share three select lines. That takes a little more logic
     /// than a [`Preselect`], and far fewer wires. A number past the last input gives some other input.
     pub struct Premux(count: usize, width: usize) {
+        /// The number of an input.
         pub which: Bus<In> = Bus::new(clog2(count)),
+        /// What there is to choose from.
         pub inputs: Vec<Bus<In>> = many(count, || Bus::new(width)),
+        /// The input that `which` named a clock ago.
         pub chosen: Bus<Out> = Bus::new(width),
         /// The last input fills up its group.
         offered: Vec<Bus<Local>> = many(count.next_multiple_of(4), || Bus::new(width)),

@@ -8,10 +8,15 @@ macro_rules! memory {
         hardware! {
             $(#[doc = $doc])*
             pub struct $name(width: usize, depth: usize) {
+                /// Store write_data at write_address.
                 pub write: Signal<In, Bit>,
+                /// The word to write.
                 pub write_address: Bus<In> = Bus::new(clog2(depth).max(1)),
+                /// What to write.
                 pub write_data: Bus<In> = Bus::new(width),
+                /// The word to read.
                 pub read_address: Bus<In> = Bus::new(clog2(depth).max(1)),
+                /// The word that read_address named a clock ago.
                 pub read_data: Bus<Out> = Bus::new(width),
                 width: Constant<Bits<32>> = constant(width as u64),
                 depth: Constant<Bits<32>> = constant(depth.max(2) as u64),

@@ -5,8 +5,11 @@ use super::*;
 hardware! {
     /// A multiplexer with one select bit for each input. With no bit set it gives zero.
     pub struct Select(count: usize, width: usize) {
+        /// A bit for each input, of which at most one is set.
         pub which: Bus<In> = Bus::new(count),
+        /// What there is to choose from.
         pub inputs: Vec<Bus<In>> = many(count, || Bus::new(width)),
+        /// The input that `which` names, or zero.
         pub chosen: Bus<Out> = Bus::new(width),
         gated: Vec<Bus<Local>> = many(count, || Bus::new(width)),
     }
@@ -30,7 +33,9 @@ impl Logic for Select {
 hardware! {
     /// Keeps the lowest set bit.
     pub struct Lowest(width: usize) {
+        /// Any bits.
         pub bits: Bus<In> = Bus::new(width),
+        /// The lowest of them that is set, alone.
         pub lowest: Bus<Out> = Bus::new(width),
         /// Bit i is set if a bit below i is.
         covered: Bus<Local> = Bus::new(width),
@@ -54,10 +59,13 @@ impl Logic for Lowest {
 hardware! {
     /// Fair turns: nobody is picked twice while another waits.
     pub struct Turns(width: usize) {
+        /// A bit for each client that waits.
         pub wants: Bus<In> = Bus::new(width),
         /// Whoever was served. It must stop wanting, or show here, before the next pick is used.
         pub served: Bus<In> = Bus::new(width),
+        /// The bit of the client whose turn it is, or zero.
         pub pick: Bus<Out> = Bus::new(width),
+        /// `pick` is not zero.
         pub any: Signal<Out, Bit>,
         had_turn: Reg<Wide> = Reg::new(width),
         first: Lowest = Lowest::new(width),

@@ -1,66 +1,10 @@
 //! Writes expressions with every operand at its exact width, and brackets where Rust has them.
 
+use super::code::{Code, code};
 use super::collect::Kind;
-use super::tree::{Expression, NetId};
-
-/// A signal as one module sees it.
-pub(super) struct Net {
-    pub name: String,
-    /// A child's input is this module's `Output`, and the other way round.
-    pub kind: Kind,
-    pub width: usize,
-    pub value: u128,
-    /// Where it starts in a packed port of the top, and that port's width.
-    pub packed: Option<(usize, usize)>,
-    /// It names a bit of a one-hot enum.
-    pub is_position: bool,
-    pub read: Vec<bool>,
-}
-
-impl Net {
-    pub fn new(name: String, kind: Kind, width: usize, value: u128) -> Self {
-        Self {
-            name,
-            kind,
-            width,
-            value,
-            packed: None,
-            is_position: false,
-            read: vec![false; width],
-        }
-    }
-
-    pub fn is_register(&self) -> bool {
-        matches!(self.kind, Kind::Register | Kind::UnresetRegister)
-    }
-
-    pub fn is_rule(&self) -> bool {
-        matches!(self.kind, Kind::Assertion | Kind::Assumption)
-    }
-
-    pub fn bits(&self, low: usize, width: usize) -> String {
-        let (start, total) = self.packed.unwrap_or((0, self.width));
-        let low = start + low;
-        match width {
-            _ if width == total => self.name.clone(),
-            1 => format!("{}[{low}]", self.name),
-            _ => format!("{}[{}:{low}]", self.name, low + width - 1),
-        }
-    }
-}
-
-pub(super) fn literal(width: usize, value: u128) -> String {
-    match width {
-        1 => format!("1'b{value}"),
-        _ if value < 10 => format!("{width}'d{value}"),
-        _ => format!("{width}'h{value:x}"),
-    }
-}
-
-pub(super) struct Nets {
-    pub block: String,
-    pub all: Vec<Net>,
-}
+use super::nets::{NetId, Nets};
+use super::print::print;
+use super::tree::Expression;
 
 impl Nets {
     /// The width that `expression` has by itself. Zero if it takes its context's.
@@ -80,7 +24,7 @@ impl Nets {
     }
 
     /// `expression`, padded with zeros or cut to `width` bits.
-    pub fn write(&mut self, expression: &Expression, width: usize) -> String {
+    pub fn write(&mut self, expression: &Expression, width: usize) -> Code {
         self.window(expression, 0, width).text
     }
 
@@ -89,17 +33,17 @@ impl Nets {
     }
 
     /// One bit of `net`, by number or by the name of its state.
-    pub fn bit(&mut self, net: NetId, bit: &Expression) -> String {
+    pub fn bit(&mut self, net: NetId, bit: &Expression) -> Code {
         let number = self
             .fixed(bit)
             .filter(|&number| number < self.all[net].width);
         let number = number
             .unwrap_or_else(|| panic!("{}: {} has no such bit", self.block, self.all[net].name));
-        if !self.is_position(bit) {
-            return self.all[net].bits(number, 1);
+        if !self.is_position(bit) || self.variable_of(net).has_elements() {
+            return self.bits(net, number, 1);
         }
         let name = self.inside(bit, 0, self.width_of(bit)).text;
-        format!("{}[{name}]", self.all[net].name)
+        code![self.whole(net), "[", name, "]"]
     }
 
     pub fn fixed(&self, expression: &Expression) -> Option<usize> {
@@ -119,7 +63,7 @@ impl Nets {
                 let value = value.checked_shr(low as u32).unwrap_or(0);
                 let fits = width >= 128 || value >> width == 0;
                 assert!(fits, "{}: {value} is wider than {width} bits", self.block);
-                Text::primary(literal(width, value))
+                Text::primary(Code::literal(width, value))
             }
             Expression::Binary(left, op @ ("&" | "|" | "^"), right) => {
                 let left = self.window(left, low, width);
@@ -130,7 +74,11 @@ impl Nets {
             }
             _ if self.is_position(expression) => {
                 let name = self.inside(expression, 0, self.width_of(expression)).text;
-                Text::binary(Text::primary(literal(width, 1)), "<<", Text::primary(name))
+                Text::binary(
+                    Text::primary(Code::literal(width, 1)),
+                    "<<",
+                    Text::primary(name),
+                )
             }
             _ => self.padded(expression, low, width),
         }
@@ -147,10 +95,10 @@ impl Nets {
         match (op, self.fixed(amount)) {
             (">>", Some(by)) => self.window(value, low + by, width),
             (_, Some(by)) if by <= low => self.window(value, low - by, width),
-            (_, Some(by)) if by >= low + width => Text::primary(literal(width, 0)),
+            (_, Some(by)) if by >= low + width => Text::primary(Code::literal(width, 0)),
             (_, Some(by)) => {
                 let kept = self.write(value, low + width - by);
-                Text::primary(format!("{{{kept}, {}}}", literal(by - low, 0)))
+                Text::primary(code!["{", kept, ", ", Code::literal(by - low, 0), "}"])
             }
             (_, None) => {
                 let whole = low == 0 && (op == "<<" || width >= self.width_of(value));
@@ -171,26 +119,26 @@ impl Nets {
             expression,
             Expression::Not(_) | Expression::Binary(_, "+" | "-" | "*", _)
         );
-        assert!(
-            !wraps,
-            "{}: name this value before widening it to {width} bits: {}",
-            self.block.clone(),
-            self.write(expression, own)
-        );
-        if low >= own {
-            return Text::primary(literal(width, 0));
+        if wraps {
+            let text = print(&self.write(expression, own), &self.variables);
+            panic!(
+                "{}: name this value before widening it to {width} bits: {text}",
+                self.block
+            );
         }
-        let zeros = literal(low + width - own, 0);
+        if low >= own {
+            return Text::primary(Code::literal(width, 0));
+        }
+        let zeros = Code::literal(low + width - own, 0);
         let value = self.inside(expression, low, own - low).text;
-        Text::primary(format!("{{{zeros}, {value}}}"))
+        Text::primary(code!["{", zeros, ", ", value, "}"])
     }
 
     fn inside(&mut self, expression: &Expression, low: usize, width: usize) -> Text {
         match expression {
             Expression::Net(net) => {
-                let net = &mut self.all[*net];
-                net.read[low..low + width].fill(true);
-                Text::primary(net.bits(low, width))
+                self.all[*net].read[low..low + width].fill(true);
+                Text::primary(self.bits(*net, low, width))
             }
             Expression::Not(inner) => {
                 let op = if width == 1 { "!" } else { "~" };
@@ -198,7 +146,7 @@ impl Nets {
             }
             Expression::Reduce(op, inner) => {
                 let inner = self.window(inner, 0, self.width_of(inner));
-                Text::primary(format!("({})", Text::unary(op, inner).text))
+                Text::primary(code!["(", Text::unary(op, inner).text, ")"])
             }
             Expression::Slice { of, low: from, .. } => match self.fixed(from) {
                 Some(number) => {
@@ -226,39 +174,40 @@ impl Nets {
     }
 
     fn indexed(&mut self, of: &Expression, index: &Expression, width: usize) -> Text {
-        let plain = matches!(*of, Expression::Net(net) if self.all[net].packed.is_none());
-        assert!(
-            plain,
-            "{}: only a signal takes a run-time index",
-            self.block
-        );
+        let Expression::Net(net) = *of else {
+            panic!("{}: only a signal takes a run-time index", self.block);
+        };
         let own = self.width_of(of);
-        let name = self.write(of, own);
+        let mut name = self.write(of, own);
+        if self.variable_of(net).has_elements() && self.scratch != Some(net) {
+            self.copied.insert(net);
+            name = self.copy_of(net).into();
+        }
         let index = self.write(index, own.next_power_of_two().ilog2().max(1) as usize);
         Text::primary(match width {
-            1 => format!("{name}[{index}]"),
-            _ => format!("{name}[{index} +: {width}]"),
+            1 => code![name, "[", index, "]"],
+            _ => code![name, "[", index, format!(" +: {width}]")],
         })
     }
 }
 
 /// Verilog text, with its outermost operator.
 struct Text {
-    text: String,
+    text: Code,
     op: Option<&'static str>,
 }
 
 const UNARY: &str = "unary";
 
 impl Text {
-    fn primary(text: String) -> Self {
+    fn primary(text: Code) -> Self {
         Self { text, op: None }
     }
 
     fn unary(op: &str, operand: Self) -> Self {
         let text = match operand.op {
-            None => format!("{op}{}", operand.text),
-            Some(_) => format!("{op}({})", operand.text),
+            None => code![op, operand.text],
+            Some(_) => code![op, "(", operand.text, ")"],
         };
         Self {
             text,
@@ -271,10 +220,10 @@ impl Text {
         let operand = |operand: Self| match operand.op {
             None | Some(UNARY) => operand.text,
             Some(inner) if chains && inner == op => operand.text,
-            Some(_) => format!("({})", operand.text),
+            Some(_) => code!["(", operand.text, ")"],
         };
         Self {
-            text: format!("{} {op} {}", operand(left), operand(right)),
+            text: code![operand(left), format!(" {op} "), operand(right)],
             op: Some(op),
         }
     }

@@ -1,16 +1,26 @@
 //! Writes RustHDL blocks as Verilog-2005 that a person would review: one module for each distinct
-//! block, exact widths, a real reset. It works from RustHDL's syntax tree, and panics on a design
+//! block, exact widths, a real reset, loops for what repeats. It works from RustHDL's syntax tree, and panics on a design
 //! that it cannot write faithfully.
 
+mod children;
+mod code;
 mod collect;
+mod declarations;
+mod drivers;
 mod expression;
 mod module;
+mod nets;
 mod one_hot;
+mod print;
 mod process;
+mod roll;
+mod rules;
+mod statements;
 mod tree;
+mod uses;
 
+use children::Child;
 use collect::{Collected, Instance};
-use module::Child;
 use rust_hdl::core::prelude::{Block, Verilog};
 use std::collections::{BTreeMap, HashMap};
 
@@ -28,12 +38,13 @@ pub struct VerilogFile {
 pub fn write_design(top: &dyn Block, prefix: &str, note: &str) -> Vec<VerilogFile> {
     let design = collect::collect(top);
     let mut library = Library::default();
-    library.add(&design, &design.top, Some(note));
+    library.add(&design, &design.top, note);
     library.into_files(prefix)
 }
 
 struct Module {
     block: String,
+    sizes: Vec<usize>,
     first_instance: String,
     /// Module names stand here as `@N@`, since they depend on how many variants a block has.
     text: String,
@@ -46,12 +57,7 @@ struct Library {
 }
 
 impl Library {
-    fn add<'a>(
-        &mut self,
-        design: &Collected,
-        instance: &'a Instance,
-        top_note: Option<&str>,
-    ) -> Child<'a> {
+    fn add<'a>(&mut self, design: &Collected, instance: &'a Instance, note: &str) -> Child<'a> {
         let (block, text, clocked, resets) = match &instance.body {
             Verilog::Blackbox(leaf) => (
                 leaf.name.trim_start_matches("sasx_").to_owned(),
@@ -61,9 +67,9 @@ impl Library {
             ),
             _ => {
                 let children: Vec<Child> = (instance.children.iter())
-                    .map(|child| self.add(design, child, None))
+                    .map(|child| self.add(design, child, ""))
                     .collect();
-                let written = module::write(design, instance, &children, top_note);
+                let written = module::write(design, instance, &children, note);
                 let block = snake_case(&instance.block);
                 (block, written.text, written.clocked, written.resets)
             }
@@ -72,6 +78,7 @@ impl Library {
             let field = instance.name.split('$').next().unwrap_or_default();
             self.modules.push(Module {
                 block,
+                sizes: instance.sizes.clone(),
                 first_instance: field.to_owned(),
                 text,
             });
@@ -85,14 +92,18 @@ impl Library {
         }
     }
 
-    /// A block with several variants gets the name of its first instance added.
+    /// A block with several variants gets its sizes added, as in `select_12x4`. If they do not tell
+    /// the variants apart, it gets the name of its first instance.
     fn names(&self, prefix: &str) -> Vec<String> {
         let mut taken = BTreeMap::<String, usize>::new();
         let name = |module: &Module| {
             let variants = self.modules.iter().filter(|m| m.block == module.block);
             let mut name = format!("{prefix}{}", module.block);
-            if variants.count() > 1 {
+            if variants.clone().filter(|m| m.sizes == module.sizes).count() > 1 {
                 name = format!("{name}_{}", module.first_instance);
+            } else if variants.count() > 1 {
+                let sizes: Vec<String> = module.sizes.iter().map(usize::to_string).collect();
+                name = format!("{name}_{}", sizes.join("x"));
             }
             let uses = taken.entry(name.clone()).or_default();
             *uses += 1;

@@ -1,7 +1,7 @@
 //! Rewrites the uses of a `one_hot!` enum so that each touches only the bits that it must.
 //! Synthesis cannot know that just one bit is set, and would build logic for every other case.
 
-use super::expression::Nets;
+use super::nets::Nets;
 use super::tree::{Expression, Statement};
 
 /// `leaving` is the register and variant of the `match` arm that `statements` stand in.

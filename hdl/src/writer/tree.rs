@@ -1,14 +1,13 @@
 //! Turns a kernel's syntax tree into a simpler one: loops unrolled, names resolved, and what
 //! depends only on loop counters folded.
 
-use super::collect::literal_value;
+use super::collect::{Variant, literal_value};
+use super::nets::{NetId, Nets};
 use rust_hdl::core::ast::{
     VerilogBlockOrConditional as Otherwise, VerilogExpression as Source, VerilogOp as Op,
     VerilogOpUnary as UnaryOp, VerilogStatement as SourceStatement,
 };
-
-/// An index into a module's nets.
-pub(super) type NetId = usize;
+use std::collections::HashMap;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Expression {
@@ -38,10 +37,8 @@ pub(super) enum Statement {
 }
 
 pub(super) struct Lowering<'a> {
-    pub block: &'a str,
-    pub resolve: &'a mut dyn FnMut(&str) -> Option<NetId>,
-    /// The fields of the bundle with this name: none, if it is not a bundle.
-    pub fields: &'a dyn Fn(&str) -> Vec<String>,
+    pub nets: &'a mut Nets,
+    pub variants: &'a HashMap<String, Variant>,
     pub counters: Vec<(String, usize)>,
 }
 
@@ -91,7 +88,7 @@ impl Lowering<'_> {
                     self.counters.pop();
                 }
             }
-            other => panic!("{}: cannot write {other:?}", self.block),
+            other => panic!("{}: cannot write {other:?}", self.nets.block),
         }
     }
 
@@ -101,7 +98,10 @@ impl Lowering<'_> {
             return None;
         };
         let (target, value) = (self.flat_name(target), self.flat_name(value));
-        let fields = (self.fields)(&target);
+        let start = format!("{target}$");
+        let names = self.nets.by_name.range(start.clone()..);
+        let fields = names.map_while(|(name, _)| name.strip_prefix(&start));
+        let fields: Vec<String> = fields.map(String::from).collect();
         let wire = |field: String| Statement::Assign {
             target: self.net(&format!("{target}${field}")),
             bit: None,
@@ -123,7 +123,7 @@ impl Lowering<'_> {
             };
         }
         let Expression::Net(target) = self.expression(target) else {
-            panic!("{}: cannot assign to {target:?}", self.block);
+            panic!("{}: cannot assign to {target:?}", self.nets.block);
         };
         let (bit, value) = match value {
             Source::IndexReplace(base, index, value) => {
@@ -131,7 +131,10 @@ impl Lowering<'_> {
                     (Expression::Net(base), bit @ Expression::Number(_)) if base == target => {
                         (Some(bit), &**value)
                     }
-                    _ => panic!("{}: replace_bit needs a fixed bit of {base:?}", self.block),
+                    _ => panic!(
+                        "{}: replace_bit needs a fixed bit of {base:?}",
+                        self.nets.block
+                    ),
                 }
             }
             whole => (None, whole),
@@ -158,10 +161,10 @@ impl Lowering<'_> {
                     UnaryOp::All => Expression::Reduce("&", inner),
                     UnaryOp::Any => Expression::Reduce("|", inner),
                     UnaryOp::Xor => Expression::Reduce("^", inner),
-                    UnaryOp::Neg => panic!("{}: values are unsigned", self.block),
+                    UnaryOp::Neg => panic!("{}: values are unsigned", self.nets.block),
                 }
             }
-            other => panic!("{}: cannot write {other:?}", self.block),
+            other => panic!("{}: cannot write {other:?}", self.nets.block),
         }
     }
 
@@ -200,9 +203,13 @@ impl Lowering<'_> {
         name
     }
 
-    fn net(&mut self, name: &str) -> NetId {
-        let net = (self.resolve)(name);
-        net.unwrap_or_else(|| panic!("{}: {name} is not a signal", self.block))
+    /// A variant of an enum is declared when it is first named.
+    pub fn net(&mut self, name: &str) -> NetId {
+        if let (None, Some(variant)) = (self.nets.by_name.get(name), self.variants.get(name)) {
+            self.nets.declare_variant(name, variant);
+        }
+        let net = self.nets.by_name.get(name).copied();
+        net.unwrap_or_else(|| panic!("{}: {name} is not a signal", self.nets.block))
     }
 
     fn number(&self, text: &str) -> Option<usize> {
@@ -218,7 +225,7 @@ impl Lowering<'_> {
     fn index(&self, text: &str) -> usize {
         let factor = |text: &str| {
             let number = self.number(text);
-            number.unwrap_or_else(|| panic!("{}: {text} is not a fixed index", self.block))
+            number.unwrap_or_else(|| panic!("{}: {text} is not a fixed index", self.nets.block))
         };
         let term = |text: &str| text.split('*').map(factor).product::<usize>();
         text.split('+').map(term).sum()
