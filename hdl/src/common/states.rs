@@ -32,14 +32,18 @@ macro_rules! states {
 #[macro_export]
 #[doc(hidden)]
 macro_rules! one_hot {
-    ($(#[doc = $doc:literal])* $vis:vis enum $name:ident { $first:ident, $($variant:ident),* $(,)? }) => {
+    ($(#[doc = $doc:literal])* $vis:vis enum $name:ident {
+        $(#[doc = $first_doc:literal])* $first:ident,
+        $($(#[doc = $variant_doc:literal])* $variant:ident),* $(,)?
+    }) => {
         $(#[doc = $doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq)]
         #[allow(missing_docs)]
         $vis enum $name {
+            $(#[doc = $first_doc])*
             #[default]
             $first,
-            $($variant),*
+            $($(#[doc = $variant_doc])* $variant),*
         }
 
         impl Synth for $name {

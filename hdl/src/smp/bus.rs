@@ -80,7 +80,7 @@ impl Item {
     pub const LAST_OF_PHY: Self = Self::CarriesRequest;
 }
 
-states! {
+one_hot! {
     /// Where a byte can be stored.
     pub enum Sink {
         Nowhere,

@@ -80,7 +80,8 @@ hardware! {
         /// Follows a byte through the RAM.
         reading: Reg<Bits<2>>,
         /// Counts in unary the clocks that the CRC needs for the last byte.
-        drained: Reg<Bits<4>>,
+        drained: Reg<Bits<3>>,
+        is_complete: Reg<Bit>,
         window: DataReg<Bits<POSITION_BITS>>,
 
         sof: Constant<Bits<32>> = code(Primitive::Sof),
@@ -149,7 +150,9 @@ impl Logic for FrameBuffer {
         }
         self.reading.next = (self.reading.val() << 1) | self.summing.val().to_bits::<2>();
         self.drained.next = (self.drained.val() << 1)
-            | (self.ended.val() && !self.behind.val() && !self.summing.val()).to_bits::<4>();
+            | (self.ended.val() && !self.behind.val() && !self.summing.val()).to_bits::<3>();
+        self.is_complete.next =
+            self.drained.val().get_bit(2) || (self.ended.val() && self.spoilt.val());
 
         if self.starts.val() {
             self.in_frame.next = true;
@@ -165,6 +168,7 @@ impl Logic for FrameBuffer {
             self.lane.next = 0.into();
             self.reading.next = 0.into();
             self.drained.next = 0.into();
+            self.is_complete.next = false;
         }
         if !self.port.connected.val() {
             self.in_frame.next = false;
@@ -187,8 +191,7 @@ impl Logic for FrameBuffer {
 
         self.receiving.next = self.in_frame.val();
         self.scrambled.next = self.received.val();
-        self.status.complete.next =
-            self.drained.val().get_bit(3) || (self.ended.val() && self.spoilt.val());
+        self.status.complete.next = self.is_complete.val();
         self.status.damaged.next = self.spoilt.val();
         self.crc_position.next = self.newest.val().get_bits::<8>(0);
         self.longest.next = self.full.val();

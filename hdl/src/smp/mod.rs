@@ -147,7 +147,7 @@ impl Logic for Management {
         self.sequencer.apb_request.next = self.apb.request.val();
         self.sequencer.store.next = self.engine.store.val();
         self.sequencer.responding.next = self.sender.responding.val();
-        self.sequencer.last_byte.next = self.sender.last_byte.val();
+        self.sequencer.finished.next = self.sender.finished.val();
         self.to_port.send_break.next = self.sequencer.abort.val();
         self.to_port.free.next = !self.sequencer.for_smp.val();
 
@@ -216,7 +216,9 @@ impl Logic for Management {
         self.apb.pwrite.next = self.pwrite.val();
         self.apb.paddr.next = self.paddr.val();
         self.apb.pwdata.next = self.pwdata.val();
-        self.apb.done.next = self.sender.last_byte.val() && !self.sequencer.for_smp.val();
+        self.apb.done.next = self.sender.finished.val()
+            && self.sequencer.running.val()
+            && !self.sequencer.for_smp.val();
         self.prdata.next = self.sender.outgoing.plain.val();
         self.pready.next = self.apb.pready.val();
         self.pslverr.next = self.apb.pslverr.val();

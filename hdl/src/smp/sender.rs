@@ -35,6 +35,8 @@ hardware! {
         pub store: Store<In> = Store::new(),
         /// The byte that is being stored is the response's last.
         pub last_byte: Signal<Out, Bit>,
+        /// A pulse on the clock after that.
+        pub finished: Signal<Out, Bit>,
         /// High from SOF on.
         pub responding: Signal<Out, Bit>,
         /// The byte that is being stored is for the CRC.
@@ -53,6 +55,7 @@ hardware! {
         in_last_dword: DataReg<Bit>,
         /// The next byte is the last.
         closing: Signal<Local, Bit>,
+        had_last: Reg<Bit>,
         opening: Reg<Bit>,
         opened: Reg<Bit>,
         full: Reg<Bit>,
@@ -73,6 +76,9 @@ impl Logic for ResponseSender {
         self.in_last_dword.next = self.dwords_left.val() == 0;
         self.closing.next = self.in_last_dword.val() && self.lane.val().all();
         self.last_byte.next = self.takes_byte.val() && self.closing.val();
+
+        self.had_last.next = self.last_byte.val();
+        self.finished.next = self.had_last.val();
 
         self.full.next = false;
         if self.in_crc.val() {

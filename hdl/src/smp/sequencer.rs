@@ -16,7 +16,7 @@ hardware! {
         pub connected: Signal<In, Bit>,
         /// How far the request has come.
         pub frame: FrameStatus<In> = FrameStatus::new(),
-        /// With `frame_complete`: its CRC is right.
+        /// With `frame.complete`: its CRC is right.
         pub crc_good: Signal<In, Bit>,
         /// An APB transfer wants the engine.
         pub apb_request: Signal<In, Bit>,
@@ -24,8 +24,8 @@ hardware! {
         pub store: Store<In> = Store::new(),
         /// The response's SOF has gone.
         pub responding: Signal<In, Bit>,
-        /// The engine is storing the response's last byte.
-        pub last_byte: Signal<In, Bit>,
+        /// A pulse: the engine has stored the response's last byte.
+        pub finished: Signal<In, Bit>,
 
         /// Nothing is being served.
         pub idle: Signal<Out, Bit>,
@@ -70,8 +70,8 @@ impl Logic for SmpSequencer {
             }
             Service::Running => {
                 self.aborting.next = self.refused.val();
-                if self.last_byte.val()
-                    || self.refused.val()
+                if self.finished.val()
+                    || self.aborting.val()
                     || (self.responding.val() && !self.connected.val())
                 {
                     self.service.next = Service::Done;

@@ -21,11 +21,12 @@ pub mod condition {
 }
 
 pub const REPEAT_BITS: usize = 3;
+pub const SINK_BITS: usize = clog2(Sink::BITS);
 
 /// Where each field starts. The mask, or a jump's value, is the low byte. A jump has its condition
 /// in place of the sink, and its target in place of the last three fields.
 pub const SINK_AT: usize = 8;
-pub const OPCODE_AT: usize = SINK_AT + Sink::BITS;
+pub const OPCODE_AT: usize = SINK_AT + SINK_BITS;
 pub const OFFSET_AT: usize = OPCODE_AT + Opcode::BITS;
 pub const SPACE_AT: usize = OFFSET_AT + OFFSET_BITS;
 pub const REPEATS_AT: usize = SPACE_AT + Space::BITS;

@@ -13,7 +13,7 @@ pub use program::{Label, Program};
 use super::bus::{Load, OFFSET_BITS, Sink, Space, Store};
 use super::rom::Rom;
 use crate::common::*;
-use instruction::{Opcode, REPEAT_BITS, condition};
+use instruction::{Opcode, REPEAT_BITS, SINK_BITS, condition};
 
 /// An instruction issues, waits for the bus, has its byte masked, and is carried out.
 const STAGES: usize = 4;
@@ -29,7 +29,7 @@ hardware! {
     pub struct SmpEngine(program: &[u64]) {
         /// While this is low, the engine waits at the start of its program.
         pub running: Signal<In, Bit>,
-        /// The store on this clock is the last. `running` must fall on the next.
+        /// The store on this clock is the last, until `running` has fallen.
         pub stop: Signal<In, Bit>,
         /// Holds instructions back, from the next clock. Those that have issued go on.
         pub pause: Signal<In, Bit>,
@@ -75,7 +75,9 @@ hardware! {
         test_holds: Signal<Local, Bit>,
         accumulator: DataReg<Bits<8>>,
         borrowed: DataReg<Bit>,
+        sink_code: Bus<Local> = Bus::new(SINK_BITS),
         sink: Reg<Sink>,
+        stopped: Reg<Bit>,
 
         sink_at: Constant<Bits<8>> = place(instruction::SINK_AT),
         opcode_at: Constant<Bits<8>> = place(instruction::OPCODE_AT),
@@ -152,7 +154,6 @@ impl Logic for SmpEngine {
             (self.operand.val().to_bits::<10>() << 1) | self.inverted.val().to_bits::<10>();
         self.sum.next = self.augend.val() + self.addend.val();
         self.below.next = !self.sum.val().get_bit(9);
-        self.sink.next = Sink::Nowhere;
         if self.executing.val() && self.opcode.val() != Opcode::Jump {
             self.borrowed.next = self.below.val();
             if self.opcode.val() == Opcode::Load {
@@ -160,15 +161,25 @@ impl Logic for SmpEngine {
             } else {
                 self.accumulator.next = self.sum.val().get_bits::<8>(1);
             }
-            if self.running.val() && !self.stop.val() {
-                self.sink.next = (self.stages[3].val() >> self.sink_at.val()).into();
-            }
+        }
+        self.stopped.next = self.running.val() && (self.stopped.val() || self.stop.val());
+        self.sink_code.next = self.stages[3].val() >> self.sink_at.val();
+        for i in 0..self.sink.bit.len() {
+            self.sink.bit[i].next = self.sink_code.val().index() == i;
+        }
+        if !self.executing.val()
+            || self.opcode.val() == Opcode::Jump
+            || !self.running.val()
+            || self.stopped.val()
+            || self.stop.val()
+        {
+            self.sink.next = Sink::Nowhere;
         }
         self.store.sink.next = self.sink.val();
         self.store.data.next = self.accumulator.val();
         self.store.command.next = self.accumulator.val().to_bits::<160>().into();
 
-        self.condition.next = (self.stages[3].val() >> self.sink_at.val()).to_bits::<4>();
+        self.condition.next = self.sink_code.val().to_bits::<4>();
         self.test_holds.next = (self.condition.val().get_bit(self.if_equal.val().index())
             && (self.accumulator.val() ^ self.operand.val()).all())
             || (self.condition.val().get_bit(self.if_below.val().index()) && self.below.val())

@@ -10,12 +10,10 @@ pub const ERROR_KINDS: usize = 4;
 /// The clocks that a sweep may take to start.
 const WAKING_CLOCKS: usize = 3;
 
-/// A tally is taken, decoded while its counter is read, added, and written back.
-const STAGES: usize = 4;
-const TAKEN: u8 = 0;
-const READ: u8 = 1;
-const ADDING: u8 = 2;
-const WRITING: u8 = 3;
+/// Once a tally has been taken it is decoded while its counter is read, added, and written back.
+const STAGES: usize = 3;
+const ADDING: u8 = 1;
+const WRITING: u8 = 2;
 
 /// A tally must hold an event on every clock of a sweep, and of the wait for one to start.
 fn sequence(phys: usize) -> Sequence {
@@ -53,16 +51,18 @@ hardware! {
         at_kind: Reg<Bits<ERROR_KINDS>>,
         at_last_phy: Signal<Local, Bit>,
         at_end: Signal<Local, Bit>,
-        at_wanted: Signal<Local, Bit>,
+        was_chosen: Reg<Bit>,
         was_kind: Reg<Bits<ERROR_KINDS>>,
         at_start: Reg<Bit>,
         /// These follow a counter through the stages.
         valid: Reg<Bits<STAGES>>,
         is_wanted: Reg<Bits<STAGES>>,
-        in_ram: Reg<Bits<2>>,
+        any_taken: Bus<Local> = Bus::new(sequence(phys).bits),
+        in_ram: Reg<Bit>,
+        taken_address: DataReg<Wide> = DataReg::new(clog2(ERROR_KINDS * phys)),
         addresses: Vec<DataReg<Wide>> = many(STAGES, || DataReg::new(clog2(ERROR_KINDS * phys))),
         old: DataReg<Bits<33>>,
-        gain: DataReg<Wide> = DataReg::new(sequence(phys).bits),
+        tally: DataReg<Wide> = DataReg::new(sequence(phys).bits),
         sum: DataReg<Bits<33>>,
         saturated: Signal<Local, Bits<32>>,
         fetched: Reg<Bits<32>>,
@@ -71,8 +71,6 @@ hardware! {
         last_kind: Constant<Bits<2>> = constant(ERROR_KINDS as u8 - 1),
         every_kind: Constant<Bits<ERROR_KINDS>> = constant((1_u8 << ERROR_KINDS) - 1),
         most: Constant<Bits<32>> = constant(u32::MAX),
-        taken: Constant<Bits<2>> = constant(TAKEN),
-        read: Constant<Bits<2>> = constant(READ),
         adding: Constant<Bits<2>> = constant(ADDING),
         writing: Constant<Bits<2>> = constant(WRITING),
     }
@@ -85,14 +83,16 @@ impl Logic for ErrorLog {
         self.counter.next = self.fetched.val();
 
         self.decoder.enable.next = true;
-        self.decoder.address.next = 0.into();
+        self.decoder.address.next = self.tally.val();
+        self.any_taken.next = 0.into();
         for i in 0..self.tallies.len() {
             self.tallies[i].events.next = self.events[i].val();
             self.tallies[i].which.next = self.at_phy.val();
             self.tallies[i].take.next = self.at_kind.val().get_bit(i);
             self.noticed.bit[i].next = self.events[i].val().any();
-            self.decoder.address.next = self.decoder.address.val() | self.tallies[i].taken.val();
+            self.any_taken.next = self.any_taken.val() | self.tallies[i].taken.val();
         }
+        self.tally.next = self.any_taken.val();
 
         self.at_last_phy.next = self.at_phy.val().get_bit(self.last_phy.val().index());
         self.at_end.next =
@@ -108,20 +108,19 @@ impl Logic for ErrorLog {
             self.at_start.next = true;
             self.due.next = false;
         }
-        if self.at_end.val() {
+        if self.at_start.val() && self.was_kind.val().any() {
             self.swept_once.next = true;
         }
         if self.noticed.val().any() || self.wanted.val().any() {
             self.due.next = true;
         }
 
-        self.at_wanted.next = (self.at_phy.val() & self.chosen.val()).any()
-            && (self.at_kind.val() & self.wanted.val()).any();
-        self.is_wanted.next =
-            (self.is_wanted.val() << 1) | self.at_wanted.val().to_bits::<STAGES>();
+        self.was_chosen.next = (self.at_phy.val() & self.chosen.val()).any();
         self.was_kind.next = self.at_kind.val();
-        if self.is_wanted.val().get_bit(self.taken.val().index()) {
+        self.is_wanted.next = self.is_wanted.val() << 1;
+        if self.was_chosen.val() {
             self.wanted.next = self.wanted.val() & !self.was_kind.val();
+            self.is_wanted.bit[0].next = (self.wanted.val() & self.was_kind.val()).any();
         }
         if self.wanted.val() == 0 && self.is_wanted.val().get_bit(self.adding.val().index()) {
             self.working.next = false;
@@ -139,34 +138,32 @@ impl Logic for ErrorLog {
             self.wanted.next = self.every_kind.val();
         }
 
-        self.valid.next = (self.valid.val() << 1) | self.at_kind.val().any().to_bits::<STAGES>();
-        self.in_ram.next = (self.in_ram.val() << 1) | self.swept_once.val().to_bits::<2>();
+        self.valid.next = (self.valid.val() << 1) | self.was_kind.val().any().to_bits::<STAGES>();
+        self.in_ram.next = self.swept_once.val();
         if self.at_start.val() {
-            self.addresses[0].next = 0.into();
+            self.taken_address.next = 0.into();
         } else {
-            self.addresses[0].next = self.addresses[0].val() + 1;
+            self.taken_address.next = self.taken_address.val() + 1;
         }
-        for i in 0..3 {
-            self.addresses[i + 1].next = self.addresses[i].val();
-        }
-        self.counters.read_address.next = self.addresses[0].val();
+        self.addresses[0].next = self.taken_address.val();
+        self.addresses[1].next = self.addresses[0].val();
+        self.addresses[2].next = self.addresses[1].val();
+        self.counters.read_address.next = self.taken_address.val();
         self.old.next = self.counters.read_data.val().to_bits::<33>();
-        self.gain.next = self.decoder.data.val();
-        if !self.in_ram.val().get_bit(self.read.val().index()) {
+        if !self.in_ram.val() {
             self.old.next = 0.into();
         }
-        if self.wiping.val() && self.is_wanted.val().get_bit(self.read.val().index()) {
-            self.old.next = 0.into();
-            self.gain.next = 0.into();
+        self.sum.next = self.old.val() + self.decoder.data.val().to_bits::<33>();
+        if self.wiping.val() && self.is_wanted.val().get_bit(self.adding.val().index()) {
+            self.sum.next = 0.into();
         }
-        self.sum.next = self.old.val() + self.gain.val().to_bits::<33>();
         if self.sum.val().get_bit(32) {
             self.saturated.next = self.most.val();
         } else {
             self.saturated.next = self.sum.val().get_bits::<32>(0);
         }
         self.counters.write.next = self.valid.val().get_bit(self.writing.val().index());
-        self.counters.write_address.next = self.addresses[3].val();
+        self.counters.write_address.next = self.addresses[2].val();
         self.counters.write_data.next = self.saturated.val().to_bits::<160>();
         if self.is_wanted.val().get_bit(self.writing.val().index()) {
             self.fetched.next = self.saturated.val();
