@@ -15,6 +15,8 @@ sources = $(shell find . \( -name target -o -name build -o -name .venv -o -name 
 CHECKS := lint cargo-test verilog examples compat fusesoc formal ice40
 BOARDS := ice40-hx8k alchitry-cu ulx3s versa-ecp5-5g arty-a7
 SOAK_CONNECTIONS ?= 1000000
+MUTATE_SEED ?= 1
+MUTATE_COUNT ?= 200
 FUZZ_SECONDS ?= 600
 
 .PHONY: help demo test $(CHECKS) rtl header constraints boards soak mutate mutate-model \
@@ -79,8 +81,8 @@ boards: setup-boards ## Build every board's image
 soak: setup-demo ## Make a million connections across three levels; ARGS may hold --shard and --junit
 	$(FAST_SASX) verify --connections $(SOAK_CONNECTIONS) $(ARGS)
 
-mutate: setup-test ## Seed 200 faults in the core, and count those that the bench catches
-	cargo run --locked --package sasx-verif --example mutate -- $(FAULTS)
+mutate: setup-test ## Seed MUTATE_COUNT faults in the core from MUTATE_SEED, and count those that the bench catches
+	cargo run --locked --package sasx-verif --example mutate -- $(MUTATE_SEED) $(MUTATE_COUNT) $(FAULTS)
 
 mutate-model: setup-rust ## Seed faults in the model's routing and discover code with cargo-mutants
 	scripts/mutate-model.sh routing

@@ -1,6 +1,6 @@
 //! `make mutate`: runs the bench on seeded faults in the core, and scores it.
 //!
-//! Arguments, if any, are the names of the only faults to run.
+//! The arguments are the seed, the number of faults, and then the names of the only ones to run.
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -14,45 +14,40 @@ const SIZE: Size = Size {
     phys: 6,
     route_indexes: 12,
 };
-const FAULTS: usize = 200;
-const SEED: u64 = 1;
 const BAR_PERCENT: usize = 95;
-/// Lines of a fault's name and the reason why it changes nothing that the core promises.
-const HARMLESS: &str = include_str!("harmless-faults.txt");
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
-    let only: Vec<String> = std::env::args().skip(1).collect();
-    eprintln!("Building a core of {SIZE} with {FAULTS} faults, and running it with none");
-    let mutants = Mutants::new(SIZE, FAULTS, SEED, &Options::default())?;
-    let (mut caught, mut harmless, mut missed) = (0, 0, 0);
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let [seed, count, only @ ..] = &args[..] else {
+        return Err("usage: mutate SEED COUNT [FAULT...]".into());
+    };
+    let seed = (seed.parse()).map_err(|why| format!("the seed, {seed}: {why}"))?;
+    let count: u16 = (count.parse()).map_err(|why| format!("the count, {count}: {why}"))?;
+    eprintln!("Building a core of {SIZE} with {count} faults from seed {seed}");
+    let mutants = Mutants::new(SIZE, count.into(), seed, &Options::default())?;
+    let (mut caught, mut equivalent, mut missed) = (0, 0, 0);
     for (at, fault) in mutants.faults().iter().enumerate() {
         if !only.is_empty() && !only.contains(&fault.id) {
             continue;
         }
-        let reason = HARMLESS
-            .lines()
-            .find_map(|line| line.strip_prefix(&fault.id));
-        let verdict = mutants.judge(at)?;
-        let pins = if verdict == Verdict::PinsEqual {
-            "pins equal"
-        } else {
-            "pins differ"
-        };
-        let (count, label, detail) = match (&verdict, reason) {
-            (Verdict::Caught(round), _) => (&mut caught, "caught", format!("in {round}")),
-            (Verdict::Void, _) => (&mut harmless, "harmless", "proved to change nothing".into()),
-            (_, Some(reason)) => (&mut harmless, "harmless", format!("{pins}:{reason}")),
-            (_, None) => (&mut missed, "MISSED", pins.to_owned()),
+        let (count, label, detail) = match mutants.judge(at)? {
+            Verdict::Caught(round) => (&mut caught, "caught", format!("in {round}")),
+            Verdict::Void => (&mut equivalent, "proved", "to change no output".into()),
+            Verdict::PinsEqual => (&mut missed, "MISSED", "no output differed".into()),
+            Verdict::PinsDiffer => (&mut missed, "MISSED", "some output differed".into()),
         };
         *count += 1;
         println!("{label:9}{fault}\n{:9}{detail}", "");
     }
-    let harmful = caught + missed;
-    if harmful + harmless == 0 {
-        return Err("no fault has such a name".into());
+    let scored = caught + missed;
+    if scored + equivalent == 0 {
+        return Err("there is no such fault".into());
     }
-    println!("{harmless} harmless; of the other {harmful}, {caught} caught and {missed} missed");
+    println!(
+        "seed {seed}: {equivalent} proved equivalent; of the other {scored}, {caught} caught and \
+         {missed} missed. The bar is {BAR_PERCENT}%"
+    );
     Ok(ExitCode::from(u8::from(
-        100 * caught < BAR_PERCENT * harmful,
+        100 * caught < BAR_PERCENT * scored,
     )))
 }

@@ -14,23 +14,38 @@ const MODES: [(&str, &str); 3] = [
     ("const1", "stuck at 1"),
 ];
 
+/// A design, as Yosys's `write_json` gives it.
 #[derive(Deserialize)]
 pub(super) struct Netlist {
-    modules: BTreeMap<String, Module>,
+    pub modules: BTreeMap<String, Module>,
 }
 
 #[derive(Deserialize)]
-struct Module {
-    cells: BTreeMap<String, Cell>,
+pub(super) struct Module {
+    pub ports: BTreeMap<String, Port>,
+    pub cells: BTreeMap<String, Cell>,
     netnames: BTreeMap<String, Net>,
 }
 
 #[derive(Deserialize)]
-struct Cell {
+pub(super) struct Port {
+    direction: String,
+    pub bits: Vec<Bit>,
+}
+
+impl Port {
+    pub fn is_output(&self) -> bool {
+        self.direction == "output"
+    }
+}
+
+#[derive(Deserialize)]
+pub(super) struct Cell {
     #[serde(rename = "type")]
-    kind: String,
+    pub kind: String,
+    pub parameters: BTreeMap<String, serde_json::Value>,
     attributes: BTreeMap<String, String>,
-    connections: BTreeMap<String, Vec<Bit>>,
+    pub connections: BTreeMap<String, Vec<Bit>>,
 }
 
 #[derive(Deserialize)]
@@ -40,7 +55,7 @@ struct Net {
 
 #[derive(Deserialize, PartialEq)]
 #[serde(untagged)]
-enum Bit {
+pub(super) enum Bit {
     Net(u64),
     Constant(String),
 }
@@ -52,7 +67,6 @@ pub struct Fault {
     pub id: String,
     place: String,
     what: String,
-    pub(super) module: String,
     /// The arguments of Yosys's `mutate`.
     pub(super) command: String,
 }
@@ -162,7 +176,6 @@ pub(super) fn candidates(rtl: &Rtl, netlist: &Netlist, seed: u64) -> Vec<Fault> 
                 id: format!("{hash:.8x}"),
                 place: format!("{place}: {text}"),
                 what: format!("{}.{port}[{bit}]{name} {effect}{fed}", &cell.kind[1..]),
-                module: module_name.clone(),
                 command: format!("-mode {mode} -module {module_name} -cell {cell_name} -port {port} -portbit {bit}"),
             });
         }

@@ -1,7 +1,11 @@
 //! Faults in the core, to see whether the bench notices them. `make mutate` runs this.
 
+mod circuit;
 mod faults;
+mod gates;
+mod miter;
 mod netlist;
+mod proof;
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -12,14 +16,20 @@ use rustc_hash::FxHasher;
 use crate::sim::{Core, Library, Probe, Rtl, SimError, Size, Variant, probed};
 use crate::verify::{Options, Plan, built_in_topology};
 pub use faults::Fault;
+use gates::Gates;
 use netlist::Netlist;
+use proof::is_equivalent;
+
+/// How far back a proof looks: first those that take a moment, and then those for what is left.
+const QUICK_PROOFS: [usize; 2] = [0, 1];
+const SLOW_PROOFS: [usize; 3] = [2, 3, 6];
 
 /// What the bench made of one fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// It found a mismatch, in this round.
     Caught(String),
-    /// It is proved to change no logic function, so there is nothing to find.
+    /// It is proved to change no output, ever, so there is nothing to find.
     Void,
     /// It found none, though some output differed from the sound core's in some clock.
     PinsDiffer,
@@ -29,7 +39,7 @@ pub enum Verdict {
 
 /// One compiled core that holds many faults.
 pub struct Mutants {
-    netlist: Netlist,
+    gates: Gates,
     library: Library,
     faults: Vec<Fault>,
     /// A short run first, which catches most faults in a tenth of the time.
@@ -50,9 +60,10 @@ impl Mutants {
             ..options.clone()
         };
         let plans = [plan(&short)?, plan(options)?];
+        let (rtl, gates) = netlist.with_faults(&faults)?;
         let mut mutants = Self {
-            library: netlist.with_faults(&faults)?.build(Variant::Plain)?,
-            netlist,
+            library: rtl.build(Variant::Plain)?,
+            gates,
             faults,
             plans,
             sound_pins: 0,
@@ -76,13 +87,14 @@ impl Mutants {
         if let Err(round) = self.run(mutant, short) {
             return Ok(Verdict::Caught(round));
         }
-        if self.netlist.is_void(&self.faults[fault])? {
+        if is_equivalent(&self.gates, mutant, &QUICK_PROOFS)? {
             return Ok(Verdict::Void);
         }
         Ok(match self.run(mutant, full) {
             Err(round) => Verdict::Caught(round),
-            Ok(pins) if pins == self.sound_pins => Verdict::PinsEqual,
-            Ok(_) => Verdict::PinsDiffer,
+            Ok(pins) if pins != self.sound_pins => Verdict::PinsDiffer,
+            Ok(_) if is_equivalent(&self.gates, mutant, &SLOW_PROOFS)? => Verdict::Void,
+            Ok(_) => Verdict::PinsEqual,
         })
     }
 
@@ -121,7 +133,7 @@ impl Probe for PinHash {
         if pins.outputs.ready {
             pins.phy_out[..core.size().phys].hash(&mut self.hash);
         }
-        if pins.inputs.penable {
+        if pins.inputs.penable && pins.apb.pready {
             pins.apb.hash(&mut self.hash);
         }
     }

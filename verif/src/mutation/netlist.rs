@@ -1,4 +1,4 @@
-//! Yosys's part: it reads the core, puts faults into it, and proves some of them void.
+//! Yosys's part: it reads the core, and puts faults into it.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -7,12 +7,18 @@ use std::{env, fs};
 
 use tempfile::TempDir;
 
-use super::faults::{Fault, candidates};
+use super::faults::{self, Fault, candidates};
+use super::gates::Gates;
 use crate::sim::{Rtl, SimError, run_tool};
 
 /// Modules stay whole, so a fault is in every instance, as a mistake in the source would be.
-const PREPARE: &str =
-    "prep -top sasx_expander; rename -enumerate; write_json core.json; write_rtlil core.il";
+const PREPARE: &str = "prep -top sasx_expander; setundef -zero; rename -enumerate; \
+    write_json core.json; write_rtlil core.il";
+const TO_GATES: &str = "memory_map -rom-only; techmap; dffunmap; aigmap; setundef -zero; opt_clean -purge; \
+    write_json gates.json";
+const TOP: &str = "sasx_expander";
+/// The input that Yosys adds to choose a fault.
+const SWITCH: &str = "chosen_fault";
 
 /// The sound core, as Yosys has read it.
 pub(super) struct Netlist {
@@ -31,50 +37,43 @@ impl Netlist {
     }
 
     pub(super) fn faults(&self, count: usize, seed: u64) -> Result<Vec<Fault>, SimError> {
-        let cells =
-            serde_json::from_slice(&self.read("core.json")?).map_err(|why| SimError::Tool {
-                tool: "yosys".into(),
-                log: format!("its netlist is unreadable: {why}"),
-            })?;
+        let cells = self.read_json("core.json")?;
         let mut faults = candidates(&self.rtl, &cells, seed);
         faults.truncate(count);
         Ok(faults)
     }
 
-    /// Verilog in which `mutant` = n + 1 switches on the nth of the faults, and 0 none.
-    pub(super) fn with_faults(&self, faults: &[Fault]) -> Result<Rtl, SimError> {
+    /// The core with all the faults in it, to simulate and to prove. Number n + 1 switches on the
+    /// nth of them, and 0 none.
+    pub(super) fn with_faults(&self, faults: &[Fault]) -> Result<(Rtl, Gates), SimError> {
         let mut script = String::from("read_rtlil core.il\n");
         for (number, fault) in (1..).zip(faults) {
-            let _ = writeln!(script, "mutate -ctrl mutant 16 {number} {}", fault.command);
+            let _ = writeln!(
+                script,
+                "mutate -ctrl {SWITCH} 16 {number} {}",
+                fault.command
+            );
         }
-        self.yosys(&(script + "opt_clean -purge; write_verilog -noattr mutants.v"))?;
-        Ok(Rtl {
-            files: BTreeMap::from([("mutants.v".to_owned(), self.read("mutants.v")?)]),
+        self.yosys(&format!(
+            "{script} opt_clean -purge; write_verilog -noattr mutants.v; {TO_GATES}"
+        ))?;
+        let verilog = read_switch_once(&String::from_utf8_lossy(&self.read("mutants.v")?));
+        let rtl = Rtl {
+            files: BTreeMap::from([("mutants.v".to_owned(), verilog.into_bytes())]),
             compiled: vec!["mutants.v".into()],
             ..self.rtl.clone()
-        })
+        };
+        Ok((
+            rtl,
+            Gates::new(&self.read_json("gates.json")?, TOP, SWITCH)?,
+        ))
     }
 
-    /// Whether SAT shows that the fault changes no output of its module, and no input of a register,
-    /// RAM or instance in it, whatever their state.
-    pub(super) fn is_void(&self, fault: &Fault) -> Result<bool, SimError> {
-        let Fault {
-            module, command, ..
-        } = fault;
-        self.yosys(&format!(
-            "read_rtlil core.il
-             copy {module} sound
-             mutate {command}
-             rename {module} faulty
-             select -set both sound faulty
-             expose -evert t:$*dff* t:$mem* t:*sasx_* %u %u @both %i
-             miter -equiv -flatten -make_assert sound faulty miter
-             hierarchy -top miter
-             opt -fast
-             tee -q -o sat.log sat -prove-asserts -timeout 20 miter"
-        ))?;
-        let log = self.read("sat.log")?;
-        Ok(String::from_utf8_lossy(&log).contains("no model found: SUCCESS"))
+    fn read_json(&self, name: &str) -> Result<faults::Netlist, SimError> {
+        serde_json::from_slice(&self.read(name)?).map_err(|why| SimError::Tool {
+            tool: "yosys".into(),
+            log: format!("its netlist is unreadable: {why}"),
+        })
     }
 
     fn read(&self, name: &str) -> Result<Vec<u8>, SimError> {
@@ -89,4 +88,23 @@ impl Netlist {
         yosys.current_dir(&self.folder).args(["-q", "script.ys"]);
         run_tool(&mut yosys, "yosys").map(drop)
     }
+}
+
+/// Gives the top the input `mutant`, which the shim sets and which is read only at the start.
+/// Verilator would otherwise evaluate all the logic behind it again whenever any input changes.
+fn read_switch_once(verilog: &str) -> String {
+    let (before, top) = verilog.split_at(verilog.find(&format!("module {TOP}(")).unwrap_or(0));
+    let top = top
+        .replacen(&format!(" {SWITCH})"), " mutant)", 1)
+        .replacen(
+            &format!("input [15:0] {SWITCH};"),
+            "input [15:0] mutant;",
+            1,
+        )
+        .replacen(
+            &format!("wire [15:0] {SWITCH};"),
+            &format!("reg [15:0] {SWITCH}; initial {SWITCH} = mutant;"),
+            1,
+        );
+    before.to_owned() + &top
 }
