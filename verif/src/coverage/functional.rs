@@ -8,25 +8,53 @@ use serde::Serialize;
 
 use super::Ratio;
 use crate::scoreboard::{Route, RouteBin, Tally};
+use crate::wire::phy_state::{BREAK, DOWN, IDENTIFYING};
 
 /// Counts by the `phy_state` before and after a clock edge.
 pub(super) type Transitions = BTreeMap<(u8, u8), u64>;
 
-/// Each value of `phy_state`, and those that may follow it.
-const STATES: [(&str, &[u8]); 13] = [
-    ("XL0 Idle", &[1, 5, 9, 11]),
-    ("XL1 Request_Path", &[2, 4, 5, 9, 11]),
-    ("XL2 Request_Open", &[3, 9, 10, 11]),
-    ("XL3 Open_Confirm_Wait", &[0, 1, 5, 7, 9, 10, 11]),
-    ("XL4 Open_Reject", &[0, 9, 11]),
-    ("XL5 Forward_Open", &[6, 9, 10, 11]),
-    ("XL6 Open_Response_Wait", &[0, 1, 2, 7, 9, 10, 11]),
-    ("XL7 Connected", &[8, 9, 10, 11]),
-    ("XL8 Close_Wait", &[0, 9, 10, 11]),
-    ("XL9 Break", &[0, 11]),
-    ("XL10 Break_Wait", &[0, 11]),
-    ("down", &[12]),
-    ("identifying", &[0, 11]),
+/// The names of the values of `phy_state`.
+const STATES: [&str; 13] = [
+    "XL0 Idle",
+    "XL1 Request_Path",
+    "XL2 Request_Open",
+    "XL3 Open_Confirm_Wait",
+    "XL4 Open_Reject",
+    "XL5 Forward_Open",
+    "XL6 Open_Response_Wait",
+    "XL7 Connected",
+    "XL8 Close_Wait",
+    "XL9 Break",
+    "XL10 Break_Wait",
+    "down",
+    "identifying",
+];
+
+/// The standard's XL state machine: each cause, the states in which it acts, and where it leads.
+const TRANSITIONS: [(&str, &[u8], u8); 23] = [
+    ("OPEN received", &[0], 1),
+    ("Forward Open", &[0, 1], 5),
+    ("Arb Won", &[1], 2),
+    ("Arb Lost", &[1], 0),
+    ("Arb Reject", &[1], 4),
+    ("OPEN handed over", &[2], 3),
+    ("OPEN_REJECT sent", &[4], 0),
+    ("OPEN sent", &[5], 6),
+    ("OPEN_ACCEPT", &[3, 6], 7),
+    ("OPEN_REJECT", &[3, 6], 0),
+    ("Backoff Retry", &[3, 6], 1),
+    ("Backoff Reverse Path", &[3], 5),
+    ("Backoff Reverse Path", &[6], 2),
+    ("first CLOSE", &[7], 8),
+    ("second CLOSE", &[8], 0),
+    ("BREAK received", &[1, 2, 3, 4, 5, 6, 7, 8], BREAK),
+    ("Forward Break", &[2, 3, 5, 6, 7, 8], 10),
+    ("BREAK sent", &[BREAK], 0),
+    ("BREAK answered, or 1 ms", &[10], 0),
+    ("link lost", &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10], DOWN),
+    ("link ready", &[DOWN], IDENTIFYING),
+    ("identified", &[IDENTIFYING], 0),
+    ("link lost or reset", &[IDENTIFYING], DOWN),
 ];
 
 /// A table of bins. A cell that is absent is not legal, and was not reached.
@@ -159,14 +187,13 @@ fn routing(tally: &Tally) -> Group {
 }
 
 fn link_states(transitions: &Transitions) -> Group {
-    let legal: Vec<_> = (0..)
-        .zip(STATES)
-        .flat_map(|(from, (_, next))| next.iter().map(move |&to| (from, to)))
+    let legal: Vec<_> = (TRANSITIONS.iter())
+        .flat_map(|&(_, states, to)| states.iter().map(move |&from| (from, to)))
         .collect();
     let name = |state: u8| {
         STATES
             .get(usize::from(state))
-            .map_or(format!("{state}"), |(name, _)| (*name).to_owned())
+            .map_or(format!("{state}"), |&name| name.to_owned())
     };
     Group::new(
         "link state transitions",

@@ -12,7 +12,6 @@ use serde::Serialize;
 
 use crate::scoreboard::Tally;
 use crate::sim::{Core, Probe, Rtl, SimError, Size, probed};
-use crate::verify::Source;
 use code::{CodeCoverage, Points};
 use functional::{Group, Transitions};
 
@@ -119,15 +118,16 @@ impl Collector {
         )
     }
 
-    pub fn finish(self, tally: &Tally, source: &Source) -> Result<Coverage, SimError> {
+    /// `rtl` is the Verilog of every core, unless it was generated for each size.
+    pub fn finish(self, tally: &Tally, rtl: Option<&Rtl>) -> Result<Coverage, SimError> {
         let collected = self
             .0
             .lock()
             .map(|mut all| std::mem::take(&mut *all))
             .unwrap_or_default();
-        let code = |(&size, points)| match source {
-            Source::Rtl(rtl) => Ok(CodeCoverage::new(rtl, points)),
-            _ => Ok(CodeCoverage::new(&Rtl::generate(size)?, points)),
+        let code = |(&size, points)| match rtl {
+            Some(rtl) => Ok(CodeCoverage::new(rtl, points)),
+            None => Ok(CodeCoverage::new(&Rtl::generate(size)?, points)),
         };
         match collected.failure {
             None | Some(SimError::NotBuiltFor(_)) => Ok(Coverage {

@@ -51,6 +51,21 @@ impl Scoreboard {
         self.follow_actions(0)
     }
 
+    /// Sets and clears CONFIGURING so many times, which is the quickest way to count changes. No
+    /// link may be up.
+    pub(crate) fn clear_configuring_often(&mut self, times: u16) -> Checked {
+        self.begin(Stimulus::Other(format!(
+            "by APB, CONFIGURING set and cleared {times} times"
+        )));
+        let values = || (0..times).flat_map(|_| [true, false]);
+        for configuring in values() {
+            let value = map::control::CONFIGURING.encode(configuring.into());
+            self.write(map::control::OFFSET, value, true)?;
+        }
+        self.change(|model| values().for_each(|value| model.set_configuring(value)));
+        self.follow_actions(0)
+    }
+
     /// Selects a phy and an index, which need not exist, and compares every register.
     pub fn read_registers(&mut self, phy: u8, index: u16) -> Checked {
         self.begin(Stimulus::Other(format!(

@@ -6,11 +6,13 @@ use sasx_protocol::{AddressFrame, Broadcast, Deframer, Dword, Identify, Primitiv
 
 use super::manner::Manner;
 use super::mismatch::hex;
-use super::{Checked, SLOWEST_DWORD, Scoreboard, Stimulus};
-use crate::wire::{Capture, Heard, phy_state};
+use super::{Checked, Scoreboard, Stimulus};
+use crate::wire::{Heard, phy_state};
 
 /// The hot-plug timeout is between these, in milliseconds.
 const HOT_PLUG: [u64; 2] = [256, 512];
+/// Clocks between a timer and the pins that show its start or its end.
+const TIMER_LATENCY_CLOCKS: u64 = 12;
 
 impl Scoreboard {
     /// Brings up the link of `phy`, at the nearest rate that PHY CONTROL allows, and exchanges
@@ -35,7 +37,8 @@ impl Scoreboard {
         self.follow_actions(phy)
     }
 
-    /// Brings up the link of an enabled phy, with a BREAK straight after the IDENTIFY.
+    /// Brings up the link of an enabled phy, with a BREAK straight after the IDENTIFY, which it
+    /// must ignore.
     pub(crate) fn attach_and_break(&mut self, phy: u8, identify: &Identify) -> Checked {
         self.detach(phy)?;
         self.begin(Stimulus::Other(format!(
@@ -47,7 +50,6 @@ impl Scoreboard {
             .send(AddressFrame::Identify(*identify).to_wire());
         self.send(phy, Primitive::Break.to_wire())?;
         self.model.link_up(phy, identify, rate);
-        self.expect_primitive(phy, Primitive::Break)?;
         self.follow_actions(phy)
     }
 
@@ -62,7 +64,7 @@ impl Scoreboard {
         self.follow_actions(phy)
     }
 
-    /// Sends an idle phy something that it must ignore, or a BREAK, which it must answer.
+    /// Sends an idle phy something that it must ignore.
     pub fn disturb(&mut self, phy: u8, manner: u64) -> Checked {
         let manner = &mut Manner::new(manner);
         let primitive = manner.pick(Primitive::ALL);
@@ -70,8 +72,8 @@ impl Scoreboard {
             "stray primitives on idle phy {phy}"
         )));
         if manner.one_in(6) {
-            self.send_sequence(phy, Primitive::Break, 3, manner)?;
-            self.expect_primitive(phy, Primitive::Break)?;
+            let ignored = manner.pick(&[Primitive::Break, Primitive::HardReset]);
+            self.send_sequence(phy, ignored, 3, manner)?;
         } else if manner.one_in(3) {
             // Two copies are no sequence, and neither are three with something between them.
             let broadcast = Primitive::Broadcast(manner.pick(Broadcast::ALL));
@@ -85,7 +87,7 @@ impl Scoreboard {
             self.tx(phy).send([Dword::Data(primitive.dword()); 6]);
         } else if !matches!(
             primitive,
-            Primitive::Break | Primitive::Broadcast(_) | Primitive::Soaf | Primitive::Sof
+            Primitive::Broadcast(_) | Primitive::Soaf | Primitive::Sof
         ) {
             self.tx(phy).send(primitive.to_wire());
         }
@@ -96,28 +98,36 @@ impl Scoreboard {
 
     /// Makes an error happen `count` times on `phy`, in as many clocks or dwords.
     pub fn link_errors(&mut self, phy: u8, error: LinkError, count: u32) -> Checked {
+        self.error_burst(&[phy], &[error], count)
+    }
+
+    /// Makes each of the errors happen on each of the phys, all at once and `count` times.
+    pub(crate) fn error_burst(&mut self, phys: &[u8], errors: &[LinkError], count: u32) -> Checked {
         self.begin(Stimulus::Other(format!(
-            "{count} of {error:?} on phy {phy}"
+            "{count} of {errors:?} on phys {phys:?}"
         )));
         for _ in 0..count {
-            let up = self.link_rate(phy).is_some();
-            let pins = &mut self.harness.core_mut(0).pins_mut().phy_in[usize::from(phy)];
-            match error {
-                LinkError::Disparity => pins.rx_disparity_error = true,
-                LinkError::SyncLost => pins.sync_lost = true,
-                LinkError::ResetProblem => pins.reset_problem = true,
-                _ if up => self.tx(phy).send([Dword::Invalid]),
-                _ => {
-                    // Noise on a link that is down is not counted.
-                    (pins.rx_strobe, pins.rx_invalid) = (true, true);
-                    self.step()?;
-                    continue;
-                }
+            for &phy in phys {
+                errors.iter().for_each(|&error| self.raise(phy, error));
             }
-            self.model.count_error(phy, error);
             self.step()?;
         }
+        phys.iter().try_for_each(|&phy| self.flush(phy))?;
         self.rest()
+    }
+
+    pub(super) fn raise(&mut self, phy: u8, error: LinkError) {
+        let up = self.link_rate(phy).is_some();
+        let pins = &mut self.harness.core_mut(0).pins_mut().phy_in[usize::from(phy)];
+        match error {
+            LinkError::Disparity => pins.rx_disparity_error = true,
+            LinkError::SyncLost => pins.sync_lost = true,
+            LinkError::ResetProblem => pins.reset_problem = true,
+            _ if up => self.tx(phy).send([Dword::Invalid]),
+            // Noise on a link that is down is not counted.
+            _ => return (pins.rx_strobe, pins.rx_invalid) = (true, true),
+        }
+        self.model.count_error(phy, error);
     }
 
     /// Brings a link up and sends no IDENTIFY. The core must reset it after a millisecond.
@@ -145,25 +155,22 @@ impl Scoreboard {
         self.connect_to_target(phy, &mut Manner::new(0))?;
         self.send(phy, [Primitive::Sof.into(), Primitive::Eof.into()])?;
         self.tx(phy).stop_matching();
-        let sent_at = self.now();
         self.expect_primitive(phy, Primitive::Break)?;
+        let sent_at = self.now();
         let idle = |board: &Self| board.harness.phy_state(0, phy.into()) == phy_state::IDLE;
         self.expect_timer(sent_at, "the phy is idle", idle)?;
         self.rest()
     }
 
-    /// Sends BREAK on a phy that is up, and pulls its cable while the core is answering.
+    /// Breaks a connection on a phy that is up, and pulls its cable while the core is answering.
     pub(crate) fn pull_during_break(&mut self, phy: u8) -> Checked {
-        self.begin(Stimulus::Other(format!("BREAK on idle phy {phy}")));
+        self.begin(Stimulus::Other(format!(
+            "on phy {phy}, BREAK in an SMP connection"
+        )));
+        self.connect_to_target(phy, &mut Manner::new(0))?;
         self.tx(phy).primitive(Primitive::Break);
-        let state = |board: &Self| board.harness.phy_state(0, phy.into());
-        match self.wait(|board| (state(board) == phy_state::BREAK).then_some(()))? {
-            Some(()) => self.detach(phy),
-            None => Err(self.mismatch(
-                format!("phy {phy} enters XL9"),
-                format!("phy_state stays {}", state(self)),
-            )),
-        }
+        self.await_state(phy, phy_state::BREAK)?;
+        self.detach(phy)
     }
 
     /// Waits out the hot-plug timeout of the resets that have only now begun, asking on `phy` just
@@ -195,7 +202,7 @@ impl Scoreboard {
         Ok(())
     }
 
-    /// `happened` must come true a millisecond after `started`, give or take a tick and a sequence.
+    /// `happened` must come true a millisecond after `started`, or up to a tick later.
     fn expect_timer(
         &mut self,
         started: u64,
@@ -203,26 +210,24 @@ impl Scoreboard {
         happened: impl Fn(&Self) -> bool,
     ) -> Checked {
         let millisecond = self.harness.millisecond();
-        let slack = millisecond / 32 + 16 * SLOWEST_DWORD;
-        while !happened(self) && self.now() - started < 2 * millisecond + slack {
+        let latest = millisecond + self.microsecond() + TIMER_LATENCY_CLOCKS;
+        while !happened(self) && self.now() - started < 2 * latest {
             self.step()?;
         }
-        let took = self.now() - started;
-        if took.abs_diff(millisecond) <= slack {
-            return Ok(());
+        if !happened(self) {
+            return Err(self.mismatch(
+                format!("{what} after {millisecond} clocks"),
+                format!("not after {}", self.now() - started),
+            ));
         }
-        let verb = if happened(self) { "after" } else { "not after" };
-        Err(self.mismatch(
-            format!("{what} after {millisecond} clocks"),
-            format!("{verb} {took}"),
-        ))
+        self.expect_took(what, started, millisecond - TIMER_LATENCY_CLOCKS..=latest)
     }
 
-    fn link_up(&mut self, phy: u8, rate: Rate) -> Checked<Rate> {
+    pub(super) fn link_up(&mut self, phy: u8, rate: Rate) -> Checked<Rate> {
         let limits = self.model.phy(phy);
         let rate = rate.clamp(limits.min_rate(), limits.max_rate());
+        self.start_capture(phy);
         let neighbour = &self.neighbours[usize::from(phy)];
-        self.harness.peer_mut(neighbour.peer).capture = Some(Capture::default());
         self.harness.spec_mut(neighbour.cable).rate = rate;
         self.harness.plug(neighbour.cable);
         match self.wait(|board| board.link_rate(phy))? {
@@ -235,20 +240,11 @@ impl Scoreboard {
     }
 
     /// Compares every byte, which a decoded IDENTIFY would not.
-    fn expect_identify(&mut self, phy: u8) -> Checked {
+    pub(super) fn expect_identify(&mut self, phy: u8) -> Checked {
         let wanted = self.model.identify(phy);
         self.expect(phy, &Heard::Identify(wanted))?;
-        let capture = self
-            .harness
-            .peer_mut(self.neighbours[usize::from(phy)].peer)
-            .capture
-            .take();
         let mut deframer = Deframer::new();
-        let frame = capture
-            .unwrap_or_default()
-            .received
-            .into_iter()
-            .find_map(|(_, dword)| deframer.push(dword));
+        let frame = (self.take_capture(phy).into_iter()).find_map(|dword| deframer.push(dword));
         let bytes = frame
             .and_then(|frame| frame.bytes().ok())
             .unwrap_or_default();
@@ -289,7 +285,7 @@ impl Scoreboard {
             .map(drop)
     }
 
-    fn expect_link_down(&mut self, phy: u8) -> Checked {
+    pub(super) fn expect_link_down(&mut self, phy: u8) -> Checked {
         let down = self.wait(|board| board.link_rate(phy).is_none().then_some(()))?;
         down.ok_or_else(|| {
             self.mismatch(

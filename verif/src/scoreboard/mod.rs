@@ -9,15 +9,20 @@
 
 mod broadcasts;
 mod connections;
+mod contests;
+mod crossings;
 mod firmware;
+mod link_faults;
 mod links;
 mod manner;
 mod mismatch;
 mod opens;
+mod recovery;
 mod smp;
 mod tally;
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use sasx_model::{Expander, ExpanderConfig, PhySet, Profile};
 use sasx_protocol::smp::RouteEntry;
@@ -28,8 +33,11 @@ use crate::wire::{
     CableId, CableSpec, CoreSetup, Event, Harness, Heard, PeerId, Port, Settings, Transmitter,
     phy_state,
 };
+pub(crate) use contests::{Arrival, Ask, Contest};
+pub(crate) use crossings::{Backoff, Crossing};
 pub use mismatch::Mismatch;
 use mismatch::Stimulus;
+pub(crate) use recovery::Blockage;
 pub(crate) use tally::{Route, RouteBin, Tally};
 
 /// The result of one operation on a [`Scoreboard`].
@@ -144,6 +152,11 @@ impl Scoreboard {
         self.rest()
     }
 
+    /// The clocks in a microsecond.
+    pub(crate) fn microsecond(&self) -> u64 {
+        self.harness.millisecond() / 1000
+    }
+
     fn begin(&mut self, stimulus: Stimulus) {
         (self.stimulus, self.stimulus_began) = (stimulus, self.now());
     }
@@ -170,7 +183,7 @@ impl Scoreboard {
     }
 
     fn micros(&self, clocks: u64) -> u64 {
-        clocks * 1000 / self.harness.millisecond()
+        clocks / self.microsecond()
     }
 
     fn step(&mut self) -> Checked {
@@ -244,6 +257,30 @@ impl Scoreboard {
 
     fn expect_primitive(&mut self, phy: u8, primitive: Primitive) -> Checked {
         self.expect(phy, &Heard::Primitive(primitive))
+    }
+
+    /// `what` has just happened, and must have taken so many clocks from `started`.
+    fn expect_took(&self, what: &str, started: u64, clocks: RangeInclusive<u64>) -> Checked {
+        let took = self.now() - started;
+        if clocks.contains(&took) {
+            return Ok(());
+        }
+        let (least, most) = clocks.into_inner();
+        Err(self.mismatch(
+            format!("{what} after {least} to {most} clocks"),
+            format!("after {took}"),
+        ))
+    }
+
+    fn await_state(&mut self, phy: u8, wanted: u8) -> Checked {
+        let state = |board: &Self| board.harness.phy_state(0, phy.into());
+        let reached = self.wait(|board| (state(board) == wanted).then_some(()))?;
+        reached.ok_or_else(|| {
+            self.mismatch(
+                format!("phy {phy} has phy_state {wanted}"),
+                format!("phy_state stays {}", state(self)),
+            )
+        })
     }
 
     /// Waits until each phy that is not held is idle or down, as it is in the model, and checks

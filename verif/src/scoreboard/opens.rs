@@ -12,7 +12,7 @@ use super::connections::Pathway;
 use super::manner::Manner;
 use super::mismatch::open_text;
 use super::{Checked, RouteBin, Scoreboard, Stimulus, only};
-use crate::wire::Heard;
+use crate::wire::{Event, Heard};
 
 /// Clocks in which the core reacts to a frame, if it is going to and has no chain to walk.
 const REACTION_CLOCKS: u64 = 24;
@@ -188,7 +188,7 @@ impl Scoreboard {
     }
 
     /// The core must forward the request on one of `allowed`, with only its wait time changed.
-    fn forwarded(
+    pub(super) fn forwarded(
         &mut self,
         from: u8,
         open: &Open,
@@ -196,6 +196,18 @@ impl Scoreboard {
         sent: Range<u64>,
     ) -> Checked<Pathway> {
         let seen = self.next_on(self.model.phys_up())?;
+        self.compare_forwarded(seen, from, open, allowed, sent)
+    }
+
+    /// As [`Scoreboard::forwarded`], for something that has been `seen` already.
+    pub(super) fn compare_forwarded(
+        &self,
+        seen: Option<(u8, Event)>,
+        from: u8,
+        open: &Open,
+        allowed: PhySet,
+        sent: Range<u64>,
+    ) -> Checked<Pathway> {
         let (began, at) = seen
             .as_ref()
             .map_or((sent.end, sent.end), |(_, event)| (event.began, event.at));

@@ -1,7 +1,7 @@
 //! What each phy has its own logic for, and random stimulus reaches too seldom.
 
 use sasx_protocol::smp::{Form, NegotiatedRate, PhyControl, PhyOperation, Request};
-use sasx_protocol::{Broadcast, Rate};
+use sasx_protocol::{Broadcast, Primitive, Rate};
 
 use super::links::{expander, link_reset};
 use super::{Stimulus, random_address};
@@ -26,6 +26,26 @@ impl Stimulus<'_> {
         self.one_wide_port(&phys)?;
         phys.reverse();
         self.one_wide_port(&phys)
+    }
+
+    /// Every phy must be up at 12 Gbit/s, each in a port of its own.
+    pub fn link_faults(&mut self) -> Checked {
+        let phys = self.a_dozen_phys();
+        for (&phy, &next) in phys.iter().zip(phys.iter().cycle().skip(1)) {
+            self.board.ignore_in_idle(phy, Primitive::Break)?;
+            self.board.ignore_in_idle(phy, Primitive::HardReset)?;
+            self.board.glitch(phy, next)?;
+            for rate in [Rate::G1_5, Rate::G3, Rate::G6] {
+                self.board.rate_matching(phy, next, rate)?;
+                self.board.overrun(phy, next, rate)?;
+            }
+            let address = self.board.address_on(phy);
+            self.board.hard_reset(phy)?;
+            self.attach_expander(phy, address, Rate::G12)?;
+            self.request(Request::ReportPhyErrorLog { phy })?;
+            self.note("link-faults");
+        }
+        Ok(())
     }
 
     /// Ends at the limits that a reset gives.

@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use sasx_model::{ExpanderConfig, LinkError};
-use sasx_protocol::smp::{Form, PhyControl, PhyOperation, Request, RoutingAttribute};
+use sasx_protocol::smp::{PhyControl, PhyOperation, Request, RoutingAttribute};
 use sasx_protocol::{Broadcast, Identify, Rate, SasAddress};
 
 use super::{Stimulus, random_address};
@@ -21,7 +21,7 @@ const RATES: [Rate; 8] = [
     Rate::G12,
     Rate::G12,
 ];
-const ERRORS: [LinkError; 4] = [
+pub(super) const ERRORS: [LinkError; 4] = [
     LinkError::InvalidDword,
     LinkError::Disparity,
     LinkError::SyncLost,
@@ -164,51 +164,6 @@ impl Stimulus<'_> {
                 self.request(Request::ReportPhyErrorLog { phy: any })
             }
         }
-    }
-
-    /// The millisecond timers of up to a dozen phys, which must all be up.
-    pub fn timers(&mut self) -> Checked {
-        for phy in self.a_dozen_phys() {
-            self.board.ignore_break(phy)?;
-            self.board.pull_during_break(phy)?;
-            self.board.stay_silent(phy)?;
-            self.attach_someone(phy)?;
-            self.note("timer-expiry");
-        }
-        Ok(())
-    }
-
-    /// Resets every phy but the first, and lets none come back. The long wait for the hot-plug
-    /// timeout is used to carry the first phy's error counters past 16 bits.
-    pub fn hot_plug_timeout(&mut self) -> Checked {
-        for phy in 1..self.board.model().config().phys {
-            self.board.smp(0, &link_reset(phy).encode(Form::Short), 0)?;
-        }
-        self.note("hot-plug-timeout");
-        self.board.outwait_resets(0, |board| {
-            for (error, count) in ERRORS.into_iter().zip([66_000, 66_000, 33_000, 17_000]) {
-                board.link_errors(0, error, count)?;
-            }
-            board
-                .smp(
-                    0,
-                    &Request::ReportPhyErrorLog { phy: 0 }.encode(Form::Short),
-                    0,
-                )
-                .map(drop)
-        })
-    }
-
-    /// Resets one link until its change count has wrapped, and the expander's has carried.
-    pub fn wrap_change_count(&mut self) -> Checked {
-        let phy = self.any_phy();
-        for _ in 0..130 {
-            self.attach_someone(phy)?;
-            if self.one_in(8) {
-                self.request(Request::Discover { phy })?;
-            }
-        }
-        self.request(Request::Discover { phy })
     }
 }
 

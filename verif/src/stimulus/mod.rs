@@ -1,8 +1,11 @@
 //! Seeded random stimulus for a [`Scoreboard`].
 
 mod addresses;
+mod contests;
 mod decisions;
 mod every_phy;
+mod keys;
+mod limits;
 mod links;
 mod opens;
 mod smp;

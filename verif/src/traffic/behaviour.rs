@@ -88,6 +88,8 @@ pub(super) fn call(random: &mut ChaCha8Rng, weather: Weather, mut open: Open, sm
         2..6 => open.wait_time = random.random_range(0..64),
         6 => open.pathway_blocked_count = pick(random, &[1, 2, 0x80, 0xfe, 0xff]),
         7 => (open.zone_group, open.more_features) = random.random(),
+        // Wait times that have stopped are equal, so the source address decides.
+        8..32 if weather == Weather::HotSpot => open.wait_time = u16::MAX,
         _ => {}
     }
     let script = match smp {

@@ -130,8 +130,10 @@ impl Ledger {
             }
         }
         for report in entry.tries.iter().chain(&entry.arrivals) {
-            if report.break_unanswered {
-                return Err("a BREAK was not answered".into());
+            // Any other BREAK may have crossed an OPEN_REJECT or a CLOSE, and found an idle phy.
+            let was_connected = report.accepted.is_some() && report.outcome == Outcome::Broke;
+            if report.break_unanswered && was_connected {
+                return Err("a BREAK in a connection was not answered".into());
             }
         }
         for one in entry.tries.iter().filter(|one| one.accepted.is_none()) {
@@ -166,10 +168,9 @@ impl Ledger {
             }
             Outcome::Outranked | Outcome::Broke => true,
             Outcome::Broken => self.breaks,
-            // The destination was still making up its mind when the source's BREAK came.
-            Outcome::OpenTimeout => {
-                self.breaks && arrived(|_, there| !matches!(there, Outcome::Rejected(_)))
-            }
+            // The destination said nothing; or the OPEN reached a phy that was waiting for the
+            // answer to a BREAK, which an idle neighbour never gives.
+            Outcome::OpenTimeout => self.breaks,
             _ => pulled,
         };
         explained

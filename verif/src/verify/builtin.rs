@@ -21,6 +21,14 @@ pub fn built_in_topology(size: Size) -> Topology {
         .expect("it is valid for every size of core")
 }
 
+/// Devices come from many makers, so the two halves of their addresses are in different orders.
+fn device_address(number: usize) -> u64 {
+    const NAA_5: u64 = 5 << 60;
+    const SCATTER: u32 = 0x9e37_79b9;
+    let maker = (number as u32).wrapping_mul(SCATTER) >> 4;
+    NAA_5 | u64::from(maker) << 32 | 0xd15c_0000 | number as u64
+}
+
 fn text(
     Size {
         phys,
@@ -55,7 +63,7 @@ fn text(
     );
     for level in 0..levels {
         let (down, last) = (format!("e{level}:{}", lanes(width)), level + 1 == levels);
-        let address = |phy: usize| 0x5000_5a5e_d15c_0000 + (level << 8 | phy) as u64;
+        let address = |phy: usize| device_address(level << 8 | phy);
         match last {
             true => link(
                 down,

@@ -1,21 +1,8 @@
 //! A run as JUnit XML, which CI systems show as a list of tests.
 
 use html_escape::encode_double_quoted_attribute;
-use serde::Serialize;
 
-use super::Report;
-
-/// How one round of a run went.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct RoundResult {
-    /// Its name, as `--only` takes it.
-    pub name: String,
-    /// Whether it passed; `None` if it comes after a mismatch, and does not count.
-    pub passed: Option<bool>,
-    /// Its wall time.
-    pub seconds: f64,
-}
+use super::{Report, RoundResult};
 
 /// Safe in an attribute or between tags. XML has no way to write most control characters.
 fn escaped(text: &str) -> String {

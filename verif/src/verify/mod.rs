@@ -6,6 +6,8 @@
 mod builtin;
 mod junit;
 mod plan;
+#[cfg(test)]
+mod planted_bugs;
 mod report;
 mod rounds;
 mod shard;
@@ -23,10 +25,9 @@ use crate::parallel;
 use crate::scoreboard::Mismatch;
 use crate::sim::{Core, Library, Rtl, SimError, Size, Variant};
 pub use builtin::{BUILT_IN_SIZE, built_in_topology};
-pub use junit::RoundResult;
 pub(crate) use plan::Plan;
 use plan::Round;
-pub use report::{Failure, Report};
+pub use report::{Failure, Report, RoundResult};
 use rounds::{Done, Start};
 pub use shard::{ParseShardError, Shard};
 
@@ -168,6 +169,11 @@ pub fn verify(
         None => libraries.start(size, seed),
     };
 
+    let rtl = match &options.source {
+        Source::Rtl(rtl) => Some(rtl),
+        _ => None,
+    };
+
     let began = Instant::now();
     let (done, failed, rounds) = plan.play_all(&start, progress);
     let mut report = Report {
@@ -182,7 +188,7 @@ pub fn verify(
         notes: plan.notes.clone(),
         rounds,
         coverage: collector
-            .map(|collector| collector.finish(&done.tally, &options.source))
+            .map(|collector| collector.finish(&done.tally, rtl))
             .transpose()?,
         ..Report::default()
     };

@@ -18,8 +18,9 @@ use crate::traffic::{Segment, segments};
 const OPENS_A_RECABLING: u64 = 300;
 /// The traffic phase is as long as this makes it, unless it is given a length.
 const OPENS_A_CONNECTION: u64 = 5;
-/// The hot-plug timeout takes half a million clocks, which a shorter run would be mostly made of.
-const OPENS_FOR_HOT_PLUG: u64 = 5000;
+/// The slowest timers and counters take a million clocks and more, which a shorter run would be
+/// mostly made of.
+const OPENS_FOR_SLOW_LIMITS: u64 = 5000;
 
 /// What a round does with its freshly started core.
 #[derive(Clone, Copy, Debug)]
@@ -34,8 +35,24 @@ pub(super) enum Job {
     Decisions,
     /// Each broadcast, port, rate limit and phy operation on each phy.
     EveryPhy,
-    /// The millisecond timers and the change counts.
+    /// The millisecond timers, the error counters and one phy's change count.
     Timers,
+    /// Stray primitives, glitches and overruns on each phy.
+    LinkFaults,
+    /// Each bit that ranks two requests inside the expander.
+    Arbitration,
+    /// Each bit that decides between OPENs that cross.
+    Crossings,
+    /// Each bit that decides pathway recovery.
+    Recovery,
+    /// The timers that count microseconds, at a real clock rate.
+    Microseconds,
+    /// The wait time in milliseconds, and the order of requests as it runs.
+    Milliseconds,
+    /// The phys' change counts, and the millisecond to a finer measure.
+    SlowTimers,
+    /// The expander's change count, through all its values.
+    ChangeCount,
     /// The end of RESET IN PROGRESS.
     HotPlug,
     /// Concurrent connections across the whole domain.
@@ -201,7 +218,8 @@ fn rounds(topology: &Topology, sizes: &[Size], options: &Options) -> Vec<Round> 
             size,
             share(fifth, distinct.len(), at),
         );
-        if at == 0 && options.opens >= OPENS_FOR_HOT_PLUG {
+        let slow_limits = at == 0 && options.opens >= OPENS_FOR_SLOW_LIMITS;
+        if slow_limits {
             add(name("hot-plug"), Job::HotPlug, size, 0);
         }
         let opens = share(2 * fifth, distinct.len(), at);
@@ -219,6 +237,19 @@ fn rounds(topology: &Topology, sizes: &[Size], options: &Options) -> Vec<Round> 
         add(name("timers"), Job::Timers, size, 0);
         add(name("decisions"), Job::Decisions, size, decisions);
         add(name("every-phy"), Job::EveryPhy, size, 0);
+        add(name("link-faults"), Job::LinkFaults, size, 0);
+        add(name("arbitration"), Job::Arbitration, size, 0);
+        add(name("crossings"), Job::Crossings, size, 0);
+        // A blocked pathway has two phys, and a third must want one of them.
+        if size.phys > 2 {
+            add(name("recovery"), Job::Recovery, size, 0);
+        }
+        add(name("microseconds"), Job::Microseconds, size, 0);
+        add(name("milliseconds"), Job::Milliseconds, size, 0);
+        if slow_limits {
+            add(name("slow-timers"), Job::SlowTimers, size, 0);
+            add(name("change-count"), Job::ChangeCount, size, 0);
+        }
     }
     for segment in segments(
         options

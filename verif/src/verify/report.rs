@@ -6,11 +6,22 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::RoundResult;
 use super::rounds::Done;
 use crate::coverage::Coverage;
 use crate::scoreboard::Mismatch;
 use crate::traffic::TrafficReport;
+
+/// How one round of a run went.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RoundResult {
+    /// Its name, as `--only` takes it.
+    pub name: String,
+    /// Whether it passed; `None` if it comes after a mismatch, and does not count.
+    pub passed: Option<bool>,
+    /// Its wall time.
+    pub seconds: f64,
+}
 
 /// The first mismatch of a run.
 #[derive(Clone, Debug, Serialize)]

@@ -16,6 +16,12 @@ use crate::traffic::TrafficReport;
 const STEPS_A_RECABLING: u64 = 200;
 /// Short microseconds make wait times move; the long ones try the divider's upper bits.
 const CLOCKS_PER_US: [u16; 8] = [3, 4, 7, 16, 5, 37, 150, 600];
+/// The most that `clocks_per_us` holds: wait times nearly stand still.
+const LONGEST_MICROSECOND: u16 = 1023;
+/// The clock of a 12 Gbit/s link.
+const REAL_MICROSECOND: u16 = 300;
+/// Longer than the latency around a millisecond timer, so that a timer's last tick shows.
+const FINE_MICROSECOND: u16 = 25;
 
 /// Starts a core of a size, from a seed.
 pub(crate) type Start<'a> = &'a (dyn Fn(Size, u64) -> Box<dyn Core> + Sync);
@@ -103,8 +109,45 @@ impl Plan {
             }),
             Job::Timers => run(plain, 3, &mut |stimulus| {
                 stimulus.attach_expanders()?;
-                stimulus.timers()?;
-                stimulus.wrap_change_count()
+                stimulus.error_counters()?;
+                stimulus.timers(usize::MAX)?;
+                stimulus.wrap_phy_change_counts(1)
+            }),
+            Job::LinkFaults => run(plain, 8, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.link_faults()
+            }),
+            Job::Arbitration => run(plain, LONGEST_MICROSECOND, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.arbitration_order()
+            }),
+            Job::Crossings => run(plain, LONGEST_MICROSECOND, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.crossings()
+            }),
+            Job::Recovery => run(plain, 2, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.recovery_order()
+            }),
+            Job::Microseconds => run(plain, REAL_MICROSECOND, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.partial_pathway_timeouts()?;
+                stimulus.wait_microseconds()
+            }),
+            Job::Milliseconds => run(plain, 1, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.wait_milliseconds()?;
+                stimulus.order_as_time_passes()
+            }),
+            Job::SlowTimers => run(plain, FINE_MICROSECOND, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.timers(1)?;
+                stimulus.wrap_phy_change_counts(usize::MAX)
+            }),
+            Job::ChangeCount => run(plain, 1, &mut |stimulus| {
+                stimulus.wrap_expander_change_count()?;
+                stimulus.attach_expanders()?;
+                stimulus.wait_long()
             }),
             Job::HotPlug => run(plain, 1, &mut |stimulus| {
                 stimulus.attach_expanders()?;

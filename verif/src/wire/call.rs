@@ -4,7 +4,9 @@ use sasx_protocol::{
     Close, Done, Dword, FrameKind, Open, Primitive, Reject, bytes_to_dwords, frame,
 };
 
-use super::PeerId;
+/// Names a [`Peer`](super::Peer) of a [`Harness`](super::Harness).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PeerId(pub(crate) usize);
 
 /// What one end does once a connection is open.
 #[derive(Clone, Debug, PartialEq, Eq)]

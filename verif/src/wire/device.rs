@@ -255,6 +255,8 @@ impl Device {
                 self.finish(now, Outcome::Broken);
                 self.state = State::Sulking(restarted + (restarted - now) / 4);
             }
+            // An answer from idle would be answered in turn, for ever.
+            (State::Idle | State::Sulking(_), Heard::Primitive(Primitive::Break)) => {}
             (_, Heard::Primitive(Primitive::Break)) => {
                 tx.primitive(Primitive::Break);
                 self.finish(now, Outcome::Broken);

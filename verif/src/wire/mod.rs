@@ -34,6 +34,7 @@ mod harness;
 mod history;
 mod peer;
 mod receiver;
+mod settings;
 mod station;
 mod tap;
 mod transactions;
@@ -42,12 +43,13 @@ mod transmitter;
 use sasx_protocol::{Dword, Primitive};
 
 pub use cable::{CableId, CableSpec, Port};
-pub use call::{Answer, Call, Ending, Outcome, Report, Script};
+pub use call::{Answer, Call, Ending, Outcome, PeerId, Report, Script};
 pub use device::Policy;
-pub use harness::{Fault, Harness, Settings};
+pub use harness::{Fault, Harness};
 pub use history::{History, Sent};
-pub use peer::{Capture, Peer, PeerId};
+pub use peer::{Capture, Peer};
 pub use receiver::{Event, Heard};
+pub use settings::Settings;
 pub use station::CoreSetup;
 pub use transmitter::Transmitter;
 

@@ -6,11 +6,7 @@ use sasx_protocol::{AddressFrame, Dword, Identify, Primitive, Rate};
 
 use super::device::Device;
 use super::receiver::Receiver;
-use super::{Call, Event, Heard, Policy, Report, Transmitter};
-
-/// Names a [`Peer`] of a [`Harness`](super::Harness).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct PeerId(pub(crate) usize);
+use super::{Call, Event, Heard, PeerId, Policy, Report, Transmitter};
 
 /// Every dword on a peer's link, with its clock.
 #[derive(Clone, Debug, Default)]

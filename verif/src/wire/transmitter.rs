@@ -54,6 +54,11 @@ impl Transmitter {
         self.since_align = 0;
     }
 
+    /// Starts the count to the next clock-tolerance ALIGN afresh.
+    pub(crate) fn postpone_align(&mut self) {
+        self.since_align = 0;
+    }
+
     /// Queues dwords exactly as they are.
     pub fn send(&mut self, dwords: impl IntoIterator<Item = Dword>) {
         (self.queue).extend(dwords.into_iter().map(|dword| (dword, None)));

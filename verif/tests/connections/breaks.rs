@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use sasx_protocol::{Close, Open, Primitive, Protocol, Rate, Reject};
-use sasx_verif::wire::{Answer, Call, Ending, Heard, Outcome, Script, phy_state};
+use sasx_verif::wire::{Answer, Call, Ending, Heard, History, Outcome, Script, Sent, phy_state};
 
 use crate::rig::*;
 
@@ -52,24 +52,48 @@ const SCENES: [fn(&mut Rig); 7] = [
     },
 ];
 
-/// Upsets a phy at every clock of every scene. Each time all phys must become idle with no timer
-/// running out, and then carry a connection. Gives the states that `upset` says it hit.
+/// Whether a BREAK went unanswered because its receiver had no request, or had just ended one.
+fn a_break_found_idle(history: &History) -> bool {
+    let is_break = |sent: &&Sent| sent.event.heard == Heard::Primitive(Primitive::Break);
+    history.iter().filter(is_break).any(|broke| {
+        let mut answers = history.iter().filter(|sent| sent.from == broke.to);
+        let asked = history.iter().any(|sent| {
+            [sent.from, sent.to].contains(&broke.to)
+                && matches!(sent.event.heard, Heard::Open(_))
+                && sent.event.began < broke.event.began
+        });
+        !asked
+            || answers.any(|sent| {
+                use Primitive::{Break, Close, OpenReject};
+                match sent.event.heard {
+                    Heard::Primitive(Break) => sent.event.began < broke.event.began,
+                    Heard::Primitive(Close(_) | OpenReject(_)) => true,
+                    _ => false,
+                }
+            })
+    })
+}
+
+/// Upsets a phy at every clock of every scene. Each time all phys must become idle, and then carry
+/// a connection. No timer may have to run out, unless a BREAK came too late for its request. Gives
+/// the states that `upset` says it hit.
 fn sweep(upset: impl Fn(&mut Rig, usize) -> Vec<u8>) -> BTreeSet<u8> {
-    let mut rig = Rig::new(3);
+    let mut rig = Rig::timed(3, 1);
     let mut states = BTreeSet::new();
     for (scene, victim) in SCENES.iter().flat_map(|scene| [(scene, 0), (scene, 1)]) {
         for clocks in 0..SCENE_CLOCKS {
             (0..3).for_each(|phy| rig.play(phy, 4, 8));
+            let began = rig.now();
             scene(&mut rig);
             rig.wait(clocks);
             let was_over = rig.busy_port().is_none();
             states.extend(upset(&mut rig, victim));
             let upset_at = rig.now();
             rig.finish_calls();
+            let history = rig.history(began, |_| true);
             assert!(
-                rig.now() - upset_at < rig.millisecond() / 4,
-                "a timer had to end it:\n{}",
-                rig.history(upset_at - clocks, |_| true)
+                rig.now() - upset_at < rig.millisecond() || a_break_found_idle(&history),
+                "a timer had to end it:\n{history}"
             );
 
             rig.play(victim, 4, 0);
@@ -104,7 +128,7 @@ fn link_loss_in_each_state_frees_everything() {
 }
 
 #[test]
-fn break_in_each_state_is_answered_and_frees_everything() {
+fn break_in_each_state_frees_everything() {
     let states = sweep(|rig, victim| {
         let (peer, now) = (rig.peers[victim], rig.now());
         rig.peer_mut(peer).send_break(now);

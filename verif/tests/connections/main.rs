@@ -10,5 +10,6 @@ mod broadcasts;
 mod crossing;
 mod data;
 mod domain;
+mod link_faults;
 mod recovery;
 mod rig;
