@@ -56,7 +56,8 @@ fn the_built_in_topology_passes_with_every_outcome_and_stimulus() {
     let wanted = "discover-request every-address-from-every-port unknown-address one-bit-near-miss \
         zero-address disabled-entry full-tables colliding-address colliding-entry \
         address-in-two-tables just-rewritten-entry bad-crc bad-length bad-type smp-truncated \
-        smp-overlong smp-random apb";
+        smp-overlong smp-random apb arbitration-contest mutual-requests long-queue crossing \
+        pathway-recovery timed-wait timer-expiry error-burst link-faults";
     for stimulus in wanted.split(' ') {
         assert!(report["stimuli"][stimulus].as_u64() > Some(0), "{stimulus}");
     }
@@ -111,8 +112,14 @@ fn damaged_verilog_is_noticed_explained_and_can_be_repeated() {
     edit(
         &folder,
         "sasx_transmitter.v",
-        "32'hbcfdfdfd;",
-        "32'hbcfd9b18; wire [1:0] spare = 9;",
+        "32'hbcfdfdfd",
+        "32'hbcfd9b18",
+    );
+    edit(
+        &folder,
+        "sasx_expander.v",
+        "endmodule",
+        "wire [1:0] spare = 9;\nendmodule",
     );
     let waves = scratch.path().join("mismatch.vcd");
     let args = [
@@ -198,7 +205,7 @@ fn the_coverage_page_has_bins_and_lines() {
         "{coverage}"
     );
     let page = fs::read_to_string(page).unwrap();
-    assert!(page.contains("sasx_link_state.v") && page.contains("&lt;coverage&gt;"));
+    assert!(page.contains("sasx_xl.v") && page.contains("&lt;coverage&gt;"));
 }
 
 #[test]

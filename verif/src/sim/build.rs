@@ -29,11 +29,12 @@ pub enum Variant {
 }
 
 impl Variant {
+    /// Verilator would leave out vectors of more than 256 bits, as ports with a word a phy are.
     fn verilator_flags(self) -> &'static str {
         match self {
             Self::Plain => "",
-            Self::Waves => "--trace --timescale 1ns/1ps",
-            Self::Coverage => "--coverage-line --coverage-toggle",
+            Self::Waves => "--trace --trace-max-width 65536 --timescale 1ns/1ps",
+            Self::Coverage => "--coverage-line --coverage-toggle --coverage-max-width 65536",
         }
     }
 
