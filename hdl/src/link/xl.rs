@@ -76,6 +76,8 @@ hardware! {
         is_up: Reg<Bit>,
         lost: Reg<Bit> = Reg::reset_to(true),
         got_break: Reg<Bit>,
+        /// A BREAK that follows an OPEN, before the ECM has taken in the IDENTIFY.
+        early_break: DataReg<Bit>,
         partner_broke: Reg<Bit>,
         got_open: Reg<Bit>,
         owns: Reg<Bit>,
@@ -91,7 +93,7 @@ hardware! {
         break_owed: Reg<Bit>,
         message: Reg<Message>,
         interrupted: Signal<Local, Bit>,
-        heeds_break: Signal<Local, Bit>,
+        heeded_break: Signal<Local, Bit>,
         backs_off: Signal<Local, Bit>,
         first_aip: Constant<Bits<4>> = constant(Message::AipNormal as u8),
     }
@@ -103,14 +105,17 @@ impl Logic for Xl {
         self.lost.next =
             !self.link_usable.val() || (self.lost.val() && self.xl.val() != XlState::Down);
         // BREAK in idle is ignored: two phys that answered it would echo it for ever.
-        self.heeds_break.next =
-            self.got_open.val() || (self.is_up.val() && self.xl.val() != XlState::Idle);
-        self.got_break.next = self.link_usable.val()
-            && (self.got_break.val() || (self.rx.broke.val() && self.heeds_break.val()));
+        self.heeded_break.next =
+            self.rx.broke.val() && (self.got_open.val() || self.xl.val() != XlState::Idle);
+        self.early_break.next = self.link_usable.val()
+            && !self.is_up.val()
+            && (self.early_break.val() || (self.rx.broke.val() && self.got_open.val()));
+        self.got_break.next = self.is_up.val()
+            && (self.got_break.val() || self.early_break.val() || self.heeded_break.val());
         self.partner_broke.next = self.has_partner.val()
             && (self.partner_broke.val() || self.heard.val() == Message::Break);
         self.interrupted.next = self.lost.val()
-            || (self.got_break.val() && self.is_up.val())
+            || self.got_break.val()
             || (self.partner_broke.val() && self.has_partner.val());
 
         self.takes_open.next =
@@ -291,7 +296,7 @@ impl Logic for Xl {
 
         if self.interrupted.val() && !self.shared.hold.val() {
             // A BREAK that comes just now is the answer to the one that is about to be sent.
-            self.got_break.next = self.rx.broke.val() && !self.lost.val();
+            self.got_break.next = self.rx.broke.val();
             self.has_partner.next = false;
             self.unanswered.next = false;
             self.outbound.next = false;
