@@ -2,11 +2,13 @@
 
 use sasx_protocol::Primitive;
 
-use super::Signal;
-use super::phy::{BreakDue, Role, SmpStage, Trace};
+use super::event::Signal;
+use super::phy::{BreakDue, Trace};
 use super::reading::{Context, Reading};
 use super::routes::candidates;
-use super::violation::Verdict;
+use super::usage::Usage;
+use super::violation::{Rule, Verdict};
+use super::xl::{SmpStage, Xl};
 
 /// How long a phy waits for the answer to its BREAK.
 const BREAK_TIMEOUT_US: u64 = 1000;
@@ -20,19 +22,17 @@ impl Reading {
         });
     }
 
-    pub(super) fn received_break(&mut self, cx: &mut Context, phy: u8) {
-        let answering = self[phy].break_due.is_some_and(|due| due.is_answer);
-        if answering || matches!(self[phy].role, Role::Identifying { .. }) {
+    pub(super) fn received_break(&mut self, cx: &Context, phy: u8) {
+        if self[phy].is_answering_break() || matches!(self[phy].state, Xl::Identifying { .. }) {
             return self[phy].ignore(cx.now, Signal::Primitive(Primitive::Break));
         }
-        if matches!(self[phy].role, Role::BreakWait { .. }) {
-            self[phy].role = Role::Idle;
+        if matches!(self[phy].state, Xl::BreakWait { .. }) {
+            self[phy].state = Xl::Idle;
             self[phy].take_ignored();
             return;
         }
-        if self[phy].role == Role::Idle && self[phy].lately(Trace::SentBreak) {
-            // The rest of the last BREAK may still be going out, and serve as the answer.
-            self.fork(cx, |_, _| Ok(()));
+        if self[phy].state == Xl::Idle {
+            return self.received_break_in_idle(cx, phy);
         }
         self[phy].take_ignored();
         self[phy].note(cx.now, Trace::Lost);
@@ -45,29 +45,84 @@ impl Reading {
         }
     }
 
+    /// XL0 ignores BREAK, or two phys would echo one for ever. But the core may not be in XL0 yet,
+    /// or may have left it for an OPEN that does not show yet.
+    fn received_break_in_idle(&mut self, cx: &Context, phy: u8) {
+        let wants_it = |other: u8| {
+            self[other].requests().any(|(request, _)| {
+                (cx.routes.decisions(other, &request.open)).any(|to| candidates(to).contains(phy))
+            })
+        };
+        let is_in_xl0 = self.steady_usage(cx, phy, Rule::OneConnection) == Some(Usage::Free)
+            && !self.ids().any(wants_it);
+        if !(is_in_xl0 && cx.timing.is_strict) {
+            self[phy].note(cx.now, Trace::Lost);
+            self[phy].note(cx.now, Trace::MayAnswerBreak(cx.now));
+            self[phy].usage.note(cx.now, Usage::Unavailable);
+        }
+    }
+
+    /// The pathway of `phy` has ended in good order, perhaps before the core saw cause for BREAK.
+    pub(super) fn relieve_of_break(&mut self, cx: &Context, phy: u8) {
+        let Some(due) = self[phy].break_due else {
+            return;
+        };
+        let trace = match due.is_answer {
+            false => Trace::MayBreak,
+            true if self[phy].state == Xl::Idle && !cx.is_late(Rule::OneConnection, due.since) => {
+                Trace::MayAnswerBreak(due.since)
+            }
+            true => return,
+        };
+        self[phy].break_due = None;
+        self[phy].note(cx.now, trace);
+    }
+
     pub(super) fn link_lost(&mut self, cx: &Context, phy: u8) {
         self[phy].take_ignored();
         self[phy].note(cx.now, Trace::Lost);
-        self.abandon(cx, phy, Role::Down);
+        self.abandon(cx, phy, Xl::Down);
     }
 
     pub(super) fn sent_break(&mut self, cx: &mut Context, phy: u8) -> Verdict {
+        if self[phy].is_answering_break() {
+            return self.answer_break(cx, phy);
+        }
+        let doubtful = self[phy].traces().find_map(|trace| match *trace {
+            Trace::MayAnswerBreak(time) => Some(time),
+            _ => None,
+        });
+        let Some(received) = doubtful else {
+            return self.begin_break_wait(cx, phy);
+        };
+        self.fork(cx, |reading, cx| reading.begin_break_wait(cx, phy));
+        self[phy].forget(|trace| *trace == Trace::MayAnswerBreak(received));
+        if self[phy].request().is_some() {
+            // The core may have been idle again, and taken this OPEN, before its answer showed.
+            self.fork(cx, |_, _| Ok(()));
+        }
+        self[phy].usage.note(cx.now, Usage::Unavailable);
+        self.answer_break(cx, phy)
+    }
+
+    /// XL9.
+    fn answer_break(&mut self, cx: &mut Context, phy: u8) -> Verdict {
+        self.abandon(cx, phy, Xl::Idle);
+        self.replay_early_signals(cx, phy);
+        Ok(())
+    }
+
+    /// XL10.
+    fn begin_break_wait(&mut self, cx: &Context, phy: u8) -> Verdict {
         require!(
             self.may_break(cx, phy),
             cx,
             Break,
             phy,
             "sent BREAK for no reason while {}",
-            self[phy].role.describe()
+            self[phy].state.describe()
         );
-        self[phy].forget(|trace| matches!(trace, Trace::MayBreak | Trace::PartnerOf(_)));
-        if self[phy].break_due.is_some_and(|due| due.is_answer) {
-            self.abandon(cx, phy, Role::Idle);
-            self[phy].note(cx.now, Trace::SentBreak);
-            self.replay_early_signals(cx, phy);
-        } else {
-            self.abandon(cx, phy, Role::BreakWait { since: cx.now });
-        }
+        self.abandon(cx, phy, Xl::BreakWait { since: cx.now });
         Ok(())
     }
 
@@ -78,20 +133,24 @@ impl Reading {
             Trace::PartnerOf(other) => lost(other),
             _ => false,
         });
-        let own_reason = match &self[phy].role {
+        let own_reason = match &self[phy].state {
             // It may have been granted a phy that was lost before the OPEN showed there.
-            Role::Requesting(request) => (cx.routes.decisions(phy, &request.open))
+            Xl::RequestPath(request) => (cx.routes.decisions(phy, &request.open))
                 .any(|decision| candidates(decision).iter().any(lost)),
-            Role::Smp(connection) => connection.stage == SmpStage::Receiving,
+            Xl::Smp(connection) => connection.stage == SmpStage::Receiving,
             _ => false,
         };
-        self[phy].break_due.is_some() || raced || own_reason
+        let may_answer = |trace: &Trace| matches!(trace, Trace::MayAnswerBreak(_));
+        let partner_may_answer =
+            (self[phy].partner).is_some_and(|partner| self[partner].traces().any(may_answer));
+        self[phy].break_due.is_some() || raced || own_reason || partner_may_answer
     }
 
     /// Takes a phy out of whatever it was doing. A partner that is left behind must break.
-    fn abandon(&mut self, cx: &Context, phy: u8, next: Role) {
-        self[phy].break_due = None;
-        if let Role::Requesting(request) = std::mem::replace(&mut self[phy].role, next) {
+    fn abandon(&mut self, cx: &Context, phy: u8, next: Xl) {
+        (self[phy].break_due, self[phy].sent_soaf) = (None, None);
+        self[phy].forget(|trace| matches!(trace, Trace::MayBreak | Trace::PartnerOf(_)));
+        if let Xl::RequestPath(request) = std::mem::replace(&mut self[phy].state, next) {
             self[phy].note(cx.now, Trace::Withdrew(request));
         }
         if let Some(partner) = self[phy].partner.take() {
@@ -102,14 +161,14 @@ impl Reading {
 
     /// When the break timer of `phy` runs out, if it is running.
     pub(super) fn break_timeout(&self, cx: &Context, phy: u8) -> Option<u64> {
-        match self[phy].role {
-            Role::BreakWait { since } => Some(since + cx.timing.clocks(BREAK_TIMEOUT_US)),
+        match self[phy].state {
+            Xl::BreakWait { since } => Some(since + cx.timing.clocks(BREAK_TIMEOUT_US)),
             _ => None,
         }
     }
 
     pub(super) fn break_timer_may_have_run_out(&self, cx: &Context, phy: u8) -> bool {
-        let doubt = cx.timing.allowance + cx.timing.clocks(1);
+        let doubt = cx.timing.limit(Rule::Break) + cx.timing.clocks(1);
         self.break_timeout(cx, phy)
             .is_some_and(|timeout| cx.now + doubt >= timeout)
     }

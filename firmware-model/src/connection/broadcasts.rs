@@ -2,8 +2,8 @@
 
 use sasx_protocol::{Broadcast, SasAddress};
 
-use super::violation::Verdict;
-use super::{Rule, Violation};
+use super::timing::Timing;
+use super::violation::{Rule, Verdict, Violation};
 
 /// One kind of broadcast on one phy. The phys of a port keep the same account.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,13 +67,13 @@ impl Broadcasts {
     }
 
     /// A phy joins a port: it may carry what the port owes, and what was caused just before.
-    pub(super) fn attach(&mut self, now: u64, allowance: u64, phy: u8, address: SasAddress) {
+    pub(super) fn attach(&mut self, now: u64, timing: &Timing, phy: u8, address: SasAddress) {
         self.0[usize::from(phy)].attached = Some(address);
-        self.0[usize::from(phy)].new_until = now + allowance;
+        self.0[usize::from(phy)].new_until = now + timing.limit(Rule::Identify);
         let in_port = self.port_of(phy);
         let mut accounts = self.0[usize::from(phy)].accounts;
         for (kind, account) in accounts.iter_mut().enumerate() {
-            if now > account.last_cause + allowance {
+            if now > account.last_cause + timing.limit(Rule::Broadcast) {
                 account.credit = 0;
             }
             for (index, mate) in self.0.iter().enumerate() {
@@ -118,7 +118,7 @@ impl Broadcasts {
         }
     }
 
-    pub(super) fn sent(&mut self, now: u64, allowance: u64, phy: u8, kind: Broadcast) -> Verdict {
+    pub(super) fn sent(&mut self, now: u64, bound: u64, phy: u8, kind: Broadcast) -> Verdict {
         if self.0[usize::from(phy)].accounts[kind as usize].credit == 0 {
             let detail = format_args!("sent BROADCAST ({kind}), which its port does not owe");
             return Err(Violation::new(Rule::Broadcast, phy, now, detail));
@@ -130,7 +130,7 @@ impl Broadcasts {
             let account = &mut outlet.accounts[kind as usize];
             account.due = None;
             // Causes that were pending together have been merged.
-            account.credit = match now > account.last_cause + allowance {
+            account.credit = match now > account.last_cause + bound {
                 true => 0,
                 false => account.credit.saturating_sub(1).max(left),
             };
@@ -138,17 +138,17 @@ impl Broadcasts {
         Ok(())
     }
 
-    /// `is_free` says whether a phy has been idle for the whole allowance.
+    /// `is_free` says whether a phy has been idle for the whole bound.
     pub(super) fn check_deadlines(
         &mut self,
         now: u64,
-        allowance: u64,
+        bound: u64,
         is_free: impl Fn(u8) -> bool,
     ) -> Verdict {
         for (phy, outlet) in (0..=u8::MAX).zip(&mut self.0) {
             for (kind, account) in Broadcast::ALL.iter().zip(&mut outlet.accounts) {
                 let since = account.due.unwrap_or(account.last_cause).max(outlet.busy);
-                if account.credit == 0 || now <= since + allowance || !is_free(phy) {
+                if account.credit == 0 || now <= since + bound || !is_free(phy) {
                     continue;
                 }
                 if account.due.is_some() {

@@ -2,24 +2,27 @@
 
 use sasx_protocol::Primitive;
 
-use super::phy::{Role, Usage};
+use super::event::{Direction, Event, Signal};
 use super::reading::{Context, Reading};
+use super::timing::Timing;
 use super::upkeep::Upkeep;
-use super::violation::Verdict;
-use super::{Direction, Event, Rule, Signal, Timing, Violation};
+use super::usage::Usage;
+use super::violation::{Rule, Verdict, Violation};
+use super::xl::Xl;
 use crate::{Expander, PhySet};
 
 /// Readings beyond this many, the least likely ones, are dropped.
 const MOST_READINGS: usize = 128;
-/// Deadlines are looked at this many times in an allowance.
-const SWEEPS_PER_ALLOWANCE: u64 = 8;
+/// Deadlines are looked at this many times in an allowance, or in the longest bound of a leap.
+const SWEEPS_A_BOUND: u64 = 8;
+/// Under the rules' own bounds, deadlines are looked at every so many clocks.
+const STRICT_SWEEP_CLOCKS: u64 = 8;
 
 /// Judges what one core does at its pins, event by event.
 ///
 /// The first violation is final: every later call returns it again.
 #[derive(Clone, Debug)]
 pub struct Checker {
-    timing: Timing,
     upkeep: Upkeep,
     readings: Vec<Reading>,
     excused: PhySet,
@@ -35,8 +38,7 @@ impl Checker {
     pub fn new(expander: Expander, timing: Timing) -> Self {
         let phys = expander.config().phys;
         Self {
-            timing,
-            upkeep: Upkeep::new(expander, timing.allowance),
+            upkeep: Upkeep::new(expander, timing),
             readings: vec![Reading::new(phys)],
             excused: PhySet::EMPTY,
             idle: vec![true; phys.into()],
@@ -51,13 +53,24 @@ impl Checker {
         self.upkeep.routes.present()
     }
 
+    /// The bounds that the core is held to.
+    pub fn timing(&self) -> Timing {
+        self.upkeep.timing
+    }
+
+    /// Changes the bound of one rule from now on.
+    pub fn set_bound(&mut self, rule: Rule, clocks: u32) {
+        self.upkeep.timing = self.upkeep.timing.with_bound(rule, clocks);
+    }
+
     /// Applies to the model what the events do not show: firmware's writes, or error pulses.
     pub fn change<T>(&mut self, now: u64, change: impl FnOnce(&mut Expander) -> T) -> T {
         self.upkeep.change(now, change)
     }
 
-    /// Says that the neighbour of `phy` may send faster than its connection's rate. Once it has,
-    /// the rest of that connection's dwords are not compared, since no expander can keep them all.
+    /// Says that the neighbour of `phy` may send faster than its connection's rate, so that no
+    /// expander can keep every dword. ERROR must stand for those that are lost; under an allowance,
+    /// the rest of that connection is not compared.
     pub fn excuse_overrun(&mut self, phy: u8, excused: bool) {
         match excused {
             true => self.excused.insert(phy),
@@ -71,10 +84,14 @@ impl Checker {
         self.idle.get(usize::from(phy)) == Some(&true)
     }
 
+    pub(super) fn is_identifying(&self, phy: u8) -> bool {
+        (self.readings.iter()).any(|reading| matches!(reading[phy].state, Xl::Identifying { .. }))
+    }
+
     pub(super) fn is_at_smp_target(&self, phy: u8) -> bool {
         self.readings
             .iter()
-            .any(|reading| matches!(reading[phy].role, Role::Smp(_)))
+            .any(|reading| matches!(reading[phy].state, Xl::Smp(_)))
     }
 
     /// Says whether the rules allow this event, after all those before it.
@@ -115,19 +132,26 @@ impl Checker {
             ));
         }
         // A timer that one sweep starts needs a later one to run out, so a leap gets several.
-        let period = self.timing.allowance.div_ceil(SWEEPS_PER_ALLOWANCE);
+        let timing = self.upkeep.timing;
+        let stride = timing.longest_limit().div_ceil(SWEEPS_A_BOUND);
+        let period = if timing.is_strict {
+            STRICT_SWEEP_CLOCKS
+        } else {
+            stride
+        };
         let first = self.next_sweep.max(self.now);
-        let early = (0..4 * SWEEPS_PER_ALLOWANCE).map(|sweep| first + sweep * period);
+        let early = (0..4 * SWEEPS_A_BOUND).map(|sweep| first + sweep * stride);
         for time in early.take_while(|time| time + period <= now).chain([now]) {
             self.now = time;
             self.judge_each(true, |reading, cx| reading.check_deadlines(cx))?;
+            self.upkeep.check_deadlines(time)?;
+            let bound = timing.limit(Rule::Broadcast);
             let is_free = |phy: u8| {
-                (self.readings.iter())
-                    .all(|reading| reading[phy].steady_usage() == Some(Usage::Free))
+                self.readings.iter().all(|reading| {
+                    reading[phy].usage.steady_since(time.saturating_sub(bound)) == Some(Usage::Free)
+                })
             };
-            self.upkeep
-                .broadcasts
-                .check_deadlines(time, self.timing.allowance, is_free)?;
+            (self.upkeep.broadcasts).check_deadlines(time, bound, is_free)?;
         }
         self.next_sweep = now + period;
         Ok(())
@@ -151,7 +175,7 @@ impl Checker {
         if let Signal::Dword(dword) = signal {
             match dword.primitive() {
                 Some(primitive) => signal = Signal::Primitive(primitive),
-                // The common case: such a dword changes no phy's role.
+                // The common case: such a dword changes no phy's state.
                 None => {
                     return self.judge_each(false, |reading, cx| {
                         reading.step(cx, phy, direction, signal)
@@ -170,9 +194,8 @@ impl Checker {
             (Direction::Out, Signal::Primitive(Primitive::Broadcast(kind)))
                 if self.upkeep.is_up(phy) =>
             {
-                self.upkeep
-                    .broadcasts
-                    .sent(time, self.timing.allowance, phy, kind)
+                let bound = self.upkeep.timing.limit(Rule::Broadcast);
+                self.upkeep.broadcasts.sent(time, bound, phy, kind)
             }
             _ => Ok(()),
         }
@@ -196,7 +219,12 @@ impl Checker {
                     direction,
                     signal: Signal::LinkDown,
                 })?;
-                self.upkeep.link_up(phy, rate);
+                self.upkeep.link_up(now, phy, rate);
+            }
+            (_, Signal::PhyReset) => {
+                let timing = upkeep.timing;
+                upkeep.reset_of(phy).requested(now, phy, &timing)?;
+                return Ok(None);
             }
             (_, Signal::Primitive(primitive)) if primitive.is_deletable() => return Ok(None),
             (Direction::In, Signal::Identify(identify)) => {
@@ -220,8 +248,8 @@ impl Checker {
                 // One that comes inside a connection is the neighbour's fault, and may be dropped.
                 let certain = self.readings.iter().all(|reading| {
                     !matches!(
-                        reading[phy].role,
-                        Role::Connected(_) | Role::Smp(_) | Role::Identifying { .. }
+                        reading[phy].state,
+                        Xl::Connected(_) | Xl::Smp(_) | Xl::Identifying { .. }
                     )
                 });
                 upkeep.broadcasts.cause(now, kind, Some(phy), certain);
@@ -229,7 +257,13 @@ impl Checker {
             (Direction::Out, Signal::Primitive(Primitive::HardReset))
                 if !upkeep.broadcasts.is_identified(phy) =>
             {
-                upkeep.sent_hard_reset(phy);
+                upkeep.reset_of(phy).sent_hard_reset();
+            }
+            (Direction::In, Signal::Primitive(Primitive::HardReset)) => {
+                upkeep.reset_of(phy).received_hard_reset(now);
+            }
+            (Direction::Out, Signal::Primitive(Primitive::Break | Primitive::Close(_))) => {
+                upkeep.end_exchange(phy);
             }
             _ => {}
         }
@@ -240,20 +274,18 @@ impl Checker {
     #[inline]
     fn judge_each(
         &mut self,
-        changes_roles: bool,
+        changes_states: bool,
         judge: impl Fn(&mut Reading, &mut Context) -> Verdict,
     ) -> Verdict {
-        if changes_roles {
-            let horizon = self.now.saturating_sub(self.timing.allowance);
-            self.upkeep.routes.forget_before(horizon);
-            self.readings
-                .iter_mut()
-                .for_each(|reading| reading.forget_before(horizon));
+        if changes_states {
+            self.upkeep.move_horizon(self.now);
+            (self.readings.iter_mut())
+                .for_each(|reading| reading.forget_stale(self.now, &self.upkeep.timing));
         }
         let mut forks = Vec::new();
         let mut cx = Context {
             now: self.now,
-            timing: self.timing,
+            timing: &self.upkeep.timing,
             routes: &self.upkeep.routes,
             excused: &self.excused,
             forks: &mut forks,
@@ -267,7 +299,7 @@ impl Checker {
                     false
                 }
             });
-        if changes_roles || first_violation.is_some() || !forks.is_empty() {
+        if changes_states || first_violation.is_some() || !forks.is_empty() {
             self.readings.append(&mut forks);
             self.tidy_readings();
         }
@@ -280,7 +312,7 @@ impl Checker {
     fn tidy_readings(&mut self) {
         self.readings
             .iter_mut()
-            .for_each(|reading| reading.settle(self.now));
+            .for_each(|reading| reading.settle(self.now, &self.upkeep.timing));
         if self.readings.len() > 1 {
             for reading in std::mem::take(&mut self.readings) {
                 if self.readings.len() < MOST_READINGS && !self.readings.contains(&reading) {
@@ -290,7 +322,7 @@ impl Checker {
         }
         for (phy, idle) in (0..=u8::MAX).zip(&mut self.idle) {
             let is_idle = |reading: &Reading| {
-                matches!(reading[phy].role, Role::Idle | Role::Down)
+                matches!(reading[phy].state, Xl::Idle | Xl::Down)
                     && reading[phy].break_due.is_none()
             };
             // With no reading left, every dword must reach `step` and get the violation.

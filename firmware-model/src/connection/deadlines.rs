@@ -1,8 +1,8 @@
-//! What the core owes, and must have done within the allowance.
+//! What the core owes, and must have done within each rule's bound.
 
-use super::phy::Role;
 use super::reading::{Context, Reading};
-use super::violation::Verdict;
+use super::violation::{Rule, Verdict};
+use super::xl::Xl;
 
 impl Reading {
     pub(super) fn check_deadlines(&mut self, cx: &Context) -> Verdict {
@@ -18,7 +18,7 @@ impl Reading {
                 false => "for the lost partner or bad SMP frame",
             };
             require!(
-                !cx.is_long_after(due.since),
+                !cx.is_late(Rule::Break, due.since),
                 cx,
                 Break,
                 phy,
@@ -27,56 +27,60 @@ impl Reading {
             );
             return Ok(());
         }
-        match &self[phy].role {
-            Role::Down | Role::Idle | Role::Offered(_) => {}
-            Role::Identifying { since, sent, .. } => {
+        match &self[phy].state {
+            Xl::Down | Xl::Idle | Xl::OpenResponseWait(_) => {}
+            Xl::Identifying { since, sent, .. } => {
                 require!(
-                    *sent || !cx.is_long_after(*since),
+                    *sent || !cx.is_late(Rule::Identify, *since),
                     cx,
                     Identify,
                     phy,
                     "sent no IDENTIFY"
                 );
             }
-            Role::Requesting(request) => self.check_waiting(cx, phy, *request)?,
-            Role::Forwarded(forwarded) => {
+            &Xl::RequestPath(request) => {
+                self.check_progress(cx, phy, &request)?;
+                self.check_recovery_deadline(cx, phy, &request)?;
+                self.check_announcement(cx, phy)?;
+            }
+            Xl::OpenConfirmWait(forwarded) => {
                 require!(
-                    !cx.is_overdue(forwarded.announcement_due),
+                    !cx.is_overdue(Rule::KeepAlive, forwarded.announcement_due),
                     cx,
                     KeepAlive,
                     phy,
                     "its OPEN has left, but it sent no AIP (waiting-on-device)"
                 );
                 require!(
-                    !cx.is_overdue(forwarded.relay_due),
+                    !cx.is_overdue(Rule::KeepAlive, forwarded.relay_due),
                     cx,
                     KeepAlive,
                     phy,
                     "an AIP from downstream was not passed on"
                 );
             }
-            Role::Reversed { since } => require!(
-                !cx.is_long_after(*since),
+            Xl::ForwardOpen { since } => require!(
+                !cx.is_late(Rule::Backoff, *since),
                 cx,
                 Backoff,
                 phy,
                 "its path was reversed, but it did not send the winning OPEN"
             ),
-            Role::Refused { reason, since } => require!(
-                !cx.is_long_after(*since),
+            Xl::OpenReject { reason, since } => require!(
+                !cx.is_late(Rule::Answer, *since),
                 cx,
                 Answer,
                 phy,
                 "OPEN_REJECT ({reason}) was not passed on"
             ),
-            Role::Connected(connection) => connection.check_deadlines(cx, phy)?,
-            Role::Smp(connection) => connection.check_deadlines(cx, phy)?,
-            Role::BreakWait { .. } => {
+            Xl::Connected(_) => self.check_relay_deadlines(cx, phy)?,
+            Xl::Smp(connection) => connection.check_deadlines(cx, phy)?,
+            Xl::BreakWait { .. } => {
                 let latest = self
                     .break_timeout(cx, phy)
                     .map(|time| time + cx.timing.clocks(1));
-                if cx.is_overdue(latest) {
-                    self[phy].role = Role::Idle;
+                if cx.is_overdue(Rule::Break, latest) {
+                    self[phy].state = Xl::Idle;
                 }
             }
         }

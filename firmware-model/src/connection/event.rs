@@ -1,4 +1,4 @@
-//! What the checker is told: events at the core's pins, and how time is counted.
+//! What the checker is told: events at the core's pins.
 
 use std::fmt;
 
@@ -25,7 +25,7 @@ pub enum Signal<'a> {
     Identify(Identify),
     /// A good OPEN.
     Open(Open),
-    /// One primitive; for CLOSE, BREAK and BROADCAST, one detected sequence.
+    /// One primitive; for CLOSE, BREAK, BROADCAST and a link's HARD_RESET, one detected sequence.
     Primitive(Primitive),
     /// A data dword as on the wire, an unknown primitive or an invalid dword.
     ///
@@ -35,6 +35,9 @@ pub enum Signal<'a> {
     SmpFrame(&'a [u8]),
     /// A frame to or from the SMP target that is damaged or has a bad CRC.
     BadSmpFrame,
+    /// The core asked for the phy reset sequence on a link that was ready. The direction does not
+    /// matter. If these are left out, a link that the core resets counts as lost.
+    PhyReset,
 }
 
 impl fmt::Display for Signal<'_> {
@@ -48,6 +51,7 @@ impl fmt::Display for Signal<'_> {
             Self::Dword(dword) => dword.fmt(f),
             Self::SmpFrame(bytes) => write!(f, "an SMP frame of {} bytes", bytes.len()),
             Self::BadSmpFrame => f.write_str("a damaged SMP frame"),
+            Self::PhyReset => f.write_str("a request for a phy reset"),
         }
     }
 }
@@ -63,42 +67,4 @@ pub struct Event<'a> {
     pub direction: Direction,
     /// What.
     pub signal: Signal<'a>,
-}
-
-/// How the core counts time, and how slow it may be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Timing {
-    clocks_per_us: u64,
-    pub(super) allowance: u64,
-}
-
-impl Timing {
-    /// The latency allowance unless another is set, in clocks.
-    pub const DEFAULT_ALLOWANCE: u32 = 512;
-
-    /// For a core whose timers count this many clocks, at least one, to a microsecond.
-    pub fn new(clocks_per_us: u32) -> Self {
-        Self {
-            clocks_per_us: clocks_per_us.max(1).into(),
-            allowance: Self::DEFAULT_ALLOWANCE.into(),
-        }
-    }
-
-    /// Sets the latency allowance: the most clocks from a cause at the pins to its effect there.
-    ///
-    /// The core may act on anything that was true within the last allowance, and must act on
-    /// whatever has been true for all of it.
-    #[must_use]
-    pub fn with_allowance(mut self, clocks: u32) -> Self {
-        self.allowance = clocks.max(1).into();
-        self
-    }
-
-    pub(super) fn clocks(self, micros: u64) -> u64 {
-        micros * self.clocks_per_us
-    }
-
-    pub(super) fn micros(self, clocks: u64) -> u64 {
-        clocks / self.clocks_per_us
-    }
 }

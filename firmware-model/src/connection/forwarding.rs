@@ -1,13 +1,52 @@
-//! An OPEN's way through the expander: routing, arbitration, crossing and the answer.
+//! An OPEN's way through the expander: forwarding, crossing and the answer.
+
+use std::ops::RangeInclusive;
 
 use sasx_protocol::{Aip, Open, Primitive, Reject};
 
-use super::phy::{Connection, Forwarded, Offer, PassedOver, Request, Role, Target, Trace, Usage};
-use super::priority::{outranks, reverses_path, wait_times, wins_crossing};
+use super::event::Signal;
+use super::phy::Trace;
+use super::priority::{outranks, reverses_path, wins_crossing};
 use super::reading::{Context, Reading};
-use super::routes::leads_to;
-use super::violation::Verdict;
+use super::request::{Request, Target};
+use super::usage::Usage;
+use super::violation::{Rule, Verdict};
+use super::wait_time;
+use super::xl::{Connection, Forwarded, Offer, Xl};
 use crate::Decision;
+
+/// From the SOAF of an address frame to its EOAF.
+const FRAME_DWORDS: u64 = 9;
+/// A SOAF may wait in the transmitter for a strobe, the dword on the pins, an AIP and an ALIGN.
+const DWORDS_BEFORE_SOAF: u64 = 4;
+/// Half the AIP interval. A core that has not decided a crossing by then must send AIP in case.
+const CROSSING_DWORDS: u64 = 64;
+
+/// When an OPEN went out.
+#[derive(Clone, Copy)]
+struct Departure {
+    /// The time of its SOAF, unless the events leave that out.
+    soaf: Option<u64>,
+    eoaf: u64,
+}
+
+impl Departure {
+    fn dword_clocks(self) -> u64 {
+        (self.soaf).map_or(0, |soaf| (self.eoaf - soaf) / FRAME_DWORDS)
+    }
+
+    /// The times, around the SOAF, at which the core may have done what `rule` is about.
+    fn window(self, cx: &Context, rule: Rule) -> RangeInclusive<u64> {
+        let (middle, doubt) = match self.soaf.filter(|_| cx.timing.is_strict) {
+            Some(soaf) => {
+                let queued = DWORDS_BEFORE_SOAF * self.dword_clocks();
+                (soaf, cx.timing.limit(rule) + queued)
+            }
+            None => (self.eoaf, cx.timing.in_turn(rule, Rule::OpenContents)),
+        };
+        middle.saturating_sub(doubt)..=middle + doubt
+    }
+}
 
 /// A request that an outgoing OPEN may stem from.
 #[derive(Clone, Copy)]
@@ -18,44 +57,49 @@ struct Source {
 }
 
 impl Reading {
-    pub(super) fn received_open(&mut self, cx: &Context, phy: u8, open: Open) {
-        self[phy].note(cx.now, Trace::MaySend(Aip::Normal));
-        let request = Request::new(open, cx.now);
-        match self[phy].role {
-            Role::Offered(offer) => self.cross(cx, phy, offer, request),
-            _ => self[phy].role = Role::Requesting(request),
+    /// `arrived` is before the present if the core may have taken the OPEN early.
+    pub(super) fn received_open(&mut self, cx: &Context, phy: u8, open: Open, arrived: u64) {
+        let request = Request::new(open, arrived, cx.now + cx.timing.limit(Rule::Routing));
+        let listens = !self[phy].is_answering_break();
+        match self[phy].state {
+            Xl::Idle if listens => self[phy].state = Xl::RequestPath(request),
+            Xl::OpenResponseWait(offer) if listens => self.cross(cx, phy, offer, request),
+            _ => self[phy].ignore(arrived, Signal::Open(open)),
         }
     }
 
     /// Two OPENs have crossed on the link of `phy`. A received one that loses is dropped.
     fn cross(&mut self, cx: &Context, phy: u8, offer: Offer, mut received: Request) {
-        // Until the core has compared them, either may turn out to be a request to keep alive.
-        for waiting in [Some(phy), self[phy].partner].into_iter().flatten() {
-            self[waiting].note(cx.now, Trace::MaySend(Aip::Normal));
+        if !cx.timing.is_strict {
+            for waiting in [Some(phy), self[phy].partner].into_iter().flatten() {
+                self[waiting].note(cx.now, Trace::MaySend(Aip::Normal));
+            }
         }
         if !wins_crossing(&received.open, &offer.sent, offer.last_aip.is_some()) {
-            return;
+            let from = received.arrived + CROSSING_DWORDS * offer.dword_clocks;
+            return self[phy].note(cx.now, Trace::MayKeepLoserAlive(from));
         }
+        let ranking_due = cx.now + cx.timing.in_turn(Rule::Backoff, Rule::Routing);
+        received.ranking_due = ranking_due;
         if reverses_path(&received.open, &offer.sent)
             && let Some(source) = self[phy].partner
         {
             received.reversed_to = Some(source);
-            self[phy].role = Role::Requesting(received);
-            self[source].role = Role::Reversed { since: cx.now };
+            self[phy].state = Xl::RequestPath(received);
+            self[source].state = Xl::ForwardOpen { since: cx.now };
             return;
         }
         // Backoff Retry: the path is freed and both ask again.
         received.ignores_wait_time = true;
-        if let Some(source) = self.release(cx, phy, Role::Requesting(received))
-            && let Role::Forwarded(Forwarded { request, .. }) = self[source].role
+        if let Some(source) = self.release(cx, phy, Xl::RequestPath(received))
+            && let Xl::OpenConfirmWait(Forwarded { request, .. }) = self[source].state
         {
             let again = Request {
-                arrived: request.arrived,
+                retried: Some(cx.now),
                 sent_aip: request.sent_aip,
-                ..Request::new(request.open, cx.now)
+                ..Request::new(request.open, request.arrived, ranking_due)
             };
-            self.release(cx, source, Role::Requesting(again));
-            self[source].note(cx.now, Trace::MaySend(Aip::Normal));
+            self.release(cx, source, Xl::RequestPath(again));
         }
     }
 
@@ -66,20 +110,20 @@ impl Reading {
             Primitive::OpenAccept => {
                 // Even a phy that is being broken may be connected for a moment.
                 for end in [Some(phy), self[phy].partner].into_iter().flatten() {
-                    self[end].note(cx.now, Trace::Was(Usage::Connection));
+                    self[end].usage.note(cx.now, Usage::Connection);
                 }
-                self[phy].role = Role::Connected(Connection::default());
+                self[phy].state = Xl::Connected(Connection::default());
                 if let Some(source) = self[phy].partner {
-                    self[source].role = Role::Connected(Connection {
+                    self[source].state = Xl::Connected(Connection {
                         accept_due: Some(cx.now),
                         ..Connection::default()
                     });
                 }
             }
             Primitive::OpenReject(reason) => {
-                if let Some(source) = self.release(cx, phy, Role::Idle) {
+                if let Some(source) = self.release(cx, phy, Xl::Idle) {
                     let since = cx.now;
-                    self[source].role = Role::Refused { reason, since };
+                    self[source].state = Xl::OpenReject { reason, since };
                 }
             }
             _ => {}
@@ -88,12 +132,12 @@ impl Reading {
 
     pub(super) fn sent_open(&mut self, cx: &mut Context, egress: u8, open: Open) -> Verdict {
         let sources = self.sources_of(&open, egress);
-        match &self[egress].role {
-            Role::Idle | Role::Requesting(_) | Role::Reversed { .. } => {}
+        match &self[egress].state {
+            Xl::Idle | Xl::RequestPath(_) | Xl::ForwardOpen { .. } => {}
             // No phy asked for it, so it is payload, whose dwords have been judged one by one.
-            Role::Connected(_) if sources.is_empty() => return Ok(()),
-            role => {
-                let busy = role.describe();
+            Xl::Connected(_) if sources.is_empty() => return Ok(()),
+            state => {
+                let busy = state.describe();
                 return broken!(cx, OneConnection, egress, "sent an OPEN while {busy}");
             }
         }
@@ -136,7 +180,12 @@ impl Reading {
 
     fn forward(&mut self, cx: &mut Context, source: &Source, egress: u8, open: Open) -> Verdict {
         let (ingress, request) = (source.phy, &source.request);
-        let waits = wait_times(request, cx.now, cx.timing);
+        let departure = Departure {
+            soaf: self[egress].sent_soaf.take(),
+            eoaf: cx.now,
+        };
+        let chosen = departure.window(cx, Rule::ArbitrationOrder);
+        let waits = wait_time::fields(request, &departure.window(cx, Rule::WaitTime), cx.timing);
         let wait = open.wait_time;
         require!(
             waits.contains(&wait),
@@ -155,13 +204,13 @@ impl Reading {
             ),
             None => {
                 require!(
-                    !matches!(self[egress].role, Role::Reversed { .. }),
+                    !matches!(self[egress].state, Xl::ForwardOpen { .. }),
                     cx,
                     Backoff,
                     egress,
                     "its path was reversed, but it sent the OPEN from phy {ingress}"
                 );
-                self.grant(cx, ingress, request, Target::Phy(egress))?;
+                self.grant(cx, ingress, request, Target::Phy(egress), &chosen)?;
             }
         }
 
@@ -169,7 +218,7 @@ impl Reading {
         let own = self[egress].request().copied();
         if let Some(loser) = own.filter(|own| own.sent_aip) {
             require!(
-                !outranks(&loser, request, cx.now, cx.timing),
+                !outranks(&loser, request, &cx.comparison_times(&chosen), cx.timing),
                 cx,
                 ArbLost,
                 egress,
@@ -186,8 +235,9 @@ impl Reading {
         let offer = Offer {
             sent: open,
             last_aip: None,
+            dword_clocks: departure.dword_clocks(),
         };
-        self[egress].role = Role::Offered(offer);
+        self[egress].state = Xl::OpenResponseWait(offer);
         if source.withdrawn {
             self[ingress].forget(|trace| *trace == Trace::Withdrew(*request));
             self.owe_break(cx, egress);
@@ -202,62 +252,19 @@ impl Reading {
         Ok(())
     }
 
-    /// Checks that routing and arbitration let the request of `phy` have `target`.
-    pub(super) fn grant(
-        &mut self,
-        cx: &Context,
-        phy: u8,
-        request: &Request,
-        target: Target,
-    ) -> Verdict {
-        let destination = request.open.destination;
-        require!(
-            cx.routes
-                .decisions(phy, &request.open)
-                .any(|decision| leads_to(decision, target)),
-            cx,
-            Routing,
-            phy,
-            "its OPEN to {destination} went to {target}; the model says: {}",
-            cx.routes.present().route(phy, &request.open)
-        );
-        if let Some(earlier) = request
-            .passed_over
-            .filter(|earlier| earlier.target == target)
-        {
-            return earlier.violation(cx, phy);
-        }
-        for rival in self.ids().filter(|&rival| rival != phy) {
-            if self[rival].break_due.is_none()
-                && let Role::Requesting(waiting) = &mut self[rival].role
-                && cx.is_overdue(waiting.ranked)
-                && outranks(waiting, request, cx.now, cx.timing)
-                && (cx.routes.decisions(rival, &waiting.open)).all(|to| leads_to(to, target))
-            {
-                let time = cx.now;
-                waiting.passed_over.get_or_insert(PassedOver {
-                    time,
-                    target,
-                    by: phy,
-                });
-            }
-        }
-        Ok(())
-    }
-
     pub(super) fn sent_reject(&mut self, cx: &mut Context, phy: u8, reason: Reject) -> Verdict {
-        match &self[phy].role {
-            Role::Refused { reason: given, .. } => require!(
+        match &self[phy].state {
+            Xl::OpenReject { reason: given, .. } => require!(
                 reason == *given, cx, Answer, phy,
                 "rejected with {reason}, but the reject from downstream was {given}"
             ),
-            Role::Requesting(request) if request.reversed_to.is_some() => {
+            Xl::RequestPath(request) if request.reversed_to.is_some() => {
                 return broken!(cx, Backoff, phy, "rejected an OPEN that holds a reversed path");
             }
-            Role::Requesting(request) if reason == Reject::PathwayBlocked => {
-                self.check_recovery(cx, phy, request)?;
+            Xl::RequestPath(request) if reason == Reject::PathwayBlocked => {
+                self.check_pathway_blocked(cx, phy, request)?;
             }
-            Role::Requesting(Request { open, .. }) => require!(
+            Xl::RequestPath(Request { open, .. }) => require!(
                 cx.routes.decisions(phy, open).any(
                     |decision| matches!(decision, Decision::Reject(why) if why.primitive() == reason)
                 ),
@@ -266,34 +273,12 @@ impl Reading {
                 open.destination,
                 cx.routes.present().route(phy, open)
             ),
-            role => {
-                return broken!(cx, Answer, phy, "rejected with {reason} while {}", role.describe());
+            state => {
+                return broken!(cx, Answer, phy, "rejected with {reason} while {}", state.describe());
             }
         }
-        self.release(cx, phy, Role::Idle);
+        self.release(cx, phy, Xl::Idle);
         self.replay_early_signals(cx, phy);
         Ok(())
-    }
-}
-
-impl PassedOver {
-    pub(super) fn violation(self, cx: &Context, phy: u8) -> Verdict {
-        let Self { time, target, by } = self;
-        broken!(
-            cx,
-            ArbitrationOrder,
-            phy,
-            "its request was waiting for {target}, which at clock {time} went to the lower \
-             request of phy {by}"
-        )
-    }
-}
-
-impl std::fmt::Display for Target {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Phy(phy) => write!(f, "phy {phy}"),
-            Self::Smp => f.write_str("the SMP target"),
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! The rules of connections, as a step-and-compare interface.
 //!
 //! Told what a core did at its pins, a [`Checker`] says whether the rules allow it, and if not,
-//! which [`Rule`] was broken. It predicts no clock: see [`Timing::with_allowance`]. A [`Monitor`]
+//! which [`Rule`] was broken. It predicts no clock: see [`Timing::with_bounds`]. A [`Monitor`]
 //! puts the decoding of dwords in front of it. `docs/connections.md` states the rules.
 //!
 //! ```
@@ -12,7 +12,7 @@
 //! let expander = Expander::new(ExpanderConfig::new(SasAddress(0x100), 4, 0));
 //! let own = expander.identify(0);
 //! let host = Identify { device_type: 1, address: SasAddress(1), ..Identify::default() };
-//! let mut checker = Checker::new(expander, Timing::new(150));
+//! let mut checker = Checker::new(expander, Timing::new(150).with_bounds(4, 4));
 //! let mut step = |time, direction, signal| checker.step(Event { time, phy: 0, direction, signal });
 //!
 //! step(0, Direction::In, Signal::LinkUp(Rate::G6))?;
@@ -30,26 +30,37 @@
 #[macro_use]
 mod violation;
 
+mod aip;
+mod arbitration;
+mod backlog;
 mod breaking;
 mod broadcasts;
+mod change_counts;
 mod checker;
 mod deadlines;
 mod event;
-mod fleeting;
 mod forwarding;
+mod link_reset;
 mod monitor;
 mod phy;
 mod priority;
 mod reading;
+mod recovery;
 mod relay;
+mod request;
 mod routes;
 mod smp_port;
+mod smp_response;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod upkeep;
-mod waiting;
+mod usage;
+mod wait_time;
+mod xl;
 
 pub use checker::Checker;
-pub use event::{Direction, Event, Signal, Timing};
+pub use event::{Direction, Event, Signal};
 pub use monitor::Monitor;
+pub use timing::Timing;
 pub use violation::{Rule, Violation};

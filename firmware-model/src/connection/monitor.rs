@@ -2,8 +2,10 @@
 
 use sasx_protocol::{AddressFrame, Deframer, Dword, FrameKind, Primitive, Rate, SequenceDetector};
 
-use super::violation::Verdict;
-use super::{Checker, Direction, Event, Signal, Timing, Violation};
+use super::checker::Checker;
+use super::event::{Direction, Event, Signal};
+use super::timing::Timing;
+use super::violation::{Verdict, Violation};
 use crate::Expander;
 
 /// Data dwords in a row after which a sequence detector has nothing left to remember.
@@ -57,6 +59,11 @@ impl Monitor {
         )
     }
 
+    /// The core asked for the phy reset sequence. Give this before the loss of the link.
+    pub fn phy_reset(&mut self, now: u64, phy: u8) -> Result<(), Violation> {
+        self.report(now, phy, Direction::Out, Signal::PhyReset)
+    }
+
     /// The core took this dword from the link.
     #[inline]
     pub fn received(&mut self, now: u64, phy: u8, dword: Dword) -> Result<(), Violation> {
@@ -106,6 +113,10 @@ impl Monitor {
 
         let signal = match primitive {
             Some(Primitive::Close(_) | Primitive::Break | Primitive::Broadcast(_)) => {
+                detected.map(Signal::Primitive)
+            }
+            // Later it is only payload, and passes copy by copy.
+            Some(Primitive::HardReset) if self.checker.is_identifying(phy) => {
                 detected.map(Signal::Primitive)
             }
             Some(single) => Some(Signal::Primitive(single)),

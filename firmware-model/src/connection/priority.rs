@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use sasx_protocol::{Open, SasAddress, wait_time_after};
+use sasx_protocol::{Open, SasAddress};
 
-use super::Timing;
-use super::phy::Request;
+use super::request::Request;
+use super::timing::Timing;
+use super::wait_time::least_lead;
 
-/// Wait time fields this close may rank either way: timers tick and are sampled out of step.
-const WAIT_TIME_DOUBT: u16 = 2;
+/// Under an allowance, wait times this close may rank either way.
+const ALLOWED_TICKS: i64 = 2;
 
 /// Of two OPENs that cross on a link, whether the received one wins.
 pub(super) fn wins_crossing(received: &Open, sent: &Open, after_aip: bool) -> bool {
@@ -20,28 +21,22 @@ pub(super) fn reverses_path(winner: &Open, loser: &Open) -> bool {
     winner.destination == loser.source && winner.rate_code == loser.rate_code
 }
 
-/// Whether `a` is certain to rank above `b` inside the expander.
-pub(super) fn outranks(a: &Request, b: &Request, now: u64, timing: Timing) -> bool {
-    let tie_break = |request: &Request| (request.open.source, request.open.rate_code);
-    let wait = |request: &Request| {
-        wait_time_after(request.open.wait_time, timing.micros(now - request.arrived))
-    };
-    let both_saturated = a.open.wait_time == u16::MAX && b.open.wait_time == u16::MAX;
-    if a.ignores_wait_time != b.ignores_wait_time {
-        a.ignores_wait_time
-    } else if a.ignores_wait_time || both_saturated {
-        tie_break(a) > tie_break(b)
-    } else {
-        wait(a) > wait(b).saturating_add(WAIT_TIME_DOUBT)
+/// Whether `a` is certain to rank above `b`, at whichever of these times they were compared.
+pub(super) fn outranks(
+    a: &Request,
+    b: &Request,
+    compared: &RangeInclusive<u64>,
+    timing: &Timing,
+) -> bool {
+    let wins_tie = (a.open.source, a.open.rate_code) > (b.open.source, b.open.rate_code);
+    if a.ignores_wait_time || b.ignores_wait_time {
+        return a.ignores_wait_time && (wins_tie || !b.ignores_wait_time);
     }
-}
-
-/// The wait time fields with which this request may be seen to leave now.
-pub(super) fn wait_times(request: &Request, now: u64, timing: Timing) -> RangeInclusive<u16> {
-    let held = now - request.arrived;
-    let after = |clocks| wait_time_after(request.open.wait_time, timing.micros(clocks));
-    let least = after(held.saturating_sub(timing.allowance)).saturating_sub(1);
-    least.max(request.open.wait_time)..=after(held + timing.allowance).saturating_add(1)
+    let lead = least_lead(a, b, compared, timing);
+    match timing.is_strict || a.open.wait_time.min(b.open.wait_time) == u16::MAX {
+        true => lead > 0 || (lead == 0 && wins_tie),
+        false => lead > ALLOWED_TICKS,
+    }
 }
 
 /// What pathway recovery compares. The connection rate takes no part.

@@ -4,20 +4,23 @@
 //! neighbour may speak just as a state changes. Each possibility is then followed as a reading
 //! of its own, until an event rules it out.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, RangeInclusive};
 
 use sasx_protocol::{Dword, Identify, Primitive};
 
-use super::phy::{Phy, Role, Trace};
+use super::event::{Direction, Signal};
+use super::phy::{Phy, Trace};
 use super::routes::Routes;
-use super::violation::Verdict;
-use super::{Direction, Signal, Timing};
+use super::timing::Timing;
+use super::usage::Usage;
+use super::violation::{Rule, Verdict};
+use super::xl::Xl;
 use crate::PhySet;
 
 /// What all readings share while they judge one event.
 pub(super) struct Context<'a> {
     pub(super) now: u64,
-    pub(super) timing: Timing,
+    pub(super) timing: &'a Timing,
     pub(super) routes: &'a Routes,
     /// Phys whose neighbours may overrun a connection.
     pub(super) excused: &'a PhySet,
@@ -26,13 +29,23 @@ pub(super) struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Whether a whole allowance has gone by since then.
-    pub(super) fn is_long_after(&self, time: u64) -> bool {
-        self.now > time.saturating_add(self.timing.allowance)
+    /// Under this rule, the core must know of all that happened before the time returned.
+    pub(super) fn horizon(&self, rule: Rule) -> u64 {
+        self.now.saturating_sub(self.timing.limit(rule))
     }
 
-    pub(super) fn is_overdue(&self, due: Option<u64>) -> bool {
-        due.is_some_and(|since| self.is_long_after(since))
+    /// Whether more than the rule's bound has gone by since then.
+    pub(super) fn is_late(&self, rule: Rule, since: u64) -> bool {
+        since < self.horizon(rule)
+    }
+
+    pub(super) fn is_overdue(&self, rule: Rule, due: Option<u64>) -> bool {
+        due.is_some_and(|since| self.is_late(rule, since))
+    }
+
+    /// When the ranking may have been made, for a choice at one of these times.
+    pub(super) fn comparison_times(&self, chosen: &RangeInclusive<u64>) -> RangeInclusive<u64> {
+        (chosen.start()).saturating_sub(self.timing.limit(Rule::Progress))..=*chosen.end()
     }
 }
 
@@ -66,12 +79,17 @@ impl Reading {
         0..self.phys.len() as u8
     }
 
-    pub(super) fn forget_before(&mut self, time: u64) {
-        self.phys.iter_mut().for_each(|phy| phy.forget_before(time));
+    pub(super) fn forget_stale(&mut self, now: u64, timing: &Timing) {
+        (self.phys.iter_mut()).for_each(|phy| phy.forget_stale(now, timing));
     }
 
-    pub(super) fn settle(&mut self, now: u64) {
-        self.phys.iter_mut().for_each(|phy| phy.settle(now));
+    pub(super) fn settle(&mut self, now: u64, timing: &Timing) {
+        self.phys.iter_mut().for_each(|phy| phy.settle(now, timing));
+    }
+
+    /// The usage of `phy`, if it has lasted for the whole bound of `rule`.
+    pub(super) fn steady_usage(&self, cx: &Context, phy: u8, rule: Rule) -> Option<Usage> {
+        self[phy].usage.steady_since(cx.horizon(rule))
     }
 
     /// Also follows the reading that `other` makes of this one, if the rules allow it.
@@ -91,8 +109,13 @@ impl Reading {
         let early = self[phy].take_ignored();
         for first in 0..early.len() {
             self.fork(cx, |reading, cx| {
-                let mut signals = early[first..].iter();
-                signals.try_for_each(|signal| reading.step(cx, phy, Direction::In, *signal))
+                for &(time, signal) in &early[first..] {
+                    match signal {
+                        Signal::Open(open) => reading.received_open(cx, phy, open, time),
+                        _ => reading.step(cx, phy, Direction::In, signal)?,
+                    }
+                }
+                Ok(())
             });
         }
     }
@@ -106,7 +129,7 @@ impl Reading {
     ) -> Verdict {
         if !matches!(signal, Signal::Dword(_)) && self.break_timer_may_have_run_out(cx, phy) {
             self.fork(cx, |reading, cx| {
-                reading[phy].role = Role::Idle;
+                reading[phy].state = Xl::Idle;
                 reading.step(cx, phy, direction, signal)
             });
         }
@@ -119,65 +142,68 @@ impl Reading {
         Ok(())
     }
 
-    /// A neighbour may send anything: what has no meaning in the phy's role is ignored.
+    /// A neighbour may send anything: what has no meaning in the phy's state is ignored.
     fn received(&mut self, cx: &mut Context, phy: u8, signal: Signal) {
-        let answering_break = self[phy].break_due.is_some_and(|due| due.is_answer);
-        match (signal, &mut self[phy].role) {
-            (_, Role::Down) | (Signal::Primitive(Primitive::Broadcast(_)), _) => {}
-            (Signal::Identify(_), Role::Identifying { heard, .. }) => {
+        let answering_break = self[phy].is_answering_break();
+        match (signal, &mut self[phy].state) {
+            (_, Xl::Down) | (Signal::Primitive(Primitive::Broadcast(_)), _) => {}
+            (Signal::Identify(_), Xl::Identifying { heard, .. }) => {
                 *heard = true;
                 self.finish_identifying(cx, phy);
             }
-            (Signal::Open(open), Role::Idle | Role::Offered(_)) if !answering_break => {
-                self.received_open(cx, phy, open);
-            }
-            (Signal::Open(open), _) => self[phy].ignore(cx.now, Signal::Open(open)),
+            (Signal::Open(open), _) => self.received_open(cx, phy, open, cx.now),
             (Signal::Primitive(Primitive::Break), _) => self.received_break(cx, phy),
-            (_, Role::Smp(_)) => self.smp_received(cx, phy, signal),
-            (Signal::Primitive(primitive), Role::Connected(_)) => {
+            (_, Xl::Smp(_)) => self.smp_received(cx, phy, signal),
+            (Signal::Primitive(primitive), Xl::Connected(_)) => {
                 self.relay_received(cx, phy, primitive.into());
             }
-            (Signal::Dword(dword), Role::Connected(_)) => self.relay_received(cx, phy, dword),
-            (Signal::Primitive(primitive), Role::Offered(_)) if !answering_break => {
+            (Signal::Dword(dword), Xl::Connected(_)) => self.relay_received(cx, phy, dword),
+            (Signal::Primitive(primitive), Xl::OpenResponseWait(_)) if !answering_break => {
                 self.received_answer(cx, phy, primitive);
             }
             (
                 Signal::Primitive(
                     answer @ (Primitive::Aip(_) | Primitive::OpenAccept | Primitive::OpenReject(_)),
                 ),
-                Role::Idle | Role::Requesting(_) | Role::Reversed { .. },
+                Xl::Idle | Xl::RequestPath(_) | Xl::ForwardOpen { .. },
             ) => self[phy].ignore(cx.now, Signal::Primitive(answer)),
             _ => {}
         }
     }
 
     fn sent(&mut self, cx: &mut Context, phy: u8, signal: Signal) -> Verdict {
-        match (signal, &self[phy].role) {
-            (_, Role::Down) => Ok(()),
+        match (signal, &self[phy].state) {
+            (_, Xl::Down) => Ok(()),
             (Signal::Primitive(Primitive::Break), _) => self.sent_break(cx, phy),
             (Signal::Primitive(Primitive::Broadcast(_)), _) => self.sent_broadcast(cx, phy),
-            (_, Role::Smp(_)) => self.smp_sent(cx, phy, signal),
-            (Signal::Primitive(primitive), Role::Connected(_)) => {
+            (_, Xl::Smp(_)) => self.smp_sent(cx, phy, signal),
+            (Signal::Primitive(primitive), Xl::Connected(_)) => {
                 self.relay_sent(cx, phy, primitive.into())
             }
-            (Signal::Dword(dword), Role::Connected(_)) => self.relay_sent(cx, phy, dword),
+            (Signal::Dword(dword), Xl::Connected(_)) => self.relay_sent(cx, phy, dword),
             (Signal::Open(open), _) => self.sent_open(cx, phy, open),
+            // Its dwords have been judged one by one.
+            (Signal::Identify(_), Xl::Connected(_)) => Ok(()),
             (Signal::Identify(identify), _) => self.sent_identify(cx, phy, identify),
             (Signal::Dword(Dword::Data(_)), _) => self.sent_idle_dword(cx, phy),
-            (Signal::Primitive(Primitive::Soaf | Primitive::Eoaf), _) => Ok(()),
-            (Signal::Primitive(Primitive::HardReset), Role::Identifying { .. }) => Ok(()),
+            (Signal::Primitive(Primitive::Soaf), _) => {
+                self[phy].sent_soaf = Some(cx.now);
+                Ok(())
+            }
+            (Signal::Primitive(Primitive::Eoaf), _) => Ok(()),
+            (Signal::Primitive(Primitive::HardReset), Xl::Identifying { .. }) => Ok(()),
             (Signal::Primitive(Primitive::Aip(kind)), _) => self.sent_aip(cx, phy, kind),
             (Signal::Primitive(Primitive::OpenAccept), _) => self.smp_accepted(cx, phy),
             (Signal::Primitive(Primitive::OpenReject(why)), _) => self.sent_reject(cx, phy, why),
-            (Signal::Primitive(Primitive::Close(_)), role) => {
-                broken!(cx, Close, phy, "sent {signal} while {}", role.describe())
+            (Signal::Primitive(Primitive::Close(_)), state) => {
+                broken!(cx, Close, phy, "sent {signal} while {}", state.describe())
             }
-            (_, role) => broken!(cx, Relay, phy, "sent {signal} while {}", role.describe()),
+            (_, state) => broken!(cx, Relay, phy, "sent {signal} while {}", state.describe()),
         }
     }
 
     fn link_up(&mut self, cx: &Context, phy: u8) {
-        self[phy].role = Role::Identifying {
+        self[phy].state = Xl::Identifying {
             since: cx.now,
             sent: false,
             heard: false,
@@ -186,11 +212,18 @@ impl Reading {
 
     fn sent_identify(&mut self, cx: &mut Context, phy: u8, identify: Identify) -> Verdict {
         let expected = cx.routes.present().identify(phy);
-        match &mut self[phy].role {
-            // Its dwords have been judged one by one.
-            Role::Connected(_) => return Ok(()),
-            Role::Identifying { sent, .. } => *sent = true,
-            role => return broken!(cx, Identify, phy, "sent IDENTIFY while {}", role.describe()),
+        self[phy].sent_soaf = None;
+        match &mut self[phy].state {
+            Xl::Identifying { sent, .. } => *sent = true,
+            state => {
+                return broken!(
+                    cx,
+                    Identify,
+                    phy,
+                    "sent IDENTIFY while {}",
+                    state.describe()
+                );
+            }
         }
         require!(
             identify == expected,
@@ -204,21 +237,21 @@ impl Reading {
     }
 
     fn finish_identifying(&mut self, cx: &mut Context, phy: u8) {
-        if let Role::Identifying { sent, heard, .. } = self[phy].role
+        if let Xl::Identifying { sent, heard, .. } = self[phy].state
             && sent
             && heard
         {
-            self[phy].role = Role::Idle;
+            self[phy].state = Xl::Idle;
             self.replay_early_signals(cx, phy);
         }
     }
 
     fn sent_broadcast(&self, cx: &Context, phy: u8) -> Verdict {
-        let role = &self[phy].role;
-        let allowed = match role {
-            Role::Offered(_) | Role::Smp(_) => false,
+        let state = &self[phy].state;
+        let allowed = match state {
+            Xl::OpenResponseWait(_) | Xl::Smp(_) => false,
             // One that was under way when the OPEN came may still end before the answer.
-            Role::Connected(connection) => connection.accept_due.is_some(),
+            Xl::Connected(connection) => connection.accept_due.is_some(),
             _ => true,
         };
         require!(
@@ -227,7 +260,7 @@ impl Reading {
             Broadcast,
             phy,
             "sent BROADCAST while {}",
-            role.describe()
+            state.describe()
         );
         Ok(())
     }
@@ -252,11 +285,9 @@ impl Reading {
     }
 
     /// Ends a phy's part in a pathway in good order, and returns the partner that it had.
-    pub(super) fn release(&mut self, cx: &Context, phy: u8, next: Role) -> Option<u8> {
-        self[phy].role = next;
-        if self[phy].break_due.take_if(|due| !due.is_answer).is_some() {
-            self[phy].note(cx.now, Trace::MayBreak);
-        }
+    pub(super) fn release(&mut self, cx: &Context, phy: u8, next: Xl) -> Option<u8> {
+        self[phy].state = next;
+        self.relieve_of_break(cx, phy);
         self.untie(cx, phy)
     }
 }

@@ -2,12 +2,10 @@
 
 use sasx_protocol::{Dword, Primitive};
 
-use super::phy::{Connection, Role};
+use super::backlog::Backlog;
 use super::reading::{Context, Reading};
-use super::violation::Verdict;
-
-/// A backlog beyond this shows that an excused neighbour is sending too fast.
-const OVERRUN_BACKLOG: usize = 8;
+use super::violation::{Rule, Verdict};
+use super::xl::{Connection, Xl};
 
 fn is_close(dword: Dword) -> bool {
     matches!(dword.primitive(), Some(Primitive::Close(_)))
@@ -15,8 +13,8 @@ fn is_close(dword: Dword) -> bool {
 
 impl Reading {
     fn connection(&mut self, phy: u8) -> Option<&mut Connection> {
-        match &mut self[phy].role {
-            Role::Connected(connection) => Some(connection),
+        match &mut self[phy].state {
+            Xl::Connected(connection) => Some(connection),
             _ => None,
         }
     }
@@ -25,7 +23,14 @@ impl Reading {
         let Some(own) = self.connection(phy) else {
             return;
         };
-        if own.close_received || (!own.receiving && matches!(dword, Dword::Data(_))) {
+        if own.close_received {
+            return;
+        }
+        let is_excused = cx.excused.contains(phy);
+        if !own.receiving && matches!(dword, Dword::Data(_)) {
+            if let Some(far) = self[phy].partner.and_then(|far| self.connection(far)) {
+                far.backlog.push_fill(is_excused);
+            }
             return;
         }
         if !own.receiving && own.accept_due.is_some() {
@@ -37,23 +42,28 @@ impl Reading {
             own.close_received = is_close(dword);
         }
         if let Some(far) = self[phy].partner.and_then(|far| self.connection(far)) {
-            far.overrun |= far.backlog.len() > OVERRUN_BACKLOG && cx.excused.contains(phy);
+            far.unjudged |= is_excused && far.backlog.is_crowded() && !cx.timing.is_strict;
             match dword {
-                _ if far.overrun => far.backlog.clear(),
-                Dword::Invalid => far.backlog.push_back((cx.now, Primitive::Error.into())),
-                _ => far.backlog.push_back((cx.now, dword)),
+                _ if far.unjudged => far.backlog = Backlog::default(),
+                Dword::Invalid => far
+                    .backlog
+                    .push(cx.now, Primitive::Error.into(), is_excused),
+                _ => far.backlog.push(cx.now, dword, is_excused),
             }
         }
         self.end_if_closed(cx, phy);
     }
 
     pub(super) fn relay_sent(&mut self, cx: &mut Context, phy: u8, dword: Dword) -> Verdict {
-        let breaking = self[phy].break_due.is_some();
         let Some(own) = self.connection(phy) else {
             return Ok(());
         };
         let is_data = matches!(dword, Dword::Data(_));
-        if own.close_sent || (is_data && !own.sending) {
+        if own.close_sent {
+            return Ok(());
+        }
+        if is_data && !own.sending {
+            own.backlog.pop_fill();
             return Ok(());
         }
         if own.accept_due.is_some() {
@@ -64,7 +74,7 @@ impl Reading {
             }
             return Ok(());
         }
-        let expected = own.backlog.front().map(|&(_, next)| next);
+        let expected = own.backlog.front().map(|(_, next)| next);
         if let Some(Primitive::Aip(kind)) = dword.primitive()
             && !own.sending
             && expected != Some(dword)
@@ -72,10 +82,25 @@ impl Reading {
             // It was meant for the loser of a crossing, whose sender has accepted meanwhile.
             return self.sent_aip(cx, phy, kind);
         }
+        if !own.sending && own.backlog.may_be_lost_fill(dword) {
+            // It is that, or it is the start of what must be carried.
+            self.fork(cx, |reading, cx| reading.relay_due(cx, phy, dword));
+            return Ok(());
+        }
+        self.relay_due(cx, phy, dword)
+    }
+
+    /// Checks that `dword` is the next that the partner received, or an ERROR in place of some.
+    fn relay_due(&mut self, cx: &mut Context, phy: u8, dword: Dword) -> Verdict {
+        let is_breaking = self[phy].break_due.is_some();
+        let Some(own) = self.connection(phy) else {
+            return Ok(());
+        };
+        let expected = own.backlog.front().map(|(_, next)| next);
+        let ends_with_close = own.backlog.back().is_some_and(is_close);
         own.sending = true;
-        if expected == Some(dword) {
-            own.backlog.pop_front();
-        } else if !(own.overrun || (breaking && is_data)) {
+        let is_fill = is_breaking && matches!(dword, Dword::Data(_));
+        if !(own.backlog.pop(dword) || own.unjudged || is_fill) {
             let due = expected.map_or("nothing".to_owned(), |next| next.to_string());
             return match is_close(dword) && expected.is_none_or(is_close) {
                 true => broken!(cx, Close, phy, "sent {dword} where {due} is due"),
@@ -83,9 +108,20 @@ impl Reading {
             };
         }
         if is_close(dword) {
-            own.close_sent = true;
-            self.end_if_closed(cx, phy);
+            return self.close_is_out(cx, phy);
         }
+        if ends_with_close && own.backlog.may_be_empty() {
+            // The CLOSE itself may have been lost.
+            self.fork(cx, |reading, cx| reading.close_is_out(cx, phy));
+        }
+        Ok(())
+    }
+
+    fn close_is_out(&mut self, cx: &mut Context, phy: u8) -> Verdict {
+        if let Some(own) = self.connection(phy) {
+            (own.close_sent, own.backlog) = (true, Backlog::default());
+        }
+        self.end_if_closed(cx, phy);
         Ok(())
     }
 
@@ -94,38 +130,42 @@ impl Reading {
             .connection(phy)
             .is_some_and(|own| own.close_received && own.close_sent)
         {
-            self.release(cx, phy, Role::Idle);
+            self.release(cx, phy, Xl::Idle);
             self.replay_early_signals(cx, phy);
         }
     }
-}
 
-impl Connection {
-    pub(super) fn check_deadlines(&self, cx: &Context, phy: u8) -> Verdict {
+    pub(super) fn check_relay_deadlines(&mut self, cx: &Context, phy: u8) -> Verdict {
+        let Some(own) = self.connection(phy) else {
+            return Ok(());
+        };
         require!(
-            !cx.is_overdue(self.accept_due),
+            !cx.is_overdue(Rule::Answer, own.accept_due),
             cx,
             Answer,
             phy,
             "OPEN_ACCEPT was not passed on"
         );
-        match self
-            .backlog
-            .front()
-            .filter(|(time, _)| cx.is_long_after(*time))
-        {
-            Some(&(_, dword)) if is_close(dword) => {
-                broken!(cx, Close, phy, "{dword} was not passed on")
-            }
-            Some((time, dword)) => {
-                broken!(
-                    cx,
-                    Relay,
-                    phy,
-                    "{dword}, received at clock {time}, was not passed on"
-                )
-            }
-            None => Ok(()),
+        let Some((time, dword)) = own.backlog.front() else {
+            return Ok(());
+        };
+        if is_close(dword) {
+            require!(
+                !cx.is_late(Rule::Close, time),
+                cx,
+                Close,
+                phy,
+                "{dword} was not passed on"
+            );
+        } else {
+            require!(
+                own.backlog.expire(cx.horizon(Rule::Relay)),
+                cx,
+                Relay,
+                phy,
+                "{dword}, received at clock {time}, was not passed on"
+            );
         }
+        Ok(())
     }
 }

@@ -2,10 +2,11 @@
 
 use sasx_protocol::{Dword, Primitive};
 
-use super::Signal;
-use super::phy::{Role, SmpConnection, SmpStage, Target};
+use super::event::Signal;
 use super::reading::{Context, Reading};
-use super::violation::Verdict;
+use super::request::Target;
+use super::violation::{Rule, Verdict};
+use super::xl::{SmpConnection, SmpStage, Xl};
 
 impl Reading {
     /// An OPEN_ACCEPT that is not passed on from downstream can only be the SMP target's.
@@ -19,12 +20,13 @@ impl Reading {
                 Answer,
                 phy,
                 "sent OPEN_ACCEPT while {}",
-                self[phy].role.describe()
+                self[phy].state.describe()
             );
         };
-        self.grant(cx, phy, &request, Target::Smp)?;
-        let holds_target = |&other: &u8| match &self[other].role {
-            Role::Smp(held) => {
+        let chosen = cx.horizon(Rule::Answer)..=cx.now;
+        self.grant(cx, phy, &request, Target::Smp, &chosen)?;
+        let holds_target = |&other: &u8| match &self[other].state {
+            Xl::Smp(held) => {
                 self[other].break_due.is_none()
                     && held.close_received.is_none()
                     && matches!(held.stage, SmpStage::Open | SmpStage::Requested(_))
@@ -39,20 +41,20 @@ impl Reading {
                 "got the SMP target, which phy {holder} holds"
             );
         }
-        self[phy].role = Role::Smp(SmpConnection::default());
+        self[phy].state = Xl::Smp(SmpConnection::default());
         Ok(())
     }
 
     pub(super) fn awaits_smp_request(&self, phy: u8) -> bool {
         self[phy].break_due.is_none()
-            && matches!(&self[phy].role, Role::Smp(connection)
+            && matches!(&self[phy].state, Xl::Smp(connection)
                 if connection.close_received.is_none()
                     && matches!(connection.stage, SmpStage::Open | SmpStage::Receiving))
     }
 
     pub(super) fn smp_received(&mut self, cx: &mut Context, phy: u8, signal: Signal) {
         let awaited = self.awaits_smp_request(phy);
-        let Role::Smp(connection) = &mut self[phy].role else {
+        let Xl::Smp(connection) = &mut self[phy].state else {
             return;
         };
         match signal {
@@ -70,7 +72,7 @@ impl Reading {
     }
 
     pub(super) fn smp_sent(&mut self, cx: &mut Context, phy: u8, signal: Signal) -> Verdict {
-        let Role::Smp(connection) = &mut self[phy].role else {
+        let Xl::Smp(connection) = &mut self[phy].state else {
             return Ok(());
         };
         match (signal, connection.stage) {
@@ -98,11 +100,11 @@ impl Reading {
     }
 
     fn end_smp_if_closed(&mut self, cx: &mut Context, phy: u8) {
-        if let Role::Smp(connection) = &self[phy].role
+        if let Xl::Smp(connection) = &self[phy].state
             && connection.close_sent
             && connection.close_received.is_some()
         {
-            self.release(cx, phy, Role::Idle);
+            self.release(cx, phy, Xl::Idle);
             self.replay_early_signals(cx, phy);
         }
     }
@@ -118,7 +120,7 @@ impl SmpConnection {
             SmpStage::Open | SmpStage::Receiving => (self.close_received, "CLOSE"),
         };
         require!(
-            self.close_sent || !cx.is_overdue(since),
+            self.close_sent || !cx.is_overdue(Rule::Smp, since),
             cx,
             Smp,
             phy,

@@ -42,9 +42,10 @@ rules! {
     PathwayRecovery "pathway-recovery" "PATHWAY BLOCKED goes to the loser of a lasting block.",
     Relay "relay" "A connection carries its dwords unchanged and in order, to its own phys alone.",
     Close "close" "CLOSE is passed on, and never made up.",
-    Break "break" "BREAK is answered; it and link loss break the partner; nothing else does.",
+    Break "break" "BREAK is answered, but not in idle; it and link loss alone break the partner.",
     Broadcast "broadcast" "A broadcast goes once to each other port, outside connections.",
     Smp "smp" "The SMP target gives the model's response and closes, or breaks on a bad frame.",
+    LinkReset "link-reset" "HARD_RESET, PHY CONTROL or a missing IDENTIFY resets a link; nothing else.",
 }
 
 impl fmt::Display for Rule {
@@ -108,8 +109,8 @@ macro_rules! require {
 /// A violation of `$rule` on `$phy`, as an `Err`.
 macro_rules! broken {
     ($context:expr, $rule:ident, $phy:expr, $($detail:tt)+) => {
-        Err($crate::connection::Violation::new(
-            $crate::connection::Rule::$rule,
+        Err($crate::connection::violation::Violation::new(
+            $crate::connection::violation::Rule::$rule,
             $phy,
             $context.now,
             format_args!($($detail)+),

@@ -16,7 +16,7 @@
 /**
  * Grows when functions are added. None is ever changed or removed.
  */
-#define SASX_ABI_VERSION 1
+#define SASX_ABI_VERSION 2
 
 /**
  * The call succeeded; for a step, the rules allow it.
@@ -316,12 +316,36 @@ int sasx_route(struct sasx_model *model,
 int sasx_start_checking(struct sasx_model *model, int clocks_per_us, int allowance);
 
 /**
+ * As `sasx_start_checking`, but each rule has a bound of its own, linear in the model's phys, and
+ * is judged strictly. connections.md states the bounds.
+ *
+ * `clocks_per_dword` is how long a dword takes at 1.5 Gbit/s, rounded up: 4 at 150 MHz.
+ */
+int sasx_start_checking_strictly(struct sasx_model *model, int clocks_per_us, int clocks_per_dword);
+
+/**
+ * Stores in `*clocks` how long the core may take under the rule of this name, such as "routing".
+ */
+int sasx_get_bound(struct sasx_model *model, const char *rule, int *clocks);
+
+/**
+ * Changes the bound of the rule of this name, for a core that is built otherwise.
+ */
+int sasx_set_bound(struct sasx_model *model, const char *rule, int clocks);
+
+/**
  * A link became ready at `rate`; or, with `SASX_LINK_DOWN`, was lost, reset or disabled.
  *
  * `clock` counts core clocks and never goes back. Within one clock, give links first, then what
  * came in, then what went out.
  */
 int sasx_step_link(struct sasx_model *model, uint64_t clock, int phy, int rate);
+
+/**
+ * The core asked for the phy reset sequence. Give this before the loss of the link. If it is never
+ * called, a link that the core resets counts as lost.
+ */
+int sasx_step_phy_reset(struct sasx_model *model, uint64_t clock, int phy);
 
 /**
  * One dword crossed the pins. Give every one; the model finds the sequences and frames.
@@ -335,7 +359,7 @@ int sasx_step_dword(struct sasx_model *model,
 
 /**
  * In place of `sasx_step_dword`, for a bench with monitors of its own: one primitive, or one
- * detected sequence of CLOSE, BREAK or BROADCAST.
+ * detected sequence of CLOSE, BREAK, BROADCAST or HARD_RESET.
  */
 int sasx_step_primitive(struct sasx_model *model,
                         uint64_t clock,

@@ -1,7 +1,7 @@
 //! What every function does at the boundary: check arguments, and turn failures into a status.
 
 use std::cell::RefCell;
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::{CStr, CString, c_char, c_int};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -113,6 +113,12 @@ pub(crate) unsafe fn bytes<'a>(name: &str, start: *const u8, length: c_int) -> O
     let length = in_range("length", length, 0..=c_int::MAX)?;
     // SAFETY: it is not null, and so by the contract valid for this length.
     Ok(unsafe { std::slice::from_raw_parts(non_null(name, start.cast_mut())?, length) })
+}
+
+pub(crate) unsafe fn text(name: &str, start: *const c_char) -> Outcome<String> {
+    // SAFETY: it is not null, and so by the contract a string that ends with a zero byte.
+    let text = unsafe { CStr::from_ptr(non_null(name, start.cast_mut())?) };
+    Ok(text.to_string_lossy().into_owned())
 }
 
 pub(crate) unsafe fn address_frame(frame: *const u8) -> Outcome<AddressFrame> {

@@ -2,7 +2,7 @@
 
 use std::ffi::{CString, c_char, c_int};
 
-use sasx_model::connection::{Direction, Event, Monitor, Signal, Timing, Violation};
+use sasx_model::connection::{Direction, Event, Monitor, Rule, Signal, Timing, Violation};
 use sasx_protocol::{AddressFrame, Dword};
 
 use crate::boundary::*;
@@ -24,17 +24,82 @@ pub unsafe extern "C" fn sasx_start_checking(
             0 => timing,
             clocks => timing.with_allowance(clocks),
         };
-        let expander = model.answering()?;
-        if !expander.phys_up().is_empty() {
-            return fail(SASX_ERROR_STATE, "checking starts with every link down");
-        }
-        model.stage = Stage::Checking(Box::new(Monitor::new(expander.clone(), timing)));
+        model.start_checking(timing)
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// As `sasx_start_checking`, but each rule has a bound of its own, linear in the model's phys, and
+/// is judged strictly. connections.md states the bounds.
+///
+/// `clocks_per_dword` is how long a dword takes at 1.5 Gbit/s, rounded up: 4 at 150 MHz.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_start_checking_strictly(
+    model: *mut Model,
+    clocks_per_us: c_int,
+    clocks_per_dword: c_int,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let timing = Timing::new(in_range("clocks_per_us", clocks_per_us, 1..=c_int::MAX)?);
+        let dword = in_range("clocks_per_dword", clocks_per_dword, 1..=c_int::MAX)?;
+        model.start_checking(timing.with_bounds(model.expander().config().phys, dword))
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// Stores in `*clocks` how long the core may take under the rule of this name, such as "routing".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_get_bound(
+    model: *mut Model,
+    rule: *const c_char,
+    clocks: *mut c_int,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let (rule, clocks) = (unsafe { rule_named(rule)? }, non_null("clocks", clocks)?);
+        let bound = model.checking()?.checker().timing().bound(rule);
+        unsafe { clocks.write(bound.try_into().unwrap_or(c_int::MAX)) };
         Ok(())
     };
     unsafe { with_model(model, body) }
 }
 
+/// Changes the bound of the rule of this name, for a core that is built otherwise.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_set_bound(
+    model: *mut Model,
+    rule: *const c_char,
+    clocks: c_int,
+) -> c_int {
+    let body = |model: &mut Model| {
+        let rule = unsafe { rule_named(rule)? };
+        let clocks = in_range("clocks", clocks, 0..=c_int::MAX)?;
+        model.checking()?.checker_mut().set_bound(rule, clocks);
+        Ok(())
+    };
+    unsafe { with_model(model, body) }
+}
+
+unsafe fn rule_named(name: *const c_char) -> Outcome<Rule> {
+    let name = unsafe { text("rule", name)? };
+    match Rule::ALL.iter().find(|rule| rule.name() == name) {
+        Some(&rule) => Ok(rule),
+        None => fail(
+            SASX_ERROR_ARGUMENT,
+            format_args!("no rule is named {name:?}"),
+        ),
+    }
+}
+
 impl Model {
+    fn start_checking(&mut self, timing: Timing) -> Outcome {
+        let expander = self.answering()?;
+        if !expander.phys_up().is_empty() {
+            return fail(SASX_ERROR_STATE, "checking starts with every link down");
+        }
+        self.stage = Stage::Checking(Box::new(Monitor::new(expander.clone(), timing)));
+        Ok(())
+    }
+
     fn step(
         &mut self,
         clock: u64,
@@ -96,6 +161,14 @@ pub unsafe extern "C" fn sasx_step_link(
     unsafe { with_model(model, body) }
 }
 
+/// The core asked for the phy reset sequence. Give this before the loss of the link. If it is never
+/// called, a link that the core resets counts as lost.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_step_phy_reset(model: *mut Model, clock: u64, phy: c_int) -> c_int {
+    let body = |model: &mut Model| model.step_signal(clock, phy, SASX_OUT, Signal::PhyReset);
+    unsafe { with_model(model, body) }
+}
+
 /// One dword crossed the pins. Give every one; the model finds the sequences and frames.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sasx_step_dword(
@@ -122,7 +195,7 @@ pub unsafe extern "C" fn sasx_step_dword(
 }
 
 /// In place of `sasx_step_dword`, for a bench with monitors of its own: one primitive, or one
-/// detected sequence of CLOSE, BREAK or BROADCAST.
+/// detected sequence of CLOSE, BREAK, BROADCAST or HARD_RESET.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sasx_step_primitive(
     model: *mut Model,

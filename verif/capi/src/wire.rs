@@ -1,6 +1,6 @@
 //! Help for a bench that has to make its own stimulus.
 
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::{c_char, c_int};
 
 use sasx_protocol::{Dword, FrameKind, Primitive, bytes_to_dwords};
 
@@ -13,7 +13,7 @@ use crate::constants::*;
 pub unsafe extern "C" fn sasx_primitive(name: *const c_char) -> u32 {
     let mut dword = 0;
     guard(|| {
-        let name = unsafe { CStr::from_ptr(non_null("name", name.cast_mut())?) }.to_string_lossy();
+        let name = unsafe { text("name", name)? };
         match Primitive::ALL
             .iter()
             .find(|known| known.to_string().eq_ignore_ascii_case(&name))

@@ -4,7 +4,7 @@
 package sasx_pkg;
   // A bench uses only some of the constants.
   // verilator lint_off UNUSEDPARAM
-  localparam int SASX_ABI_VERSION = 1;
+  localparam int SASX_ABI_VERSION = 2;
 
   localparam int SASX_OK = 0;
   localparam int SASX_VIOLATION = 1;
@@ -93,6 +93,14 @@ package sasx_pkg;
 
   import "DPI-C" function int sasx_start_checking(
     input chandle model, input int clocks_per_us, input int allowance);
+  import "DPI-C" function int sasx_start_checking_strictly(
+    input chandle model, input int clocks_per_us, input int clocks_per_dword);
+  import "DPI-C" function int sasx_get_bound(
+    input chandle model, input string rule, output int clocks);
+  import "DPI-C" function int sasx_set_bound(
+    input chandle model, input string rule, input int clocks);
+  import "DPI-C" function int sasx_step_phy_reset(
+    input chandle model, input longint unsigned clock, input int phy);
   import "DPI-C" function int sasx_step_link(
     input chandle model, input longint unsigned clock, input int phy, input int rate);
   import "DPI-C" function int sasx_step_dword(

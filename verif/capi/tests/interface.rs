@@ -150,3 +150,40 @@ fn bad_arguments_are_named() {
         sasx_destroy(m);
     }
 }
+
+#[test]
+fn strict_bounds_can_be_read_and_changed() {
+    let (mut m, mut clocks) = (null_mut(), 0);
+    let identify = c"identify".as_ptr();
+    unsafe {
+        assert_eq!(sasx_create(1, 12, 8, null(), 0, &mut m), SASX_OK);
+        refused(
+            sasx_set_bound(m, identify, 9),
+            SASX_ERROR_STATE,
+            "sasx_start_checking",
+        );
+        bad(sasx_start_checking_strictly(m, 150, 0), "clocks_per_dword");
+        assert_eq!(sasx_start_checking_strictly(m, 150, 4), SASX_OK);
+        bad(
+            sasx_set_bound(m, c"speed".as_ptr(), 9),
+            "no rule is named \"speed\"",
+        );
+        bad(sasx_set_bound(m, identify, -1), "clocks");
+        bad(sasx_get_bound(m, null(), &mut clocks), "rule");
+        bad(sasx_get_bound(m, identify, null_mut()), "clocks");
+        bad(sasx_step_phy_reset(m, 0, 12), "phy");
+        assert_eq!(sasx_get_bound(m, identify, &mut clocks), SASX_OK);
+        assert_eq!(clocks, 688);
+
+        assert_eq!(sasx_set_bound(m, identify, 1000), SASX_OK);
+        assert_eq!(sasx_step_link(m, 0, 0, SASX_RATE_3G), SASX_OK);
+        assert_eq!(sasx_step_clock(m, 1000), SASX_OK);
+        refused(
+            sasx_step_phy_reset(m, 1000, 0),
+            SASX_VIOLATION,
+            "for no reason",
+        );
+        assert_eq!(CStr::from_ptr(sasx_broken_rule(m)), c"link-reset");
+        sasx_destroy(m);
+    }
+}

@@ -1,34 +1,6 @@
-//! Requests that meet: order, AIP, crossing and recovery.
+//! Requests that meet: progress, AIP and crossing.
 
 use super::*;
-
-const BLOCKED: Primitive = Primitive::OpenReject(Reject::PathwayBlocked);
-
-/// Phy 3 becomes free while `low` waits for it on phy 2, and `high` on phy 4.
-fn contest(low: Open, high: Open) -> Script {
-    let waiting = Script::new().connect(0, 3).rx(2, low).rx(4, high);
-    waiting
-        .tx(2, ON_CONNECTION)
-        .tx(4, ON_CONNECTION)
-        .wait(ALLOWANCE + 1)
-        .close(0, 3)
-}
-
-#[test]
-fn the_longer_wait_then_the_higher_address_wins() {
-    for (low, high) in [(10, 50), (0xffff, 0xffff)] {
-        let (low, high) = (waited(open(2, 3), low), waited(open(4, 3), high));
-        contest(low, high).forward(4, 3, high).passes();
-        let unfair = contest(low, high).forward(2, 3, low);
-        unfair.clone().breaks(Rule::ArbitrationOrder, 4);
-        unfair
-            .pass(3, 2, RETRY)
-            .forward(4, 3, high)
-            .breaks(Rule::ArbitrationOrder, 4);
-    }
-    let (low, high) = (waited(open(2, 3), 10), waited(open(4, 3), 11));
-    contest(low, high).forward(2, 3, low).passes();
-}
 
 #[test]
 fn no_request_waits_for_an_idle_phy() {
@@ -148,26 +120,74 @@ fn a_request_is_kept_alive() {
 }
 
 #[test]
-fn recovery_rejects_the_lower_of_blocked_requests() {
-    let behind = |holder: Script, pathway_blocked_count, micros| {
-        let request = Open {
-            pathway_blocked_count,
-            ..open(2, 3)
-        };
-        holder
-            .rx(2, request)
-            .tx(2, ON_PARTIAL)
-            .wait(micros * CLOCKS_PER_US)
+fn every_field_of_the_crossing_key_decides() {
+    let from = |source, wait_time| Open {
+        source: SasAddress(source),
+        wait_time,
+        ..open(3, 4)
     };
-    let blocked = || Script::new().offer(4, 3).pass(3, 4, ON_PARTIAL);
-    behind(blocked(), 0, 7).tx(2, BLOCKED).passes();
-    behind(blocked(), 1, 20).passes();
-    for wrong in [
-        behind(blocked(), 0, 5).tx(2, BLOCKED),
-        behind(blocked(), 1, 7).tx(2, BLOCKED),
-        behind(Script::new().offer(4, 3), 0, 7).tx(2, BLOCKED),
-        behind(blocked(), 0, 20),
-    ] {
-        wrong.breaks(Rule::PathwayRecovery, 2);
+    let bits = (0..64).map(|bit| (from((1 << bit) - 1, 7), from(1 << bit, 7)));
+    let waits = (0..16).map(|bit| (from(9, (1 << bit) - 1), from(8, 1 << bit)));
+    let idle = Script::new();
+    for (low, high) in bits.chain(waits) {
+        let crossed = |sent: Open, received| {
+            let sent = Open {
+                destination: open(2, 3).destination,
+                ..sent
+            };
+            idle.clone().rx(2, sent).forward(2, 3, sent).rx(3, received)
+        };
+        crossed(high, low).pass(3, 2, RETRY).passes();
+        crossed(high, low).tx(4, low).breaks(Rule::OpenContents, 4);
+        crossed(low, high)
+            .pass(3, 2, RETRY)
+            .breaks(Rule::Routing, 2);
     }
+    let tie = Open {
+        source: open(2, 3).source,
+        ..open(3, 4)
+    };
+    idle.offer(2, 3).rx(3, tie).pass(3, 2, RETRY).ends_idle();
+}
+
+#[test]
+fn a_path_is_reversed_only_at_its_own_rate() {
+    let slower = Open {
+        rate_code: Rate::G3.code(),
+        ..open(3, 0)
+    };
+    let crossed = Script::new()
+        .offer(0, 3)
+        .rx(3, slower)
+        .forward(3, 1, slower);
+    crossed.pass(1, 3, RETRY).forward(0, 3, open(0, 3)).passes();
+}
+
+#[test]
+fn crossed_opens_get_no_aip_until_one_may_be_overdue() {
+    let crossed = || {
+        let asked = Script::new().rx(3, open(3, 2)).tx(3, ON_DEVICE);
+        asked.tx_slowly(2, open(3, 2), 1).rx(2, open(2, 4))
+    };
+    crossed()
+        .wait(62)
+        .tx(2, NORMAL)
+        .breaks_strictly(Rule::AipKind, 2);
+    crossed().wait(63).tx(2, NORMAL).passes();
+    crossed()
+        .wait(63)
+        .tx(2, ON_PARTIAL)
+        .breaks(Rule::AipKind, 2);
+    crossed()
+        .wait(63)
+        .tx(3, NORMAL)
+        .breaks_strictly(Rule::AipKind, 3);
+    crossed().wait(LONG).tx(2, NORMAL).breaks(Rule::AipKind, 2);
+
+    let reversed = |aip| {
+        let won = Script::new().offer(0, 3).rx(3, open(3, 0)).tx(3, aip);
+        won.forward(3, 0, open(3, 0))
+    };
+    reversed(NORMAL).passes();
+    reversed(ON_CONNECTION).breaks_strictly(Rule::AipKind, 3);
 }

@@ -1,7 +1,12 @@
 //! Each rule passes a script that keeps it, and fails one that does not.
 
 mod arbitration;
+mod bounds;
+mod link_faults;
+mod order;
 mod pathways;
+mod recovery;
+mod smp;
 mod upkeep;
 
 use sasx_protocol::{
@@ -9,11 +14,11 @@ use sasx_protocol::{
     SasAddress,
 };
 
-use super::{Direction, Monitor, Rule, Timing, Violation};
+use super::{Checker, Direction, Monitor, Rule, Timing, Violation};
 use crate::{Expander, ExpanderConfig};
 
 const ALLOWANCE: u64 = 100;
-const LONG: u64 = 2 * ALLOWANCE;
+const LONG: u64 = 3 * ALLOWANCE;
 const CLOCKS_PER_US: u64 = 50;
 const OWN: u64 = 0x100;
 /// The address attached to each phy. Phys 0 and 1 are a wide port, and so are 4 and 5.
@@ -27,6 +32,8 @@ const NORMAL: Primitive = Primitive::Aip(Aip::Normal);
 const ON_CONNECTION: Primitive = Primitive::Aip(Aip::WaitingOnConnection);
 const ON_DEVICE: Primitive = Primitive::Aip(Aip::WaitingOnDevice);
 const ON_PARTIAL: Primitive = Primitive::Aip(Aip::WaitingOnPartial);
+const BLOCKED: Primitive = Primitive::OpenReject(Reject::PathwayBlocked);
+const ERROR: Primitive = Primitive::Error;
 const RETRY: Primitive = Primitive::OpenReject(Reject::Retry);
 
 /// Something that a script can put on a link.
@@ -74,36 +81,72 @@ fn waited(open: Open, wait_time: u16) -> Open {
     Open { wait_time, ..open }
 }
 
-/// Plays both a core and its neighbours to a monitor, one line of the script a clock.
+/// Strict bounds that are no longer than the allowance, so that one script suits both.
+fn strict() -> Timing {
+    let stated = Timing::new(CLOCKS_PER_US as u32).with_bounds(6, 1);
+    Rule::ALL.iter().fold(stated, |timing, &rule| {
+        timing.with_bound(rule, stated.bound(rule).min(ALLOWANCE as u32))
+    })
+}
+
+/// A monitor and its first violation.
+#[derive(Clone)]
+struct Judge(Monitor, Option<Violation>);
+
+impl Judge {
+    fn verdict(&self) -> Option<(Rule, u8)> {
+        (self.1.as_ref()).map(|violation| (violation.rule(), violation.phy()))
+    }
+}
+
+/// Plays both a core and its neighbours, one line of the script a clock, to two monitors: one with
+/// strict bounds, and one with an allowance.
 #[derive(Clone)]
 struct Script {
-    monitor: Monitor,
+    strict: Judge,
+    lenient: Judge,
     now: u64,
-    violation: Option<Violation>,
 }
 
 impl Script {
     fn reset() -> Self {
+        Self::reset_with(strict())
+    }
+
+    fn reset_with(strict: Timing) -> Self {
         let expander = Expander::new(ExpanderConfig::new(SasAddress(OWN), 6, 0));
-        let timing = Timing::new(CLOCKS_PER_US as u32).with_allowance(ALLOWANCE as u32);
+        let judge = |timing| Judge(Monitor::new(expander.clone(), timing), None);
         Self {
-            monitor: Monitor::new(expander, timing),
+            strict: judge(strict),
+            lenient: judge(strict.with_allowance(ALLOWANCE as u32)),
             now: 0,
-            violation: None,
         }
     }
 
-    /// Every link up, and every broadcast that this causes sent.
     fn new() -> Self {
-        let up = (0..6).fold(Self::reset(), Self::plug).wait(ALLOWANCE / 2);
-        [0, 2, 3, 4]
-            .into_iter()
-            .fold(up, |script, phy| script.tx(phy, CHANGE))
-            .wait(LONG)
+        Self::with(strict())
+    }
+
+    /// Every link up, and every broadcast that this causes sent.
+    fn with(strict: Timing) -> Self {
+        let up = (0..6).fold(Self::reset_with(strict), Self::plug);
+        let settled = LONG.max(strict.in_turn(Rule::Identify, Rule::Routing) + 1);
+        up.wait(ALLOWANCE / 2)
+            .changed(&[0, 2, 3, 4])
+            .wait(settled.max(strict.longest_limit() + 1))
+    }
+
+    fn model(&self) -> Expander {
+        self.strict.0.checker().expander().clone()
+    }
+
+    fn changed(self, phys: &[u8]) -> Self {
+        phys.iter()
+            .fold(self, |script, &phy| script.tx(phy, CHANGE))
     }
 
     fn plug(self, phy: u8) -> Self {
-        let own = self.monitor.checker().expander().identify(phy);
+        let own = self.model().identify(phy);
         let address = SasAddress(ATTACHED[usize::from(phy)]);
         let device = Identify {
             device_type: 1,
@@ -113,48 +156,65 @@ impl Script {
         self.link(phy, Some(Rate::G6)).tx(phy, own).rx(phy, device)
     }
 
-    fn note(&mut self, verdict: Result<(), Violation>) {
-        self.violation = self.violation.take().or(verdict.err());
-    }
-
-    fn link(mut self, phy: u8, rate: Option<Rate>) -> Self {
-        let verdict = self.monitor.link(self.now, phy, rate);
-        self.note(verdict);
+    fn each(mut self, step: impl Fn(&mut Monitor, u64) -> Result<(), Violation>) -> Self {
+        for Judge(monitor, violation) in [&mut self.strict, &mut self.lenient] {
+            *violation = violation.take().or(step(monitor, self.now).err());
+        }
         self
     }
 
-    fn send(mut self, phy: u8, direction: Direction, dwords: Vec<Dword>) -> Self {
+    fn tell(self, news: impl Fn(&mut Checker, u64)) -> Self {
+        self.each(|monitor, now| {
+            news(monitor.checker_mut(), now);
+            Ok(())
+        })
+    }
+
+    fn link(self, phy: u8, rate: Option<Rate>) -> Self {
+        self.each(|monitor, now| monitor.link(now, phy, rate))
+    }
+
+    /// Takes no time.
+    fn put(self, phy: u8, direction: Direction, dwords: Vec<Dword>) -> Self {
         // Idle dwords let a sequence be detected again.
         let is_sequence = matches!(
             dwords[0].primitive(),
             Some(BREAK | CLOSE | Primitive::Broadcast(_))
         );
         let idles = vec![Dword::Data(0); if is_sequence { 6 } else { 0 }];
-        for dword in dwords.into_iter().chain(idles) {
-            let verdict = match direction {
-                Direction::In => self.monitor.received(self.now, phy, dword),
-                Direction::Out => self.monitor.transmitted(self.now, phy, dword),
-            };
-            self.note(verdict);
-        }
-        self.wait(1)
+        (dwords.into_iter().chain(idles)).fold(self, |script, dword| {
+            script.each(|monitor, now| match direction {
+                Direction::In => monitor.received(now, phy, dword),
+                Direction::Out => monitor.transmitted(now, phy, dword),
+            })
+        })
     }
 
     fn rx(self, phy: u8, what: impl Wire) -> Self {
-        self.send(phy, Direction::In, what.wire())
+        self.put(phy, Direction::In, what.wire()).wait(1)
     }
 
     fn tx(self, phy: u8, what: impl Wire) -> Self {
-        self.send(phy, Direction::Out, what.wire())
+        self.put(phy, Direction::Out, what.wire()).wait(1)
+    }
+
+    /// As `tx`, on a link whose dwords take so many clocks.
+    fn tx_slowly(self, phy: u8, what: impl Wire, clocks: u64) -> Self {
+        what.wire().into_iter().fold(self, |script, dword| {
+            script.put(phy, Direction::Out, vec![dword]).wait(clocks)
+        })
     }
 
     fn wait(mut self, clocks: u64) -> Self {
-        for _ in 0..clocks {
-            self.now += 1;
-            let verdict = self.monitor.advance(self.now);
-            self.note(verdict);
-        }
-        self
+        let start = self.now;
+        self.now += clocks;
+        self.each(|monitor, end| (start + 1..=end).try_for_each(|now| monitor.advance(now)))
+    }
+
+    /// Waits until the clock is `time`.
+    fn until(self, time: u64) -> Self {
+        let clocks = time - self.now;
+        self.wait(clocks)
     }
 
     /// The core forwards the request that `from` holds.
@@ -180,32 +240,44 @@ impl Script {
         self.pass(a, b, CLOSE).pass(b, a, CLOSE)
     }
 
+    /// The strict verdict and the lenient one, once every deadline has passed.
+    #[track_caller]
+    fn ends_with(self, verdicts: [Option<(Rule, u8)>; 2]) {
+        let Self {
+            strict, lenient, ..
+        } = self.wait(LONG);
+        let found = [strict.verdict(), lenient.verdict()];
+        assert_eq!(found, verdicts, "{:?}", [strict.1, lenient.1]);
+    }
+
     /// Nothing is wrong, and nothing is left owing.
     #[track_caller]
     fn passes(self) {
-        assert_eq!(
-            self.wait(LONG)
-                .violation
-                .map(|violation| violation.to_string()),
-            None
-        );
+        self.ends_with([None; 2]);
     }
 
     #[track_caller]
     fn ends_idle(self) {
         let done = self.wait(LONG);
-        let is_idle = (0..6).all(|phy| done.monitor.checker().is_idle(phy));
+        let is_idle = |judge: &Judge| (0..6).all(|phy| judge.0.checker().is_idle(phy));
+        let are_idle = is_idle(&done.strict) && is_idle(&done.lenient);
         done.passes();
-        assert!(is_idle);
+        assert!(are_idle);
     }
 
     #[track_caller]
     fn breaks(self, rule: Rule, phy: u8) {
-        let violation = self.wait(LONG).violation.expect("no rule was broken");
-        assert_eq!(
-            (violation.rule(), violation.phy()),
-            (rule, phy),
-            "{violation}"
-        );
+        self.ends_with([Some((rule, phy)); 2]);
+    }
+
+    /// Only the allowance pardons it.
+    #[track_caller]
+    fn breaks_strictly(self, rule: Rule, phy: u8) {
+        self.ends_with([Some((rule, phy)), None]);
+    }
+
+    /// The strict verdict alone, once every deadline has passed.
+    fn verdict(self) -> Option<(Rule, u8)> {
+        self.wait(LONG).strict.verdict()
     }
 }

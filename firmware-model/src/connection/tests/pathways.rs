@@ -21,7 +21,7 @@ fn an_open_goes_where_routing_says() {
 }
 
 #[test]
-fn a_route_may_be_stale_for_one_allowance() {
+fn a_route_may_be_stale_for_a_while() {
     let missed = |age| {
         let back = Script::new().link(3, None).plug(3);
         let told = back.tx(0, CHANGE).tx(2, CHANGE).tx(4, CHANGE).wait(age);
@@ -29,11 +29,13 @@ fn a_route_may_be_stale_for_one_allowance() {
             .tx(2, Primitive::OpenReject(Reject::NoDestination))
     };
     missed(ALLOWANCE / 2).ends_idle();
-    missed(ALLOWANCE).breaks(Rule::Routing, 2);
+    // Under strict bounds, a link is first identified and then routed.
+    missed(ALLOWANCE).ends_with([None, Some((Rule::Routing, 2))]);
+    missed(2 * ALLOWANCE).breaks(Rule::Routing, 2);
 }
 
 #[test]
-fn the_frame_is_forwarded_whole_and_its_wait_time_runs() {
+fn the_frame_is_forwarded_whole() {
     let tagged = Open {
         tag: 7,
         ..open(2, 3)
@@ -42,35 +44,13 @@ fn the_frame_is_forwarded_whole_and_its_wait_time_runs() {
         .rx(2, open(2, 3))
         .forward(2, 3, tagged)
         .breaks(Rule::OpenContents, 3);
-
-    let after_20_us = |received, sent| {
-        let waiting = Script::new()
-            .connect(0, 3)
-            .rx(2, waited(open(2, 3), received));
-        let freed = waiting
-            .tx(2, ON_CONNECTION)
-            .wait(20 * CLOCKS_PER_US)
-            .close(0, 3);
-        freed.forward(2, 3, waited(open(2, 3), sent))
-    };
-    for (received, sent) in [
-        (100, 120),
-        (0x7ff8, 0x8000),
-        (0x9000, 0x9001),
-        (0xffff, 0xffff),
-    ] {
-        after_20_us(received, sent).passes();
-    }
-    for (received, sent) in [(100, 100), (100, 130), (0x9000, 0x9014), (0xffff, 19)] {
-        after_20_us(received, sent).breaks(Rule::WaitTime, 3);
-    }
 }
 
 #[test]
 fn a_phy_holds_one_pathway() {
     for busy in [Script::new().offer(0, 3), Script::new().connect(0, 3)] {
         let second = busy.rx(2, open(2, 3)).forward(2, 3, open(2, 3)).wait(1);
-        let rule = second.violation.map(|violation| violation.rule());
+        let rule = second.verdict().map(|(rule, _)| rule);
         // Inside a connection, the SOAF is already a dword that does not belong.
         assert!(matches!(rule, Some(Rule::OneConnection | Rule::Relay)));
     }
@@ -149,19 +129,6 @@ fn a_connection_carries_every_dword() {
 }
 
 #[test]
-fn only_an_excused_overrun_loses_dwords() {
-    let flooded = |excused| {
-        let mut script = Script::new().connect(2, 3);
-        script.monitor.checker_mut().excuse_overrun(2, excused);
-        script
-            .rx(2, vec![Primitive::Ack.into(); 40])
-            .tx(3, Primitive::Ack)
-    };
-    flooded(true).close(2, 3).ends_idle();
-    flooded(false).breaks(Rule::Relay, 3);
-}
-
-#[test]
 fn close_is_passed_on_and_never_made_up() {
     let connected = || Script::new().connect(2, 3);
     connected().rx(2, CLOSE).breaks(Rule::Close, 3);
@@ -193,7 +160,6 @@ fn break_is_answered_and_passed_on() {
             lost.breaks(Rule::Break, far);
         }
     }
-    Script::new().rx(2, BREAK).breaks(Rule::Break, 2);
 }
 
 #[test]

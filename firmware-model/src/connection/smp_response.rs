@@ -1,0 +1,72 @@
+//! Holds an SMP response against each that the model could have given.
+
+use std::ops::Range;
+
+use sasx_protocol::SasAddress;
+use sasx_protocol::smp::{Function, NegotiatedRate};
+
+use crate::Expander;
+
+/// Function codes from here on change the expander.
+const FIRST_CONFIGURING_FUNCTION: u8 = 0x80;
+/// The frame type, the function, the result and the length.
+const HEADER_BYTES: usize = 4;
+/// The four counters of REPORT PHY ERROR LOG, whose causes are not among the events.
+const ERROR_COUNTERS: Range<usize> = 12..28;
+
+pub(super) fn is_configuring(request: &[u8]) -> bool {
+    matches!(request.get(1), Some(FIRST_CONFIGURING_FUNCTION..))
+}
+
+/// The last SMP request on a phy.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Exchange {
+    /// The source of the last OPEN.
+    pub(super) requester: SasAddress,
+    pub(super) request: Vec<u8>,
+    pub(super) asked: u64,
+    /// What the model answered then.
+    pub(super) response: Vec<u8>,
+    /// The response may yet come.
+    pub(super) is_open: bool,
+}
+
+impl Exchange {
+    /// What `model` answers to the request.
+    pub(super) fn answer(&self, phy: u8, mut model: Expander) -> Vec<u8> {
+        (model.smp(phy, self.requester, &self.request)).unwrap_or_default()
+    }
+}
+
+/// `model` after its hot-plug timers, which the pins do not show, have run out; if any is running.
+pub(super) fn after_hot_plug_timeout(model: &Expander) -> Option<Expander> {
+    let phys = 0..model.config().phys;
+    let is_resetting = |phy| model.phy(phy).negotiated_rate() == NegotiatedRate::RESET_IN_PROGRESS;
+    phys.clone().any(is_resetting).then(|| {
+        let mut model = model.clone();
+        phys.for_each(|phy| model.reset_timed_out(phy));
+        model
+    })
+}
+
+/// The first byte of `response` that none of the `lawful` responses explains.
+///
+/// A core reads its state byte by byte, so the bytes may stem from different lawful responses; but
+/// only from those with the same result and length.
+pub(super) fn first_wrong_byte(
+    response: &[u8],
+    lawful: impl Iterator<Item = Vec<u8>>,
+) -> Option<usize> {
+    let is_error_log = response.get(1) == Some(&Function::REPORT_PHY_ERROR_LOG.0);
+    let is_judged = |at: &usize| !(is_error_log && ERROR_COUNTERS.contains(at));
+    let mut wrong: Vec<usize> = (0..response.len()).filter(is_judged).collect();
+    for answer in lawful {
+        if answer.len() == response.len()
+            && answer.get(..HEADER_BYTES) == response.get(..HEADER_BYTES)
+        {
+            wrong.retain(|&at| answer[at] != response[at]);
+            wrong.first()?;
+        }
+    }
+    Some(wrong.first().copied().unwrap_or(0))
+}
