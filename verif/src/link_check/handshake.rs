@@ -4,10 +4,12 @@ use std::cmp::Ordering;
 
 use sasx_protocol::{Aip, Dword, Open, Primitive, Rate};
 
-use super::LinkFault;
+use super::fault::LinkFault;
 
 /// An expander sends an AIP in every so many dwords.
 const AIP_INTERVAL: u16 = 128;
+/// A phy that has not decided a crossing after this many dwords must send AIP in case it has lost.
+const CROSSING_DWORDS: u16 = AIP_INTERVAL / 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Handshake {
@@ -20,7 +22,8 @@ pub(super) enum Handshake {
     },
     /// As idle, but this side may yet send an AIP for the OPEN that lost a crossing to its own.
     AfterCrossing(usize),
-    /// This side has sent BREAK. The other may not know yet, and may have sent an OPEN since.
+    /// This side has sent BREAK. The other may not know yet, or may have been idle and ignored it,
+    /// and so may have sent an OPEN since.
     Breaking(usize, Option<Open>),
     /// Someone spoke out of turn, so there is no telling what state the other is in.
     Unknown,
@@ -133,12 +136,23 @@ impl Handshake {
         };
     }
 
-    /// A detected primitive sequence, an unknown primitive or an invalid dword.
-    pub(super) fn signal(&mut self, side: usize, dword: Dword) -> Result<(), LinkFault> {
+    /// A detected primitive sequence, an unknown primitive or an invalid dword. `side` has sent
+    /// `since_open` dwords since the other's last OPEN.
+    pub(super) fn signal(
+        &mut self,
+        side: usize,
+        dword: Dword,
+        since_open: u16,
+    ) -> Result<(), LinkFault> {
+        let is_overdue = since_open >= CROSSING_DWORDS;
         match (&mut *self, dword.primitive()) {
             (Self::Unknown, _) => {}
-            (Self::Breaking(first, _), Some(Primitive::Break)) if *first != side => {
-                *self = Self::Idle;
+            (Self::Breaking(first, late), Some(Primitive::Break)) if *first != side => {
+                *self = match late {
+                    // It may be breaking off that OPEN, and so now wait for an answer itself.
+                    Some(_) => Self::Breaking(side, None),
+                    None => Self::Idle,
+                };
             }
             (
                 Self::Idle | Self::AfterCrossing(_) | Self::Breaking(..),
@@ -146,10 +160,12 @@ impl Handshake {
             ) => {}
             (Self::Breaking(first, _), _) if *first == side => {
                 self.outlast_break();
-                return self.signal(side, dword);
+                return self.signal(side, dword, since_open);
             }
             (Self::Breaking(..), _) => {}
-            (Self::AfterCrossing(winner), Some(Primitive::Aip(_))) if *winner == side => {
+            (Self::AfterCrossing(winner), Some(Primitive::Aip(_)))
+                if *winner == side && is_overdue =>
+            {
                 *self = Self::Idle;
             }
             (_, Some(Primitive::Break)) => *self = Self::Breaking(side, None),
@@ -167,7 +183,7 @@ impl Handshake {
                     .silence
                     .and((kind != Aip::WaitingOnDevice).then_some(0));
             }
-            (Self::Opening(opening), Some(Primitive::Aip(_))) if opening.crossed => {}
+            (Self::Opening(opening), Some(Primitive::Aip(_))) if opening.crossed && is_overdue => {}
             (Self::Opening(opening), Some(Primitive::OpenAccept)) if opening.source != side => {
                 let mut matching = [opening.matching; 2];
                 matching[side] = opening.open.rate();

@@ -9,13 +9,15 @@
 //! assert_eq!(early, Err(LinkFault::BeforeIdentify(Primitive::OpenAccept.into())));
 //! ```
 
+mod fault;
 mod handshake;
 #[cfg(test)]
 mod tests;
 mod transmitter;
 
-use sasx_protocol::{AddressFrame, Dword, FrameError, Primitive, Rate};
+use sasx_protocol::{AddressFrame, Dword, Primitive, Rate};
 
+pub use fault::LinkFault;
 use handshake::Handshake;
 use transmitter::Transmitter;
 
@@ -31,45 +33,6 @@ pub enum Sender {
     Unruly,
 }
 
-/// A transmitter broke a rule of the link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum LinkFault {
-    /// IDENTIFY or HARD_RESET comes first.
-    #[error("sent {0} before IDENTIFY")]
-    BeforeIdentify(Dword),
-    /// CLOSE is sent three times in a row; BREAK, BROADCAST and HARD_RESET six times.
-    #[error("sent {0} {1} times in a row")]
-    SequenceLength(Primitive, u8),
-    /// Six idle dwords follow BREAK.
-    #[error("sent {0} within six dwords of BREAK")]
-    NoIdleAfterBreak(Dword),
-    /// An address frame has a good CRC, length and type.
-    #[error("sent a bad address frame: {0}")]
-    AddressFrame(FrameError),
-    /// An expander sends an AIP in every 128 dwords until it has forwarded or answered an OPEN.
-    #[error("left an OPEN without AIP or answer for 128 dwords")]
-    AipMissing,
-    /// At most three AIPs come in a row.
-    #[error("sent more than three AIPs in a row")]
-    AipFlood,
-    /// A connection slower than its link is filled up with ALIGN or NOTIFY.
-    #[error("sent too few ALIGNs to match a {0} Gbit/s connection")]
-    RateMatching(Rate),
-    /// One dword in 128 is ALIGN or NOTIFY.
-    #[error("sent too few ALIGNs for clock tolerance")]
-    AlignDensity,
-    /// Broadcasts stay outside connections and requests for them.
-    #[error("sent BROADCAST inside a connection or a request for one")]
-    BroadcastInConnection,
-    /// A phy makes one request at a time.
-    #[error("sent an OPEN while its last one had no answer")]
-    SecondOpen,
-    /// An answer needs an OPEN, and payload and CLOSE need a connection.
-    #[error("sent {0} out of turn")]
-    OutOfTurn(Dword),
-}
-
 /// Checks one cable from the moment that its link comes up.
 #[derive(Clone, Debug)]
 pub struct LinkChecker {
@@ -77,6 +40,8 @@ pub struct LinkChecker {
     senders: [Sender; 2],
     transmitters: [Transmitter; 2],
     handshake: Handshake,
+    /// The dwords that each side has sent since the other's last OPEN.
+    since_open: [u16; 2],
 }
 
 impl LinkChecker {
@@ -87,6 +52,7 @@ impl LinkChecker {
             senders,
             transmitters: Default::default(),
             handshake: Handshake::Idle,
+            since_open: [0; 2],
         }
     }
 
@@ -111,9 +77,10 @@ impl LinkChecker {
         let is_expander = self.senders[side] == Sender::Expander;
         let relaying = is_expander && self.handshake.may_carry_payload();
         let matched = self.handshake.rate_to_match(side);
+        self.since_open[side] = self.since_open[side].saturating_add(1);
         let transmitter = &mut self.transmitters[side];
         let pace = (transmitter.check_density(deletable, relaying, self.rate))
-            .and(transmitter.check_rate_matching(deletable, matched, self.rate))
+            .and(transmitter.check_rate_matching(primitive, matched, self.rate))
             .and(self.handshake.check_silence(side, is_expander));
         if deletable || (matches!(dword, Dword::Data(_)) && transmitter.is_quiet()) {
             return pace;
@@ -137,7 +104,7 @@ impl LinkChecker {
             Some(Primitive::Soaf | Primitive::Eoaf) => Ok(()),
             Some(Primitive::HardReset) if !was_identified => Ok(()),
             _ if !was_identified => Err(LinkFault::BeforeIdentify(dword)),
-            _ => self.handshake.signal(side, dword),
+            _ => self.handshake.signal(side, dword, self.since_open[side]),
         };
         if let Some(Primitive::Close(_) | Primitive::Break) = dword.primitive() {
             self.handshake.stop_rate_matching(side);
@@ -146,7 +113,10 @@ impl LinkChecker {
             Some(Ok(AddressFrame::Open(_))) if !was_identified => {
                 turn = Err(LinkFault::BeforeIdentify(dword));
             }
-            Some(Ok(AddressFrame::Open(open))) => turn = self.handshake.open(side, open),
+            Some(Ok(AddressFrame::Open(open))) => {
+                self.since_open[1 - side] = 0;
+                turn = self.handshake.open(side, open);
+            }
             Some(Err(error)) if !self.handshake.may_carry_payload() => {
                 verdict = Err(LinkFault::AddressFrame(error));
             }

@@ -1,5 +1,6 @@
 use sasx_protocol::{
-    Aip, Broadcast, Close, Frame, FrameKind, Identify, Open, Protocol, Reject, SasAddress,
+    Aip, Broadcast, Close, Frame, FrameError, FrameKind, Identify, Open, Protocol, Reject,
+    SasAddress,
 };
 
 use super::*;
@@ -8,6 +9,8 @@ const EXPANDER: usize = 0;
 const DEVICE: usize = 1;
 const CLOSE: Primitive = Primitive::Close(Close::Normal);
 const CHANGE: Primitive = Primitive::Broadcast(Broadcast::Change);
+const ALIGN: Dword = Dword::Primitive(Primitive::Align(0).dword());
+const IDLE: Dword = Dword::Data(7);
 const AIP: Primitive = Primitive::Aip(Aip::Normal);
 
 /// A 3 Gbit/s cable between an expander and a device, and its first fault.
@@ -55,6 +58,11 @@ impl Cable {
         self.dwords(side, &(1..=count).map(fill).collect::<Vec<_>>())
     }
 
+    /// `count` dwords at half the link's rate.
+    fn matched(self, side: usize, count: usize) -> Self {
+        self.dwords(side, &[ALIGN, IDLE].repeat(count))
+    }
+
     fn sender(mut self, side: usize, sender: Sender) -> Self {
         self.0.set_sender(side, sender);
         self
@@ -70,9 +78,9 @@ fn a_whole_conversation_passes() {
     .send(EXPANDER, AIP)
     .send(EXPANDER, Primitive::Aip(Aip::WaitingOnDevice))
     .idle(EXPANDER, 1280, 128)
-    .idle(DEVICE, 999, 2)
+    .matched(DEVICE, 499)
     .send(EXPANDER, Primitive::OpenAccept)
-    .idle(EXPANDER, 999, 2)
+    .matched(EXPANDER, 499)
     .send(DEVICE, CLOSE)
     .idle(DEVICE, 1280, 128)
     .send(EXPANDER, CLOSE)
@@ -200,4 +208,59 @@ fn an_unruly_side_is_not_judged_but_the_other_still_is() {
     assert_eq!(babbled.1, None);
     let cut = babbled.dwords(EXPANDER, &[Primitive::Break.into(), Dword::Data(0)]);
     assert_eq!(cut.1, Some(LinkFault::SequenceLength(Primitive::Break, 1)));
+}
+
+#[test]
+fn rate_matching_starts_at_once_and_never_lags() {
+    let too_fast = Some(LinkFault::RateMatching(Rate::G1_5));
+    let opened = || Cable::identified().open(EXPANDER, 1, Rate::G1_5);
+    for start in [opened, || Cable::connected(Rate::G1_5)] {
+        let sends = |dwords: &[Dword]| start().dwords(EXPANDER, dwords).1;
+        assert_eq!(sends(&[ALIGN, IDLE, ALIGN, ALIGN, IDLE]), None);
+        assert_eq!(sends(&[IDLE]), too_fast);
+        assert_eq!(sends(&[ALIGN, ALIGN, IDLE, IDLE]), too_fast);
+        assert_eq!(start().send(EXPANDER, Primitive::Break).1, None);
+    }
+    let fast_link = |aligns| {
+        let mut cable = opened();
+        cable.0.rate = Rate::G12;
+        cable
+            .dwords(EXPANDER, &vec![ALIGN; aligns])
+            .dwords(EXPANDER, &[IDLE])
+            .1
+    };
+    assert_eq!((fast_link(6), fast_link(7)), (too_fast, None));
+}
+
+#[test]
+fn the_loser_of_a_crossing_gets_no_early_aip() {
+    let crossed = |dwords| {
+        let cable = Cable::identified()
+            .open(EXPANDER, 2, Rate::G3)
+            .open(DEVICE, 1, Rate::G3);
+        cable.idle(EXPANDER, dwords, 32)
+    };
+    let rejected = |dwords| crossed(dwords).send(DEVICE, Primitive::OpenReject(Reject::Retry));
+    let early = Some(LinkFault::OutOfTurn(AIP.into()));
+    for (dwords, fault) in [(62, early), (63, None)] {
+        assert_eq!(crossed(dwords).send(EXPANDER, AIP).1, fault);
+        assert_eq!(rejected(dwords).send(EXPANDER, AIP).1, fault);
+    }
+}
+
+#[test]
+fn a_break_that_follows_an_open_may_be_no_answer() {
+    let ignored = || {
+        Cable::identified()
+            .send(DEVICE, Primitive::Break)
+            .idle(DEVICE, 6, 128)
+    };
+    let unanswered = |cable: Cable| {
+        let broken = cable
+            .send(EXPANDER, Primitive::Break)
+            .open(DEVICE, 1, Rate::G3);
+        broken.idle(EXPANDER, 200, 64).1
+    };
+    assert_eq!(unanswered(ignored().open(EXPANDER, 2, Rate::G3)), None);
+    assert_eq!(unanswered(ignored()), Some(LinkFault::AipMissing));
 }

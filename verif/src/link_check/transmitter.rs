@@ -4,12 +4,10 @@ use sasx_protocol::{
     AddressFrame, Deframer, Dword, FrameError, Primitive, Rate, Sequence, SequenceDetector,
 };
 
-use super::LinkFault;
+use super::fault::LinkFault;
 
 /// One dword in this many is ALIGN or NOTIFY. Faster links may bunch them over a longer window.
 const ALIGN_INTERVAL: u32 = 128;
-/// Dwords by which rate matching may lag.
-const RATE_MATCHING_LAG: u32 = 4;
 const IDLES_AFTER_BREAK: u8 = 6;
 const MOST_AIPS_IN_A_ROW: u8 = 3;
 /// Data dwords in a row after which no sequence rule has anything left to remember.
@@ -26,8 +24,8 @@ pub(super) struct Transmitter {
     quiet: u8,
     /// Dwords not yet paid for with an ALIGN.
     unaligned: u32,
-    /// ALIGNs that rate matching still owes.
-    unmatched: u32,
+    /// While it matches a rate: the ALIGNs that it owes before its next dword.
+    aligns_owed: Option<u8>,
 }
 
 impl Transmitter {
@@ -56,25 +54,26 @@ impl Transmitter {
         Ok(())
     }
 
+    /// Each dword is followed by its ALIGNs, from the EOAF or OPEN_ACCEPT itself on.
     #[inline]
     pub(super) fn check_rate_matching(
         &mut self,
-        deletable: bool,
+        primitive: Option<Primitive>,
         connection: Option<Rate>,
         link: Rate,
     ) -> Result<(), LinkFault> {
         let Some(connection) = connection.filter(|&rate| rate < link) else {
-            self.unmatched = 0;
+            self.aligns_owed = None;
             return Ok(());
         };
         let fill = (1 << (link.index() - connection.index())) - 1;
-        self.unmatched = match deletable {
-            true => self.unmatched.saturating_sub(1),
-            false => self.unmatched + fill,
-        };
-        if self.unmatched > (RATE_MATCHING_LAG + 1) * fill {
-            self.unmatched = 0;
-            return Err(LinkFault::RateMatching(connection));
+        let owed = self.aligns_owed.replace(fill).unwrap_or(fill);
+        match primitive {
+            Some(align) if align.is_deletable() => self.aligns_owed = Some(owed.saturating_sub(1)),
+            // Rate matching ends with the first of these.
+            Some(Primitive::Close(_) | Primitive::Break) => {}
+            _ if owed > 0 => return Err(LinkFault::RateMatching(connection)),
+            _ => {}
         }
         Ok(())
     }

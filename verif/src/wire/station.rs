@@ -1,14 +1,12 @@
 //! A core in a harness: its strapping, and its pins as dwords.
 
-use sasx_model::connection::{Monitor, Timing, Violation};
+use sasx_model::connection::{Monitor, Rule, Timing, Violation};
 use sasx_model::{Expander, ExpanderConfig, LinkError, Profile};
 use sasx_protocol::smp::RoutingAttribute;
 use sasx_protocol::{Dword, Rate, SasAddress};
 
 use super::Settings;
 use crate::sim::{Core, PhyOutputs, Size};
-
-const CLOCKS_A_PAIR_OF_PHYS: u32 = 12;
 
 /// How a core's configuration inputs are tied.
 #[derive(Clone, Debug)]
@@ -75,12 +73,7 @@ impl Station {
             };
         }
         let config = setup.config(core.size());
-        // Arbitration is serial, and compares each request with each; a route write, or a lookup,
-        // may have to walk every entry of the table.
-        let phys = u32::from(config.phys);
-        let queueing = Timing::DEFAULT_ALLOWANCE.max(CLOCKS_A_PAIR_OF_PHYS * phys * phys);
-        let walking = settings.slack_per_entry * phys * u32::from(config.route_indexes);
-        let timing = Timing::new(settings.clocks_per_us.into()).with_allowance(queueing + walking);
+        let timing = timing(&config, settings);
         core.reset().then(|| Self {
             name: setup.name.clone(),
             monitor: (settings.checks).then(|| Monitor::new(Expander::new(config.clone()), timing)),
@@ -136,6 +129,9 @@ impl Station {
         let phys = pins.phy_in.iter().zip(&pins.phy_out).zip(&mut self.links);
         for (phy, ((pins, out), up)) in (0..).zip(phys) {
             if pins.link_ready != *up {
+                if *up && out.phy_reset {
+                    monitor.phy_reset(now, phy)?;
+                }
                 *up = pins.link_ready;
                 monitor.link(now, phy, up.then(|| rate_of(pins.link_rate)))?;
             }
@@ -166,6 +162,19 @@ impl Station {
             (pins.rx_disparity_error, pins.sync_lost, pins.reset_problem) = (false, false, false);
         }
     }
+}
+
+/// The stated bounds. A lookup or a route write may also have to walk every entry of the table.
+fn timing(config: &ExpanderConfig, settings: Settings) -> Timing {
+    let slowest_dword = 1 << settings.full_rate.index();
+    let stated = Timing::new(settings.clocks_per_us.into()).with_bounds(config.phys, slowest_dword);
+    let entries = u32::from(config.phys) * u32::from(config.route_indexes);
+    let walk = settings.slack_per_entry * entries;
+    [Rule::Routing, Rule::Smp]
+        .into_iter()
+        .fold(stated, |timing, rule| {
+            timing.with_bound(rule, stated.bound(rule) + walk)
+        })
 }
 
 fn rate_of(code: u8) -> Rate {

@@ -1,0 +1,42 @@
+//! What a transmitter can do wrong.
+
+use sasx_protocol::{Dword, FrameError, Primitive, Rate};
+
+/// A transmitter broke a rule of the link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum LinkFault {
+    /// IDENTIFY or HARD_RESET comes first.
+    #[error("sent {0} before IDENTIFY")]
+    BeforeIdentify(Dword),
+    /// CLOSE is sent three times in a row; BREAK, BROADCAST and HARD_RESET six times.
+    #[error("sent {0} {1} times in a row")]
+    SequenceLength(Primitive, u8),
+    /// Six idle dwords follow BREAK.
+    #[error("sent {0} within six dwords of BREAK")]
+    NoIdleAfterBreak(Dword),
+    /// An address frame has a good CRC, length and type.
+    #[error("sent a bad address frame: {0}")]
+    AddressFrame(FrameError),
+    /// An expander sends an AIP in every 128 dwords until it has forwarded or answered an OPEN.
+    #[error("left an OPEN without AIP or answer for 128 dwords")]
+    AipMissing,
+    /// At most three AIPs come in a row.
+    #[error("sent more than three AIPs in a row")]
+    AipFlood,
+    /// A connection slower than its link is filled up with ALIGN or NOTIFY.
+    #[error("sent too few ALIGNs to match a {0} Gbit/s connection")]
+    RateMatching(Rate),
+    /// One dword in 128 is ALIGN or NOTIFY.
+    #[error("sent too few ALIGNs for clock tolerance")]
+    AlignDensity,
+    /// Broadcasts stay outside connections and requests for them.
+    #[error("sent BROADCAST inside a connection or a request for one")]
+    BroadcastInConnection,
+    /// A phy makes one request at a time.
+    #[error("sent an OPEN while its last one had no answer")]
+    SecondOpen,
+    /// An answer needs an OPEN, and payload and CLOSE need a connection.
+    #[error("sent {0} out of turn")]
+    OutOfTurn(Dword),
+}
