@@ -8,7 +8,7 @@ use sasx_protocol::smp::{Form, Function, Request, RouteEntry, RoutingAttribute};
 use sasx_protocol::{AddressFrame, Dword, Identify, Open, Protocol, Rate, SasAddress};
 use sasx_rtl_tests::committed_core;
 use sasx_verif::scoreboard::{Checked, Scoreboard};
-use sasx_verif::speed::{REFERENCE, cycles};
+use sasx_verif::speed::{REFERENCE, measure_core};
 use sasx_verif::verify::{Options, Source, verify};
 
 const PHYS: u8 = REFERENCE.phys as u8;
@@ -223,8 +223,25 @@ fn the_whole_bench_passes() {
 
 #[test]
 fn latency_in_clocks_is_within_its_bars() {
-    let cycles = cycles(committed_core()).unwrap();
-    assert!((1..=10).contains(&cycles.open_forward_cycles), "{cycles:?}");
-    assert!((1..=10).contains(&cycles.open_reject_cycles), "{cycles:?}");
-    assert!((1..=4).contains(&cycles.pass_through_cycles), "{cycles:?}");
+    let speed = measure_core(committed_core()).unwrap();
+    let (tables, direct) = (speed.cycles.as_ref().unwrap(), &speed.direct);
+    for (clocks, bar) in [
+        (tables.open_forward_cycles, 10),
+        (tables.open_reject_cycles, 10),
+        (tables.pass_through_cycles, 4),
+        (tables.all_phys_forward_cycles, 110),
+        (direct.direct_open_cycles, 8),
+        (direct.direct_open_beside_queue_cycles.unwrap(), 10),
+        (direct.direct_half_ask_cycles, 70),
+        (direct.direct_pairs_ask_cycles, 100),
+        (direct.direct_reject_cycles, 6),
+        (direct.direct_next_waiter_cycles.unwrap(), 10),
+    ] {
+        assert!(
+            (1..=bar).contains(&clocks),
+            "{clocks} clocks, for a bar of {bar}\n{speed}"
+        );
+    }
+    // This too is a count of clocks, scaled to 150 MHz.
+    assert!(tables.opens_per_s >= 12_000_000, "{speed}");
 }
