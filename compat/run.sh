@@ -37,8 +37,9 @@ keeps() {
 }
 
 # declares PART RELEASED CURRENT: the current header or package has all that the released one has.
+# SASX_ABI_VERSION is meant to grow; the C example checks that it has not gone down.
 declares() {
-    $describe "$1" "$2" >"$out/released" && keeps "$out/released" "$1" "$3"
+    $describe "$1" "$2" | grep -v SASX_ABI_VERSION >"$out/released" && keeps "$out/released" "$1" "$3"
 }
 
 # Users connect the core with `.*` or by position, so a port may not even be added.
