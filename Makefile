@@ -84,9 +84,10 @@ soak: setup-demo ## Make a million connections across three levels; ARGS may hol
 mutate: setup-test ## Seed MUTATE_COUNT faults in the core from MUTATE_SEED, and count those that the bench catches
 	cargo run --locked --package sasx-verif --example mutate -- $(MUTATE_SEED) $(MUTATE_COUNT) $(FAULTS)
 
-mutate-model: setup-rust ## Seed faults in the model's routing and discover code with cargo-mutants
+mutate-model: setup-rust ## Seed faults in the model's routing, discover and connection code with cargo-mutants
 	scripts/mutate-model.sh routing
 	scripts/mutate-model.sh discover
+	scripts/mutate-model.sh connection
 
 fuzz: setup-demo ## Fuzz every reader of outside input for FUZZ_SECONDS each
 	fuzz/run.sh $(FUZZ_SECONDS) $(FUZZ_TARGETS)

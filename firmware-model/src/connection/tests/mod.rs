@@ -9,6 +9,8 @@ mod recovery;
 mod smp;
 mod upkeep;
 
+use std::sync::LazyLock;
+
 use sasx_protocol::{
     AddressFrame, Aip, Broadcast, Close, Dword, Identify, Open, Primitive, Protocol, Rate, Reject,
     SasAddress,
@@ -124,7 +126,8 @@ impl Script {
     }
 
     fn new() -> Self {
-        Self::with(strict())
+        static SETTLED: LazyLock<Script> = LazyLock::new(|| Script::with(strict()));
+        SETTLED.clone()
     }
 
     /// Every link up, and every broadcast that this causes sent.
@@ -206,7 +209,8 @@ impl Script {
     }
 
     fn wait(mut self, clocks: u64) -> Self {
-        let start = self.now;
+        // Only the end of a long wait goes clock by clock.
+        let start = self.now + clocks.saturating_sub(4 * LONG);
         self.now += clocks;
         self.each(|monitor, end| (start + 1..=end).try_for_each(|now| monitor.advance(now)))
     }
