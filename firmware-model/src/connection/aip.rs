@@ -133,6 +133,7 @@ impl Reading {
         let steady_usage = |phy| self.steady_usage(cx, phy, Rule::AipKind);
         match kind {
             Aip::WaitingOnDevice => is_smp || !wanted.is_empty(),
+            Aip::Normal if is_smp => !self.ids().any(|phy| self.keeps_smp_target(cx, phy)),
             Aip::Normal => wanted.iter().any(|phy| steady_usage(phy).is_none()),
             Aip::WaitingOnConnection => {
                 // The SMP target accepts before the pins show it.

@@ -45,6 +45,11 @@ impl Reading {
         Ok(())
     }
 
+    /// Whether `phy` has long had the SMP target, and nothing has come that could free it.
+    pub(super) fn keeps_smp_target(&self, cx: &Context, phy: u8) -> bool {
+        self.awaits_smp_request(phy) && self.steady_usage(cx, phy, Rule::AipKind).is_some()
+    }
+
     pub(super) fn awaits_smp_request(&self, phy: u8) -> bool {
         self[phy].break_due.is_none()
             && matches!(&self[phy].state, Xl::Smp(connection)

@@ -237,10 +237,16 @@ fn requests_for_the_smp_target_take_turns() {
     let held = Script::new().at_smp_target(0).rx(2, low).rx(3, high);
     let waiting = held.tx(2, ON_CONNECTION).tx(3, ON_CONNECTION).wait(LONG);
     waiting.clone().passes();
+    waiting.clone().tx(2, NORMAL).breaks(Rule::AipKind, 2);
     waiting.clone().rx(0, CLOSE).breaks(Rule::Smp, 0);
     waiting.clone().tx(0, CLOSE).breaks(Rule::Smp, 0);
     let freed = waiting.pass(0, 0, CLOSE);
-    freed.clone().tx(3, ACCEPT).passes();
+    freed
+        .clone()
+        .tx(3, NORMAL)
+        .tx(3, ACCEPT)
+        .tx(2, NORMAL)
+        .passes();
     freed
         .clone()
         .tx(2, ACCEPT)
