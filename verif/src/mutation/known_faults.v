@@ -27,7 +27,7 @@ module sasx_expander (
     {ping_q, pong_q, count_q} <= {pong_q, ping_q, count_q + 8'd1};
     if (rst) begin
       {ping_q, pong_q, count_q} <= {2'b10, 8'd0};
-      if (chosen_fault != 1) data_q <= 4'd0;
+      if (chosen_fault != 1) data_q <= 4'd9;
       if (chosen_fault != 2) valid_q <= 1'b0;
     end
   end
