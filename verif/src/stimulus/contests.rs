@@ -231,15 +231,16 @@ impl Stimulus<'_> {
         Ok(())
     }
 
-    /// Every other phy waits for one, in an order and then in its reverse, so each pair meets both
-    /// ways.
+    /// Every other phy waits for one, and the orders of arrival and of service are reversed in
+    /// turn, so each pair meets in every way.
     fn long_queues(&mut self) -> Checked {
         for holder in self.a_dozen_phys().into_iter().take(3) {
             let mut phys = self.a_dozen_phys();
             phys.retain(|&phy| phy != holder);
             let mut served = Vec::from_iter(0..phys.len());
             served.shuffle(&mut self.random);
-            for second in [Arrival::After(0), Arrival::Together] {
+            for second in [Arrival::Together, Arrival::After(0), Arrival::After(0)] {
+                phys.reverse();
                 for _ in 0..2 {
                     served.reverse();
                     self.long_queue(holder, &phys, &served, second)?;
