@@ -14,6 +14,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxHasher;
 
 use crate::sim::{Core, Library, Probe, Rtl, SimError, Size, Variant, probed};
+use crate::speed::{CoreSpeed, measure_core};
 use crate::verify::{Options, Plan, built_in_topology};
 pub use faults::Fault;
 use gates::Gates;
@@ -24,10 +25,15 @@ use proof::is_equivalent;
 const QUICK_PROOFS: [usize; 2] = [0, 1];
 const SLOW_PROOFS: [usize; 3] = [2, 3, 6];
 
+/// The bars for a lone OPEN, a lone reject, and an OPEN beside a queue or at its head.
+const OPEN_CLOCKS: u64 = 8;
+const REJECT_CLOCKS: u64 = 6;
+const BUSY_CLOCKS: u64 = 10;
+
 /// What the bench made of one fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// It found a mismatch, in this round.
+    /// It found a mismatch in this round, or a `latency` above its bar.
     Caught(String),
     /// It is proved to change no output, ever, so there is nothing to find.
     Void,
@@ -69,9 +75,11 @@ impl Mutants {
             sound_pins: 0,
         };
         let [short, full] = &mutants.plans;
-        let sound = mutants.run(0, short).and_then(|_| mutants.run(0, full));
+        let sound = (mutants.run_short(0, short)).and_then(|()| mutants.run(0, full));
         mutants.sound_pins = sound.map_err(|round| {
-            SimError::Rtl(format!("the core fails with no fault in it, in {round}"))
+            SimError::Rtl(format!(
+                "the core of {size} fails with no fault in it, in {round}"
+            ))
         })?;
         Ok(mutants)
     }
@@ -84,7 +92,7 @@ impl Mutants {
     /// Runs the bench with one of the faults switched on.
     pub fn judge(&self, fault: usize) -> Result<Verdict, SimError> {
         let ([short, full], mutant) = (&self.plans, fault as u32 + 1);
-        if let Err(round) = self.run(mutant, short) {
+        if let Err(round) = self.run_short(mutant, short) {
             return Ok(Verdict::Caught(round));
         }
         if is_equivalent(&self.gates, mutant, &QUICK_PROOFS)? {
@@ -96,6 +104,19 @@ impl Mutants {
             Ok(_) if is_equivalent(&self.gates, mutant, &SLOW_PROOFS)? => Verdict::Void,
             Ok(_) => Verdict::PinsEqual,
         })
+    }
+
+    /// The short run, and then the latencies whose bars are the same at every size up to 16 phys.
+    fn run_short(&self, mutant: u32, plan: &Plan) -> Result<(), String> {
+        self.run(mutant, plan)?;
+        let speed = measure_core(self.library.with_mutant(mutant));
+        let is_quick = speed.is_ok_and(|CoreSpeed { direct, .. }| {
+            direct.direct_open_cycles <= OPEN_CLOCKS
+                && direct.direct_reject_cycles <= REJECT_CLOCKS
+                && direct.direct_open_beside_queue_cycles <= Some(BUSY_CLOCKS)
+                && direct.direct_next_waiter_cycles <= Some(BUSY_CLOCKS)
+        });
+        is_quick.then_some(()).ok_or_else(|| "latency".into())
     }
 
     /// A hash of every output in every clock, or the round that failed.

@@ -63,24 +63,32 @@ impl Scoreboard {
         self.rest()
     }
 
-    /// The first ALIGNs of rate matching must follow a forwarded OPEN's EOAF directly. Both links
-    /// must run at 12 Gbit/s.
+    /// The ALIGNs of rate matching must follow a forwarded OPEN's EOAF and a relayed OPEN_ACCEPT
+    /// directly, however soon the next dword is there. Both links must run at 12 Gbit/s.
     pub(crate) fn rate_matching(&mut self, from: u8, to: u8, rate: Rate) -> Checked {
         self.begin(Stimulus::Other(format!(
-            "on phy {from}, an OPEN for phy {to} at {rate} Gbit/s"
+            "on phy {from}, an OPEN for phy {to} at {rate} Gbit/s, and an early ACK after its answer"
         )));
+        self.start_capture(from);
         self.start_capture(to);
-        let pathway = self.connect(from, to, rate)?;
+        let pathway = self.forward(from, to, rate)?;
+        self.tx(to).primitive(Primitive::OpenAccept);
+        self.tx(to).primitive(Primitive::Ack);
+        self.tx(to).match_rate(&pathway.open);
+        self.expect_primitive(from, Primitive::OpenAccept)?;
+        self.expect_primitive(from, Primitive::Ack)?;
         self.close(pathway, &mut Manner::new(0))?;
-        let dwords = self.take_capture(to).into_iter();
-        let after = dwords.skip_while(|&dword| dword != Primitive::Eoaf.into());
-        let found = (after.skip(1).take_while(|dword| dword.is_deletable())).count();
         let wanted = (1 << (Rate::G12.index() - rate.index())) - 1;
-        if found < wanted {
-            return Err(self.mismatch(
-                format!("{wanted} ALIGNs follow the EOAF on phy {to}"),
-                format!("{found} do"),
-            ));
+        for (phy, first) in [(to, Primitive::Eoaf), (from, Primitive::OpenAccept)] {
+            let dwords = self.take_capture(phy).into_iter();
+            let after = dwords.skip_while(|&dword| dword != first.into());
+            let found = (after.skip(1).take_while(|dword| dword.is_deletable())).count();
+            if found < wanted {
+                return Err(self.mismatch(
+                    format!("{wanted} ALIGNs follow the {first} on phy {phy}"),
+                    format!("{found} do"),
+                ));
+            }
         }
         self.rest()
     }
@@ -115,12 +123,16 @@ impl Scoreboard {
     }
 
     fn connect(&mut self, from: u8, to: u8, rate: Rate) -> Checked<Pathway> {
+        let pathway = self.forward(from, to, rate)?;
+        self.accept(pathway)?;
+        Ok(pathway)
+    }
+
+    fn forward(&mut self, from: u8, to: u8, rate: Rate) -> Checked<Pathway> {
         let (source, destination) = (self.address_on(from), self.address_on(to));
         let open = Open::new(source, destination, Protocol::Ssp, rate);
         let sent = self.ask_together(&[Ask { phy: from, open }])?;
-        let pathway = self.forwarded(from, &open, only(to), sent)?;
-        self.accept(pathway)?;
-        Ok(pathway)
+        self.forwarded(from, &open, only(to), sent)
     }
 
     pub(super) fn start_capture(&mut self, phy: u8) {

@@ -46,8 +46,8 @@ pub type Checked<T = ()> = Result<T, Box<Mismatch>>;
 /// Clocks that a dword takes on the slowest link.
 const SLOWEST_DWORD: u64 = 8;
 
-/// The SMP target reads a request a byte a clock, which the rules must allow for.
-const LONGEST_REQUEST_CLOCKS: u32 = 1032;
+/// A route write may walk two chains of the lookup, each with every entry in it.
+const CHAINS_A_WRITE: u32 = 2;
 
 /// The neighbour on one phy.
 struct Neighbour {
@@ -96,7 +96,7 @@ impl Scoreboard {
         let entries = (size.phys * size.route_indexes) as u32;
         let settings = Settings {
             clocks_per_us,
-            slack_per_entry: 1 + LONGEST_REQUEST_CLOCKS.div_ceil(entries),
+            slack_per_entry: CHAINS_A_WRITE,
             ..Settings::default()
         };
         let mut harness = Harness::new(settings, [(setup, core)])?;
