@@ -41,8 +41,10 @@ impl BackendOption {
 /// Builds each size of core that the topology needs, unless it is cached, and cables them.
 pub fn start_cores(topology: &Topology, variant: Variant) -> Result<RtlDomain> {
     let mut libraries = BTreeMap::new();
-    for size in core_sizes(topology).into_diagnostic()? {
-        if libraries.contains_key(&size) {
+    let sizes = core_sizes(topology).into_diagnostic()?;
+    let rates = topology.expanders.iter().map(|spec| spec.max_rate);
+    for (size, max_rate) in sizes.into_iter().zip(rates) {
+        if libraries.contains_key(&(size, max_rate)) {
             continue;
         }
         let note = || {
@@ -50,15 +52,16 @@ pub fn start_cores(topology: &Topology, variant: Variant) -> Result<RtlDomain> {
                 "Verilating a core of {size} (once: the build is cached)"
             ))
         };
-        let library = Rtl::generate(size).and_then(|rtl| rtl.build_noting(variant, note));
-        libraries.insert(size, library.into_diagnostic()?);
+        let rtl = Rtl::generate_with_max_rate(size, max_rate);
+        let library = rtl.and_then(|rtl| rtl.build_noting(variant, note));
+        libraries.insert((size, max_rate), library.into_diagnostic()?);
     }
     for difference in approximations(topology) {
         output::note(format!("note: on cores, {difference}"));
     }
-    RtlDomain::new(
+    RtlDomain::with_max_rates(
         topology,
-        &|size, seed| libraries[&size].start(seed),
+        &|size, max_rate, seed| libraries[&(size, max_rate)].start(seed),
         POWER_ON_SEED,
     )
     .into_diagnostic()

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use miette::{IntoDiagnostic, Result};
+use sasx_protocol::Rate;
 use serde::Serialize;
 
 use crate::output;
@@ -56,4 +57,13 @@ pub struct BackendOption {
     /// Verilator; or `serial:PORT`, a board
     #[arg(long, default_value = "model")]
     pub backend: Backend,
+}
+
+/// `--max-rate`.
+#[derive(clap::Args, Clone, Copy)]
+pub struct MaxRate {
+    /// The fastest rate that the core offers, in Gbit/s: 1.5, 3, 6 or 12. It needs a clock of 25 MHz
+    /// for each Gbit/s
+    #[arg(long, value_name = "RATE", default_value_t = Rate::G12)]
+    pub max_rate: Rate,
 }

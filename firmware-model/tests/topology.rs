@@ -297,3 +297,16 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_expanders_fastest_rate_is_one_that_its_kind_has() {
+    let with = |keys: &str| GOOD.replace("phys = 8", &format!("phys = 8\n{keys}"));
+    assert_eq!(parse(GOOD).expanders[0].max_rate, Rate::G12);
+    for rate in Rate::ALL {
+        let text = with(&format!("max_rate = {rate}"));
+        assert_eq!(parse(&text).expanders[0].max_rate, rate);
+    }
+    assert_refused(&with("max_rate = 22.5"), 5, "must be 1.5, 3, 6 or 12");
+    assert_refused(&with("max_rate = '6'"), 5, "expected a number");
+    assert_refused(&with("max_rate = 6\nkind = 'edge'"), 5, "reaches only 3");
+}

@@ -18,7 +18,7 @@ pub fn disk(phy: u8) -> SasAddress {
 pub struct Contents {
     pub phys: u8,
     pub route_indexes: u16,
-    /// What a dword on every clock would carry. The links report it.
+    /// What a dword on every clock would carry. It is the core's fastest rate, and each link's.
     pub rate: Rate,
 }
 
@@ -33,7 +33,8 @@ impl Contents {
         let last = phys - 1;
         let mut text = format!(
             "[[expander]]\nname = \"e0\"\naddress = \"{EXPANDER}\"\nphys = {phys}\n\
-             route_indexes = {route_indexes}\nsubtractive = \"0\"\ntable = \"{last}\"\n"
+             route_indexes = {route_indexes}\nmax_rate = {rate}\n\
+             subtractive = \"0\"\ntable = \"{last}\"\n"
         );
         for phy in 0..phys {
             let (name, address, role) = match phy {

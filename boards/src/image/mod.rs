@@ -22,7 +22,7 @@ fn core(contents: Contents) -> Expander {
     let config = Config::new(contents.phys.into(), contents.route_indexes.into());
     Expander::new(
         config.expect("a board's size is in range").shape(),
-        sasx_protocol::Rate::G12,
+        contents.rate,
     )
 }
 
@@ -45,7 +45,7 @@ hardware! {
         core: Expander = core(contents),
         host: HostPhy = HostPhy::new(contents, (mhz * 1e6 / f64::from(BAUD)).round() as u8),
         disks: Vec<Disk> = (1..contents.phys).map(|phy| Disk::new(contents.identify(phy))).collect(),
-        links: Vec<Link> = many(contents.phys.into(), || Link::new(contents.rate)),
+        links: Vec<Link> = many(contents.phys.into(), Link::new),
         /// Each has the primitive flag above it.
         from_core: Vec<Signal<Local, Bits<33>>> = many(contents.phys.into(), Signal::default),
         to_core: Vec<Signal<Local, Bits<33>>> = many(contents.phys.into(), Signal::default),
@@ -80,7 +80,6 @@ impl Logic for Image {
         for i in 0..self.links.len() {
             self.links[i].phy_reset.next = self.core.phy_reset.val().get_bit(i);
             self.links[i].phy_disable.next = self.core.phy_disable.val().get_bit(i);
-            self.links[i].min_rate.next = self.core.min_rate[i].val();
             self.links[i].max_rate.next = self.core.max_rate[i].val();
             self.core.link_ready.next = self.core.link_ready.val().replace_bit(i, self.links[i].link_ready.val());
             self.core.link_rate[i].next = self.links[i].link_rate.val();

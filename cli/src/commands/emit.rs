@@ -7,7 +7,7 @@ use sasx_hdl::Config;
 use serde_json::json;
 
 use crate::Status;
-use crate::options::Format;
+use crate::options::{Format, MaxRate};
 
 /// Write the core as Verilog, one module a file, with a list of the files
 ///
@@ -20,6 +20,8 @@ pub struct Args {
     /// The number of route entries for each phy
     #[arg(long, value_name = "M", default_value_t = Config::reference().route_indexes())]
     route_indexes: usize,
+    #[command(flatten)]
+    rate: MaxRate,
     /// What the names of modules and files start with
     #[arg(long, default_value = "sasx")]
     prefix: String,
@@ -34,19 +36,27 @@ pub fn run(args: Args) -> Result<Status> {
     let Args {
         phys,
         route_indexes,
+        rate: MaxRate { max_rate },
         ..
     } = args;
     let config =
         Config::new(phys, route_indexes).and_then(|config| config.with_prefix(&args.prefix));
-    let config = config.into_diagnostic()?;
+    let config = config.into_diagnostic()?.with_max_rate(max_rate);
     sasx_hdl::emit(&config, &args.out).into_diagnostic()?;
 
     let top = config.top();
     let list = args.out.join(format!("{top}.f")).display().to_string();
     args.format.print(
-        &json!({ "top": top, "phys": phys, "route_indexes": route_indexes, "file_list": list }),
+        &json!({
+            "top": top,
+            "phys": phys,
+            "route_indexes": route_indexes,
+            "max_rate": max_rate.gbits(),
+            "file_list": list,
+        }),
         format_args!(
-            "Wrote {top}: {phys} phys, {route_indexes} route indexes a phy. {list} lists the files."
+            "Wrote {top}: {phys} phys, {route_indexes} route indexes a phy, up to {max_rate} \
+             Gbit/s. {list} lists the files."
         ),
     )?;
     Ok(Status::WELL)

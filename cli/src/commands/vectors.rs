@@ -9,6 +9,7 @@ use miette::{IntoDiagnostic, Result, WrapErr, ensure};
 use sasx_verif::sim::Size;
 use sasx_verif::vectors;
 
+use crate::options::MaxRate;
 use crate::{Status, output};
 
 /// Write stimulus and the model's results as $readmemh files, with a plain Verilog bench
@@ -24,6 +25,8 @@ pub struct Args {
     /// The core's route indexes a phy
     #[arg(long, value_name = "M", default_value_t = 128, value_parser = value_parser!(u16).range(1..))]
     route_indexes: u16,
+    #[command(flatten)]
+    rate: MaxRate,
     /// How many random OPENs to send
     #[arg(long, value_name = "N", default_value_t = 200, value_parser = value_parser!(u32).range(..=100_000))]
     opens: u32,
@@ -37,7 +40,7 @@ pub fn run(args: Args) -> Result<Status> {
         phys: args.phys.into(),
         route_indexes: args.route_indexes.into(),
     };
-    let files = vectors::generate(size, args.opens, args.seed);
+    let files = vectors::generate_with_max_rate(size, args.rate.max_rate, args.opens, args.seed);
     for (name, _) in &files {
         let path = args.out.join(name);
         ensure!(

@@ -35,12 +35,13 @@ fn it_writes_the_size_and_prefix_asked_for_and_keeps_edits() {
 }
 
 #[test]
-fn a_bad_size_or_prefix_writes_nothing() {
+fn a_bad_size_rate_or_prefix_writes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let out = folder.path().join("rtl");
     for (option, cause) in [
         ("--phys=129", "2 to 128 phys"),
         ("--route-indexes=0", "route indexes"),
+        ("--max-rate=5", "use 1.5, 3, 6 or 12"),
         ("--prefix=a;b", "cannot start a module name"),
     ] {
         sasx(&["emit", option, "--out", out.to_str().unwrap()]).refuses(cause);

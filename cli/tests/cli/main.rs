@@ -8,6 +8,7 @@ mod emit;
 mod exec;
 mod general;
 mod import;
+mod max_rate;
 mod open;
 mod serial;
 mod smp;

@@ -4,7 +4,6 @@ use sasx_protocol::smp::RoutingAttribute;
 use sasx_protocol::{Rate, SasAddress};
 
 use crate::PhySet;
-use crate::topology::{ExpanderKind, ExpanderSpec};
 
 /// Which features an expander has. `docs/smp.md` lists the differences.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,6 +57,8 @@ pub struct ExpanderConfig {
     pub vacant: PhySet,
     /// The phys of devices inside the expander.
     pub virtual_phys: PhySet,
+    /// The fastest rate of its phys. A SAS-1.1 profile lowers it to 3 Gbit/s.
+    pub max_rate: Rate,
 }
 
 impl ExpanderConfig {
@@ -73,6 +74,7 @@ impl ExpanderConfig {
             private_phy: false,
             vacant: PhySet::EMPTY,
             virtual_phys: PhySet::EMPTY,
+            max_rate: Rate::G12,
         }
     }
 
@@ -90,30 +92,12 @@ impl ExpanderConfig {
             .collect()
     }
 
+    pub(super) fn hardware_max_rate(&self) -> Rate {
+        self.max_rate.min(self.profile.max_rate())
+    }
+
     /// NUMBER OF PHYS.
     pub(super) fn visible_phys(&self) -> u8 {
         self.phys.saturating_sub(self.private_phy.into())
-    }
-}
-
-impl From<&ExpanderSpec> for ExpanderConfig {
-    fn from(spec: &ExpanderSpec) -> Self {
-        let attribute = |phy| match (spec.table.contains(phy), spec.subtractive.contains(phy)) {
-            (true, _) => RoutingAttribute::Table,
-            (_, true) => RoutingAttribute::Subtractive,
-            _ => RoutingAttribute::Direct,
-        };
-        Self {
-            routing: (0..spec.phys).map(attribute).collect(),
-            self_configuring: spec.self_configuring,
-            profile: match spec.kind {
-                ExpanderKind::Sas2 => Profile::Sas2,
-                ExpanderKind::Edge => Profile::Sas1Edge,
-                ExpanderKind::Fanout => Profile::Sas1Fanout,
-            },
-            vacant: spec.vacant,
-            virtual_phys: spec.virtual_phys,
-            ..Self::new(spec.address, spec.phys, spec.route_indexes)
-        }
     }
 }

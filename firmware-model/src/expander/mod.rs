@@ -1,15 +1,15 @@
 //! One expander: its links, its route table, the routing decision and the SMP target.
 
+mod bridge;
 mod config;
+mod functions;
 mod links;
 mod phy;
-mod phy_control;
-mod reports;
+mod resets;
 mod route;
 mod route_index;
 mod route_table;
 mod sata;
-mod smp_target;
 
 use sasx_protocol::smp::{FunctionResult, NegotiatedRate, RouteEntry, RoutingAttribute};
 use sasx_protocol::{Identify, Protocol, Rate, SasAddress};
@@ -90,7 +90,7 @@ impl Expander {
         Self {
             table_phys: config.phys_with(RoutingAttribute::Table),
             subtractive_phys: config.phys_with(RoutingAttribute::Subtractive),
-            phys: vec![Phy::new(config.profile.max_rate()); config.phys.into()],
+            phys: vec![Phy::new(config.hardware_max_rate()); config.phys.into()],
             links: Links::new(config.phys),
             table: RouteTable::default(),
             configuring: false,
@@ -241,6 +241,13 @@ impl Expander {
             actions.push(Action::BroadcastChange(phys));
         }
         actions
+    }
+
+    fn check_index(&self, phy: u8, index: u16) -> Result<(), FunctionResult> {
+        let exists = self.table_phys.contains(phy) && index < self.config.route_indexes;
+        exists
+            .then_some(())
+            .ok_or(FunctionResult::INDEX_DOES_NOT_EXIST)
     }
 
     fn ask(&mut self, action: Action) {

@@ -8,7 +8,7 @@ use toml::Spanned;
 
 use super::error::Fault;
 use super::file::{self, File, Text};
-use super::nodes::check_phys;
+use super::nodes::{check_phys, rate};
 use super::{Action, End, Event, Link, Node, Topology};
 use crate::phy_set::{format_list, parse_list};
 
@@ -236,13 +236,4 @@ fn reversed(link: Link) -> Link {
         to: link.from,
         ..link
     }
-}
-
-fn rate(written: &Spanned<f64>) -> Result<Rate, Fault> {
-    Rate::from_gbits(*written.get_ref()).ok_or_else(|| {
-        Fault::at(
-            written,
-            format!("the rate is {written}, and must be 1.5, 3, 6 or 12"),
-        )
-    })
 }

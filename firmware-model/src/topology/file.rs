@@ -35,6 +35,7 @@ pub(super) struct Expander {
     pub r#virtual: Option<Text>,
     pub disabled: Option<Text>,
     pub reset_problem: Option<Text>,
+    pub max_rate: Option<Spanned<f64>>,
     #[serde(default)]
     pub self_configuring: bool,
     #[serde(default)]

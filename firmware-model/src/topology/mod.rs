@@ -16,6 +16,7 @@
 mod cabling;
 mod error;
 mod file;
+mod model;
 mod nodes;
 
 use std::path::Path;
@@ -72,6 +73,8 @@ pub struct ExpanderSpec {
     pub self_configuring: bool,
     /// The device type that it reports.
     pub kind: ExpanderKind,
+    /// The fastest rate of its phys, unless its kind is slower.
+    pub max_rate: Rate,
 }
 
 /// The generation and type of an expander.

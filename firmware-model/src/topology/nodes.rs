@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use sasx_protocol::SasAddress;
+use sasx_protocol::{Rate, SasAddress};
 use toml::Spanned;
 
 use super::error::Fault;
@@ -115,7 +115,30 @@ fn expander(written: &file::Expander) -> Result<ExpanderSpec, Fault> {
         reset_problem: set(&written.reset_problem)?,
         self_configuring: written.self_configuring,
         kind: written.kind,
+        max_rate: max_rate(written)?,
         name,
+    })
+}
+
+fn max_rate(expander: &file::Expander) -> Result<Rate, Fault> {
+    let Some(written) = &expander.max_rate else {
+        return Ok(Rate::G12);
+    };
+    let (max_rate, limit) = (rate(written)?, expander.kind.profile().max_rate());
+    if max_rate > limit {
+        let message =
+            format!("`max_rate` is {max_rate}, and an expander of this kind reaches only {limit}");
+        return Err(Fault::at(written, message).help("leave `kind` out for a SAS-2 expander"));
+    }
+    Ok(max_rate)
+}
+
+pub(super) fn rate(written: &Spanned<f64>) -> Result<Rate, Fault> {
+    Rate::from_gbits(*written.get_ref()).ok_or_else(|| {
+        Fault::at(
+            written,
+            format!("the rate is {written}, and must be 1.5, 3, 6 or 12"),
+        )
     })
 }
 

@@ -340,3 +340,29 @@ fn configuring_can_be_held_for_a_time() {
         );
     }
 }
+
+#[test]
+fn a_faster_cable_runs_at_the_expanders_fastest_rate() {
+    let mut lab = Lab::new(
+        r#"expander = [{ name = "e0", address = "5000000000000100", phys = 2, max_rate = 3 }]
+        device = [{ name = "hba", address = "5000000000000001", role = "initiator" }]
+        link = [{ from = "hba:0", to = "e0:0", rate = 12 }]"#,
+    );
+    let info = lab.discover("hba", "e0", 0);
+    let rates = [
+        info.negotiated_rate,
+        info.programmed_max_rate,
+        info.hardware_max_rate,
+    ];
+    assert_eq!(rates, [NegotiatedRate::G3; 3]);
+
+    let mut program = |max_rate| {
+        let request = PhyControl {
+            max_rate,
+            ..operation(1, PhyOperation::NOP)
+        };
+        lab.control("hba", "e0", request)
+    };
+    assert_eq!(program(NegotiatedRate::G6), FunctionResult::FAILED);
+    assert_eq!(program(NegotiatedRate::G3), FunctionResult::ACCEPTED);
+}

@@ -272,6 +272,12 @@ int sasx_count_error(struct sasx_model *model, int phy, int error);
 int sasx_write_route(struct sasx_model *model, int phy, int index, uint64_t address, int enabled);
 
 /**
+ * Gives the `--max-rate` that the core was written with, if that is not 12 Gbit/s. The model is
+ * then as just after reset, so call this first. Not while checking.
+ */
+int sasx_set_max_rate(struct sasx_model *model, int rate);
+
+/**
  * Sets or clears CONFIGURING, as firmware does.
  */
 int sasx_set_configuring(struct sasx_model *model, int configuring);

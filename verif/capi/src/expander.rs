@@ -176,6 +176,20 @@ pub unsafe extern "C" fn sasx_write_route(
     unsafe { with_model(model, body) }
 }
 
+/// Gives the `--max-rate` that the core was written with, if that is not 12 Gbit/s. The model is
+/// then as just after reset, so call this first. Not while checking.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_set_max_rate(model: *mut Model, rate: c_int) -> c_int {
+    let body = |model: &mut Model| {
+        let expander = model.answering()?;
+        let mut config = expander.config().clone();
+        config.max_rate = link_rate(rate)?;
+        *expander = Expander::new(config);
+        Ok(())
+    };
+    unsafe { with_model(model, body) }
+}
+
 /// Sets or clears CONFIGURING, as firmware does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sasx_set_configuring(model: *mut Model, configuring: c_int) -> c_int {

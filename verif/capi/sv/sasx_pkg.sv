@@ -82,6 +82,7 @@ package sasx_pkg;
   import "DPI-C" function int sasx_write_route(
     input chandle model, input int phy, input int index, input longint unsigned address,
     input int enabled);
+  import "DPI-C" function int sasx_set_max_rate(input chandle model, input int rate);
   import "DPI-C" function int sasx_set_configuring(input chandle model, input int configuring);
   import "DPI-C" function int sasx_smp(
     input chandle model, input int phy, input longint unsigned requester,

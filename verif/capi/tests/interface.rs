@@ -187,3 +187,23 @@ fn strict_bounds_can_be_read_and_changed() {
         sasx_destroy(m);
     }
 }
+
+#[test]
+fn discover_gives_the_fastest_rate_that_was_set() {
+    const MAX_RATES: usize = 41;
+    let discover = [0x40, 0x10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    let (mut m, mut length) = (null_mut(), 0);
+    let mut response = [0; SASX_SMP_FRAME_BYTES as usize];
+    let (asked, room) = (discover.as_ptr(), response.as_mut_ptr());
+    unsafe {
+        assert_eq!(sasx_create(1, 4, 8, null(), 0, &mut m), SASX_OK);
+        bad(sasx_set_max_rate(m, 6), "rate");
+        assert_eq!(sasx_set_max_rate(m, SASX_RATE_6G), SASX_OK);
+        assert_eq!(
+            sasx_smp(m, 0, 2, asked, 12, room, SASX_SMP_FRAME_BYTES, &mut length),
+            SASX_OK
+        );
+        sasx_destroy(m);
+    }
+    assert_eq!(response[MAX_RATES], 0xaa);
+}

@@ -25,6 +25,8 @@ pub use waves::Recording;
 
 /// Starts a core of at least the given size, with its state random from the seed.
 pub type Start<'a> = &'a dyn Fn(Size, u64) -> Box<dyn Core>;
+/// The same, for a core that has the given fastest rate.
+pub type StartWithMaxRate<'a> = &'a dyn Fn(Size, Rate, u64) -> Box<dyn Core>;
 
 /// Few, so that a timer runs out in few clocks; but a millisecond must outlast the gap between AIPs
 /// at 1.5 Gbit/s, and the arbitration among all the phys of the largest core.
@@ -65,6 +67,15 @@ pub struct RtlDomain {
 impl RtlDomain {
     /// Starts the cores, which take the indexes of their expanders, and brings the links up.
     pub fn new(topology: &Topology, start: Start<'_>, seed: u64) -> Result<Self, DomainError> {
+        Self::with_max_rates(topology, &|size, _, seed| start(size, seed), seed)
+    }
+
+    /// The same, for a topology whose expanders may differ in `max_rate`.
+    pub fn with_max_rates(
+        topology: &Topology,
+        start: StartWithMaxRate<'_>,
+        seed: u64,
+    ) -> Result<Self, DomainError> {
         let mut domain = Self::assemble(topology, start, seed)?;
         domain.harness.settle()?;
         Ok(domain)
@@ -72,7 +83,7 @@ impl RtlDomain {
 
     pub(crate) fn assemble(
         topology: &Topology,
-        start: Start<'_>,
+        start: StartWithMaxRate<'_>,
         seed: u64,
     ) -> Result<Self, DomainError> {
         let sizes = core_sizes(topology)?;
@@ -90,8 +101,8 @@ impl RtlDomain {
         };
         let mut cores = Vec::new();
         for (spec, size) in topology.expanders.iter().zip(sizes) {
-            let core = start(size, seed.wrapping_add(cores.len() as u64));
-            sizes::check_fit(spec, core.size())?;
+            let core = start(size, spec.max_rate, seed.wrapping_add(cores.len() as u64));
+            sizes::check_fit(spec, &*core)?;
             let setup = CoreSetup {
                 routing: ExpanderConfig::from(spec).routing,
                 self_configuring: spec.self_configuring,

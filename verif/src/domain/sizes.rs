@@ -2,7 +2,7 @@
 
 use sasx_model::topology::{End, ExpanderKind, ExpanderSpec, Node, Topology};
 
-use crate::sim::{MAX_PHYS, Size};
+use crate::sim::{Core, MAX_PHYS, Size};
 
 const FEWEST_PHYS: usize = 2;
 /// For an expander with no table phy, which never uses its table.
@@ -63,7 +63,15 @@ pub fn core_sizes(topology: &Topology) -> Result<Vec<Size>, Unplayable> {
     topology.expanders.iter().map(size).collect()
 }
 
-pub(super) fn check_fit(spec: &ExpanderSpec, core: Size) -> Result<(), Unplayable> {
+pub(super) fn check_fit(spec: &ExpanderSpec, core: &dyn Core) -> Result<(), Unplayable> {
+    let (wanted, built) = (spec.max_rate, core.max_rate());
+    if wanted != built {
+        return Err(Unplayable {
+            name: spec.name.clone(),
+            needs: format!("a core whose fastest rate is {wanted} Gbit/s, not {built}"),
+        });
+    }
+    let core = core.size();
     match core.phys >= phys_needed(spec) && core.route_indexes >= spec.route_indexes.into() {
         true => Ok(()),
         false => Err(unplayable(spec, format!("the core has {core}"))),

@@ -125,7 +125,7 @@ impl Mutants {
             self.library.with_mutant(mutant),
             Arc::new(AtomicU64::new(0)),
         );
-        let start = |_, seed| {
+        let start = |_, _, seed| {
             probed(
                 library.start(seed),
                 PinHash {

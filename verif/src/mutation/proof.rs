@@ -114,6 +114,7 @@ mod tests {
             compiled: vec![name],
             top: "sasx_expander".into(),
             size: BUILT_IN_SIZE,
+            max_rate: sasx_protocol::Rate::G12,
         };
         let (_, gates) = Netlist::new(rtl).unwrap().with_faults(&[]).unwrap();
         let proved = |&mutant: &u32| is_equivalent(&gates, mutant, &[0, 1, 6]).unwrap();

@@ -223,9 +223,20 @@ impl Scoreboard {
         self.expect_took(what, started, millisecond - TIMER_LATENCY_CLOCKS..=latest)
     }
 
+    /// Lets links come up faster than the core offers. A core only reports its fastest rate, so
+    /// this brings the contests between all four rates to a slow one.
+    pub(crate) fn ignore_max_rate(&mut self) {
+        for neighbour in &self.neighbours {
+            self.harness.spec_mut(neighbour.cable).heeds_max_rate = false;
+        }
+    }
+
     pub(super) fn link_up(&mut self, phy: u8, rate: Rate) -> Checked<Rate> {
-        let limits = self.model.phy(phy);
-        let rate = rate.clamp(limits.min_rate(), limits.max_rate());
+        let (limits, cable) = (self.model.phy(phy), self.neighbours[usize::from(phy)].cable);
+        let rate = match self.harness.spec_mut(cable).heeds_max_rate {
+            true => rate.clamp(limits.min_rate(), limits.max_rate()),
+            false => rate.max(limits.min_rate()),
+        };
         self.start_capture(phy);
         let neighbour = &self.neighbours[usize::from(phy)];
         self.harness.spec_mut(neighbour.cable).rate = rate;

@@ -89,7 +89,7 @@ impl Scoreboard {
         let size = core.size();
         (config.phys, config.route_indexes) = (size.phys as u8, size.route_indexes as u16);
         config.routing.resize(size.phys, Default::default());
-        config.profile = Profile::Core;
+        (config.profile, config.max_rate) = (Profile::Core, core.max_rate());
         let mut setup = CoreSetup::new("core", config.address);
         setup.routing.clone_from(&config.routing);
         (setup.self_configuring, setup.private_phy) = (config.self_configuring, config.private_phy);

@@ -252,7 +252,7 @@ impl Rtl {
                 "{error}; delete it to build it again"
             )))
         })?;
-        Ok(Library::linked(shim, self.size))
+        Ok(Library::linked(shim, self.size).with_max_rate(self.max_rate))
     }
 }
 

@@ -4,12 +4,19 @@ use std::ffi::{CStr, CString, c_char, c_void};
 use std::fs::File;
 use std::path::Path;
 
+use sasx_protocol::Rate;
+
 use super::{Pins, SimError, Size};
 
 /// A simulated core, seen at its pins.
 pub trait Core: Send {
     /// How many phys and route indexes it has.
     fn size(&self) -> Size;
+
+    /// The fastest rate that it was written for.
+    fn max_rate(&self) -> Rate {
+        Rate::G12
+    }
 
     /// The inputs as last set, and the outputs as they stand after the last edge.
     fn pins(&self) -> &Pins;
@@ -77,6 +84,7 @@ pub struct Shim {
 pub struct Library {
     shim: &'static Shim,
     size: Size,
+    max_rate: Rate,
     mutant: u32,
 }
 
@@ -86,8 +94,19 @@ impl Library {
         Self {
             shim,
             size,
+            max_rate: Rate::G12,
             mutant: 0,
         }
+    }
+
+    /// Says that the Verilog was written with this `--max-rate`, and not for 12 Gbit/s.
+    pub fn with_max_rate(self, max_rate: Rate) -> Self {
+        Self { max_rate, ..self }
+    }
+
+    /// The fastest rate of its cores.
+    pub fn max_rate(&self) -> Rate {
+        self.max_rate
     }
 
     /// The same library, with one of its seeded faults switched on.
@@ -140,6 +159,10 @@ fn write_file(
 impl Core for Verilated {
     fn size(&self) -> Size {
         self.library.size
+    }
+
+    fn max_rate(&self) -> Rate {
+        self.library.max_rate
     }
 
     fn pins(&self) -> &Pins {

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use sasx_protocol::Rate;
+
 use super::{Core, Pins, SimError, Size};
 
 /// Something that looks at a core.
@@ -26,6 +28,10 @@ struct Probed<P: Probe> {
 impl<P: Probe> Core for Probed<P> {
     fn size(&self) -> Size {
         self.core.size()
+    }
+
+    fn max_rate(&self) -> Rate {
+        self.core.max_rate()
     }
 
     fn pins(&self) -> &Pins {

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use regex::bytes::Regex;
+use sasx_protocol::Rate;
 
 use super::{MAX_PHYS, SimError, Size};
 
@@ -19,14 +20,20 @@ pub struct Rtl {
     pub(crate) compiled: Vec<String>,
     pub(crate) top: String,
     pub(crate) size: Size,
+    pub(crate) max_rate: Rate,
 }
 
 impl Rtl {
     /// The Verilog that `sasx emit` writes for a size.
     pub fn generate(size: Size) -> Result<Self, SimError> {
+        Self::generate_with_max_rate(size, Rate::G12)
+    }
+
+    /// The same, with `--max-rate`.
+    pub fn generate_with_max_rate(size: Size, max_rate: Rate) -> Result<Self, SimError> {
         let config = sasx_hdl::Config::new(size.phys, size.route_indexes)
             .map_err(|why| SimError::Rtl(why.to_string()))?;
-        let verilog = sasx_hdl::verilog(&config);
+        let verilog = sasx_hdl::verilog(&config.with_max_rate(max_rate));
         let compiled = verilog.iter().map(|file| file.name.clone()).collect();
         let files = verilog
             .into_iter()
@@ -37,6 +44,7 @@ impl Rtl {
             compiled,
             top: "sasx_expander".into(),
             size,
+            max_rate,
         })
     }
 
@@ -76,6 +84,11 @@ impl Rtl {
                 ));
             }
         };
+        let max_rate = stated_max_rate(&files[&format!("{top}.v")]).map_err(|why| {
+            refuse(&format!(
+                "in the comment of {top}.v that gives its fastest rate, {why}"
+            ))
+        })?;
         let mut compiled = Vec::new();
         let list = files.remove(&format!("{top}.f")).unwrap_or_default();
         for line in String::from_utf8_lossy(&list).lines().map(str::trim) {
@@ -94,6 +107,7 @@ impl Rtl {
             compiled,
             top,
             size,
+            max_rate,
         })
     }
 
@@ -105,6 +119,11 @@ impl Rtl {
     /// The size that the Verilog states.
     pub fn size(&self) -> Size {
         self.size
+    }
+
+    /// The fastest rate that the Verilog states, or 12 Gbit/s if it states none.
+    pub fn max_rate(&self) -> Rate {
+        self.max_rate
     }
 }
 
@@ -141,4 +160,11 @@ fn stated_size(top: &[u8]) -> Option<Size> {
     };
     ((2..=MAX_PHYS).contains(&size.phys) && (1..=0xffff).contains(&size.route_indexes))
         .then_some(size)
+}
+
+fn stated_max_rate(top: &[u8]) -> Result<Rate, impl std::error::Error + use<>> {
+    let text = String::from_utf8_lossy(top);
+    let stated = text.split_once("// Fastest rate: ");
+    let number = stated.and_then(|(_, rest)| rest.split_whitespace().next());
+    number.map_or(Ok(Rate::G12), str::parse)
 }

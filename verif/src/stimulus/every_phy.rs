@@ -50,8 +50,13 @@ impl Stimulus<'_> {
 
     /// Ends at the limits that a reset gives.
     fn every_rate_limit(&mut self, phy: u8) -> Checked {
-        for (least, most) in [(0x8, 0x8), (0x9, 0x9), (0xa, 0xa), (0xb, 0xb), (0x8, 0xb)] {
-            let (min_rate, max_rate) = (NegotiatedRate(least), NegotiatedRate(most));
+        let widest = (Rate::G1_5, self.board.model().config().max_rate);
+        for (least, most) in Rate::ALL
+            .map(|rate| (rate, rate))
+            .into_iter()
+            .chain([widest])
+        {
+            let (min_rate, max_rate) = (NegotiatedRate::from(least), NegotiatedRate::from(most));
             let control = PhyControl {
                 phy,
                 min_rate,

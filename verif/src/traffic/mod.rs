@@ -18,7 +18,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sasx_model::topology::Topology;
 
-use crate::domain::{DomainError, RtlDomain, Start};
+use crate::domain::{DomainError, RtlDomain, Start, StartWithMaxRate};
 use crate::sim::SimError;
 use crate::wire::Fault;
 use behaviour::Weather;
@@ -63,6 +63,16 @@ impl Segment {
         &self,
         topology: &Topology,
         start: Start<'_>,
+        waves: Option<(u64, &Path)>,
+    ) -> Result<TrafficReport, DomainError> {
+        self.run_with_max_rates(topology, &|size, _, seed| start(size, seed), waves)
+    }
+
+    /// The same, for a topology whose expanders may differ in `max_rate`.
+    pub fn run_with_max_rates(
+        &self,
+        topology: &Topology,
+        start: StartWithMaxRate<'_>,
         waves: Option<(u64, &Path)>,
     ) -> Result<TrafficReport, DomainError> {
         let mut domain = RtlDomain::assemble(topology, start, self.seed)?;

@@ -14,6 +14,8 @@
 mod records;
 mod scenario;
 
+use sasx_protocol::Rate;
+
 use crate::sim::Size;
 
 /// How each file begins, which tells it from a file of the user's.
@@ -21,10 +23,24 @@ pub const MARK: &str = "// Written by sasx vectors";
 
 /// The name and text of each file, for a core of `size`, which has 2 to 128 phys.
 pub fn generate(size: Size, opens: u32, seed: u64) -> [(&'static str, String); 3] {
-    let (stimulus, expected) = scenario::play(size, opens, seed);
+    generate_with_max_rate(size, Rate::G12, opens, seed)
+}
+
+/// The same, for a core that was written with this `--max-rate`.
+pub fn generate_with_max_rate(
+    size: Size,
+    max_rate: Rate,
+    opens: u32,
+    seed: u64,
+) -> [(&'static str, String); 3] {
+    let (stimulus, expected) = scenario::play(size, max_rate, opens, seed);
+    let slower = (max_rate != Rate::G12)
+        .then(|| format!(" --max-rate {max_rate}"))
+        .unwrap_or_default();
     let (phys, indexes) = (size.phys, size.route_indexes);
-    let title =
-        format!("{MARK} --phys {phys} --route-indexes {indexes} --opens {opens} --seed {seed}\n");
+    let title = format!(
+        "{MARK} --phys {phys} --route-indexes {indexes}{slower} --opens {opens} --seed {seed}\n"
+    );
     let bench = include_str!("sasx_vectors_tb.v")
         .replace("PHYS = 2;", &format!("PHYS = {phys};"))
         .replace(

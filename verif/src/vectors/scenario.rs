@@ -40,8 +40,8 @@ struct Scenario {
 }
 
 /// The stimulus, and the dwords that the core must send.
-pub(super) fn play(size: Size, opens: u32, seed: u64) -> (RecordFile, RecordFile) {
-    let mut scenario = Scenario::new(size, seed);
+pub(super) fn play(size: Size, max_rate: Rate, opens: u32, seed: u64) -> (RecordFile, RecordFile) {
+    let mut scenario = Scenario::new(size, max_rate, seed);
     scenario.reset();
     (0..scenario.model.config().phys).for_each(|phy| scenario.toggle_link(phy));
     (0..ROUTED_ADDRESSES).for_each(|_| scenario.write_route());
@@ -63,11 +63,11 @@ pub(super) fn play(size: Size, opens: u32, seed: u64) -> (RecordFile, RecordFile
 }
 
 impl Scenario {
-    fn new(size: Size, seed: u64) -> Self {
+    fn new(size: Size, max_rate: Rate, seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let mut address = || SasAddress(5 << 60 | rng.random::<u64>() >> 4);
         let mut config = ExpanderConfig::new(address(), size.phys as u8, size.route_indexes as u16);
-        config.profile = Profile::Core;
+        (config.profile, config.max_rate) = (Profile::Core, max_rate);
         let ports = [(1, Direct, Identify::END_DEVICE)]
             .into_iter()
             .chain(PORTS.into_iter().cycle());
@@ -164,6 +164,7 @@ impl Scenario {
                 Rate::G12,
                 Rate::G12,
             ]);
+            let rate = rate.min(self.model.config().max_rate);
             let neighbour = self.neighbours[usize::from(phy)];
             self.comment(format!(
                 "phy {phy} is attached to {} at {rate} Gbit/s",

@@ -19,6 +19,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use sasx_model::topology::Topology;
+use sasx_protocol::Rate;
 
 use crate::coverage::Collector;
 use crate::parallel;
@@ -26,7 +27,7 @@ use crate::scoreboard::Mismatch;
 use crate::sim::{Core, Library, Rtl, SimError, Size, Variant};
 pub use builtin::{BUILT_IN_SIZE, built_in_topology};
 pub(crate) use plan::Plan;
-use plan::Round;
+use plan::{Build, Round};
 pub use report::{Failure, Report, RoundResult};
 use rounds::{Done, Start};
 pub use shard::{ParseShardError, Shard};
@@ -42,6 +43,17 @@ pub enum Source {
     Rtl(Rtl),
     /// So does this, which is already compiled. It gives neither waveform nor code coverage.
     Library(Library),
+}
+
+impl Source {
+    /// The fastest rate of every core, if there is only one piece of Verilog.
+    fn max_rate(&self) -> Option<Rate> {
+        match self {
+            Self::Generated => None,
+            Self::Rtl(rtl) => Some(rtl.max_rate()),
+            Self::Library(library) => Some(library.max_rate()),
+        }
+    }
 }
 
 /// How to run [`verify`].
@@ -93,12 +105,12 @@ pub enum Progress {
 
 type Failed<'a> = (&'a Round, Box<Mismatch>);
 
-struct Libraries(BTreeMap<Size, Library>);
+struct Libraries(BTreeMap<Build, Library>);
 
 impl Libraries {
     /// The user's Verilog has one size, which serves for any that is asked for.
-    fn start(&self, size: Size, seed: u64) -> Box<dyn Core> {
-        let library = self.0.get(&size).or(self.0.values().next());
+    fn start(&self, size: Size, max_rate: Rate, seed: u64) -> Box<dyn Core> {
+        let library = self.0.get(&(size, max_rate)).or(self.0.values().next());
         library.expect("a plan has an expander").start(seed)
     }
 }
@@ -111,7 +123,7 @@ struct Cores<'a> {
 impl Cores<'_> {
     fn build(
         &self,
-        sizes: impl IntoIterator<Item = Size>,
+        builds: impl IntoIterator<Item = Build>,
         variant: Variant,
     ) -> Result<Libraries, SimError> {
         let build = |rtl: &Rtl| {
@@ -119,14 +131,14 @@ impl Cores<'_> {
                 (self.progress)(Progress::Building(rtl.size(), variant))
             })
         };
-        let library = |size| match self.source {
-            Source::Generated => build(&Rtl::generate(size)?),
+        let library = |(size, max_rate)| match self.source {
+            Source::Generated => build(&Rtl::generate_with_max_rate(size, max_rate)?),
             Source::Rtl(rtl) => build(rtl),
             Source::Library(library) => Ok(*library),
         };
-        sizes
+        builds
             .into_iter()
-            .map(|size| Ok((size, library(size)?)))
+            .map(|wanted| Ok((wanted, library(wanted)?)))
             .collect::<Result<_, _>>()
             .map(Libraries)
     }
@@ -147,11 +159,13 @@ pub fn verify(
     };
     let plan = match topology {
         Some(topology) => Plan::new(topology, fixed, options)?,
-        None => Plan::new(
-            &built_in_topology(fixed.unwrap_or(BUILT_IN_SIZE)),
-            fixed,
-            options,
-        )?,
+        None => {
+            let mut topology = built_in_topology(fixed.unwrap_or(BUILT_IN_SIZE));
+            for spec in &mut topology.expanders {
+                spec.max_rate = options.source.max_rate().unwrap_or(spec.max_rate);
+            }
+            Plan::new(&topology, fixed, options)?
+        }
     };
     let cores = Cores {
         source: &options.source,
@@ -162,11 +176,11 @@ pub fn verify(
     } else {
         Variant::Plain
     };
-    let libraries = cores.build(plan.sizes.iter().copied(), variant)?;
+    let libraries = cores.build(plan.builds.iter().copied(), variant)?;
     let collector = options.coverage.then(Collector::default);
-    let start = |size, seed| match &collector {
-        Some(collector) => collector.watch(libraries.start(size, seed)),
-        None => libraries.start(size, seed),
+    let start = |size, rate, seed| match &collector {
+        Some(collector) => collector.watch(libraries.start(size, rate, seed)),
+        None => libraries.start(size, rate, seed),
     };
 
     let rtl = match &options.source {

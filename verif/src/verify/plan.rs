@@ -7,6 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use sasx_model::discover::{self, Sent, first_initiator, requests_made};
 use sasx_model::topology::{ExpanderSpec, Topology};
 use sasx_model::{Domain, ExpanderConfig, Profile};
+use sasx_protocol::Rate;
 
 use super::Options;
 use crate::domain::{approximations, core_sizes};
@@ -59,12 +60,30 @@ pub(super) enum Job {
     Traffic(Segment),
 }
 
+impl Job {
+    /// Whether its links keep within the core's fastest rate. The other jobs need every rate.
+    pub fn heeds_max_rate(self) -> bool {
+        matches!(
+            self,
+            Self::Cabled(_)
+                | Self::Recabled(_)
+                | Self::FullTables
+                | Self::EveryPhy
+                | Self::Traffic(_)
+        )
+    }
+}
+
+/// The size of a core, and its fastest rate.
+pub(super) type Build = (Size, Rate);
+
 /// A part of a run that depends on no other.
 #[derive(Clone, Debug)]
 pub(super) struct Round {
     pub name: String,
     pub job: Job,
     pub size: Size,
+    pub max_rate: Rate,
     pub opens: u64,
     pub seed: u64,
 }
@@ -76,7 +95,7 @@ pub(crate) struct Plan {
     pub(super) domain: Domain,
     pub(super) requests: Vec<Sent>,
     pub(super) rounds: Vec<Round>,
-    pub(super) sizes: BTreeSet<Size>,
+    pub(super) builds: BTreeSet<Build>,
     pub(super) notes: Vec<String>,
 }
 
@@ -102,6 +121,21 @@ impl Plan {
             }
             None => core_sizes(&topology).map_err(|why| SimError::Rtl(why.to_string()))?,
         };
+        if let Some(max_rate) = options.source.max_rate() {
+            for spec in topology
+                .expanders
+                .iter_mut()
+                .filter(|spec| spec.max_rate != max_rate)
+            {
+                spec.max_rate = max_rate;
+                notes.push(format!(
+                    "{} is played by a core whose fastest rate is {max_rate} Gbit/s",
+                    spec.name
+                ));
+            }
+        }
+        let rates = topology.expanders.iter().map(|spec| spec.max_rate);
+        let builds: Vec<Build> = sizes.into_iter().zip(rates).collect();
         let mut domain = Domain::with_configs(&topology, |spec| {
             let mut config = ExpanderConfig::from(spec);
             config.profile = Profile::Core;
@@ -116,7 +150,7 @@ impl Plan {
                 Vec::new()
             }
         };
-        let mut rounds = rounds(&topology, &sizes, options);
+        let mut rounds = rounds(&topology, &builds, options);
         if let Some(only) = &options.only {
             let Some(round) = rounds.iter().find(|round| round.name == *only) else {
                 let names: Vec<_> = rounds
@@ -139,13 +173,12 @@ impl Plan {
                 rounds.len()
             ));
         }
-        let sizes = sizes.into_iter().collect();
         Ok(Self {
             topology,
             domain,
             requests,
             rounds,
-            sizes,
+            builds: builds.into_iter().collect(),
             notes,
         })
     }
@@ -187,40 +220,45 @@ fn share(whole: u64, parts: usize, at: usize) -> u64 {
 }
 
 /// Of the OPENs, 40% go to the topology's own cabling, 40% to other cabling and 20% to full tables.
-fn rounds(topology: &Topology, sizes: &[Size], options: &Options) -> Vec<Round> {
+fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round> {
     let mut random = ChaCha8Rng::seed_from_u64(options.seed);
     let mut rounds = Vec::new();
-    let mut add = |name, job, size, opens| {
+    let mut add = |name, job, (size, max_rate), opens| {
         rounds.push(Round {
             name,
             job,
             size,
+            max_rate,
             opens,
             seed: random.random(),
         })
     };
     let fifth = options.opens / 5;
-    for (at, (spec, &size)) in topology.expanders.iter().zip(sizes).enumerate() {
-        let opens = share(options.opens - 3 * fifth, sizes.len(), at);
+    for (at, (spec, &build)) in topology.expanders.iter().zip(builds).enumerate() {
+        let opens = share(options.opens - 3 * fifth, builds.len(), at);
         add(
             format!("expander-{}", spec.name),
             Job::Cabled(at),
-            size,
+            build,
             opens,
         );
     }
-    let distinct: BTreeSet<Size> = sizes.iter().copied().collect();
-    for (at, &size) in distinct.iter().enumerate() {
-        let name = |what: &str| format!("{what}-{}x{}", size.phys, size.route_indexes);
+    let distinct: BTreeSet<Build> = builds.iter().copied().collect();
+    for (at, &build) in distinct.iter().enumerate() {
+        let (size, max_rate) = build;
+        let slower = (max_rate != Rate::G12)
+            .then(|| format!("-{max_rate}g"))
+            .unwrap_or_default();
+        let name = |what: &str| format!("{what}-{}x{}{slower}", size.phys, size.route_indexes);
         add(
             name("full-tables"),
             Job::FullTables,
-            size,
+            build,
             share(fifth, distinct.len(), at),
         );
         let slow_limits = at == 0 && options.opens >= OPENS_FOR_SLOW_LIMITS;
         if slow_limits {
-            add(name("hot-plug"), Job::HotPlug, size, 0);
+            add(name("hot-plug"), Job::HotPlug, build, 0);
         }
         let opens = share(2 * fifth, distinct.len(), at);
         let count = (opens / OPENS_A_RECABLING).clamp(4, 100_000) as usize;
@@ -230,25 +268,25 @@ fn rounds(topology: &Topology, sizes: &[Size], options: &Options) -> Vec<Round> 
             add(
                 name,
                 Job::Recabled(number as u64),
-                size,
+                build,
                 share(opens - decisions, count, number),
             );
         }
-        add(name("timers"), Job::Timers, size, 0);
-        add(name("decisions"), Job::Decisions, size, decisions);
-        add(name("every-phy"), Job::EveryPhy, size, 0);
-        add(name("link-faults"), Job::LinkFaults, size, 0);
-        add(name("arbitration"), Job::Arbitration, size, 0);
-        add(name("crossings"), Job::Crossings, size, 0);
+        add(name("timers"), Job::Timers, build, 0);
+        add(name("decisions"), Job::Decisions, build, decisions);
+        add(name("every-phy"), Job::EveryPhy, build, 0);
+        add(name("link-faults"), Job::LinkFaults, build, 0);
+        add(name("arbitration"), Job::Arbitration, build, 0);
+        add(name("crossings"), Job::Crossings, build, 0);
         // A blocked pathway has two phys, and a third must want one of them.
         if size.phys > 2 {
-            add(name("recovery"), Job::Recovery, size, 0);
+            add(name("recovery"), Job::Recovery, build, 0);
         }
-        add(name("microseconds"), Job::Microseconds, size, 0);
-        add(name("milliseconds"), Job::Milliseconds, size, 0);
+        add(name("microseconds"), Job::Microseconds, build, 0);
+        add(name("milliseconds"), Job::Milliseconds, build, 0);
         if slow_limits {
-            add(name("slow-timers"), Job::SlowTimers, size, 0);
-            add(name("change-count"), Job::ChangeCount, size, 0);
+            add(name("slow-timers"), Job::SlowTimers, build, 0);
+            add(name("change-count"), Job::ChangeCount, build, 0);
         }
     }
     for segment in segments(
@@ -260,7 +298,7 @@ fn rounds(topology: &Topology, sizes: &[Size], options: &Options) -> Vec<Round> 
         add(
             format!("traffic-{}", segment.index + 1),
             Job::Traffic(segment),
-            sizes[0],
+            builds[0],
             0,
         );
     }

@@ -3,6 +3,7 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sasx_model::ExpanderConfig;
+use sasx_protocol::Rate;
 use sasx_protocol::smp::RoutingAttribute;
 
 use super::plan::{Job, Plan, Round};
@@ -23,8 +24,8 @@ const REAL_MICROSECOND: u16 = 300;
 /// Longer than the latency around a millisecond timer, so that a timer's last tick shows.
 const FINE_MICROSECOND: u16 = 25;
 
-/// Starts a core of a size, from a seed.
-pub(crate) type Start<'a> = &'a (dyn Fn(Size, u64) -> Box<dyn Core> + Sync);
+/// Starts a core of a size and a fastest rate, from a seed.
+pub(crate) type Start<'a> = &'a (dyn Fn(Size, Rate, u64) -> Box<dyn Core> + Sync);
 
 /// What a round found equal, whether or not it reached its end.
 #[derive(Default)]
@@ -48,7 +49,11 @@ impl Plan {
         let mut random = ChaCha8Rng::seed_from_u64(round.seed);
         let (core_seed, stimulus_seed) = random.random();
         let mut run = |config, clocks_per_us, script: &mut dyn FnMut(&mut Stimulus) -> Checked| {
-            let mut board = Scoreboard::new(start(round.size, core_seed), config, clocks_per_us)?;
+            let core = start(round.size, round.max_rate, core_seed);
+            let mut board = Scoreboard::new(core, config, clocks_per_us)?;
+            if !round.job.heeds_max_rate() {
+                board.ignore_max_rate();
+            }
             let result = script(&mut Stimulus::new(&mut board, stimulus_seed, round.opens));
             board.tally.clocks = board.now();
             done.tally = std::mem::take(&mut board.tally);
@@ -154,7 +159,9 @@ impl Plan {
                 stimulus.hot_plug_timeout()
             }),
             Job::Traffic(segment) => {
-                done.traffic = segment.run(&self.topology, start, None).map_err(mismatch)?;
+                done.traffic = segment
+                    .run_with_max_rates(&self.topology, start, None)
+                    .map_err(mismatch)?;
                 Ok(())
             }
         }

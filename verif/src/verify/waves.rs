@@ -44,11 +44,11 @@ pub(super) fn record(
     path: &Path,
 ) -> Result<bool, SimError> {
     if let Job::Traffic(segment) = round.job {
-        let libraries = cores.build(plan.sizes.iter().copied(), Variant::Waves)?;
+        let libraries = cores.build(plan.builds.iter().copied(), Variant::Waves)?;
         let waves = Some((mismatch.clock.saturating_sub(MOST_CLOCKS), path));
-        return match segment.run(
+        return match segment.run_with_max_rates(
             &plan.topology,
-            &|size, seed| libraries.start(size, seed),
+            &|size, rate, seed| libraries.start(size, rate, seed),
             waves,
         ) {
             Err(DomainError::Waves(why)) => Err(why),
@@ -57,16 +57,16 @@ pub(super) fn record(
             }
         };
     }
-    let libraries = cores.build([round.size], Variant::Waves)?;
+    let libraries = cores.build([(round.size, round.max_rate)], Variant::Waves)?;
     let first = mismatch.began.saturating_sub(CLOCKS_BEFORE).max(1);
     let failure = Arc::new(Mutex::new(None));
-    let start = |size, seed| {
+    let start = |size, rate, seed| {
         let window = Window {
             clocks: first..first + MOST_CLOCKS,
             path: path.to_owned(),
             failure: failure.clone(),
         };
-        probed(libraries.start(size, seed), window)
+        probed(libraries.start(size, rate, seed), window)
     };
     let again = plan.play(round, &start, &mut Done::default()).err();
     match failure.lock().ok().and_then(|mut failure| failure.take()) {

@@ -39,6 +39,8 @@ pub struct CableSpec {
     pub recovers: bool,
     /// How long the link is down when a core resets it.
     pub reset_clocks: u64,
+    /// Whether it keeps within the `max_rate` port of a core, as a real transceiver does.
+    pub(crate) heeds_max_rate: bool,
 }
 
 impl CableSpec {
@@ -50,6 +52,7 @@ impl CableSpec {
             delay: 0,
             recovers: true,
             reset_clocks: RESET_SEQUENCE_CLOCKS,
+            heeds_max_rate: true,
         }
     }
 }

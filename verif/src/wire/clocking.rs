@@ -151,7 +151,8 @@ impl Harness {
             return;
         }
         let limits = ends.map(|port| match port {
-            Port::Core(core, phy) => self.stations[core].rate_limits(phy),
+            Port::Core(core, phy) if spec.heeds_max_rate => self.stations[core].rate_limits(phy),
+            Port::Core(core, phy) => (self.stations[core].rate_limits(phy).0, Rate::G12),
             Port::Peer(_) => (Rate::G1_5, Rate::G12),
         });
         let Some(rate) = negotiate(spec.rate.min(self.settings.full_rate), limits) else {

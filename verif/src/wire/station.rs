@@ -72,7 +72,8 @@ impl Station {
                 _ => 0,
             };
         }
-        let config = setup.config(core.size());
+        let mut config = setup.config(core.size());
+        config.max_rate = core.max_rate();
         let timing = timing(&config, settings);
         core.reset().then(|| Self {
             name: setup.name.clone(),

@@ -25,7 +25,8 @@ fn place(bit: usize) -> Constant<Bits<8>> {
 hardware! {
     /// Runs the program in its ROM, an instruction a clock. Each one loads, adds or subtracts a
     /// masked byte of the state bus and stores the result, up to eight times over; or it compares
-    /// the accumulator and jumps, which takes six clocks. Nothing has an effect before the last stage.
+    /// the accumulator and jumps, which takes six clocks. Nothing has an effect before the last
+    /// stage. The constants named `..._AT` say where each field of an instruction starts.
     pub struct SmpEngine(program: &[u64]) {
         /// While this is low, the engine waits at the start of its program.
         pub running: Signal<In, Bit>,

@@ -13,7 +13,6 @@ pub fn describe(p: &mut Answer) {
 
     p.accept(6, 6);
     p.put(PHY, [Item::Phy]);
-    p.pad_to(COUNTERS);
     for kind in 0..ERROR_KINDS {
         p.load(1 << kind).store(Sink::Fetch);
         p.put(COUNTERS + kind * DWORD_BYTES, Field::ErrorCounter.bytes());

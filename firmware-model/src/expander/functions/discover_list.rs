@@ -1,0 +1,72 @@
+//! DISCOVER LIST.
+
+use sasx_protocol::smp::{
+    Descriptor, DescriptorType, DiscoverList, Function, FunctionResult, ListQuery, PhyFilter,
+    PhyInfo, Request, Response,
+};
+
+use super::checks::require;
+use super::description::{Asked, Description, Outcome};
+use super::{discover, report_general};
+use crate::expander::Expander;
+
+pub(super) const DESCRIPTION: Description = Description {
+    function: Function::DISCOVER_LIST,
+    is_known: |config| !config.profile.is_sas1(),
+    answer,
+};
+
+fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
+    let Request::DiscoverList(query) = asked.request else {
+        unreachable!("the request of another function")
+    };
+    let ListQuery {
+        starting_phy,
+        max_descriptors,
+        filter,
+        descriptor_type,
+    } = query;
+    expander.check_phy_exists(starting_phy)?;
+    let known_type = DescriptorType::ALL.contains(&descriptor_type);
+    require(known_type, FunctionResult::UNKNOWN_DESCRIPTOR_TYPE)?;
+    require(
+        PhyFilter::ALL.contains(&filter),
+        FunctionResult::UNKNOWN_PHY_FILTER,
+    )?;
+    let wanted = |descriptor: &Descriptor| match filter {
+        PhyFilter::EXPANDERS => descriptor.info.has_expander(),
+        PhyFilter::ATTACHED => descriptor.info.attached_device_type != 0,
+        _ => true,
+    };
+    let most = DiscoverList::capacity(descriptor_type).min(max_descriptors.into());
+    let phys = (starting_phy..expander.config.visible_phys()).map(|phy| descriptor(expander, phy));
+    let descriptors: Vec<_> = phys.filter(wanted).take(most).collect();
+
+    let general = report_general::report(expander);
+    let mut header = DiscoverList::default().header;
+    header.change_count = expander.change_count;
+    header.starting_phy = descriptors
+        .first()
+        .map_or(starting_phy, |first| first.info.phy);
+    header.filter = filter;
+    header.descriptor_type = descriptor_type;
+    header.self_configuring = general.self_configuring;
+    header.configuring = general.configuring;
+    header.externally_configurable = general.externally_configurable;
+    Ok(Response::DiscoverList(DiscoverList {
+        header,
+        descriptors,
+    }))
+}
+
+fn descriptor(expander: &Expander, phy: u8) -> Descriptor {
+    let Err(result) = expander.check_phy(phy) else {
+        return Descriptor {
+            result: FunctionResult::ACCEPTED,
+            info: discover::report(expander, phy),
+        };
+    };
+    let mut info = PhyInfo::default();
+    info.phy = phy;
+    Descriptor { result, info }
+}
