@@ -5,28 +5,46 @@
 
 // Decodes APB transfers, and holds what firmware writes.
 module sasx_apb_port (
-    input  wire clk,
-    input  wire rst,
-    input  wire psel,
-    input  wire penable,
-    input  wire pwrite,
-    input  wire [11:0] paddr,
-    input  wire [31:0] pwdata,
-    output wire pready,
-    output wire pslverr,
-    // Asks for the datapath, until `done`.
-    output wire request,
-    input  wire done,
-    output wire write,
-    output wire uses_table,
-    output wire [3:0] layout,
-    output wire [4:0] dword,
-    output wire two_dwords,
-    output wire [3:0] phy,
-    output wire [6:0] index,
-    output wire [63:0] route_address,
-    output wire route_enabled,
-    output wire configuring
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // The completer is selected.
+    input  wire psel_i,
+    // The transfer is past its first clock.
+    input  wire penable_i,
+    // It is a write.
+    input  wire pwrite_i,
+    // The register's byte address.
+    input  wire [11:0] paddr_i,
+    // What is written.
+    input  wire [31:0] pwdata_i,
+    // The transfer ends.
+    output wire pready_o,
+    // With `pready`: it is refused.
+    output wire pslverr_o,
+    // Asks for the engine, until `done`.
+    output wire request_o,
+
+    // The engine has served the transfer.
+    input  wire done_i,
+
+    // firmware_*: What firmware has written.
+    // The register's byte address.
+    output wire [7:0] firmware_offset_o,
+    // CONTROL's CONFIGURING.
+    output wire firmware_configuring_o,
+    // SELECT's phy.
+    output wire [7:0] firmware_phy_o,
+    // SELECT's route index.
+    output wire [15:0] firmware_index_o,
+    // NEW_ROUTE_HIGH.
+    output wire [31:0] firmware_route_high_o,
+    // NEW_ROUTE_LOW.
+    output wire [31:0] firmware_route_low_o,
+    // During a write to WRITE_ROUTE, its DISABLED.
+    output wire firmware_route_disabled_o
 );
 
   localparam [7:0] PHYS = 8'hc;
@@ -35,57 +53,13 @@ module sasx_apb_port (
   localparam [15:0] WRITABLE = 16'he00c;
   localparam [3:0] CONTROL = 4'd2;
   localparam [3:0] SELECT = 4'd3;
-  localparam [3:0] ROUTE_LOW = 4'hb;
-  localparam [3:0] NEW_ROUTE_HIGH = 4'hd;
-  localparam [3:0] NEW_ROUTE_LOW = 4'he;
+  localparam [3:0] NEW_ROUTE_HIGH = 4'd13;
+  localparam [3:0] NEW_ROUTE_LOW = 4'd14;
   localparam [3:0] WRITE_ROUTE = 4'hf;
-  localparam [3:0] PLACE_SLOTS_0 = 4'd0;
-  localparam [3:0] PLACE_SLOTS_1 = 4'd1;
-  localparam [3:0] PLACE_SLOTS_2 = 4'd2;
-  localparam [3:0] PLACE_SLOTS_3 = 4'd3;
-  localparam [3:0] PLACE_SLOTS_4 = 4'd9;
-  localparam [3:0] PLACE_SLOTS_5 = 4'd8;
-  localparam [3:0] PLACE_SLOTS_6 = 4'd4;
-  localparam [3:0] PLACE_SLOTS_7 = 4'd5;
-  localparam [3:0] PLACE_SLOTS_8 = 4'd6;
-  localparam [3:0] PLACE_SLOTS_9 = 4'd7;
-  localparam [3:0] PLACE_SLOTS_10 = 4'hc;
-  localparam [3:0] PLACE_SLOTS_11 = 4'hf;
-  localparam [3:0] PLACE_SLOTS_12 = 4'ha;
-  localparam [3:0] PLACE_SLOTS_13 = 4'hb;
-  localparam [3:0] PLACE_LAYOUTS_0 = 4'd8;
-  localparam [3:0] PLACE_LAYOUTS_1 = 4'd8;
-  localparam [3:0] PLACE_LAYOUTS_2 = 4'd8;
-  localparam [3:0] PLACE_LAYOUTS_3 = 4'd8;
-  localparam [3:0] PLACE_LAYOUTS_4 = 4'd8;
-  localparam [3:0] PLACE_LAYOUTS_5 = 4'd3;
-  localparam [3:0] PLACE_LAYOUTS_6 = 4'd3;
-  localparam [3:0] PLACE_LAYOUTS_7 = 4'd3;
-  localparam [3:0] PLACE_LAYOUTS_8 = 4'd3;
-  localparam [3:0] PLACE_LAYOUTS_9 = 4'd3;
-  localparam [3:0] PLACE_LAYOUTS_10 = 4'd5;
-  localparam [3:0] PLACE_LAYOUTS_11 = 4'd5;
-  localparam [3:0] PLACE_LAYOUTS_12 = 4'd5;
-  localparam [3:0] PLACE_LAYOUTS_13 = 4'd5;
-  localparam [4:0] PLACE_DWORDS_0 = 5'd1;
-  localparam [4:0] PLACE_DWORDS_1 = 5'd2;
-  localparam [4:0] PLACE_DWORDS_2 = 5'd0;
-  localparam [4:0] PLACE_DWORDS_3 = 5'd3;
-  localparam [4:0] PLACE_DWORDS_4 = 5'd8;
-  localparam [4:0] PLACE_DWORDS_5 = 5'd3;
-  localparam [4:0] PLACE_DWORDS_6 = 5'd4;
-  localparam [4:0] PLACE_DWORDS_7 = 5'd5;
-  localparam [4:0] PLACE_DWORDS_8 = 5'd6;
-  localparam [4:0] PLACE_DWORDS_9 = 5'd7;
-  localparam [4:0] PLACE_DWORDS_10 = 5'd3;
-  localparam [4:0] PLACE_DWORDS_11 = 5'd3;
-  localparam [4:0] PLACE_DWORDS_12 = 5'd4;
-  localparam [4:0] PLACE_DWORDS_13 = 5'd4;
   localparam [1:0] TRANSFER_REST = 2'd0;
   localparam [1:0] TRANSFER_DECIDE = 2'd1;
   localparam [1:0] TRANSFER_REPLY = 2'd3;
   localparam [1:0] TRANSFER_QUEUED = 2'd2;
-  localparam [3:0] LAYOUT_ROUTE = 4'd5;
 
   reg [1:0] transfer_q;
   reg [3:0] slot_q;
@@ -96,36 +70,31 @@ module sasx_apb_port (
   reg storing_q;
   reg replying_q;
   reg refusing_q;
-  reg [3:0] place_layout_q;
-  reg [4:0] place_dword_q;
   reg [3:0] selected_phy_q;
   reg [6:0] selected_index_q;
   reg [31:0] high_q;
   reg [31:0] low_q;
-  reg enabled_q;
+  reg disabled_q;
   reg is_configuring_q;
 
-  assign pready = replying_q;
-  assign pslverr = refusing_q;
-  assign request = transfer_q == TRANSFER_QUEUED;
-  assign write = writing_q;
-  assign uses_table = place_layout_q == LAYOUT_ROUTE;
-  assign layout = place_layout_q;
-  assign dword = place_dword_q;
-  assign two_dwords = slot_q == ROUTE_LOW;
-  assign phy = selected_phy_q;
-  assign index = selected_index_q;
-  assign route_address = {high_q, 32'd0} | {32'd0, low_q};
-  assign route_enabled = enabled_q;
-  assign configuring = is_configuring_q;
+  assign pready_o = replying_q;
+  assign pslverr_o = refusing_q;
+  assign request_o = transfer_q == TRANSFER_QUEUED;
+  assign firmware_offset_o = {{2'd0, slot_q}, 2'd0};
+  assign firmware_configuring_o = is_configuring_q;
+  assign firmware_phy_o = {4'd0, selected_phy_q};
+  assign firmware_index_o = {9'd0, selected_index_q};
+  assign firmware_route_high_o = high_q;
+  assign firmware_route_low_o = low_q;
+  assign firmware_route_disabled_o = disabled_q;
 
-  always @(posedge clk) begin
+  always @(posedge clk_i) begin
     storing_q <= 1'b0;
     replying_q <= 1'b0;
     refusing_q <= 1'b0;
     case (transfer_q)
       TRANSFER_REST: begin
-        if (psel && penable) begin
+        if (psel_i && penable_i) begin
           transfer_q <= TRANSFER_DECIDE;
         end
       end
@@ -142,65 +111,9 @@ module sasx_apb_port (
         end else begin
           transfer_q <= TRANSFER_QUEUED;
         end
-        if (slot_q == PLACE_SLOTS_0) begin
-          place_layout_q <= PLACE_LAYOUTS_0;
-          place_dword_q <= PLACE_DWORDS_0;
-        end
-        if (slot_q == PLACE_SLOTS_1) begin
-          place_layout_q <= PLACE_LAYOUTS_1;
-          place_dword_q <= PLACE_DWORDS_1;
-        end
-        if (slot_q == PLACE_SLOTS_2) begin
-          place_layout_q <= PLACE_LAYOUTS_2;
-          place_dword_q <= PLACE_DWORDS_2;
-        end
-        if (slot_q == PLACE_SLOTS_3) begin
-          place_layout_q <= PLACE_LAYOUTS_3;
-          place_dword_q <= PLACE_DWORDS_3;
-        end
-        if (slot_q == PLACE_SLOTS_4) begin
-          place_layout_q <= PLACE_LAYOUTS_4;
-          place_dword_q <= PLACE_DWORDS_4;
-        end
-        if (slot_q == PLACE_SLOTS_5) begin
-          place_layout_q <= PLACE_LAYOUTS_5;
-          place_dword_q <= PLACE_DWORDS_5;
-        end
-        if (slot_q == PLACE_SLOTS_6) begin
-          place_layout_q <= PLACE_LAYOUTS_6;
-          place_dword_q <= PLACE_DWORDS_6;
-        end
-        if (slot_q == PLACE_SLOTS_7) begin
-          place_layout_q <= PLACE_LAYOUTS_7;
-          place_dword_q <= PLACE_DWORDS_7;
-        end
-        if (slot_q == PLACE_SLOTS_8) begin
-          place_layout_q <= PLACE_LAYOUTS_8;
-          place_dword_q <= PLACE_DWORDS_8;
-        end
-        if (slot_q == PLACE_SLOTS_9) begin
-          place_layout_q <= PLACE_LAYOUTS_9;
-          place_dword_q <= PLACE_DWORDS_9;
-        end
-        if (slot_q == PLACE_SLOTS_10) begin
-          place_layout_q <= PLACE_LAYOUTS_10;
-          place_dword_q <= PLACE_DWORDS_10;
-        end
-        if (slot_q == PLACE_SLOTS_11) begin
-          place_layout_q <= PLACE_LAYOUTS_11;
-          place_dword_q <= PLACE_DWORDS_11;
-        end
-        if (slot_q == PLACE_SLOTS_12) begin
-          place_layout_q <= PLACE_LAYOUTS_12;
-          place_dword_q <= PLACE_DWORDS_12;
-        end
-        if (slot_q == PLACE_SLOTS_13) begin
-          place_layout_q <= PLACE_LAYOUTS_13;
-          place_dword_q <= PLACE_DWORDS_13;
-        end
       end
       TRANSFER_QUEUED: begin
-        if (done) begin
+        if (done_i) begin
           replying_q <= 1'b1;
           transfer_q <= TRANSFER_REPLY;
         end
@@ -208,37 +121,37 @@ module sasx_apb_port (
       TRANSFER_REPLY: transfer_q <= TRANSFER_REST;
       default: ;
     endcase
-    if (psel) begin
-      slot_q <= paddr[5:2];
-      writing_q <= pwrite;
-      in_map_q <= (paddr[11:6] == 6'd0) && (paddr[1:0] == 2'd0);
+    if (psel_i) begin
+      slot_q <= paddr_i[5:2];
+      writing_q <= pwrite_i;
+      in_map_q <= (paddr_i[11:6] == 6'd0) && (paddr_i[1:0] == 2'd0);
       if (writing_q) begin
         allowed_q <= WRITABLE[slot_q];
       end else begin
         allowed_q <= READABLE[slot_q];
       end
     end
-    if (psel && pwrite) begin
-      enabled_q <= !pwdata[31];
-      selection_exists_q <= (pwdata[7:0] < PHYS) && (pwdata[31:16] < INDEXES);
+    if (psel_i && pwrite_i) begin
+      disabled_q <= pwdata_i[31];
+      selection_exists_q <= (pwdata_i[7:0] < PHYS) && (pwdata_i[31:16] < INDEXES);
     end
     if (storing_q) begin
       if (slot_q == CONTROL) begin
-        is_configuring_q <= pwdata[0];
+        is_configuring_q <= pwdata_i[0];
       end
       if (slot_q == SELECT) begin
-        selected_phy_q <= pwdata[3:0];
-        selected_index_q <= pwdata[22:16];
+        selected_phy_q <= pwdata_i[3:0];
+        selected_index_q <= pwdata_i[22:16];
       end
       if (slot_q == NEW_ROUTE_HIGH) begin
-        high_q <= pwdata;
+        high_q <= pwdata_i;
       end
       if (slot_q == NEW_ROUTE_LOW) begin
-        low_q <= pwdata;
+        low_q <= pwdata_i;
       end
     end
-    if (rst) begin
-      transfer_q <= 2'd0;
+    if (rst_i) begin
+      transfer_q <= TRANSFER_REST;
       slot_q <= 4'd0;
       writing_q <= 1'b0;
       in_map_q <= 1'b0;
@@ -247,13 +160,11 @@ module sasx_apb_port (
       storing_q <= 1'b0;
       replying_q <= 1'b0;
       refusing_q <= 1'b0;
-      place_layout_q <= 4'd0;
-      place_dword_q <= 5'd0;
       selected_phy_q <= 4'd0;
       selected_index_q <= 7'd0;
       high_q <= 32'd0;
       low_q <= 32'd0;
-      enabled_q <= 1'b0;
+      disabled_q <= 1'b0;
       is_configuring_q <= 1'b0;
     end
   end

@@ -5,51 +5,28 @@
 
 // CRC-32 of a frame. A byte counts two clocks after its `step`.
 module sasx_byte_crc (
-    input  wire clk,
-    input  wire start,
-    input  wire step,
-    input  wire [7:0] data,
+    // The clock.
+    input  wire clk_i,
+
+    // Starts a frame, and forgets any byte that has yet to count.
+    input  wire start_i,
+    // Takes `data`.
+    input  wire step_i,
+    // The frame's next byte.
+    input  wire [7:0] data_i,
     // Moves `field` on to the CRC's next byte.
-    input  wire drain,
-    output wire [7:0] field,
+    input  wire drain_i,
+    // A byte of the CRC, as it is sent.
+    output wire [7:0] field_o,
     // The bytes so far end in their own CRC. It comes one clock after `field`.
-    output wire good
+    output wire good_o
 );
 
   localparam [31:0] PRESET = 32'hffffffff;
   localparam [31:0] RESIDUE = 32'hdebb20e3;
-  localparam [7:0] TAPS_0 = 8'd4;
-  localparam [7:0] TAPS_1 = 8'd9;
-  localparam [7:0] TAPS_2 = 8'h13;
-  localparam [7:0] TAPS_3 = 8'h26;
-  localparam [7:0] TAPS_4 = 8'h4d;
-  localparam [7:0] TAPS_5 = 8'h9a;
-  localparam [7:0] TAPS_6 = 8'h30;
-  localparam [7:0] TAPS_7 = 8'h61;
-  localparam [7:0] TAPS_8 = 8'hc2;
-  localparam [7:0] TAPS_9 = 8'h80;
-  localparam [7:0] TAPS_10 = 8'd4;
-  localparam [7:0] TAPS_11 = 8'd8;
-  localparam [7:0] TAPS_12 = 8'h11;
-  localparam [7:0] TAPS_13 = 8'h23;
-  localparam [7:0] TAPS_14 = 8'h46;
-  localparam [7:0] TAPS_15 = 8'h8c;
-  localparam [7:0] TAPS_16 = 8'h1d;
-  localparam [7:0] TAPS_17 = 8'h3b;
-  localparam [7:0] TAPS_18 = 8'h77;
-  localparam [7:0] TAPS_19 = 8'hee;
-  localparam [7:0] TAPS_20 = 8'hd8;
-  localparam [7:0] TAPS_21 = 8'hb4;
-  localparam [7:0] TAPS_22 = 8'h6c;
-  localparam [7:0] TAPS_23 = 8'hd8;
-  localparam [7:0] TAPS_24 = 8'hb5;
-  localparam [7:0] TAPS_25 = 8'h6f;
-  localparam [7:0] TAPS_26 = 8'hdf;
-  localparam [7:0] TAPS_27 = 8'hba;
-  localparam [7:0] TAPS_28 = 8'h71;
-  localparam [7:0] TAPS_29 = 8'he3;
-  localparam [7:0] TAPS_30 = 8'hc3;
-  localparam [7:0] TAPS_31 = 8'h82;
+  localparam [255:0] TAPS = {8'h82, 8'hc3, 8'he3, 8'h71, 8'hba, 8'hdf, 8'h6f, 8'hb5, 8'hd8, 8'h6c,
+      8'hb4, 8'hd8, 8'hee, 8'h77, 8'h3b, 8'h1d, 8'h8c, 8'h46, 8'h23, 8'h11, 8'd8, 8'd4, 8'h80,
+      8'hc2, 8'h61, 8'h30, 8'h9a, 8'h4d, 8'h26, 8'h13, 8'd9, 8'd4};
 
   reg stepping_q;
   reg [7:0] taken_q;
@@ -58,50 +35,22 @@ module sasx_byte_crc (
   wire [31:0] shifted;
   reg at_residue_q;
 
-  assign field = ~sum_q[7:0];
-  assign good = at_residue_q;
-  assign mixed = drain ? 8'd0 : sum_q[7:0] ^ taken_q;
+  assign field_o = ~sum_q[7:0];
+  assign good_o = at_residue_q;
+  assign mixed = drain_i ? 8'd0 : sum_q[7:0] ^ taken_q;
   assign shifted = {8'd0, sum_q[31:8]};
 
-  always @(posedge clk) begin
+  always @(posedge clk_i) begin : p_registers
+    integer k;
     at_residue_q <= sum_q == RESIDUE;
-    stepping_q <= step;
-    taken_q <= data;
-    if (start) begin
+    stepping_q <= step_i && !start_i;
+    taken_q <= data_i;
+    if (start_i) begin
       sum_q <= PRESET;
-    end else if (stepping_q || drain) begin
-      sum_q[0] <= shifted[0] ^ (^(mixed & TAPS_0));
-      sum_q[1] <= shifted[1] ^ (^(mixed & TAPS_1));
-      sum_q[2] <= shifted[2] ^ (^(mixed & TAPS_2));
-      sum_q[3] <= shifted[3] ^ (^(mixed & TAPS_3));
-      sum_q[4] <= shifted[4] ^ (^(mixed & TAPS_4));
-      sum_q[5] <= shifted[5] ^ (^(mixed & TAPS_5));
-      sum_q[6] <= shifted[6] ^ (^(mixed & TAPS_6));
-      sum_q[7] <= shifted[7] ^ (^(mixed & TAPS_7));
-      sum_q[8] <= shifted[8] ^ (^(mixed & TAPS_8));
-      sum_q[9] <= shifted[9] ^ (^(mixed & TAPS_9));
-      sum_q[10] <= shifted[10] ^ (^(mixed & TAPS_10));
-      sum_q[11] <= shifted[11] ^ (^(mixed & TAPS_11));
-      sum_q[12] <= shifted[12] ^ (^(mixed & TAPS_12));
-      sum_q[13] <= shifted[13] ^ (^(mixed & TAPS_13));
-      sum_q[14] <= shifted[14] ^ (^(mixed & TAPS_14));
-      sum_q[15] <= shifted[15] ^ (^(mixed & TAPS_15));
-      sum_q[16] <= shifted[16] ^ (^(mixed & TAPS_16));
-      sum_q[17] <= shifted[17] ^ (^(mixed & TAPS_17));
-      sum_q[18] <= shifted[18] ^ (^(mixed & TAPS_18));
-      sum_q[19] <= shifted[19] ^ (^(mixed & TAPS_19));
-      sum_q[20] <= shifted[20] ^ (^(mixed & TAPS_20));
-      sum_q[21] <= shifted[21] ^ (^(mixed & TAPS_21));
-      sum_q[22] <= shifted[22] ^ (^(mixed & TAPS_22));
-      sum_q[23] <= shifted[23] ^ (^(mixed & TAPS_23));
-      sum_q[24] <= shifted[24] ^ (^(mixed & TAPS_24));
-      sum_q[25] <= shifted[25] ^ (^(mixed & TAPS_25));
-      sum_q[26] <= shifted[26] ^ (^(mixed & TAPS_26));
-      sum_q[27] <= shifted[27] ^ (^(mixed & TAPS_27));
-      sum_q[28] <= shifted[28] ^ (^(mixed & TAPS_28));
-      sum_q[29] <= shifted[29] ^ (^(mixed & TAPS_29));
-      sum_q[30] <= shifted[30] ^ (^(mixed & TAPS_30));
-      sum_q[31] <= shifted[31] ^ (^(mixed & TAPS_31));
+    end else if (stepping_q || drain_i) begin
+      for (k = 0; k < 32; k = k + 1) begin
+        sum_q[k] <= shifted[k] ^ (^(mixed & TAPS[8*k+:8]));
+      end
     end
   end
 

@@ -5,20 +5,31 @@
 
 // Counts each phy becoming identified and ceasing to be, and CONFIGURING clearing.
 module sasx_change_counts (
-    input  wire clk,
-    input  wire rst,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
     // Only one bit may rise on a clock: IDENTIFY frames are taken in one at a time.
-    input  wire [11:0] identified,
-    input  wire [11:0] visible,
-    input  wire configuring,
+    input  wire [11:0] identified_i,
+    // The phys that SMP sees. Only they move the expander's count.
+    input  wire [11:0] visible_i,
+    // Firmware's CONFIGURING.
+    input  wire configuring_i,
     // `identified` two clocks later, in step with the phys' counts.
-    output wire [11:0] up,
-    output wire [11:0] rising,
+    output wire [11:0] up_o,
+    // The bits of `up` that rise on the next clock.
+    output wire [11:0] rising_o,
+
     // Brings `expander_count` up to date. Held low, it keeps one value for a whole response.
-    input  wire refresh,
-    output wire [15:0] expander_count,
-    input  wire [11:0] chosen,
-    output wire [7:0] phy_count
+    input  wire refresh_i,
+    // The expander change count.
+    output wire [15:0] expander_count_o,
+
+    // The selected phy, with a bit for each.
+    input  wire [11:0] chosen_i,
+    // Its change count.
+    output wire [7:0] phy_count_o
 );
 
   // The phys are far away, and a count has a long carry.
@@ -37,36 +48,35 @@ module sasx_change_counts (
   wire [11:0] first_lowest;
 
   // A phy's count is twice its losses, and one more while it is identified.
-  sasx_tally_losses u_losses (
-      .clk(clk),
-      .rst(rst),
-      .events(losses_events),
-      .cleared(12'd0),
-      .which(chosen),
-      .count(losses_count)
+  sasx_tally u_losses (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .events_i(losses_events),
+      .which_i(chosen_i),
+      .count_o(losses_count)
   );
 
-  sasx_lowest_first_in_batch u_first (
-      .bits(losses_owed_q),
-      .lowest(first_lowest)
+  sasx_lowest_12 u_first (
+      .bits_i(losses_owed_q),
+      .lowest_o(first_lowest)
   );
 
-  assign up = was_identified_q;
-  assign rising = is_identified_q & ~was_identified_q;
-  assign expander_count = shown_q;
-  assign phy_count = {losses_count, 1'b0} | {7'd0, (|(was_identified_q & chosen))};
+  assign up_o = was_identified_q;
+  assign rising_o = is_identified_q & ~was_identified_q;
+  assign expander_count_o = shown_q;
+  assign phy_count_o = {losses_count, 1'b0} | {7'd0, (|(was_identified_q & chosen_i))};
   assign losses_events = was_identified_q & ~is_identified_q;
 
-  always @(posedge clk) begin
-    is_identified_q <= identified;
+  always @(posedge clk_i) begin
+    is_identified_q <= identified_i;
     was_identified_q <= is_identified_q;
-    was_configuring_q <= configuring;
-    gain_owed_q <= (|(rising & visible));
-    clearing_owed_q <= (was_configuring_q && !configuring) || (clearing_owed_q && gain_owed_q);
+    was_configuring_q <= configuring_i;
+    gain_owed_q <= (|(rising_o & visible_i));
+    clearing_owed_q <= (was_configuring_q && !configuring_i) || (clearing_owed_q && gain_owed_q);
     if (gain_owed_q || clearing_owed_q) begin
-      losses_owed_q <= losses_owed_q | (losses_events & visible);
+      losses_owed_q <= losses_owed_q | (losses_events & visible_i);
     end else begin
-      losses_owed_q <= (losses_owed_q & ~first_lowest) | (losses_events & visible);
+      losses_owed_q <= (losses_owed_q & ~first_lowest) | (losses_events & visible_i);
     end
     counting_q <= gain_owed_q || clearing_owed_q || (|losses_owed_q);
     if (counting_q) begin
@@ -76,10 +86,10 @@ module sasx_change_counts (
         count_q <= count_q + 16'd1;
       end
     end
-    if (refresh) begin
+    if (refresh_i) begin
       shown_q <= count_q;
     end
-    if (rst) begin
+    if (rst_i) begin
       is_identified_q <= 12'd0;
       was_identified_q <= 12'd0;
       was_configuring_q <= 1'b0;

@@ -5,249 +5,54 @@
 
 // CRC-32 of a frame. After its data, the CRC dword is the inverse of `state`.
 module sasx_crc (
-    input  wire clk,
-    input  wire start,
-    input  wire step,
-    input  wire [31:0] dword,
-    output wire [31:0] state
+    // The clock.
+    input  wire clk_i,
+
+    input  wire start_i,
+    input  wire step_i,
+    input  wire [31:0] dword_i,
+    output wire [31:0] state_o
 );
 
   localparam [31:0] PRESET = 32'hffffffff;
-  localparam [31:0] TAPS_0 = 32'h50101;
-  localparam [31:0] TAPS_1 = 32'h40820010;
-  localparam [31:0] TAPS_2 = 32'h84002080;
-  localparam [31:0] TAPS_3 = 32'h8008024;
-  localparam [31:0] TAPS_4 = 32'd0;
-  localparam [31:0] TAPS_5 = 32'h2000e;
-  localparam [31:0] TAPS_6 = 32'h2000260;
-  localparam [31:0] TAPS_7 = 32'h4009001;
-  localparam [31:0] TAPS_8 = 32'h400c0000;
-  localparam [31:0] TAPS_9 = 32'd0;
-  localparam [31:0] TAPS_10 = 32'h140018;
-  localparam [31:0] TAPS_11 = 32'h84002080;
-  localparam [31:0] TAPS_12 = 32'h8000405;
-  localparam [31:0] TAPS_13 = 32'h80042;
-  localparam [31:0] TAPS_14 = 32'd0;
-  localparam [31:0] TAPS_15 = 32'h4001020;
-  localparam [31:0] TAPS_16 = 32'h2008808;
-  localparam [31:0] TAPS_17 = 32'h80080100;
-  localparam [31:0] TAPS_18 = 32'h1200080;
-  localparam [31:0] TAPS_19 = 32'h40100012;
-  localparam [31:0] TAPS_20 = 32'h4060e140;
-  localparam [31:0] TAPS_21 = 32'h1100220;
-  localparam [31:0] TAPS_22 = 32'h10000011;
-  localparam [31:0] TAPS_23 = 32'd0;
-  localparam [31:0] TAPS_24 = 32'd0;
-  localparam [31:0] TAPS_25 = 32'h1600002;
-  localparam [31:0] TAPS_26 = 32'h2000260;
-  localparam [31:0] TAPS_27 = 32'ha0008001;
-  localparam [31:0] TAPS_28 = 32'h804480;
-  localparam [31:0] TAPS_29 = 32'd0;
-  localparam [31:0] TAPS_30 = 32'h1000;
-  localparam [31:0] TAPS_31 = 32'h88000003;
-  localparam [31:0] TAPS_32 = 32'h10400840;
-  localparam [31:0] TAPS_33 = 32'h804480;
-  localparam [31:0] TAPS_34 = 32'd0;
-  localparam [31:0] TAPS_35 = 32'h800000;
-  localparam [31:0] TAPS_36 = 32'h84002080;
-  localparam [31:0] TAPS_37 = 32'h22000802;
-  localparam [31:0] TAPS_38 = 32'h49004000;
-  localparam [31:0] TAPS_39 = 32'd0;
-  localparam [31:0] TAPS_40 = 32'h840000;
-  localparam [31:0] TAPS_41 = 32'h204004;
-  localparam [31:0] TAPS_42 = 32'h2008808;
-  localparam [31:0] TAPS_43 = 32'h10000011;
-  localparam [31:0] TAPS_44 = 32'h80080100;
-  localparam [31:0] TAPS_45 = 32'h590000;
-  localparam [31:0] TAPS_46 = 32'h4009001;
-  localparam [31:0] TAPS_47 = 32'h20000210;
-  localparam [31:0] TAPS_48 = 32'h12a;
-  localparam [31:0] TAPS_49 = 32'd0;
-  localparam [31:0] TAPS_50 = 32'h202042;
-  localparam [31:0] TAPS_51 = 32'h1100220;
-  localparam [31:0] TAPS_52 = 32'h40820010;
-  localparam [31:0] TAPS_53 = 32'h8000405;
-  localparam [31:0] TAPS_54 = 32'd0;
-  localparam [31:0] TAPS_55 = 32'h3000400;
-  localparam [31:0] TAPS_56 = 32'h204004;
-  localparam [31:0] TAPS_57 = 32'h80040080;
-  localparam [31:0] TAPS_58 = 32'h10400840;
-  localparam [31:0] TAPS_59 = 32'h12a;
-  localparam [31:0] TAPS_60 = 32'h800088;
-  localparam [31:0] TAPS_61 = 32'h10400840;
-  localparam [31:0] TAPS_62 = 32'h49004000;
-  localparam [31:0] TAPS_63 = 32'h80080100;
-  localparam [31:0] TAPS_64 = 32'h20000210;
-  localparam [31:0] TAPS_65 = 32'h2c000014;
-  localparam [31:0] TAPS_66 = 32'h1100220;
-  localparam [31:0] TAPS_67 = 32'h804480;
-  localparam [31:0] TAPS_68 = 32'd0;
-  localparam [31:0] TAPS_69 = 32'd0;
-  localparam [31:0] TAPS_70 = 32'hc68;
-  localparam [31:0] TAPS_71 = 32'h84011000;
-  localparam [31:0] TAPS_72 = 32'h204004;
-  localparam [31:0] TAPS_73 = 32'd0;
-  localparam [31:0] TAPS_74 = 32'd0;
-  localparam [31:0] TAPS_75 = 32'h208d0;
-  localparam [31:0] TAPS_76 = 32'h1409000;
-  localparam [31:0] TAPS_77 = 32'h8012008;
-  localparam [31:0] TAPS_78 = 32'd0;
-  localparam [31:0] TAPS_79 = 32'd0;
-  localparam [31:0] TAPS_80 = 32'h5400100;
-  localparam [31:0] TAPS_81 = 32'h804480;
-  localparam [31:0] TAPS_82 = 32'h30100000;
-  localparam [31:0] TAPS_83 = 32'h80042;
-  localparam [31:0] TAPS_84 = 32'd0;
-  localparam [31:0] TAPS_85 = 32'h804a00;
-  localparam [31:0] TAPS_86 = 32'h84011000;
-  localparam [31:0] TAPS_87 = 32'h30100000;
-  localparam [31:0] TAPS_88 = 32'h1200080;
-  localparam [31:0] TAPS_89 = 32'd0;
-  localparam [31:0] TAPS_90 = 32'h91402000;
-  localparam [31:0] TAPS_91 = 32'h204004;
-  localparam [31:0] TAPS_92 = 32'h24020400;
-  localparam [31:0] TAPS_93 = 32'd0;
-  localparam [31:0] TAPS_94 = 32'd0;
-  localparam [31:0] TAPS_95 = 32'h60014000;
-  localparam [31:0] TAPS_96 = 32'h2008808;
-  localparam [31:0] TAPS_97 = 32'h8c40000;
-  localparam [31:0] TAPS_98 = 32'd0;
-  localparam [31:0] TAPS_99 = 32'd0;
-  localparam [31:0] TAPS_100 = 32'h10000000;
-  localparam [31:0] TAPS_101 = 32'h40820010;
-  localparam [31:0] TAPS_102 = 32'h4009001;
-  localparam [31:0] TAPS_103 = 32'h80080100;
-  localparam [31:0] TAPS_104 = 32'd0;
-  localparam [31:0] TAPS_105 = 32'h20052100;
-  localparam [31:0] TAPS_106 = 32'h1100220;
-  localparam [31:0] TAPS_107 = 32'h88000003;
-  localparam [31:0] TAPS_108 = 32'd0;
-  localparam [31:0] TAPS_109 = 32'd0;
-  localparam [31:0] TAPS_110 = 32'h41010400;
-  localparam [31:0] TAPS_111 = 32'h204004;
-  localparam [31:0] TAPS_112 = 32'h12020200;
-  localparam [31:0] TAPS_113 = 32'h80042;
-  localparam [31:0] TAPS_114 = 32'd0;
-  localparam [31:0] TAPS_115 = 32'h500004;
-  localparam [31:0] TAPS_116 = 32'h24020400;
-  localparam [31:0] TAPS_117 = 32'h2008808;
-  localparam [31:0] TAPS_118 = 32'h80040080;
-  localparam [31:0] TAPS_119 = 32'd0;
-  localparam [31:0] TAPS_120 = 32'h12008104;
-  localparam [31:0] TAPS_121 = 32'h84011000;
-  localparam [31:0] TAPS_122 = 32'h49004000;
-  localparam [31:0] TAPS_123 = 32'd0;
-  localparam [31:0] TAPS_124 = 32'd0;
-  localparam [31:0] TAPS_125 = 32'h4000000;
-  localparam [31:0] TAPS_126 = 32'ha0008001;
-  localparam [31:0] TAPS_127 = 32'h12020200;
-  localparam [31:0] TAPS_128 = 32'h8012008;
-  localparam [31:0] TAPS_129 = 32'd0;
-  localparam [31:0] TAPS_130 = 32'h50002;
-  localparam [31:0] TAPS_131 = 32'h24020400;
-  localparam [31:0] TAPS_132 = 32'h10000011;
-  localparam [31:0] TAPS_133 = 32'h49004000;
-  localparam [31:0] TAPS_134 = 32'd0;
-  localparam [31:0] TAPS_135 = 32'h90020000;
-  localparam [31:0] TAPS_136 = 32'h8008024;
-  localparam [31:0] TAPS_137 = 32'h22000802;
-  localparam [31:0] TAPS_138 = 32'h400c0000;
-  localparam [31:0] TAPS_139 = 32'd0;
-  localparam [31:0] TAPS_140 = 32'h4d;
-  localparam [31:0] TAPS_141 = 32'h84011000;
-  localparam [31:0] TAPS_142 = 32'h30100000;
-  localparam [31:0] TAPS_143 = 32'h400c0000;
-  localparam [31:0] TAPS_144 = 32'd0;
-  localparam [31:0] TAPS_145 = 32'ha00a0000;
-  localparam [31:0] TAPS_146 = 32'h8012008;
-  localparam [31:0] TAPS_147 = 32'h1200080;
-  localparam [31:0] TAPS_148 = 32'h40100012;
-  localparam [31:0] TAPS_149 = 32'd0;
-  localparam [31:0] TAPS_150 = 32'hc360130;
-  localparam [31:0] TAPS_151 = 32'h1409000;
-  localparam [31:0] TAPS_152 = 32'd0;
-  localparam [31:0] TAPS_153 = 32'd0;
-  localparam [31:0] TAPS_154 = 32'd0;
-  localparam [31:0] TAPS_155 = 32'h10282001;
-  localparam [31:0] TAPS_156 = 32'h2000260;
-  localparam [31:0] TAPS_157 = 32'h8c40000;
-  localparam [31:0] TAPS_158 = 32'd0;
-  localparam [31:0] TAPS_159 = 32'd0;
+  localparam [5119:0] TAPS = {32'd0, 32'd0, 32'h8c40000, 32'h2000260, 32'h10282001, 32'd0, 32'd0,
+      32'd0, 32'h1409000, 32'hc360130, 32'd0, 32'h40100012, 32'h1200080, 32'h8012008, 32'ha00a0000,
+      32'd0, 32'h400c0000, 32'h30100000, 32'h84011000, 32'h4d, 32'd0, 32'h400c0000, 32'h22000802,
+      32'h8008024, 32'h90020000, 32'd0, 32'h49004000, 32'h10000011, 32'h24020400, 32'h50002, 32'd0,
+      32'h8012008, 32'h12020200, 32'ha0008001, 32'h4000000, 32'd0, 32'd0, 32'h49004000,
+      32'h84011000, 32'h12008104, 32'd0, 32'h80040080, 32'h2008808, 32'h24020400, 32'h500004, 32'd0,
+      32'h80042, 32'h12020200, 32'h204004, 32'h41010400, 32'd0, 32'd0, 32'h88000003, 32'h1100220,
+      32'h20052100, 32'd0, 32'h80080100, 32'h4009001, 32'h40820010, 32'h10000000, 32'd0, 32'd0,
+      32'h8c40000, 32'h2008808, 32'h60014000, 32'd0, 32'd0, 32'h24020400, 32'h204004, 32'h91402000,
+      32'd0, 32'h1200080, 32'h30100000, 32'h84011000, 32'h804a00, 32'd0, 32'h80042, 32'h30100000,
+      32'h804480, 32'h5400100, 32'd0, 32'd0, 32'h8012008, 32'h1409000, 32'h208d0, 32'd0, 32'd0,
+      32'h204004, 32'h84011000, 32'hc68, 32'd0, 32'd0, 32'h804480, 32'h1100220, 32'h2c000014,
+      32'h20000210, 32'h80080100, 32'h49004000, 32'h10400840, 32'h800088, 32'h12a, 32'h10400840,
+      32'h80040080, 32'h204004, 32'h3000400, 32'd0, 32'h8000405, 32'h40820010, 32'h1100220,
+      32'h202042, 32'd0, 32'h12a, 32'h20000210, 32'h4009001, 32'h590000, 32'h80080100, 32'h10000011,
+      32'h2008808, 32'h204004, 32'h840000, 32'd0, 32'h49004000, 32'h22000802, 32'h84002080,
+      32'h800000, 32'd0, 32'h804480, 32'h10400840, 32'h88000003, 32'h1000, 32'd0, 32'h804480,
+      32'ha0008001, 32'h2000260, 32'h1600002, 32'd0, 32'd0, 32'h10000011, 32'h1100220, 32'h4060e140,
+      32'h40100012, 32'h1200080, 32'h80080100, 32'h2008808, 32'h4001020, 32'd0, 32'h80042,
+      32'h8000405, 32'h84002080, 32'h140018, 32'd0, 32'h400c0000, 32'h4009001, 32'h2000260,
+      32'h2000e, 32'd0, 32'h8008024, 32'h84002080, 32'h40820010, 32'h50101};
 
   wire [31:0] mixed;
   reg [31:0] sum_q;
 
-  assign state = sum_q;
-  assign mixed = sum_q ^ dword;
+  assign state_o = sum_q;
+  assign mixed = sum_q ^ dword_i;
 
-  always @(posedge clk) begin
-    if (start) begin
+  always @(posedge clk_i) begin : p_registers
+    integer k;
+    if (start_i) begin
       sum_q <= PRESET;
-    end else if (step) begin
-      sum_q[0] <= (^(mixed & TAPS_0)) ^ (^(mixed & TAPS_1)) ^ (^(mixed & TAPS_2)) ^ (^(mixed &
-          TAPS_3)) ^ (^(mixed & TAPS_4));
-      sum_q[1] <= (^(mixed & TAPS_5)) ^ (^(mixed & TAPS_6)) ^ (^(mixed & TAPS_7)) ^ (^(mixed &
-          TAPS_8)) ^ (^(mixed & TAPS_9));
-      sum_q[2] <= (^(mixed & TAPS_10)) ^ (^(mixed & TAPS_11)) ^ (^(mixed & TAPS_12)) ^ (^(mixed &
-          TAPS_13)) ^ (^(mixed & TAPS_14));
-      sum_q[3] <= (^(mixed & TAPS_15)) ^ (^(mixed & TAPS_16)) ^ (^(mixed & TAPS_17)) ^ (^(mixed &
-          TAPS_18)) ^ (^(mixed & TAPS_19));
-      sum_q[4] <= (^(mixed & TAPS_20)) ^ (^(mixed & TAPS_21)) ^ (^(mixed & TAPS_22)) ^ (^(mixed &
-          TAPS_23)) ^ (^(mixed & TAPS_24));
-      sum_q[5] <= (^(mixed & TAPS_25)) ^ (^(mixed & TAPS_26)) ^ (^(mixed & TAPS_27)) ^ (^(mixed &
-          TAPS_28)) ^ (^(mixed & TAPS_29));
-      sum_q[6] <= (^(mixed & TAPS_30)) ^ (^(mixed & TAPS_31)) ^ (^(mixed & TAPS_32)) ^ (^(mixed &
-          TAPS_33)) ^ (^(mixed & TAPS_34));
-      sum_q[7] <= (^(mixed & TAPS_35)) ^ (^(mixed & TAPS_36)) ^ (^(mixed & TAPS_37)) ^ (^(mixed &
-          TAPS_38)) ^ (^(mixed & TAPS_39));
-      sum_q[8] <= (^(mixed & TAPS_40)) ^ (^(mixed & TAPS_41)) ^ (^(mixed & TAPS_42)) ^ (^(mixed &
-          TAPS_43)) ^ (^(mixed & TAPS_44));
-      sum_q[9] <= (^(mixed & TAPS_45)) ^ (^(mixed & TAPS_46)) ^ (^(mixed & TAPS_47)) ^ (^(mixed &
-          TAPS_48)) ^ (^(mixed & TAPS_49));
-      sum_q[10] <= (^(mixed & TAPS_50)) ^ (^(mixed & TAPS_51)) ^ (^(mixed & TAPS_52)) ^ (^(mixed &
-          TAPS_53)) ^ (^(mixed & TAPS_54));
-      sum_q[11] <= (^(mixed & TAPS_55)) ^ (^(mixed & TAPS_56)) ^ (^(mixed & TAPS_57)) ^ (^(mixed &
-          TAPS_58)) ^ (^(mixed & TAPS_59));
-      sum_q[12] <= (^(mixed & TAPS_60)) ^ (^(mixed & TAPS_61)) ^ (^(mixed & TAPS_62)) ^ (^(mixed &
-          TAPS_63)) ^ (^(mixed & TAPS_64));
-      sum_q[13] <= (^(mixed & TAPS_65)) ^ (^(mixed & TAPS_66)) ^ (^(mixed & TAPS_67)) ^ (^(mixed &
-          TAPS_68)) ^ (^(mixed & TAPS_69));
-      sum_q[14] <= (^(mixed & TAPS_70)) ^ (^(mixed & TAPS_71)) ^ (^(mixed & TAPS_72)) ^ (^(mixed &
-          TAPS_73)) ^ (^(mixed & TAPS_74));
-      sum_q[15] <= (^(mixed & TAPS_75)) ^ (^(mixed & TAPS_76)) ^ (^(mixed & TAPS_77)) ^ (^(mixed &
-          TAPS_78)) ^ (^(mixed & TAPS_79));
-      sum_q[16] <= (^(mixed & TAPS_80)) ^ (^(mixed & TAPS_81)) ^ (^(mixed & TAPS_82)) ^ (^(mixed &
-          TAPS_83)) ^ (^(mixed & TAPS_84));
-      sum_q[17] <= (^(mixed & TAPS_85)) ^ (^(mixed & TAPS_86)) ^ (^(mixed & TAPS_87)) ^ (^(mixed &
-          TAPS_88)) ^ (^(mixed & TAPS_89));
-      sum_q[18] <= (^(mixed & TAPS_90)) ^ (^(mixed & TAPS_91)) ^ (^(mixed & TAPS_92)) ^ (^(mixed &
-          TAPS_93)) ^ (^(mixed & TAPS_94));
-      sum_q[19] <= (^(mixed & TAPS_95)) ^ (^(mixed & TAPS_96)) ^ (^(mixed & TAPS_97)) ^ (^(mixed &
-          TAPS_98)) ^ (^(mixed & TAPS_99));
-      sum_q[20] <= (^(mixed & TAPS_100)) ^ (^(mixed & TAPS_101)) ^ (^(mixed & TAPS_102)) ^ (^(mixed
-          & TAPS_103)) ^ (^(mixed & TAPS_104));
-      sum_q[21] <= (^(mixed & TAPS_105)) ^ (^(mixed & TAPS_106)) ^ (^(mixed & TAPS_107)) ^ (^(mixed
-          & TAPS_108)) ^ (^(mixed & TAPS_109));
-      sum_q[22] <= (^(mixed & TAPS_110)) ^ (^(mixed & TAPS_111)) ^ (^(mixed & TAPS_112)) ^ (^(mixed
-          & TAPS_113)) ^ (^(mixed & TAPS_114));
-      sum_q[23] <= (^(mixed & TAPS_115)) ^ (^(mixed & TAPS_116)) ^ (^(mixed & TAPS_117)) ^ (^(mixed
-          & TAPS_118)) ^ (^(mixed & TAPS_119));
-      sum_q[24] <= (^(mixed & TAPS_120)) ^ (^(mixed & TAPS_121)) ^ (^(mixed & TAPS_122)) ^ (^(mixed
-          & TAPS_123)) ^ (^(mixed & TAPS_124));
-      sum_q[25] <= (^(mixed & TAPS_125)) ^ (^(mixed & TAPS_126)) ^ (^(mixed & TAPS_127)) ^ (^(mixed
-          & TAPS_128)) ^ (^(mixed & TAPS_129));
-      sum_q[26] <= (^(mixed & TAPS_130)) ^ (^(mixed & TAPS_131)) ^ (^(mixed & TAPS_132)) ^ (^(mixed
-          & TAPS_133)) ^ (^(mixed & TAPS_134));
-      sum_q[27] <= (^(mixed & TAPS_135)) ^ (^(mixed & TAPS_136)) ^ (^(mixed & TAPS_137)) ^ (^(mixed
-          & TAPS_138)) ^ (^(mixed & TAPS_139));
-      sum_q[28] <= (^(mixed & TAPS_140)) ^ (^(mixed & TAPS_141)) ^ (^(mixed & TAPS_142)) ^ (^(mixed
-          & TAPS_143)) ^ (^(mixed & TAPS_144));
-      sum_q[29] <= (^(mixed & TAPS_145)) ^ (^(mixed & TAPS_146)) ^ (^(mixed & TAPS_147)) ^ (^(mixed
-          & TAPS_148)) ^ (^(mixed & TAPS_149));
-      sum_q[30] <= (^(mixed & TAPS_150)) ^ (^(mixed & TAPS_151)) ^ (^(mixed & TAPS_152)) ^ (^(mixed
-          & TAPS_153)) ^ (^(mixed & TAPS_154));
-      sum_q[31] <= (^(mixed & TAPS_155)) ^ (^(mixed & TAPS_156)) ^ (^(mixed & TAPS_157)) ^ (^(mixed
-          & TAPS_158)) ^ (^(mixed & TAPS_159));
+    end else if (step_i) begin
+      for (k = 0; k < 32; k = k + 1) begin
+        sum_q[k] <= (^(mixed & TAPS[160*k+:32])) ^ (^(mixed & TAPS[160*k+32+:32])) ^ (^(mixed &
+            TAPS[160*k+64+:32])) ^ (^(mixed & TAPS[160*k+96+:32])) ^ (^(mixed &
+            TAPS[160*k+128+:32]));
+      end
     end
   end
 

@@ -6,23 +6,36 @@
 // Counts every error on every phy. The counters are in RAM; events gather in small tallies,
 // and a sweep adds one tally a clock to its counter. With nothing to do, it sleeps.
 module sasx_error_log (
-    input  wire clk,
-    input  wire rst,
-    // One bus for each kind, in the order of REPORT PHY ERROR LOG.
-    input  wire [11:0] events_0,
-    input  wire [11:0] events_1,
-    input  wire [11:0] events_2,
-    input  wire [11:0] events_3,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // One bus for each kind, in the order of REPORT PHY ERROR LOG, with a bit for each phy. (4 of
+    // 12 bits)
+    input  wire [47:0] events_i,
     // The phy to fetch from or to clear. Hold it while `busy`.
-    input  wire [11:0] chosen,
-    // A pulse on the bit of one kind: bring its counter to `counter`.
-    input  wire [3:0] fetch,
-    input  wire clear,
-    output wire busy,
-    output wire [31:0] counter
+    input  wire [11:0] chosen_i,
+
+    // store_*: The byte that the engine stores.
+    // Where it goes.
+    input  wire [15:0] store_sink_i,
+    // The byte.
+    input  wire [7:0] store_data_i,
+    // The same, as a command.
+    input  wire [2:0] store_command_i,
+
+    // A counter is being fetched, or the log cleared.
+    output wire busy_o,
+    // The counter that was fetched last.
+    output wire [31:0] counter_o
 );
 
+  localparam [3:0] EVERY_KIND = 4'hf;
   localparam [31:0] MOST = 32'hffffffff;
+  localparam SINK_FETCH = 14;
+  localparam SINK_COMMAND = 15;
+  localparam [2:0] COMMAND_CLEAR_ERROR_LOG = 3'd3;
 
   reg [3:0] noticed_q;
   reg due_q;
@@ -31,155 +44,147 @@ module sasx_error_log (
   reg working_q;
   // The first sweep after reset clears the RAM.
   reg swept_once_q;
-  // The sweep's place: a bit for each phy, a bit for each kind, and the counter's address.
+  // The sweep's place: a bit for each phy, and a bit for each kind.
   reg [11:0] at_phy_q;
   reg [3:0] at_kind_q;
-  reg [5:0] at_q;
   wire at_last_phy;
-  wire at_wanted;
-  // A counter is read, then added to, then written; these follow it through the stages.
+  wire at_end;
+  reg was_chosen_q;
+  reg [3:0] was_kind_q;
+  reg at_start_q;
+  // These follow a counter through the stages.
   reg [2:0] valid_q;
   reg [2:0] is_wanted_q;
-  reg [5:0] addresses_0_q;
-  reg [5:0] addresses_1_q;
-  reg [5:0] addresses_2_q;
-  reg [3:0] was_kind_q;
+  wire [5:0] any_taken;
   reg in_ram_q;
-  reg [5:0] taken_0_q;
-  reg [5:0] taken_1_q;
-  reg [5:0] taken_2_q;
-  reg [5:0] taken_3_q;
+  reg [5:0] taken_address_q;
+  wire [5:0] addresses_q[0:2] /*verilator split_var*/;
   reg [32:0] old_q;
-  reg [5:0] gain_q;
+  reg [5:0] tally_q;
   reg [32:0] sum_q;
   wire [31:0] saturated;
   reg [31:0] fetched_q;
-  wire [11:0] tallies_0_which;
-  wire [5:0] tallies_0_count;
-  wire [11:0] tallies_1_which;
-  wire [5:0] tallies_1_count;
-  wire [11:0] tallies_2_which;
-  wire [5:0] tallies_2_count;
-  wire [11:0] tallies_3_which;
-  wire [5:0] tallies_3_count;
+  wire [5:0] tallies_taken[0:3] /*verilator split_var*/;
+  wire [5:0] decoder_data;
   wire [31:0] counters_read_data;
+  genvar i;
 
-  sasx_tally_tallies u_tallies_0 (
-      .clk(clk),
-      .rst(rst),
-      .events(events_0),
-      .cleared(tallies_0_which),
-      .which(tallies_0_which),
-      .count(tallies_0_count)
-  );
+  generate
+    for (i = 0; i < 4; i = i + 1) begin : g_tallies
+      sasx_event_tally u_tallies (
+          .clk_i(clk_i),
+          .rst_i(rst_i),
+          .events_i(events_i[12*i+:12]),
+          .which_i(at_phy_q),
+          .take_i(at_kind_q[i]),
+          .taken_o(tallies_taken[i])
+      );
+    end
+  endgenerate
 
-  sasx_tally_tallies u_tallies_1 (
-      .clk(clk),
-      .rst(rst),
-      .events(events_1),
-      .cleared(tallies_1_which),
-      .which(tallies_1_which),
-      .count(tallies_1_count)
-  );
-
-  sasx_tally_tallies u_tallies_2 (
-      .clk(clk),
-      .rst(rst),
-      .events(events_2),
-      .cleared(tallies_2_which),
-      .which(tallies_2_which),
-      .count(tallies_2_count)
-  );
-
-  sasx_tally_tallies u_tallies_3 (
-      .clk(clk),
-      .rst(rst),
-      .events(events_3),
-      .cleared(tallies_3_which),
-      .which(tallies_3_which),
-      .count(tallies_3_count)
+  sasx_rom_6 u_decoder (
+      .clk_i(clk_i),
+      .enable_i(1'b1),
+      .address_i(tally_q),
+      .data_o(decoder_data)
   );
 
   sasx_ram #(.WIDTH(32), .DEPTH(48), .ADDRESS_WIDTH(6)) u_counters (
-      .clk(clk),
+      .clk(clk_i),
       .write(valid_q[2]),
-      .write_address(addresses_2_q),
+      .write_address(addresses_q[2]),
       .write_data(saturated),
-      .read_address(at_q),
+      .read_address(taken_address_q),
       .read_data(counters_read_data)
   );
 
-  assign busy = working_q;
-  assign counter = fetched_q;
+  assign busy_o = working_q;
+  assign counter_o = fetched_q;
   assign at_last_phy = at_phy_q[11];
-  assign at_wanted = (|(at_phy_q & chosen)) && (|(at_kind_q & wanted_q));
+  assign at_end = at_last_phy && at_kind_q[3];
+  assign any_taken = tallies_taken[0] | tallies_taken[1] | tallies_taken[2] | tallies_taken[3];
   assign saturated = sum_q[32] ? MOST : sum_q[31:0];
-  assign tallies_0_which = at_kind_q[0] ? at_phy_q : 12'd0;
-  assign tallies_1_which = at_kind_q[1] ? at_phy_q : 12'd0;
-  assign tallies_2_which = at_kind_q[2] ? at_phy_q : 12'd0;
-  assign tallies_3_which = at_kind_q[3] ? at_phy_q : 12'd0;
 
-  always @(posedge clk) begin
-    noticed_q[0] <= (|events_0);
-    taken_0_q <= tallies_0_count;
-    noticed_q[1] <= (|events_1);
-    taken_1_q <= tallies_1_count;
-    noticed_q[2] <= (|events_2);
-    taken_2_q <= tallies_2_count;
-    noticed_q[3] <= (|events_3);
-    taken_3_q <= tallies_3_count;
+  reg [5:0] addresses_0;
+  always @(posedge clk_i) begin
+    addresses_0 <= taken_address_q;
+  end
+  assign addresses_q[0] = addresses_0;
+
+  reg [5:0] addresses_1;
+  always @(posedge clk_i) begin
+    addresses_1 <= addresses_q[0];
+  end
+  assign addresses_q[1] = addresses_1;
+
+  reg [5:0] addresses_2;
+  always @(posedge clk_i) begin
+    addresses_2 <= addresses_q[1];
+  end
+  assign addresses_q[2] = addresses_2;
+
+  always @(posedge clk_i) begin : p_registers
+    integer k;
+    for (k = 0; k < 4; k = k + 1) begin
+      noticed_q[k] <= (|events_i[12*k+:12]);
+    end
+    tally_q <= any_taken;
     at_phy_q <= {at_phy_q[10:0], 1'b0} | {11'd0, at_last_phy};
-    at_q <= at_q + 6'd1;
     if (at_last_phy) begin
       at_kind_q <= {at_kind_q[2:0], 1'b0};
     end
-    if ((at_kind_q == 4'd0) || (at_last_phy && at_kind_q[3])) begin
+    at_start_q <= 1'b0;
+    if ((at_kind_q == 4'd0) || at_end) begin
       at_phy_q <= 12'd1;
       at_kind_q <= {3'd0, due_q};
-      at_q <= 6'd0;
+      at_start_q <= 1'b1;
       due_q <= 1'b0;
     end
-    if (at_last_phy && at_kind_q[3]) begin
+    if (at_start_q && (|was_kind_q)) begin
       swept_once_q <= 1'b1;
     end
     if ((|noticed_q) || (|wanted_q)) begin
       due_q <= 1'b1;
     end
-    is_wanted_q <= {is_wanted_q[1:0], 1'b0} | {2'd0, at_wanted};
+    was_chosen_q <= (|(at_phy_q & chosen_i));
     was_kind_q <= at_kind_q;
-    if (is_wanted_q[0]) begin
+    is_wanted_q <= {is_wanted_q[1:0], 1'b0};
+    if (was_chosen_q) begin
       wanted_q <= wanted_q & ~was_kind_q;
+      is_wanted_q[0] <= (|(wanted_q & was_kind_q));
     end
-    if ((wanted_q == 4'd0) && !is_wanted_q[1]) begin
+    if ((wanted_q == 4'd0) && is_wanted_q[1]) begin
       working_q <= 1'b0;
     end
-    if (clear || (|fetch)) begin
+    if (store_sink_i[SINK_FETCH]) begin
       working_q <= 1'b1;
-      wiping_q <= clear;
-      wanted_q <= fetch;
+      wiping_q <= 1'b0;
+      wanted_q <= store_data_i[3:0];
     end
-    if (clear) begin
-      wanted_q <= 4'hf;
+    if (store_sink_i[SINK_COMMAND] && (store_command_i == COMMAND_CLEAR_ERROR_LOG)) begin
+      working_q <= 1'b1;
+      wiping_q <= 1'b1;
+      wanted_q <= EVERY_KIND;
     end
-    valid_q <= {valid_q[1:0], 1'b0} | {2'd0, (|at_kind_q)};
-    addresses_0_q <= at_q;
-    addresses_1_q <= addresses_0_q;
-    addresses_2_q <= addresses_1_q;
+    valid_q <= {valid_q[1:0], 1'b0} | {2'd0, (|was_kind_q)};
     in_ram_q <= swept_once_q;
+    if (at_start_q) begin
+      taken_address_q <= 6'd0;
+    end else begin
+      taken_address_q <= taken_address_q + 6'd1;
+    end
     old_q <= {1'b0, counters_read_data};
-    gain_q <= taken_0_q | taken_1_q | taken_2_q | taken_3_q;
     if (!in_ram_q) begin
       old_q <= 33'd0;
     end
-    if (wiping_q && is_wanted_q[0]) begin
-      old_q <= 33'd0;
-      gain_q <= 6'd0;
+    sum_q <= old_q + {27'd0, decoder_data};
+    if (wiping_q && is_wanted_q[1]) begin
+      sum_q <= 33'd0;
     end
-    sum_q <= old_q + {27'd0, gain_q};
     if (is_wanted_q[2]) begin
       fetched_q <= saturated;
     end
-    if (rst) begin
+    if (rst_i) begin
       noticed_q <= 4'd0;
       due_q <= 1'b1;
       wanted_q <= 4'd0;
@@ -188,14 +193,18 @@ module sasx_error_log (
       swept_once_q <= 1'b0;
       at_phy_q <= 12'd0;
       at_kind_q <= 4'd0;
-      at_q <= 6'd0;
+      was_chosen_q <= 1'b0;
+      was_kind_q <= 4'd0;
+      at_start_q <= 1'b0;
       valid_q <= 3'd0;
       is_wanted_q <= 3'd0;
-      was_kind_q <= 4'd0;
       in_ram_q <= 1'b0;
       fetched_q <= 32'd0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, store_sink_i[13:0], store_data_i[7:4]};
 
 endmodule
 

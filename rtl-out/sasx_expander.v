@@ -16,9 +16,13 @@
 //   tx_data    < P   X Q         X R     changes just after it.
 //
 // Size: 12 phys, 128 route indexes a phy.
+// Fastest rate: 12 Gbit/s.
 module sasx_expander (
+    // The clock.
     input  wire clk,
+    // Synchronous reset, active high.
     input  wire rst,
+
     // The expander's own address. Change this and the next four only during reset.
     input  wire [63:0] sas_address,
     // 2 bits a phy: 0 direct, 1 subtractive, 2 table.
@@ -31,7 +35,9 @@ module sasx_expander (
     input  wire [9:0] clocks_per_us,
     // The RAMs are cleared after reset. Until then every phy_reset is high.
     output wire ready,
-    // The transceiver has finished speed negotiation and has dword synchronization.
+
+    // The phy reset sequence is over. Hold it until OOB starts again: a passing loss of dword
+    // synchronization shows on rx_invalid alone.
     input  wire [11:0] link_ready,
     // 2 bits a phy: the negotiated rate. Steady while link_ready is high.
     input  wire [23:0] link_rate,
@@ -43,9 +49,11 @@ module sasx_expander (
     input  wire [11:0] rx_primitive,
     // The dword did not decode.
     input  wire [11:0] rx_invalid,
-    // This and the next two are pulses of one clock, counted for REPORT PHY ERROR LOG.
+    // A pulse of one clock for each running disparity error, for REPORT PHY ERROR LOG.
     input  wire [11:0] rx_disparity_error,
+    // The same, for each loss of dword synchronization that restarts OOB.
     input  wire [11:0] sync_lost,
+    // The same, for each phy reset sequence that fails.
     input  wire [11:0] reset_problem,
     // The transceiver takes a dword.
     input  wire [11:0] tx_strobe,
@@ -57,2228 +65,459 @@ module sasx_expander (
     output wire [11:0] phy_reset,
     // Keep the link down.
     output wire [11:0] phy_disable,
-    // 2 bits a phy: the slowest and fastest rates to negotiate next time.
+    // 2 bits a phy: the slowest rate to negotiate next time.
     output wire [23:0] min_rate,
+    // 2 bits a phy: the fastest rate to negotiate next time.
     output wire [23:0] max_rate,
     // 4 bits a phy, for status: 0 to 10 for XL0 to XL10, 11 down, 12 identifying.
     output wire [47:0] phy_state,
-    // An APB3 completer, for firmware. Tie psel low if there is none.
+
+    // Selects the APB3 completer, for firmware. Tie it low if there is none.
     input  wire psel,
+    // APB: the access phase.
     input  wire penable,
+    // APB: the transfer is a write.
     input  wire pwrite,
+    // APB: the byte address.
     input  wire [11:0] paddr,
+    // APB: the data to write.
     input  wire [31:0] pwdata,
+    // APB: the data read.
     output wire [31:0] prdata,
+    // APB: the transfer ends.
     output wire pready,
+    // APB: the transfer failed.
     output wire pslverr
 );
 
-  // A bit for each phy. The wider ones have the SMP target on top.
-  wire [12:0] up;
-  wire [12:0] available;
-  wire [12:0] connected;
-  wire [11:0] asking;
-  wire [11:0] takeable;
-  wire [11:0] blocked;
+  // The phys whose FIFOs are nearly empty.
   wire [11:0] room;
-  reg [11:0] others_0;
-  reg [11:0] others_1;
-  reg [11:0] others_2;
-  reg [11:0] others_3;
-  reg [11:0] others_4;
-  reg [11:0] others_5;
-  reg [11:0] others_6;
-  reg [11:0] others_7;
-  reg [11:0] others_8;
-  reg [11:0] others_9;
-  reg [11:0] others_10;
-  reg [11:0] others_11;
-  wire [31:0] phys_0_tx_data;
-  wire phys_0_tx_primitive;
-  wire phys_0_phy_reset;
-  wire [3:0] phys_0_state;
-  wire phys_0_invalid_dword;
-  wire [7:0] phys_0_broadcasts;
-  wire phys_0_wants_lookup;
-  wire [63:0] phys_0_destination;
-  wire [1:0] phys_0_rate;
-  wire phys_0_rate_valid;
-  wire phys_0_is_smp;
-  wire phys_0_is_up;
-  wire phys_0_is_newcomer;
-  wire phys_0_is_asking;
-  wire phys_0_is_available;
-  wire phys_0_is_takeable;
-  wire phys_0_is_connected;
-  wire phys_0_is_blocked;
-  wire [3:0] phys_0_job;
-  wire phys_0_ranked;
-  wire phys_0_eligible;
-  wire [12:0] phys_0_candidates;
-  wire [12:0] phys_0_options;
-  wire phys_0_has_idle_option;
-  wire phys_0_owns_open;
-  wire phys_0_awaits_open;
-  wire [34:0] phys_0_read_data;
-  wire phys_0_paired;
-  wire phys_0_listening;
-  wire phys_0_out_valid;
-  wire [33:0] phys_0_out_dword;
-  wire [3:0] phys_0_says;
-  wire phys_0_room;
-  wire [31:0] phys_1_tx_data;
-  wire phys_1_tx_primitive;
-  wire phys_1_phy_reset;
-  wire [3:0] phys_1_state;
-  wire phys_1_invalid_dword;
-  wire [7:0] phys_1_broadcasts;
-  wire phys_1_wants_lookup;
-  wire [63:0] phys_1_destination;
-  wire [1:0] phys_1_rate;
-  wire phys_1_rate_valid;
-  wire phys_1_is_smp;
-  wire phys_1_is_up;
-  wire phys_1_is_newcomer;
-  wire phys_1_is_asking;
-  wire phys_1_is_available;
-  wire phys_1_is_takeable;
-  wire phys_1_is_connected;
-  wire phys_1_is_blocked;
-  wire [3:0] phys_1_job;
-  wire phys_1_ranked;
-  wire phys_1_eligible;
-  wire [12:0] phys_1_candidates;
-  wire [12:0] phys_1_options;
-  wire phys_1_has_idle_option;
-  wire phys_1_owns_open;
-  wire phys_1_awaits_open;
-  wire [34:0] phys_1_read_data;
-  wire phys_1_paired;
-  wire phys_1_listening;
-  wire phys_1_out_valid;
-  wire [33:0] phys_1_out_dword;
-  wire [3:0] phys_1_says;
-  wire phys_1_room;
-  wire [31:0] phys_2_tx_data;
-  wire phys_2_tx_primitive;
-  wire phys_2_phy_reset;
-  wire [3:0] phys_2_state;
-  wire phys_2_invalid_dword;
-  wire [7:0] phys_2_broadcasts;
-  wire phys_2_wants_lookup;
-  wire [63:0] phys_2_destination;
-  wire [1:0] phys_2_rate;
-  wire phys_2_rate_valid;
-  wire phys_2_is_smp;
-  wire phys_2_is_up;
-  wire phys_2_is_newcomer;
-  wire phys_2_is_asking;
-  wire phys_2_is_available;
-  wire phys_2_is_takeable;
-  wire phys_2_is_connected;
-  wire phys_2_is_blocked;
-  wire [3:0] phys_2_job;
-  wire phys_2_ranked;
-  wire phys_2_eligible;
-  wire [12:0] phys_2_candidates;
-  wire [12:0] phys_2_options;
-  wire phys_2_has_idle_option;
-  wire phys_2_owns_open;
-  wire phys_2_awaits_open;
-  wire [34:0] phys_2_read_data;
-  wire phys_2_paired;
-  wire phys_2_listening;
-  wire phys_2_out_valid;
-  wire [33:0] phys_2_out_dword;
-  wire [3:0] phys_2_says;
-  wire phys_2_room;
-  wire [31:0] phys_3_tx_data;
-  wire phys_3_tx_primitive;
-  wire phys_3_phy_reset;
-  wire [3:0] phys_3_state;
-  wire phys_3_invalid_dword;
-  wire [7:0] phys_3_broadcasts;
-  wire phys_3_wants_lookup;
-  wire [63:0] phys_3_destination;
-  wire [1:0] phys_3_rate;
-  wire phys_3_rate_valid;
-  wire phys_3_is_smp;
-  wire phys_3_is_up;
-  wire phys_3_is_newcomer;
-  wire phys_3_is_asking;
-  wire phys_3_is_available;
-  wire phys_3_is_takeable;
-  wire phys_3_is_connected;
-  wire phys_3_is_blocked;
-  wire [3:0] phys_3_job;
-  wire phys_3_ranked;
-  wire phys_3_eligible;
-  wire [12:0] phys_3_candidates;
-  wire [12:0] phys_3_options;
-  wire phys_3_has_idle_option;
-  wire phys_3_owns_open;
-  wire phys_3_awaits_open;
-  wire [34:0] phys_3_read_data;
-  wire phys_3_paired;
-  wire phys_3_listening;
-  wire phys_3_out_valid;
-  wire [33:0] phys_3_out_dword;
-  wire [3:0] phys_3_says;
-  wire phys_3_room;
-  wire [31:0] phys_4_tx_data;
-  wire phys_4_tx_primitive;
-  wire phys_4_phy_reset;
-  wire [3:0] phys_4_state;
-  wire phys_4_invalid_dword;
-  wire [7:0] phys_4_broadcasts;
-  wire phys_4_wants_lookup;
-  wire [63:0] phys_4_destination;
-  wire [1:0] phys_4_rate;
-  wire phys_4_rate_valid;
-  wire phys_4_is_smp;
-  wire phys_4_is_up;
-  wire phys_4_is_newcomer;
-  wire phys_4_is_asking;
-  wire phys_4_is_available;
-  wire phys_4_is_takeable;
-  wire phys_4_is_connected;
-  wire phys_4_is_blocked;
-  wire [3:0] phys_4_job;
-  wire phys_4_ranked;
-  wire phys_4_eligible;
-  wire [12:0] phys_4_candidates;
-  wire [12:0] phys_4_options;
-  wire phys_4_has_idle_option;
-  wire phys_4_owns_open;
-  wire phys_4_awaits_open;
-  wire [34:0] phys_4_read_data;
-  wire phys_4_paired;
-  wire phys_4_listening;
-  wire phys_4_out_valid;
-  wire [33:0] phys_4_out_dword;
-  wire [3:0] phys_4_says;
-  wire phys_4_room;
-  wire [31:0] phys_5_tx_data;
-  wire phys_5_tx_primitive;
-  wire phys_5_phy_reset;
-  wire [3:0] phys_5_state;
-  wire phys_5_invalid_dword;
-  wire [7:0] phys_5_broadcasts;
-  wire phys_5_wants_lookup;
-  wire [63:0] phys_5_destination;
-  wire [1:0] phys_5_rate;
-  wire phys_5_rate_valid;
-  wire phys_5_is_smp;
-  wire phys_5_is_up;
-  wire phys_5_is_newcomer;
-  wire phys_5_is_asking;
-  wire phys_5_is_available;
-  wire phys_5_is_takeable;
-  wire phys_5_is_connected;
-  wire phys_5_is_blocked;
-  wire [3:0] phys_5_job;
-  wire phys_5_ranked;
-  wire phys_5_eligible;
-  wire [12:0] phys_5_candidates;
-  wire [12:0] phys_5_options;
-  wire phys_5_has_idle_option;
-  wire phys_5_owns_open;
-  wire phys_5_awaits_open;
-  wire [34:0] phys_5_read_data;
-  wire phys_5_paired;
-  wire phys_5_listening;
-  wire phys_5_out_valid;
-  wire [33:0] phys_5_out_dword;
-  wire [3:0] phys_5_says;
-  wire phys_5_room;
-  wire [31:0] phys_6_tx_data;
-  wire phys_6_tx_primitive;
-  wire phys_6_phy_reset;
-  wire [3:0] phys_6_state;
-  wire phys_6_invalid_dword;
-  wire [7:0] phys_6_broadcasts;
-  wire phys_6_wants_lookup;
-  wire [63:0] phys_6_destination;
-  wire [1:0] phys_6_rate;
-  wire phys_6_rate_valid;
-  wire phys_6_is_smp;
-  wire phys_6_is_up;
-  wire phys_6_is_newcomer;
-  wire phys_6_is_asking;
-  wire phys_6_is_available;
-  wire phys_6_is_takeable;
-  wire phys_6_is_connected;
-  wire phys_6_is_blocked;
-  wire [3:0] phys_6_job;
-  wire phys_6_ranked;
-  wire phys_6_eligible;
-  wire [12:0] phys_6_candidates;
-  wire [12:0] phys_6_options;
-  wire phys_6_has_idle_option;
-  wire phys_6_owns_open;
-  wire phys_6_awaits_open;
-  wire [34:0] phys_6_read_data;
-  wire phys_6_paired;
-  wire phys_6_listening;
-  wire phys_6_out_valid;
-  wire [33:0] phys_6_out_dword;
-  wire [3:0] phys_6_says;
-  wire phys_6_room;
-  wire [31:0] phys_7_tx_data;
-  wire phys_7_tx_primitive;
-  wire phys_7_phy_reset;
-  wire [3:0] phys_7_state;
-  wire phys_7_invalid_dword;
-  wire [7:0] phys_7_broadcasts;
-  wire phys_7_wants_lookup;
-  wire [63:0] phys_7_destination;
-  wire [1:0] phys_7_rate;
-  wire phys_7_rate_valid;
-  wire phys_7_is_smp;
-  wire phys_7_is_up;
-  wire phys_7_is_newcomer;
-  wire phys_7_is_asking;
-  wire phys_7_is_available;
-  wire phys_7_is_takeable;
-  wire phys_7_is_connected;
-  wire phys_7_is_blocked;
-  wire [3:0] phys_7_job;
-  wire phys_7_ranked;
-  wire phys_7_eligible;
-  wire [12:0] phys_7_candidates;
-  wire [12:0] phys_7_options;
-  wire phys_7_has_idle_option;
-  wire phys_7_owns_open;
-  wire phys_7_awaits_open;
-  wire [34:0] phys_7_read_data;
-  wire phys_7_paired;
-  wire phys_7_listening;
-  wire phys_7_out_valid;
-  wire [33:0] phys_7_out_dword;
-  wire [3:0] phys_7_says;
-  wire phys_7_room;
-  wire [31:0] phys_8_tx_data;
-  wire phys_8_tx_primitive;
-  wire phys_8_phy_reset;
-  wire [3:0] phys_8_state;
-  wire phys_8_invalid_dword;
-  wire [7:0] phys_8_broadcasts;
-  wire phys_8_wants_lookup;
-  wire [63:0] phys_8_destination;
-  wire [1:0] phys_8_rate;
-  wire phys_8_rate_valid;
-  wire phys_8_is_smp;
-  wire phys_8_is_up;
-  wire phys_8_is_newcomer;
-  wire phys_8_is_asking;
-  wire phys_8_is_available;
-  wire phys_8_is_takeable;
-  wire phys_8_is_connected;
-  wire phys_8_is_blocked;
-  wire [3:0] phys_8_job;
-  wire phys_8_ranked;
-  wire phys_8_eligible;
-  wire [12:0] phys_8_candidates;
-  wire [12:0] phys_8_options;
-  wire phys_8_has_idle_option;
-  wire phys_8_owns_open;
-  wire phys_8_awaits_open;
-  wire [34:0] phys_8_read_data;
-  wire phys_8_paired;
-  wire phys_8_listening;
-  wire phys_8_out_valid;
-  wire [33:0] phys_8_out_dword;
-  wire [3:0] phys_8_says;
-  wire phys_8_room;
-  wire [31:0] phys_9_tx_data;
-  wire phys_9_tx_primitive;
-  wire phys_9_phy_reset;
-  wire [3:0] phys_9_state;
-  wire phys_9_invalid_dword;
-  wire [7:0] phys_9_broadcasts;
-  wire phys_9_wants_lookup;
-  wire [63:0] phys_9_destination;
-  wire [1:0] phys_9_rate;
-  wire phys_9_rate_valid;
-  wire phys_9_is_smp;
-  wire phys_9_is_up;
-  wire phys_9_is_newcomer;
-  wire phys_9_is_asking;
-  wire phys_9_is_available;
-  wire phys_9_is_takeable;
-  wire phys_9_is_connected;
-  wire phys_9_is_blocked;
-  wire [3:0] phys_9_job;
-  wire phys_9_ranked;
-  wire phys_9_eligible;
-  wire [12:0] phys_9_candidates;
-  wire [12:0] phys_9_options;
-  wire phys_9_has_idle_option;
-  wire phys_9_owns_open;
-  wire phys_9_awaits_open;
-  wire [34:0] phys_9_read_data;
-  wire phys_9_paired;
-  wire phys_9_listening;
-  wire phys_9_out_valid;
-  wire [33:0] phys_9_out_dword;
-  wire [3:0] phys_9_says;
-  wire phys_9_room;
-  wire [31:0] phys_10_tx_data;
-  wire phys_10_tx_primitive;
-  wire phys_10_phy_reset;
-  wire [3:0] phys_10_state;
-  wire phys_10_invalid_dword;
-  wire [7:0] phys_10_broadcasts;
-  wire phys_10_wants_lookup;
-  wire [63:0] phys_10_destination;
-  wire [1:0] phys_10_rate;
-  wire phys_10_rate_valid;
-  wire phys_10_is_smp;
-  wire phys_10_is_up;
-  wire phys_10_is_newcomer;
-  wire phys_10_is_asking;
-  wire phys_10_is_available;
-  wire phys_10_is_takeable;
-  wire phys_10_is_connected;
-  wire phys_10_is_blocked;
-  wire [3:0] phys_10_job;
-  wire phys_10_ranked;
-  wire phys_10_eligible;
-  wire [12:0] phys_10_candidates;
-  wire [12:0] phys_10_options;
-  wire phys_10_has_idle_option;
-  wire phys_10_owns_open;
-  wire phys_10_awaits_open;
-  wire [34:0] phys_10_read_data;
-  wire phys_10_paired;
-  wire phys_10_listening;
-  wire phys_10_out_valid;
-  wire [33:0] phys_10_out_dword;
-  wire [3:0] phys_10_says;
-  wire phys_10_room;
-  wire [31:0] phys_11_tx_data;
-  wire phys_11_tx_primitive;
-  wire phys_11_phy_reset;
-  wire [3:0] phys_11_state;
-  wire phys_11_invalid_dword;
-  wire [7:0] phys_11_broadcasts;
-  wire phys_11_wants_lookup;
-  wire [63:0] phys_11_destination;
-  wire [1:0] phys_11_rate;
-  wire phys_11_rate_valid;
-  wire phys_11_is_smp;
-  wire phys_11_is_up;
-  wire phys_11_is_newcomer;
-  wire phys_11_is_asking;
-  wire phys_11_is_available;
-  wire phys_11_is_takeable;
-  wire phys_11_is_connected;
-  wire phys_11_is_blocked;
-  wire [3:0] phys_11_job;
-  wire phys_11_ranked;
-  wire phys_11_eligible;
-  wire [12:0] phys_11_candidates;
-  wire [12:0] phys_11_options;
-  wire phys_11_has_idle_option;
-  wire phys_11_owns_open;
-  wire phys_11_awaits_open;
-  wire [34:0] phys_11_read_data;
-  wire phys_11_paired;
-  wire phys_11_listening;
-  wire phys_11_out_valid;
-  wire [33:0] phys_11_out_dword;
-  wire [3:0] phys_11_says;
-  wire phys_11_room;
-  wire router_ready;
-  wire router_routes_changed;
-  wire [11:0] router_expanders;
-  wire [11:0] router_ports_0;
-  wire [11:0] router_ports_1;
-  wire [11:0] router_ports_2;
-  wire [11:0] router_ports_3;
-  wire [11:0] router_ports_4;
-  wire [11:0] router_ports_5;
-  wire [11:0] router_ports_6;
-  wire [11:0] router_ports_7;
-  wire [11:0] router_ports_8;
-  wire [11:0] router_ports_9;
-  wire [11:0] router_ports_10;
-  wire [11:0] router_ports_11;
-  wire [12:0] router_begins;
-  wire router_ends;
-  wire [2:0] router_verdict;
-  wire [12:0] router_candidates;
-  wire router_route_done;
-  wire [63:0] router_route_read_address;
-  wire router_route_read_enable;
-  wire [3:0] dispatcher_read_address;
-  wire [11:0] dispatcher_reading;
-  wire dispatcher_read_sampled_wait;
-  wire [11:0] dispatcher_subject;
-  wire [11:0] dispatcher_outranked_0;
-  wire [11:0] dispatcher_outranked_1;
-  wire [11:0] dispatcher_outranked_2;
-  wire [11:0] dispatcher_outranked_3;
-  wire [11:0] dispatcher_outranked_4;
-  wire [11:0] dispatcher_outranked_5;
-  wire [11:0] dispatcher_outranked_6;
-  wire [11:0] dispatcher_outranked_7;
-  wire [11:0] dispatcher_outranked_8;
-  wire [11:0] dispatcher_outranked_9;
-  wire [11:0] dispatcher_outranked_10;
-  wire [11:0] dispatcher_outranked_11;
-  wire dispatcher_rank_all_again;
-  wire dispatcher_busy;
-  wire dispatcher_hold;
-  wire [11:0] dispatcher_job_begins;
-  wire dispatcher_job_ends;
-  wire dispatcher_won;
-  wire dispatcher_same_path;
-  wire [11:0] dispatcher_wins_path;
-  wire [12:0] dispatcher_gets_path;
-  wire [1:0] dispatcher_path_rate;
-  wire [11:0] dispatcher_filling;
-  wire [33:0] dispatcher_dword;
-  wire dispatcher_broadcast_taken;
-  wire dispatcher_identify_write;
-  wire [2:0] dispatcher_identify_word;
-  wire [31:0] dispatcher_identify_data;
-  wire dispatcher_wants_lookup;
-  wire [63:0] dispatcher_attached_address;
-  wire dispatcher_attached_is_expander;
-  wire [12:0] crossbar_delivered_valid;
-  wire [33:0] crossbar_delivered_0;
-  wire [33:0] crossbar_delivered_1;
-  wire [33:0] crossbar_delivered_2;
-  wire [33:0] crossbar_delivered_3;
-  wire [33:0] crossbar_delivered_4;
-  wire [33:0] crossbar_delivered_5;
-  wire [33:0] crossbar_delivered_6;
-  wire [33:0] crossbar_delivered_7;
-  wire [33:0] crossbar_delivered_8;
-  wire [33:0] crossbar_delivered_9;
-  wire [33:0] crossbar_delivered_10;
-  wire [33:0] crossbar_delivered_11;
-  wire [33:0] crossbar_delivered_12;
-  wire [3:0] crossbar_heard_0;
-  wire [3:0] crossbar_heard_1;
-  wire [3:0] crossbar_heard_2;
-  wire [3:0] crossbar_heard_3;
-  wire [3:0] crossbar_heard_4;
-  wire [3:0] crossbar_heard_5;
-  wire [3:0] crossbar_heard_6;
-  wire [3:0] crossbar_heard_7;
-  wire [3:0] crossbar_heard_8;
-  wire [3:0] crossbar_heard_9;
-  wire [3:0] crossbar_heard_10;
-  wire [3:0] crossbar_heard_11;
-  wire [3:0] crossbar_heard_12;
-  wire [12:0] crossbar_paths_0;
-  wire [12:0] crossbar_paths_1;
-  wire [12:0] crossbar_paths_2;
-  wire [12:0] crossbar_paths_3;
-  wire [12:0] crossbar_paths_4;
-  wire [12:0] crossbar_paths_5;
-  wire [12:0] crossbar_paths_6;
-  wire [12:0] crossbar_paths_7;
-  wire [12:0] crossbar_paths_8;
-  wire [12:0] crossbar_paths_9;
-  wire [12:0] crossbar_paths_10;
-  wire [12:0] crossbar_paths_11;
-  wire [12:0] crossbar_paths_12;
-  wire [11:0] broadcaster_any_pending;
-  wire [7:0] broadcaster_kind;
+  wire [31:0] links_tx_data[0:11] /*verilator split_var*/;
+  wire [11:0] links_tx_primitive;
+  wire [11:0] links_phy_reset;
+  wire [3:0] links_state[0:11] /*verilator split_var*/;
+  wire [11:0] links_invalid_dword;
+  wire [7:0] links_broadcasts[0:11] /*verilator split_var*/;
+  wire [11:0] links_newcomer;
+  wire [11:0] links_open_began;
+  wire [11:0] links_open_addressed;
+  wire [11:0] links_open_live;
+  wire [63:0] links_open_destination[0:11] /*verilator split_var*/;
+  wire [1:0] links_open_rate[0:11] /*verilator split_var*/;
+  wire [11:0] links_open_rate_valid;
+  wire [11:0] links_open_is_smp;
+  wire [11:0] links_open_ignore_awt;
+  wire [15:0] links_open_wait_time[0:11] /*verilator split_var*/;
+  wire [11:0] links_open_wait_time_stepped;
+  wire [31:0] links_open_stored_word[0:11] /*verilator split_var*/;
+  wire [11:0] links_status_up;
+  wire [11:0] links_status_requesting;
+  wire [11:0] links_status_settled;
+  wire [11:0] links_status_available;
+  wire [11:0] links_status_announced;
+  wire [11:0] links_status_connected;
+  wire [11:0] links_status_blocked;
+  wire [11:0] links_status_owns_open;
+  wire [11:0] links_status_awaits_open;
+  wire [11:0] links_status_has_job;
+  wire [2:0] links_status_job[0:11] /*verilator split_var*/;
+  wire [11:0] links_to_ecr_paired;
+  wire [11:0] links_to_ecr_listening;
+  wire [11:0] links_to_ecr_valid;
+  wire [33:0] links_to_ecr_dword[0:11] /*verilator split_var*/;
+  wire [3:0] links_to_ecr_message[0:11] /*verilator split_var*/;
+  wire [11:0] links_room;
+  wire ecm_ready;
+  wire [767:0] ecm_opens_destination;
+  wire [23:0] ecm_opens_rate;
+  wire [191:0] ecm_opens_wait_time;
+  wire [383:0] ecm_opens_stored_word;
+  wire [35:0] ecm_links_job;
+  wire [11:0] ecm_confirmations_arb_won;
+  wire [11:0] ecm_confirmations_forward_open;
+  wire [11:0] ecm_confirmations_arb_reject;
+  wire [35:0] ecm_confirmations_reject_reason;
+  wire [23:0] ecm_confirmations_arbitrating;
+  wire [11:0] ecm_confirmations_filling;
+  wire [11:0] ecm_confirmations_job_done;
+  wire ecm_shared_hold;
+  wire ecm_shared_open_sent;
+  wire [1:0] ecm_shared_path_rate;
+  wire ecm_shared_won;
+  wire ecm_shared_same_address;
+  wire [3:0] ecm_shared_read_address;
+  wire ecm_smp_forward_open;
+  wire [12:0] ecm_joined;
+  wire [143:0] ecm_paths;
+  wire [11:0] ecm_filling;
+  wire [33:0] ecm_fill;
+  wire [11:0] ecm_up;
+  wire [11:0] ecm_expanders;
+  wire [143:0] ecm_ports;
+  wire [11:0] ecm_broadcast_phy;
+  wire ecm_broadcast_taken;
+  wire [11:0] ecm_broadcast_sender;
+  wire ecm_frame_is_identify;
+  wire ecm_frame_is_open;
+  wire [11:0] ecm_frame_phy;
+  wire [2:0] ecm_frame_position;
+  wire [31:0] ecm_frame_word;
+  wire ecm_route_answer_done;
+  wire [63:0] ecm_route_answer_address;
+  wire ecm_route_answer_enable;
+  wire [441:0] ecr_requests_dword;
+  wire [51:0] ecr_requests_message;
+  wire [12:0] ecr_indications_valid;
+  wire [12:0] ecr_indications_filled;
+  wire [441:0] ecr_indications_dword;
+  wire [51:0] ecr_indications_message;
+  wire [168:0] ecr_paths;
+  wire [95:0] bpp_received;
+  wire [11:0] bpp_any_pending;
+  wire [7:0] bpp_kind;
   wire smp_port_available;
-  wire smp_port_paired;
-  wire [3:0] smp_port_says;
-  wire smp_port_out_valid;
-  wire [33:0] smp_port_out_dword;
-  wire smp_port_connected;
-  wire smp_port_rx_valid;
-  wire smp_port_rx_primitive;
-  wire smp_port_rx_invalid;
-  wire [31:0] smp_port_rx_data;
-  wire smp_port_tx_room;
+  wire smp_port_to_ecr_paired;
+  wire smp_port_to_ecr_listening;
+  wire smp_port_to_ecr_valid;
+  wire [33:0] smp_port_to_ecr_dword;
+  wire [3:0] smp_port_to_ecr_message;
+  wire smp_port_to_management_connected;
+  wire smp_port_to_management_valid;
+  wire smp_port_to_management_is_primitive;
+  wire smp_port_to_management_is_invalid;
+  wire [31:0] smp_port_to_management_data;
+  wire smp_port_to_management_room;
   wire management_configuring;
   wire [11:0] management_restart;
   wire [11:0] management_hard_reset;
   wire [11:0] management_disabled;
-  wire [1:0] management_min_rate_0;
-  wire [1:0] management_min_rate_1;
-  wire [1:0] management_min_rate_2;
-  wire [1:0] management_min_rate_3;
-  wire [1:0] management_min_rate_4;
-  wire [1:0] management_min_rate_5;
-  wire [1:0] management_min_rate_6;
-  wire [1:0] management_min_rate_7;
-  wire [1:0] management_min_rate_8;
-  wire [1:0] management_min_rate_9;
-  wire [1:0] management_min_rate_10;
-  wire [1:0] management_min_rate_11;
-  wire [1:0] management_max_rate_0;
-  wire [1:0] management_max_rate_1;
-  wire [1:0] management_max_rate_2;
-  wire [1:0] management_max_rate_3;
-  wire [1:0] management_max_rate_4;
-  wire [1:0] management_max_rate_5;
-  wire [1:0] management_max_rate_6;
-  wire [1:0] management_max_rate_7;
-  wire [1:0] management_max_rate_8;
-  wire [1:0] management_max_rate_9;
-  wire [1:0] management_max_rate_10;
-  wire [1:0] management_max_rate_11;
-  wire [3:0] management_pathway_timeout_0;
-  wire [3:0] management_pathway_timeout_1;
-  wire [3:0] management_pathway_timeout_2;
-  wire [3:0] management_pathway_timeout_3;
-  wire [3:0] management_pathway_timeout_4;
-  wire [3:0] management_pathway_timeout_5;
-  wire [3:0] management_pathway_timeout_6;
-  wire [3:0] management_pathway_timeout_7;
-  wire [3:0] management_pathway_timeout_8;
-  wire [3:0] management_pathway_timeout_9;
-  wire [3:0] management_pathway_timeout_10;
-  wire [3:0] management_pathway_timeout_11;
-  wire management_tx_valid;
-  wire management_tx_primitive;
-  wire [31:0] management_tx_data;
-  wire management_responded;
-  wire management_abort;
-  wire management_free;
-  wire management_route_request;
-  wire management_route_write;
-  wire [3:0] management_route_phy;
-  wire [6:0] management_route_index;
-  wire [63:0] management_route_address;
-  wire management_route_enable;
+  wire [23:0] management_min_rate;
+  wire [23:0] management_max_rate;
+  wire [47:0] management_pathway_timeout;
+  wire management_to_port_free;
+  wire management_to_port_valid;
+  wire management_to_port_is_primitive;
+  wire [31:0] management_to_port_data;
+  wire management_to_port_responded;
+  wire management_to_port_send_break;
+  wire management_route_access_request;
+  wire management_route_access_write;
+  wire [3:0] management_route_access_phy;
+  wire [6:0] management_route_access_index;
+  wire [63:0] management_route_access_address;
+  wire management_route_access_enable;
   wire [31:0] management_prdata;
   wire management_pready;
   wire management_pslverr;
-  wire ticks_microsecond;
-  wire ticks_millisecond;
+  wire time_base_ticks_microsecond;
+  wire time_base_ticks_millisecond;
+  genvar i;
 
-  sasx_phy u_phys_0 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[0]),
-      .link_rate(link_rate[1:0]),
-      .rx_strobe(rx_strobe[0]),
-      .rx_data(rx_data[31:0]),
-      .rx_primitive(rx_primitive[0]),
-      .rx_invalid(rx_invalid[0]),
-      .tx_strobe(tx_strobe[0]),
-      .tx_data(phys_0_tx_data),
-      .tx_primitive(phys_0_tx_primitive),
-      .phy_reset(phys_0_phy_reset),
-      .state(phys_0_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[0] || !router_ready),
-      .hard_reset(management_hard_reset[0]),
-      .disabled(management_disabled[0]),
-      .pathway_timeout(management_pathway_timeout_0),
-      .invalid_dword(phys_0_invalid_dword),
-      .broadcasts(phys_0_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[0]),
-      .wants_lookup(phys_0_wants_lookup),
-      .destination(phys_0_destination),
-      .rate(phys_0_rate),
-      .rate_valid(phys_0_rate_valid),
-      .is_smp(phys_0_is_smp),
-      .lookup_begins(router_begins[0]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_0_is_up),
-      .is_newcomer(phys_0_is_newcomer),
-      .is_asking(phys_0_is_asking),
-      .is_available(phys_0_is_available),
-      .is_takeable(phys_0_is_takeable),
-      .is_connected(phys_0_is_connected),
-      .is_blocked(phys_0_is_blocked),
-      .others_asking((|others_0)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_0_job),
-      .ranked(phys_0_ranked),
-      .eligible(phys_0_eligible),
-      .candidates(phys_0_candidates),
-      .options(phys_0_options),
-      .has_idle_option(phys_0_has_idle_option),
-      .owns_open(phys_0_owns_open),
-      .awaits_open(phys_0_awaits_open),
-      .outranked(dispatcher_outranked_0),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[0]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[0]),
-      .gets_path(dispatcher_gets_path[0]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[0]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[0]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_0_read_data),
-      .paired(phys_0_paired),
-      .listening(phys_0_listening),
-      .partner_is_smp(crossbar_paths_0[12]),
-      .out_valid(phys_0_out_valid),
-      .out_dword(phys_0_out_dword),
-      .says(phys_0_says),
-      .room(phys_0_room),
-      .in_valid(crossbar_delivered_valid[0]),
-      .in_dword(crossbar_delivered_0),
-      .heard(crossbar_heard_0)
+  generate
+    for (i = 0; i < 12; i = i + 1) begin : g_links
+      sasx_link u_links (
+          .clk_i(clk),
+          .rst_i(rst),
+          .link_ready_i(link_ready[i]),
+          .link_rate_i(link_rate[2*i+:2]),
+          .rx_strobe_i(rx_strobe[i]),
+          .rx_data_i(rx_data[32*i+:32]),
+          .rx_primitive_i(rx_primitive[i]),
+          .rx_invalid_i(rx_invalid[i]),
+          .tx_strobe_i(tx_strobe[i]),
+          .tx_data_o(links_tx_data[i]),
+          .tx_primitive_o(links_tx_primitive[i]),
+          .phy_reset_o(links_phy_reset[i]),
+          .state_o(links_state[i]),
+          .ticks_microsecond_i(time_base_ticks_microsecond),
+          .ticks_millisecond_i(time_base_ticks_millisecond),
+          .restart_i(management_restart[i] || !ecm_ready),
+          .hard_reset_i(management_hard_reset[i]),
+          .disabled_i(management_disabled[i]),
+          .invalid_dword_o(links_invalid_dword[i]),
+          .broadcasts_o(links_broadcasts[i]),
+          .newcomer_o(links_newcomer[i]),
+          .broadcast_pending_i(bpp_any_pending[i]),
+          .open_began_o(links_open_began[i]),
+          .open_addressed_o(links_open_addressed[i]),
+          .open_live_o(links_open_live[i]),
+          .open_destination_o(links_open_destination[i]),
+          .open_rate_o(links_open_rate[i]),
+          .open_rate_valid_o(links_open_rate_valid[i]),
+          .open_is_smp_o(links_open_is_smp[i]),
+          .open_ignore_awt_o(links_open_ignore_awt[i]),
+          .open_wait_time_o(links_open_wait_time[i]),
+          .open_wait_time_stepped_o(links_open_wait_time_stepped[i]),
+          .open_stored_word_o(links_open_stored_word[i]),
+          .status_up_o(links_status_up[i]),
+          .status_requesting_o(links_status_requesting[i]),
+          .status_settled_o(links_status_settled[i]),
+          .status_available_o(links_status_available[i]),
+          .status_announced_o(links_status_announced[i]),
+          .status_connected_o(links_status_connected[i]),
+          .status_blocked_o(links_status_blocked[i]),
+          .status_owns_open_o(links_status_owns_open[i]),
+          .status_awaits_open_o(links_status_awaits_open[i]),
+          .status_has_job_o(links_status_has_job[i]),
+          .status_job_o(links_status_job[i]),
+          .ecm_arb_won_i(ecm_confirmations_arb_won[i]),
+          .ecm_forward_open_i(ecm_confirmations_forward_open[i]),
+          .ecm_arb_reject_i(ecm_confirmations_arb_reject[i]),
+          .ecm_reject_reason_i(ecm_confirmations_reject_reason[3*i+:3]),
+          .ecm_arbitrating_i(ecm_confirmations_arbitrating[2*i+:2]),
+          .ecm_filling_i(ecm_confirmations_filling[i]),
+          .ecm_job_done_i(ecm_confirmations_job_done[i]),
+          .shared_hold_i(ecm_shared_hold),
+          .shared_open_sent_i(ecm_shared_open_sent),
+          .shared_path_rate_i(ecm_shared_path_rate),
+          .shared_won_i(ecm_shared_won),
+          .shared_same_address_i(ecm_shared_same_address),
+          .shared_read_address_i(ecm_shared_read_address),
+          .to_ecr_paired_o(links_to_ecr_paired[i]),
+          .to_ecr_listening_o(links_to_ecr_listening[i]),
+          .to_ecr_valid_o(links_to_ecr_valid[i]),
+          .to_ecr_dword_o(links_to_ecr_dword[i]),
+          .to_ecr_message_o(links_to_ecr_message[i]),
+          .from_ecr_valid_i(ecr_indications_valid[i]),
+          .from_ecr_filled_i(ecr_indications_filled[i]),
+          .from_ecr_dword_i(ecr_indications_dword[34*i+:34]),
+          .from_ecr_message_i(ecr_indications_message[4*i+:4]),
+          .partner_is_smp_i(ecr_paths[13*i+12]),
+          .room_o(links_room[i])
+      );
+      assign tx_data[32*i+:32] = links_tx_data[i];
+      assign phy_state[4*i+:4] = links_state[i];
+      assign ecm_opens_destination[64*i+:64] = links_open_destination[i];
+      assign ecm_opens_rate[2*i+:2] = links_open_rate[i];
+      assign ecm_opens_wait_time[16*i+:16] = links_open_wait_time[i];
+      assign ecm_opens_stored_word[32*i+:32] = links_open_stored_word[i];
+      assign ecm_links_job[3*i+:3] = links_status_job[i];
+      assign ecm_paths[12*i+:12] = ecr_paths[13*i+:12];
+      assign ecr_requests_dword[34*i+:34] = links_to_ecr_dword[i];
+      assign ecr_requests_message[4*i+:4] = links_to_ecr_message[i];
+      assign bpp_received[8*i+:8] = links_broadcasts[i];
+    end
+  endgenerate
+
+  sasx_ecm u_ecm (
+      .clk_i(clk),
+      .rst_i(rst),
+      .sas_address_i(sas_address),
+      .self_configuring_i(self_configuring),
+      .routing_attribute_i(routing_attribute),
+      .link_rate_i(link_rate),
+      .pathway_timeout_i(management_pathway_timeout),
+      .configuring_i(management_configuring),
+      .microsecond_i(time_base_ticks_microsecond),
+      .ready_o(ecm_ready),
+      .opens_began_i(links_open_began),
+      .opens_addressed_i(links_open_addressed),
+      .opens_live_i(links_open_live),
+      .opens_destination_i(ecm_opens_destination),
+      .opens_rate_i(ecm_opens_rate),
+      .opens_rate_valid_i(links_open_rate_valid),
+      .opens_is_smp_i(links_open_is_smp),
+      .opens_ignore_awt_i(links_open_ignore_awt),
+      .opens_wait_time_i(ecm_opens_wait_time),
+      .opens_wait_time_stepped_i(links_open_wait_time_stepped),
+      .opens_stored_word_i(ecm_opens_stored_word),
+      .links_up_i(links_status_up),
+      .links_requesting_i(links_status_requesting),
+      .links_settled_i(links_status_settled),
+      .links_available_i(links_status_available),
+      .links_announced_i(links_status_announced),
+      .links_connected_i(links_status_connected),
+      .links_blocked_i(links_status_blocked),
+      .links_owns_open_i(links_status_owns_open),
+      .links_awaits_open_i(links_status_awaits_open),
+      .links_has_job_i(links_status_has_job),
+      .links_job_i(ecm_links_job),
+      .confirmations_arb_won_o(ecm_confirmations_arb_won),
+      .confirmations_forward_open_o(ecm_confirmations_forward_open),
+      .confirmations_arb_reject_o(ecm_confirmations_arb_reject),
+      .confirmations_reject_reason_o(ecm_confirmations_reject_reason),
+      .confirmations_arbitrating_o(ecm_confirmations_arbitrating),
+      .confirmations_filling_o(ecm_confirmations_filling),
+      .confirmations_job_done_o(ecm_confirmations_job_done),
+      .shared_hold_o(ecm_shared_hold),
+      .shared_open_sent_o(ecm_shared_open_sent),
+      .shared_path_rate_o(ecm_shared_path_rate),
+      .shared_won_o(ecm_shared_won),
+      .shared_same_address_o(ecm_shared_same_address),
+      .shared_read_address_o(ecm_shared_read_address),
+      .smp_available_i(smp_port_available),
+      .smp_forward_open_o(ecm_smp_forward_open),
+      .joined_o(ecm_joined),
+      .paths_i(ecm_paths),
+      .filling_o(ecm_filling),
+      .fill_o(ecm_fill),
+      .up_o(ecm_up),
+      .expanders_o(ecm_expanders),
+      .ports_o(ecm_ports),
+      .broadcast_phy_o(ecm_broadcast_phy),
+      .broadcast_taken_o(ecm_broadcast_taken),
+      .broadcast_sender_o(ecm_broadcast_sender),
+      .broadcast_kind_i(bpp_kind),
+      .frame_is_identify_o(ecm_frame_is_identify),
+      .frame_is_open_o(ecm_frame_is_open),
+      .frame_phy_o(ecm_frame_phy),
+      .frame_position_o(ecm_frame_position),
+      .frame_word_o(ecm_frame_word),
+      .route_access_request_i(management_route_access_request),
+      .route_access_write_i(management_route_access_write),
+      .route_access_phy_i(management_route_access_phy),
+      .route_access_index_i(management_route_access_index),
+      .route_access_address_i(management_route_access_address),
+      .route_access_enable_i(management_route_access_enable),
+      .route_answer_done_o(ecm_route_answer_done),
+      .route_answer_address_o(ecm_route_answer_address),
+      .route_answer_enable_o(ecm_route_answer_enable)
   );
 
-  sasx_phy u_phys_1 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[1]),
-      .link_rate(link_rate[3:2]),
-      .rx_strobe(rx_strobe[1]),
-      .rx_data(rx_data[63:32]),
-      .rx_primitive(rx_primitive[1]),
-      .rx_invalid(rx_invalid[1]),
-      .tx_strobe(tx_strobe[1]),
-      .tx_data(phys_1_tx_data),
-      .tx_primitive(phys_1_tx_primitive),
-      .phy_reset(phys_1_phy_reset),
-      .state(phys_1_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[1] || !router_ready),
-      .hard_reset(management_hard_reset[1]),
-      .disabled(management_disabled[1]),
-      .pathway_timeout(management_pathway_timeout_1),
-      .invalid_dword(phys_1_invalid_dword),
-      .broadcasts(phys_1_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[1]),
-      .wants_lookup(phys_1_wants_lookup),
-      .destination(phys_1_destination),
-      .rate(phys_1_rate),
-      .rate_valid(phys_1_rate_valid),
-      .is_smp(phys_1_is_smp),
-      .lookup_begins(router_begins[1]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_1_is_up),
-      .is_newcomer(phys_1_is_newcomer),
-      .is_asking(phys_1_is_asking),
-      .is_available(phys_1_is_available),
-      .is_takeable(phys_1_is_takeable),
-      .is_connected(phys_1_is_connected),
-      .is_blocked(phys_1_is_blocked),
-      .others_asking((|others_1)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_1_job),
-      .ranked(phys_1_ranked),
-      .eligible(phys_1_eligible),
-      .candidates(phys_1_candidates),
-      .options(phys_1_options),
-      .has_idle_option(phys_1_has_idle_option),
-      .owns_open(phys_1_owns_open),
-      .awaits_open(phys_1_awaits_open),
-      .outranked(dispatcher_outranked_1),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[1]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[1]),
-      .gets_path(dispatcher_gets_path[1]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[1]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[1]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_1_read_data),
-      .paired(phys_1_paired),
-      .listening(phys_1_listening),
-      .partner_is_smp(crossbar_paths_1[12]),
-      .out_valid(phys_1_out_valid),
-      .out_dword(phys_1_out_dword),
-      .says(phys_1_says),
-      .room(phys_1_room),
-      .in_valid(crossbar_delivered_valid[1]),
-      .in_dword(crossbar_delivered_1),
-      .heard(crossbar_heard_1)
+  sasx_ecr u_ecr (
+      .clk_i(clk),
+      .rst_i(rst),
+      .joined_i(ecm_joined),
+      .filling_i({1'b0, ecm_filling}),
+      .fill_i(ecm_fill),
+      .requests_paired_i({smp_port_to_ecr_paired, links_to_ecr_paired}),
+      .requests_listening_i({smp_port_to_ecr_listening, links_to_ecr_listening}),
+      .requests_valid_i({smp_port_to_ecr_valid, links_to_ecr_valid}),
+      .requests_dword_i(ecr_requests_dword),
+      .requests_message_i(ecr_requests_message),
+      .indications_valid_o(ecr_indications_valid),
+      .indications_filled_o(ecr_indications_filled),
+      .indications_dword_o(ecr_indications_dword),
+      .indications_message_o(ecr_indications_message),
+      .paths_o(ecr_paths)
   );
 
-  sasx_phy u_phys_2 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[2]),
-      .link_rate(link_rate[5:4]),
-      .rx_strobe(rx_strobe[2]),
-      .rx_data(rx_data[95:64]),
-      .rx_primitive(rx_primitive[2]),
-      .rx_invalid(rx_invalid[2]),
-      .tx_strobe(tx_strobe[2]),
-      .tx_data(phys_2_tx_data),
-      .tx_primitive(phys_2_tx_primitive),
-      .phy_reset(phys_2_phy_reset),
-      .state(phys_2_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[2] || !router_ready),
-      .hard_reset(management_hard_reset[2]),
-      .disabled(management_disabled[2]),
-      .pathway_timeout(management_pathway_timeout_2),
-      .invalid_dword(phys_2_invalid_dword),
-      .broadcasts(phys_2_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[2]),
-      .wants_lookup(phys_2_wants_lookup),
-      .destination(phys_2_destination),
-      .rate(phys_2_rate),
-      .rate_valid(phys_2_rate_valid),
-      .is_smp(phys_2_is_smp),
-      .lookup_begins(router_begins[2]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_2_is_up),
-      .is_newcomer(phys_2_is_newcomer),
-      .is_asking(phys_2_is_asking),
-      .is_available(phys_2_is_available),
-      .is_takeable(phys_2_is_takeable),
-      .is_connected(phys_2_is_connected),
-      .is_blocked(phys_2_is_blocked),
-      .others_asking((|others_2)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_2_job),
-      .ranked(phys_2_ranked),
-      .eligible(phys_2_eligible),
-      .candidates(phys_2_candidates),
-      .options(phys_2_options),
-      .has_idle_option(phys_2_has_idle_option),
-      .owns_open(phys_2_owns_open),
-      .awaits_open(phys_2_awaits_open),
-      .outranked(dispatcher_outranked_2),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[2]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[2]),
-      .gets_path(dispatcher_gets_path[2]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[2]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[2]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_2_read_data),
-      .paired(phys_2_paired),
-      .listening(phys_2_listening),
-      .partner_is_smp(crossbar_paths_2[12]),
-      .out_valid(phys_2_out_valid),
-      .out_dword(phys_2_out_dword),
-      .says(phys_2_says),
-      .room(phys_2_room),
-      .in_valid(crossbar_delivered_valid[2]),
-      .in_dword(crossbar_delivered_2),
-      .heard(crossbar_heard_2)
-  );
-
-  sasx_phy u_phys_3 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[3]),
-      .link_rate(link_rate[7:6]),
-      .rx_strobe(rx_strobe[3]),
-      .rx_data(rx_data[127:96]),
-      .rx_primitive(rx_primitive[3]),
-      .rx_invalid(rx_invalid[3]),
-      .tx_strobe(tx_strobe[3]),
-      .tx_data(phys_3_tx_data),
-      .tx_primitive(phys_3_tx_primitive),
-      .phy_reset(phys_3_phy_reset),
-      .state(phys_3_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[3] || !router_ready),
-      .hard_reset(management_hard_reset[3]),
-      .disabled(management_disabled[3]),
-      .pathway_timeout(management_pathway_timeout_3),
-      .invalid_dword(phys_3_invalid_dword),
-      .broadcasts(phys_3_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[3]),
-      .wants_lookup(phys_3_wants_lookup),
-      .destination(phys_3_destination),
-      .rate(phys_3_rate),
-      .rate_valid(phys_3_rate_valid),
-      .is_smp(phys_3_is_smp),
-      .lookup_begins(router_begins[3]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_3_is_up),
-      .is_newcomer(phys_3_is_newcomer),
-      .is_asking(phys_3_is_asking),
-      .is_available(phys_3_is_available),
-      .is_takeable(phys_3_is_takeable),
-      .is_connected(phys_3_is_connected),
-      .is_blocked(phys_3_is_blocked),
-      .others_asking((|others_3)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_3_job),
-      .ranked(phys_3_ranked),
-      .eligible(phys_3_eligible),
-      .candidates(phys_3_candidates),
-      .options(phys_3_options),
-      .has_idle_option(phys_3_has_idle_option),
-      .owns_open(phys_3_owns_open),
-      .awaits_open(phys_3_awaits_open),
-      .outranked(dispatcher_outranked_3),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[3]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[3]),
-      .gets_path(dispatcher_gets_path[3]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[3]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[3]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_3_read_data),
-      .paired(phys_3_paired),
-      .listening(phys_3_listening),
-      .partner_is_smp(crossbar_paths_3[12]),
-      .out_valid(phys_3_out_valid),
-      .out_dword(phys_3_out_dword),
-      .says(phys_3_says),
-      .room(phys_3_room),
-      .in_valid(crossbar_delivered_valid[3]),
-      .in_dword(crossbar_delivered_3),
-      .heard(crossbar_heard_3)
-  );
-
-  sasx_phy u_phys_4 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[4]),
-      .link_rate(link_rate[9:8]),
-      .rx_strobe(rx_strobe[4]),
-      .rx_data(rx_data[159:128]),
-      .rx_primitive(rx_primitive[4]),
-      .rx_invalid(rx_invalid[4]),
-      .tx_strobe(tx_strobe[4]),
-      .tx_data(phys_4_tx_data),
-      .tx_primitive(phys_4_tx_primitive),
-      .phy_reset(phys_4_phy_reset),
-      .state(phys_4_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[4] || !router_ready),
-      .hard_reset(management_hard_reset[4]),
-      .disabled(management_disabled[4]),
-      .pathway_timeout(management_pathway_timeout_4),
-      .invalid_dword(phys_4_invalid_dword),
-      .broadcasts(phys_4_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[4]),
-      .wants_lookup(phys_4_wants_lookup),
-      .destination(phys_4_destination),
-      .rate(phys_4_rate),
-      .rate_valid(phys_4_rate_valid),
-      .is_smp(phys_4_is_smp),
-      .lookup_begins(router_begins[4]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_4_is_up),
-      .is_newcomer(phys_4_is_newcomer),
-      .is_asking(phys_4_is_asking),
-      .is_available(phys_4_is_available),
-      .is_takeable(phys_4_is_takeable),
-      .is_connected(phys_4_is_connected),
-      .is_blocked(phys_4_is_blocked),
-      .others_asking((|others_4)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_4_job),
-      .ranked(phys_4_ranked),
-      .eligible(phys_4_eligible),
-      .candidates(phys_4_candidates),
-      .options(phys_4_options),
-      .has_idle_option(phys_4_has_idle_option),
-      .owns_open(phys_4_owns_open),
-      .awaits_open(phys_4_awaits_open),
-      .outranked(dispatcher_outranked_4),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[4]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[4]),
-      .gets_path(dispatcher_gets_path[4]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[4]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[4]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_4_read_data),
-      .paired(phys_4_paired),
-      .listening(phys_4_listening),
-      .partner_is_smp(crossbar_paths_4[12]),
-      .out_valid(phys_4_out_valid),
-      .out_dword(phys_4_out_dword),
-      .says(phys_4_says),
-      .room(phys_4_room),
-      .in_valid(crossbar_delivered_valid[4]),
-      .in_dword(crossbar_delivered_4),
-      .heard(crossbar_heard_4)
-  );
-
-  sasx_phy u_phys_5 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[5]),
-      .link_rate(link_rate[11:10]),
-      .rx_strobe(rx_strobe[5]),
-      .rx_data(rx_data[191:160]),
-      .rx_primitive(rx_primitive[5]),
-      .rx_invalid(rx_invalid[5]),
-      .tx_strobe(tx_strobe[5]),
-      .tx_data(phys_5_tx_data),
-      .tx_primitive(phys_5_tx_primitive),
-      .phy_reset(phys_5_phy_reset),
-      .state(phys_5_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[5] || !router_ready),
-      .hard_reset(management_hard_reset[5]),
-      .disabled(management_disabled[5]),
-      .pathway_timeout(management_pathway_timeout_5),
-      .invalid_dword(phys_5_invalid_dword),
-      .broadcasts(phys_5_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[5]),
-      .wants_lookup(phys_5_wants_lookup),
-      .destination(phys_5_destination),
-      .rate(phys_5_rate),
-      .rate_valid(phys_5_rate_valid),
-      .is_smp(phys_5_is_smp),
-      .lookup_begins(router_begins[5]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_5_is_up),
-      .is_newcomer(phys_5_is_newcomer),
-      .is_asking(phys_5_is_asking),
-      .is_available(phys_5_is_available),
-      .is_takeable(phys_5_is_takeable),
-      .is_connected(phys_5_is_connected),
-      .is_blocked(phys_5_is_blocked),
-      .others_asking((|others_5)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_5_job),
-      .ranked(phys_5_ranked),
-      .eligible(phys_5_eligible),
-      .candidates(phys_5_candidates),
-      .options(phys_5_options),
-      .has_idle_option(phys_5_has_idle_option),
-      .owns_open(phys_5_owns_open),
-      .awaits_open(phys_5_awaits_open),
-      .outranked(dispatcher_outranked_5),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[5]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[5]),
-      .gets_path(dispatcher_gets_path[5]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[5]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[5]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_5_read_data),
-      .paired(phys_5_paired),
-      .listening(phys_5_listening),
-      .partner_is_smp(crossbar_paths_5[12]),
-      .out_valid(phys_5_out_valid),
-      .out_dword(phys_5_out_dword),
-      .says(phys_5_says),
-      .room(phys_5_room),
-      .in_valid(crossbar_delivered_valid[5]),
-      .in_dword(crossbar_delivered_5),
-      .heard(crossbar_heard_5)
-  );
-
-  sasx_phy u_phys_6 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[6]),
-      .link_rate(link_rate[13:12]),
-      .rx_strobe(rx_strobe[6]),
-      .rx_data(rx_data[223:192]),
-      .rx_primitive(rx_primitive[6]),
-      .rx_invalid(rx_invalid[6]),
-      .tx_strobe(tx_strobe[6]),
-      .tx_data(phys_6_tx_data),
-      .tx_primitive(phys_6_tx_primitive),
-      .phy_reset(phys_6_phy_reset),
-      .state(phys_6_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[6] || !router_ready),
-      .hard_reset(management_hard_reset[6]),
-      .disabled(management_disabled[6]),
-      .pathway_timeout(management_pathway_timeout_6),
-      .invalid_dword(phys_6_invalid_dword),
-      .broadcasts(phys_6_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[6]),
-      .wants_lookup(phys_6_wants_lookup),
-      .destination(phys_6_destination),
-      .rate(phys_6_rate),
-      .rate_valid(phys_6_rate_valid),
-      .is_smp(phys_6_is_smp),
-      .lookup_begins(router_begins[6]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_6_is_up),
-      .is_newcomer(phys_6_is_newcomer),
-      .is_asking(phys_6_is_asking),
-      .is_available(phys_6_is_available),
-      .is_takeable(phys_6_is_takeable),
-      .is_connected(phys_6_is_connected),
-      .is_blocked(phys_6_is_blocked),
-      .others_asking((|others_6)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_6_job),
-      .ranked(phys_6_ranked),
-      .eligible(phys_6_eligible),
-      .candidates(phys_6_candidates),
-      .options(phys_6_options),
-      .has_idle_option(phys_6_has_idle_option),
-      .owns_open(phys_6_owns_open),
-      .awaits_open(phys_6_awaits_open),
-      .outranked(dispatcher_outranked_6),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[6]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[6]),
-      .gets_path(dispatcher_gets_path[6]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[6]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[6]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_6_read_data),
-      .paired(phys_6_paired),
-      .listening(phys_6_listening),
-      .partner_is_smp(crossbar_paths_6[12]),
-      .out_valid(phys_6_out_valid),
-      .out_dword(phys_6_out_dword),
-      .says(phys_6_says),
-      .room(phys_6_room),
-      .in_valid(crossbar_delivered_valid[6]),
-      .in_dword(crossbar_delivered_6),
-      .heard(crossbar_heard_6)
-  );
-
-  sasx_phy u_phys_7 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[7]),
-      .link_rate(link_rate[15:14]),
-      .rx_strobe(rx_strobe[7]),
-      .rx_data(rx_data[255:224]),
-      .rx_primitive(rx_primitive[7]),
-      .rx_invalid(rx_invalid[7]),
-      .tx_strobe(tx_strobe[7]),
-      .tx_data(phys_7_tx_data),
-      .tx_primitive(phys_7_tx_primitive),
-      .phy_reset(phys_7_phy_reset),
-      .state(phys_7_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[7] || !router_ready),
-      .hard_reset(management_hard_reset[7]),
-      .disabled(management_disabled[7]),
-      .pathway_timeout(management_pathway_timeout_7),
-      .invalid_dword(phys_7_invalid_dword),
-      .broadcasts(phys_7_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[7]),
-      .wants_lookup(phys_7_wants_lookup),
-      .destination(phys_7_destination),
-      .rate(phys_7_rate),
-      .rate_valid(phys_7_rate_valid),
-      .is_smp(phys_7_is_smp),
-      .lookup_begins(router_begins[7]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_7_is_up),
-      .is_newcomer(phys_7_is_newcomer),
-      .is_asking(phys_7_is_asking),
-      .is_available(phys_7_is_available),
-      .is_takeable(phys_7_is_takeable),
-      .is_connected(phys_7_is_connected),
-      .is_blocked(phys_7_is_blocked),
-      .others_asking((|others_7)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_7_job),
-      .ranked(phys_7_ranked),
-      .eligible(phys_7_eligible),
-      .candidates(phys_7_candidates),
-      .options(phys_7_options),
-      .has_idle_option(phys_7_has_idle_option),
-      .owns_open(phys_7_owns_open),
-      .awaits_open(phys_7_awaits_open),
-      .outranked(dispatcher_outranked_7),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[7]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[7]),
-      .gets_path(dispatcher_gets_path[7]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[7]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[7]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_7_read_data),
-      .paired(phys_7_paired),
-      .listening(phys_7_listening),
-      .partner_is_smp(crossbar_paths_7[12]),
-      .out_valid(phys_7_out_valid),
-      .out_dword(phys_7_out_dword),
-      .says(phys_7_says),
-      .room(phys_7_room),
-      .in_valid(crossbar_delivered_valid[7]),
-      .in_dword(crossbar_delivered_7),
-      .heard(crossbar_heard_7)
-  );
-
-  sasx_phy u_phys_8 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[8]),
-      .link_rate(link_rate[17:16]),
-      .rx_strobe(rx_strobe[8]),
-      .rx_data(rx_data[287:256]),
-      .rx_primitive(rx_primitive[8]),
-      .rx_invalid(rx_invalid[8]),
-      .tx_strobe(tx_strobe[8]),
-      .tx_data(phys_8_tx_data),
-      .tx_primitive(phys_8_tx_primitive),
-      .phy_reset(phys_8_phy_reset),
-      .state(phys_8_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[8] || !router_ready),
-      .hard_reset(management_hard_reset[8]),
-      .disabled(management_disabled[8]),
-      .pathway_timeout(management_pathway_timeout_8),
-      .invalid_dword(phys_8_invalid_dword),
-      .broadcasts(phys_8_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[8]),
-      .wants_lookup(phys_8_wants_lookup),
-      .destination(phys_8_destination),
-      .rate(phys_8_rate),
-      .rate_valid(phys_8_rate_valid),
-      .is_smp(phys_8_is_smp),
-      .lookup_begins(router_begins[8]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_8_is_up),
-      .is_newcomer(phys_8_is_newcomer),
-      .is_asking(phys_8_is_asking),
-      .is_available(phys_8_is_available),
-      .is_takeable(phys_8_is_takeable),
-      .is_connected(phys_8_is_connected),
-      .is_blocked(phys_8_is_blocked),
-      .others_asking((|others_8)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_8_job),
-      .ranked(phys_8_ranked),
-      .eligible(phys_8_eligible),
-      .candidates(phys_8_candidates),
-      .options(phys_8_options),
-      .has_idle_option(phys_8_has_idle_option),
-      .owns_open(phys_8_owns_open),
-      .awaits_open(phys_8_awaits_open),
-      .outranked(dispatcher_outranked_8),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[8]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[8]),
-      .gets_path(dispatcher_gets_path[8]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[8]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[8]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_8_read_data),
-      .paired(phys_8_paired),
-      .listening(phys_8_listening),
-      .partner_is_smp(crossbar_paths_8[12]),
-      .out_valid(phys_8_out_valid),
-      .out_dword(phys_8_out_dword),
-      .says(phys_8_says),
-      .room(phys_8_room),
-      .in_valid(crossbar_delivered_valid[8]),
-      .in_dword(crossbar_delivered_8),
-      .heard(crossbar_heard_8)
-  );
-
-  sasx_phy u_phys_9 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[9]),
-      .link_rate(link_rate[19:18]),
-      .rx_strobe(rx_strobe[9]),
-      .rx_data(rx_data[319:288]),
-      .rx_primitive(rx_primitive[9]),
-      .rx_invalid(rx_invalid[9]),
-      .tx_strobe(tx_strobe[9]),
-      .tx_data(phys_9_tx_data),
-      .tx_primitive(phys_9_tx_primitive),
-      .phy_reset(phys_9_phy_reset),
-      .state(phys_9_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[9] || !router_ready),
-      .hard_reset(management_hard_reset[9]),
-      .disabled(management_disabled[9]),
-      .pathway_timeout(management_pathway_timeout_9),
-      .invalid_dword(phys_9_invalid_dword),
-      .broadcasts(phys_9_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[9]),
-      .wants_lookup(phys_9_wants_lookup),
-      .destination(phys_9_destination),
-      .rate(phys_9_rate),
-      .rate_valid(phys_9_rate_valid),
-      .is_smp(phys_9_is_smp),
-      .lookup_begins(router_begins[9]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_9_is_up),
-      .is_newcomer(phys_9_is_newcomer),
-      .is_asking(phys_9_is_asking),
-      .is_available(phys_9_is_available),
-      .is_takeable(phys_9_is_takeable),
-      .is_connected(phys_9_is_connected),
-      .is_blocked(phys_9_is_blocked),
-      .others_asking((|others_9)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_9_job),
-      .ranked(phys_9_ranked),
-      .eligible(phys_9_eligible),
-      .candidates(phys_9_candidates),
-      .options(phys_9_options),
-      .has_idle_option(phys_9_has_idle_option),
-      .owns_open(phys_9_owns_open),
-      .awaits_open(phys_9_awaits_open),
-      .outranked(dispatcher_outranked_9),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[9]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[9]),
-      .gets_path(dispatcher_gets_path[9]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[9]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[9]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_9_read_data),
-      .paired(phys_9_paired),
-      .listening(phys_9_listening),
-      .partner_is_smp(crossbar_paths_9[12]),
-      .out_valid(phys_9_out_valid),
-      .out_dword(phys_9_out_dword),
-      .says(phys_9_says),
-      .room(phys_9_room),
-      .in_valid(crossbar_delivered_valid[9]),
-      .in_dword(crossbar_delivered_9),
-      .heard(crossbar_heard_9)
-  );
-
-  sasx_phy u_phys_10 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[10]),
-      .link_rate(link_rate[21:20]),
-      .rx_strobe(rx_strobe[10]),
-      .rx_data(rx_data[351:320]),
-      .rx_primitive(rx_primitive[10]),
-      .rx_invalid(rx_invalid[10]),
-      .tx_strobe(tx_strobe[10]),
-      .tx_data(phys_10_tx_data),
-      .tx_primitive(phys_10_tx_primitive),
-      .phy_reset(phys_10_phy_reset),
-      .state(phys_10_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[10] || !router_ready),
-      .hard_reset(management_hard_reset[10]),
-      .disabled(management_disabled[10]),
-      .pathway_timeout(management_pathway_timeout_10),
-      .invalid_dword(phys_10_invalid_dword),
-      .broadcasts(phys_10_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[10]),
-      .wants_lookup(phys_10_wants_lookup),
-      .destination(phys_10_destination),
-      .rate(phys_10_rate),
-      .rate_valid(phys_10_rate_valid),
-      .is_smp(phys_10_is_smp),
-      .lookup_begins(router_begins[10]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_10_is_up),
-      .is_newcomer(phys_10_is_newcomer),
-      .is_asking(phys_10_is_asking),
-      .is_available(phys_10_is_available),
-      .is_takeable(phys_10_is_takeable),
-      .is_connected(phys_10_is_connected),
-      .is_blocked(phys_10_is_blocked),
-      .others_asking((|others_10)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_10_job),
-      .ranked(phys_10_ranked),
-      .eligible(phys_10_eligible),
-      .candidates(phys_10_candidates),
-      .options(phys_10_options),
-      .has_idle_option(phys_10_has_idle_option),
-      .owns_open(phys_10_owns_open),
-      .awaits_open(phys_10_awaits_open),
-      .outranked(dispatcher_outranked_10),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[10]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[10]),
-      .gets_path(dispatcher_gets_path[10]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[10]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[10]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_10_read_data),
-      .paired(phys_10_paired),
-      .listening(phys_10_listening),
-      .partner_is_smp(crossbar_paths_10[12]),
-      .out_valid(phys_10_out_valid),
-      .out_dword(phys_10_out_dword),
-      .says(phys_10_says),
-      .room(phys_10_room),
-      .in_valid(crossbar_delivered_valid[10]),
-      .in_dword(crossbar_delivered_10),
-      .heard(crossbar_heard_10)
-  );
-
-  sasx_phy u_phys_11 (
-      .clk(clk),
-      .rst(rst),
-      .link_ready(link_ready[11]),
-      .link_rate(link_rate[23:22]),
-      .rx_strobe(rx_strobe[11]),
-      .rx_data(rx_data[383:352]),
-      .rx_primitive(rx_primitive[11]),
-      .rx_invalid(rx_invalid[11]),
-      .tx_strobe(tx_strobe[11]),
-      .tx_data(phys_11_tx_data),
-      .tx_primitive(phys_11_tx_primitive),
-      .phy_reset(phys_11_phy_reset),
-      .state(phys_11_state),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond),
-      .restart(management_restart[11] || !router_ready),
-      .hard_reset(management_hard_reset[11]),
-      .disabled(management_disabled[11]),
-      .pathway_timeout(management_pathway_timeout_11),
-      .invalid_dword(phys_11_invalid_dword),
-      .broadcasts(phys_11_broadcasts),
-      .broadcast_pending(broadcaster_any_pending[11]),
-      .wants_lookup(phys_11_wants_lookup),
-      .destination(phys_11_destination),
-      .rate(phys_11_rate),
-      .rate_valid(phys_11_rate_valid),
-      .is_smp(phys_11_is_smp),
-      .lookup_begins(router_begins[11]),
-      .lookup_ends(router_ends),
-      .found_verdict(router_verdict),
-      .found_candidates(router_candidates),
-      .routes_changed(router_routes_changed),
-      .is_up(phys_11_is_up),
-      .is_newcomer(phys_11_is_newcomer),
-      .is_asking(phys_11_is_asking),
-      .is_available(phys_11_is_available),
-      .is_takeable(phys_11_is_takeable),
-      .is_connected(phys_11_is_connected),
-      .is_blocked(phys_11_is_blocked),
-      .others_asking((|others_11)),
-      .up(up),
-      .available(available),
-      .takeable(takeable),
-      .connected(connected),
-      .blocked(blocked),
-      .job(phys_11_job),
-      .ranked(phys_11_ranked),
-      .eligible(phys_11_eligible),
-      .candidates(phys_11_candidates),
-      .options(phys_11_options),
-      .has_idle_option(phys_11_has_idle_option),
-      .owns_open(phys_11_owns_open),
-      .awaits_open(phys_11_awaits_open),
-      .outranked(dispatcher_outranked_11),
-      .rank_all_again(dispatcher_rank_all_again),
-      .dispatcher_busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins[11]),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path[11]),
-      .gets_path(dispatcher_gets_path[11]),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling[11]),
-      .read_address(dispatcher_read_address),
-      .read_select(dispatcher_reading[11]),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .read_data(phys_11_read_data),
-      .paired(phys_11_paired),
-      .listening(phys_11_listening),
-      .partner_is_smp(crossbar_paths_11[12]),
-      .out_valid(phys_11_out_valid),
-      .out_dword(phys_11_out_dword),
-      .says(phys_11_says),
-      .room(phys_11_room),
-      .in_valid(crossbar_delivered_valid[11]),
-      .in_dword(crossbar_delivered_11),
-      .heard(crossbar_heard_11)
-  );
-
-  sasx_router u_router (
-      .clk(clk),
-      .rst(rst),
-      .sas_address(sas_address),
-      .routing_attribute_0(routing_attribute[1:0]),
-      .routing_attribute_1(routing_attribute[3:2]),
-      .routing_attribute_2(routing_attribute[5:4]),
-      .routing_attribute_3(routing_attribute[7:6]),
-      .routing_attribute_4(routing_attribute[9:8]),
-      .routing_attribute_5(routing_attribute[11:10]),
-      .routing_attribute_6(routing_attribute[13:12]),
-      .routing_attribute_7(routing_attribute[15:14]),
-      .routing_attribute_8(routing_attribute[17:16]),
-      .routing_attribute_9(routing_attribute[19:18]),
-      .routing_attribute_10(routing_attribute[21:20]),
-      .routing_attribute_11(routing_attribute[23:22]),
-      .link_rate_0(link_rate[1:0]),
-      .link_rate_1(link_rate[3:2]),
-      .link_rate_2(link_rate[5:4]),
-      .link_rate_3(link_rate[7:6]),
-      .link_rate_4(link_rate[9:8]),
-      .link_rate_5(link_rate[11:10]),
-      .link_rate_6(link_rate[13:12]),
-      .link_rate_7(link_rate[15:14]),
-      .link_rate_8(link_rate[17:16]),
-      .link_rate_9(link_rate[19:18]),
-      .link_rate_10(link_rate[21:20]),
-      .link_rate_11(link_rate[23:22]),
-      .up(up[11:0]),
-      .configuring(management_configuring),
-      .ready(router_ready),
-      .routes_changed(router_routes_changed),
-      .expanders(router_expanders),
-      .ports_0(router_ports_0),
-      .ports_1(router_ports_1),
-      .ports_2(router_ports_2),
-      .ports_3(router_ports_3),
-      .ports_4(router_ports_4),
-      .ports_5(router_ports_5),
-      .ports_6(router_ports_6),
-      .ports_7(router_ports_7),
-      .ports_8(router_ports_8),
-      .ports_9(router_ports_9),
-      .ports_10(router_ports_10),
-      .ports_11(router_ports_11),
-      .wants({dispatcher_wants_lookup, phys_11_wants_lookup, phys_10_wants_lookup,
-          phys_9_wants_lookup, phys_8_wants_lookup, phys_7_wants_lookup, phys_6_wants_lookup,
-          phys_5_wants_lookup, phys_4_wants_lookup, phys_3_wants_lookup, phys_2_wants_lookup,
-          phys_1_wants_lookup, phys_0_wants_lookup}),
-      .addresses_0(phys_0_destination),
-      .addresses_1(phys_1_destination),
-      .addresses_2(phys_2_destination),
-      .addresses_3(phys_3_destination),
-      .addresses_4(phys_4_destination),
-      .addresses_5(phys_5_destination),
-      .addresses_6(phys_6_destination),
-      .addresses_7(phys_7_destination),
-      .addresses_8(phys_8_destination),
-      .addresses_9(phys_9_destination),
-      .addresses_10(phys_10_destination),
-      .addresses_11(phys_11_destination),
-      .addresses_12(dispatcher_attached_address),
-      .terms_0({phys_0_is_smp, 3'd0} | {{1'b0, phys_0_rate_valid}, 2'd0} | {2'd0, phys_0_rate}),
-      .terms_1({phys_1_is_smp, 3'd0} | {{1'b0, phys_1_rate_valid}, 2'd0} | {2'd0, phys_1_rate}),
-      .terms_2({phys_2_is_smp, 3'd0} | {{1'b0, phys_2_rate_valid}, 2'd0} | {2'd0, phys_2_rate}),
-      .terms_3({phys_3_is_smp, 3'd0} | {{1'b0, phys_3_rate_valid}, 2'd0} | {2'd0, phys_3_rate}),
-      .terms_4({phys_4_is_smp, 3'd0} | {{1'b0, phys_4_rate_valid}, 2'd0} | {2'd0, phys_4_rate}),
-      .terms_5({phys_5_is_smp, 3'd0} | {{1'b0, phys_5_rate_valid}, 2'd0} | {2'd0, phys_5_rate}),
-      .terms_6({phys_6_is_smp, 3'd0} | {{1'b0, phys_6_rate_valid}, 2'd0} | {2'd0, phys_6_rate}),
-      .terms_7({phys_7_is_smp, 3'd0} | {{1'b0, phys_7_rate_valid}, 2'd0} | {2'd0, phys_7_rate}),
-      .terms_8({phys_8_is_smp, 3'd0} | {{1'b0, phys_8_rate_valid}, 2'd0} | {2'd0, phys_8_rate}),
-      .terms_9({phys_9_is_smp, 3'd0} | {{1'b0, phys_9_rate_valid}, 2'd0} | {2'd0, phys_9_rate}),
-      .terms_10({phys_10_is_smp, 3'd0} | {{1'b0, phys_10_rate_valid}, 2'd0} | {2'd0, phys_10_rate}),
-      .terms_11({phys_11_is_smp, 3'd0} | {{1'b0, phys_11_rate_valid}, 2'd0} | {2'd0, phys_11_rate}),
-      .newcomer(dispatcher_subject),
-      .newcomer_is_expander(dispatcher_attached_is_expander),
-      .begins(router_begins),
-      .ends(router_ends),
-      .verdict(router_verdict),
-      .candidates(router_candidates),
-      .route_request(management_route_request),
-      .route_write(management_route_write),
-      .route_phy(management_route_phy),
-      .route_index(management_route_index),
-      .route_address(management_route_address),
-      .route_enable(management_route_enable),
-      .route_done(router_route_done),
-      .route_read_address(router_route_read_address),
-      .route_read_enable(router_route_read_enable)
-  );
-
-  sasx_dispatcher u_dispatcher (
-      .clk(clk),
-      .rst(rst),
-      .sas_address(sas_address),
-      .self_configuring(self_configuring),
-      .jobs_0(phys_0_job),
-      .jobs_1(phys_1_job),
-      .jobs_2(phys_2_job),
-      .jobs_3(phys_3_job),
-      .jobs_4(phys_4_job),
-      .jobs_5(phys_5_job),
-      .jobs_6(phys_6_job),
-      .jobs_7(phys_7_job),
-      .jobs_8(phys_8_job),
-      .jobs_9(phys_9_job),
-      .jobs_10(phys_10_job),
-      .jobs_11(phys_11_job),
-      .ranked({phys_11_ranked, phys_10_ranked, phys_9_ranked, phys_8_ranked, phys_7_ranked,
-          phys_6_ranked, phys_5_ranked, phys_4_ranked, phys_3_ranked, phys_2_ranked, phys_1_ranked,
-          phys_0_ranked}),
-      .eligible({phys_11_eligible, phys_10_eligible, phys_9_eligible, phys_8_eligible,
-          phys_7_eligible, phys_6_eligible, phys_5_eligible, phys_4_eligible, phys_3_eligible,
-          phys_2_eligible, phys_1_eligible, phys_0_eligible}),
-      .has_idle_option({phys_11_has_idle_option, phys_10_has_idle_option, phys_9_has_idle_option,
-          phys_8_has_idle_option, phys_7_has_idle_option, phys_6_has_idle_option,
-          phys_5_has_idle_option, phys_4_has_idle_option, phys_3_has_idle_option,
-          phys_2_has_idle_option, phys_1_has_idle_option, phys_0_has_idle_option}),
-      .owns_open({phys_11_owns_open, phys_10_owns_open, phys_9_owns_open, phys_8_owns_open,
-          phys_7_owns_open, phys_6_owns_open, phys_5_owns_open, phys_4_owns_open, phys_3_owns_open,
-          phys_2_owns_open, phys_1_owns_open, phys_0_owns_open}),
-      .awaits_open({phys_11_awaits_open, phys_10_awaits_open, phys_9_awaits_open,
-          phys_8_awaits_open, phys_7_awaits_open, phys_6_awaits_open, phys_5_awaits_open,
-          phys_4_awaits_open, phys_3_awaits_open, phys_2_awaits_open, phys_1_awaits_open,
-          phys_0_awaits_open}),
-      .available(available),
-      .takeable(takeable),
-      .candidates_0(phys_0_candidates[11:0]),
-      .candidates_1(phys_1_candidates[11:0]),
-      .candidates_2(phys_2_candidates[11:0]),
-      .candidates_3(phys_3_candidates[11:0]),
-      .candidates_4(phys_4_candidates[11:0]),
-      .candidates_5(phys_5_candidates[11:0]),
-      .candidates_6(phys_6_candidates[11:0]),
-      .candidates_7(phys_7_candidates[11:0]),
-      .candidates_8(phys_8_candidates[11:0]),
-      .candidates_9(phys_9_candidates[11:0]),
-      .candidates_10(phys_10_candidates[11:0]),
-      .candidates_11(phys_11_candidates[11:0]),
-      .options_0(phys_0_options),
-      .options_1(phys_1_options),
-      .options_2(phys_2_options),
-      .options_3(phys_3_options),
-      .options_4(phys_4_options),
-      .options_5(phys_5_options),
-      .options_6(phys_6_options),
-      .options_7(phys_7_options),
-      .options_8(phys_8_options),
-      .options_9(phys_9_options),
-      .options_10(phys_10_options),
-      .options_11(phys_11_options),
-      .paths_0(crossbar_paths_0[11:0]),
-      .paths_1(crossbar_paths_1[11:0]),
-      .paths_2(crossbar_paths_2[11:0]),
-      .paths_3(crossbar_paths_3[11:0]),
-      .paths_4(crossbar_paths_4[11:0]),
-      .paths_5(crossbar_paths_5[11:0]),
-      .paths_6(crossbar_paths_6[11:0]),
-      .paths_7(crossbar_paths_7[11:0]),
-      .paths_8(crossbar_paths_8[11:0]),
-      .paths_9(crossbar_paths_9[11:0]),
-      .paths_10(crossbar_paths_10[11:0]),
-      .paths_11(crossbar_paths_11[11:0]),
-      .words_0(phys_0_read_data),
-      .words_1(phys_1_read_data),
-      .words_2(phys_2_read_data),
-      .words_3(phys_3_read_data),
-      .words_4(phys_4_read_data),
-      .words_5(phys_5_read_data),
-      .words_6(phys_6_read_data),
-      .words_7(phys_7_read_data),
-      .words_8(phys_8_read_data),
-      .words_9(phys_9_read_data),
-      .words_10(phys_10_read_data),
-      .words_11(phys_11_read_data),
-      .read_address(dispatcher_read_address),
-      .reading(dispatcher_reading),
-      .read_sampled_wait(dispatcher_read_sampled_wait),
-      .subject(dispatcher_subject),
-      .outranked_0(dispatcher_outranked_0),
-      .outranked_1(dispatcher_outranked_1),
-      .outranked_2(dispatcher_outranked_2),
-      .outranked_3(dispatcher_outranked_3),
-      .outranked_4(dispatcher_outranked_4),
-      .outranked_5(dispatcher_outranked_5),
-      .outranked_6(dispatcher_outranked_6),
-      .outranked_7(dispatcher_outranked_7),
-      .outranked_8(dispatcher_outranked_8),
-      .outranked_9(dispatcher_outranked_9),
-      .outranked_10(dispatcher_outranked_10),
-      .outranked_11(dispatcher_outranked_11),
-      .rank_all_again(dispatcher_rank_all_again),
-      .busy(dispatcher_busy),
-      .hold(dispatcher_hold),
-      .job_begins(dispatcher_job_begins),
-      .job_ends(dispatcher_job_ends),
-      .won(dispatcher_won),
-      .same_path(dispatcher_same_path),
-      .wins_path(dispatcher_wins_path),
-      .gets_path(dispatcher_gets_path),
-      .path_rate(dispatcher_path_rate),
-      .filling(dispatcher_filling),
-      .dword(dispatcher_dword),
-      .broadcast_kind(broadcaster_kind),
-      .broadcast_taken(dispatcher_broadcast_taken),
-      .identify_write(dispatcher_identify_write),
-      .identify_word(dispatcher_identify_word),
-      .identify_data(dispatcher_identify_data),
-      .wants_lookup(dispatcher_wants_lookup),
-      .attached_address(dispatcher_attached_address),
-      .attached_is_expander(dispatcher_attached_is_expander),
-      .lookup_begins(router_begins[12]),
-      .lookup_ends(router_ends)
-  );
-
-  sasx_crossbar u_crossbar (
-      .clk(clk),
-      .rst(rst),
-      .joined({1'b0, dispatcher_wins_path} | dispatcher_gets_path),
-      .paired({smp_port_paired, phys_11_paired, phys_10_paired, phys_9_paired, phys_8_paired,
-          phys_7_paired, phys_6_paired, phys_5_paired, phys_4_paired, phys_3_paired, phys_2_paired,
-          phys_1_paired, phys_0_paired}),
-      .listening({smp_port_paired, phys_11_listening, phys_10_listening, phys_9_listening,
-          phys_8_listening, phys_7_listening, phys_6_listening, phys_5_listening, phys_4_listening,
-          phys_3_listening, phys_2_listening, phys_1_listening, phys_0_listening}),
-      .fill(dispatcher_dword),
-      .sent_valid({smp_port_out_valid, phys_11_out_valid, phys_10_out_valid, phys_9_out_valid,
-          phys_8_out_valid, phys_7_out_valid, phys_6_out_valid, phys_5_out_valid, phys_4_out_valid,
-          phys_3_out_valid, phys_2_out_valid, phys_1_out_valid, phys_0_out_valid}),
-      .sent_0(phys_0_out_dword),
-      .sent_1(phys_1_out_dword),
-      .sent_2(phys_2_out_dword),
-      .sent_3(phys_3_out_dword),
-      .sent_4(phys_4_out_dword),
-      .sent_5(phys_5_out_dword),
-      .sent_6(phys_6_out_dword),
-      .sent_7(phys_7_out_dword),
-      .sent_8(phys_8_out_dword),
-      .sent_9(phys_9_out_dword),
-      .sent_10(phys_10_out_dword),
-      .sent_11(phys_11_out_dword),
-      .sent_12(smp_port_out_dword),
-      .said_0(phys_0_says),
-      .said_1(phys_1_says),
-      .said_2(phys_2_says),
-      .said_3(phys_3_says),
-      .said_4(phys_4_says),
-      .said_5(phys_5_says),
-      .said_6(phys_6_says),
-      .said_7(phys_7_says),
-      .said_8(phys_8_says),
-      .said_9(phys_9_says),
-      .said_10(phys_10_says),
-      .said_11(phys_11_says),
-      .said_12(smp_port_says),
-      .delivered_valid(crossbar_delivered_valid),
-      .delivered_0(crossbar_delivered_0),
-      .delivered_1(crossbar_delivered_1),
-      .delivered_2(crossbar_delivered_2),
-      .delivered_3(crossbar_delivered_3),
-      .delivered_4(crossbar_delivered_4),
-      .delivered_5(crossbar_delivered_5),
-      .delivered_6(crossbar_delivered_6),
-      .delivered_7(crossbar_delivered_7),
-      .delivered_8(crossbar_delivered_8),
-      .delivered_9(crossbar_delivered_9),
-      .delivered_10(crossbar_delivered_10),
-      .delivered_11(crossbar_delivered_11),
-      .delivered_12(crossbar_delivered_12),
-      .heard_0(crossbar_heard_0),
-      .heard_1(crossbar_heard_1),
-      .heard_2(crossbar_heard_2),
-      .heard_3(crossbar_heard_3),
-      .heard_4(crossbar_heard_4),
-      .heard_5(crossbar_heard_5),
-      .heard_6(crossbar_heard_6),
-      .heard_7(crossbar_heard_7),
-      .heard_8(crossbar_heard_8),
-      .heard_9(crossbar_heard_9),
-      .heard_10(crossbar_heard_10),
-      .heard_11(crossbar_heard_11),
-      .heard_12(crossbar_heard_12),
-      .paths_0(crossbar_paths_0),
-      .paths_1(crossbar_paths_1),
-      .paths_2(crossbar_paths_2),
-      .paths_3(crossbar_paths_3),
-      .paths_4(crossbar_paths_4),
-      .paths_5(crossbar_paths_5),
-      .paths_6(crossbar_paths_6),
-      .paths_7(crossbar_paths_7),
-      .paths_8(crossbar_paths_8),
-      .paths_9(crossbar_paths_9),
-      .paths_10(crossbar_paths_10),
-      .paths_11(crossbar_paths_11),
-      .paths_12(crossbar_paths_12)
-  );
-
-  sasx_broadcaster u_broadcaster (
-      .clk(clk),
-      .rst(rst),
-      .up(up[11:0]),
-      .newcomers({phys_11_is_newcomer, phys_10_is_newcomer, phys_9_is_newcomer, phys_8_is_newcomer,
-          phys_7_is_newcomer, phys_6_is_newcomer, phys_5_is_newcomer, phys_4_is_newcomer,
-          phys_3_is_newcomer, phys_2_is_newcomer, phys_1_is_newcomer, phys_0_is_newcomer}),
-      .ports_0(router_ports_0),
-      .ports_1(router_ports_1),
-      .ports_2(router_ports_2),
-      .ports_3(router_ports_3),
-      .ports_4(router_ports_4),
-      .ports_5(router_ports_5),
-      .ports_6(router_ports_6),
-      .ports_7(router_ports_7),
-      .ports_8(router_ports_8),
-      .ports_9(router_ports_9),
-      .ports_10(router_ports_10),
-      .ports_11(router_ports_11),
-      .private_phy(private_phy),
-      .configuring(management_configuring),
-      .received_0(phys_0_broadcasts),
-      .received_1(phys_1_broadcasts),
-      .received_2(phys_2_broadcasts),
-      .received_3(phys_3_broadcasts),
-      .received_4(phys_4_broadcasts),
-      .received_5(phys_5_broadcasts),
-      .received_6(phys_6_broadcasts),
-      .received_7(phys_7_broadcasts),
-      .received_8(phys_8_broadcasts),
-      .received_9(phys_9_broadcasts),
-      .received_10(phys_10_broadcasts),
-      .received_11(phys_11_broadcasts),
-      .any_pending(broadcaster_any_pending),
-      .sender(dispatcher_subject),
-      .kind(broadcaster_kind),
-      .taken(dispatcher_broadcast_taken)
+  sasx_bpp u_bpp (
+      .clk_i(clk),
+      .rst_i(rst),
+      .up_i(ecm_up),
+      .newcomers_i(links_newcomer),
+      .ports_i(ecm_ports),
+      .private_phy_i(private_phy),
+      .configuring_i(management_configuring),
+      .received_i(bpp_received),
+      .any_pending_o(bpp_any_pending),
+      .query_phy_i(ecm_broadcast_phy),
+      .query_taken_i(ecm_broadcast_taken),
+      .query_sender_i(ecm_broadcast_sender),
+      .kind_o(bpp_kind)
   );
 
   sasx_smp_port u_smp_port (
-      .clk(clk),
-      .rst(rst),
-      .gets_path(dispatcher_gets_path[12]),
-      .job_ends(dispatcher_job_ends),
-      .available(smp_port_available),
-      .paired(smp_port_paired),
-      .heard(crossbar_heard_12),
-      .says(smp_port_says),
-      .in_valid(crossbar_delivered_valid[12]),
-      .in_dword(crossbar_delivered_12),
-      .out_valid(smp_port_out_valid),
-      .out_dword(smp_port_out_dword),
-      .partner_has_room((|(crossbar_paths_12 & {1'b0, room}))),
-      .free(management_free),
-      .connected(smp_port_connected),
-      .rx_valid(smp_port_rx_valid),
-      .rx_primitive(smp_port_rx_primitive),
-      .rx_invalid(smp_port_rx_invalid),
-      .rx_data(smp_port_rx_data),
-      .tx_room(smp_port_tx_room),
-      .tx_valid(management_tx_valid),
-      .tx_primitive(management_tx_primitive),
-      .tx_data(management_tx_data),
-      .responded(management_responded),
-      .abort(management_abort)
+      .clk_i(clk),
+      .rst_i(rst),
+      .forward_open_i(ecm_smp_forward_open),
+      .open_sent_i(ecm_shared_open_sent),
+      .available_o(smp_port_available),
+      .to_ecr_paired_o(smp_port_to_ecr_paired),
+      .to_ecr_listening_o(smp_port_to_ecr_listening),
+      .to_ecr_valid_o(smp_port_to_ecr_valid),
+      .to_ecr_dword_o(smp_port_to_ecr_dword),
+      .to_ecr_message_o(smp_port_to_ecr_message),
+      .from_ecr_valid_i(ecr_indications_valid[12]),
+      .from_ecr_filled_i(ecr_indications_filled[12]),
+      .from_ecr_dword_i(ecr_indications_dword[441:408]),
+      .from_ecr_message_i(ecr_indications_message[51:48]),
+      .partner_has_room_i((|(ecr_paths[168:156] & {1'b0, room}))),
+      .to_management_connected_o(smp_port_to_management_connected),
+      .to_management_valid_o(smp_port_to_management_valid),
+      .to_management_is_primitive_o(smp_port_to_management_is_primitive),
+      .to_management_is_invalid_o(smp_port_to_management_is_invalid),
+      .to_management_data_o(smp_port_to_management_data),
+      .to_management_room_o(smp_port_to_management_room),
+      .from_management_free_i(management_to_port_free),
+      .from_management_valid_i(management_to_port_valid),
+      .from_management_is_primitive_i(management_to_port_is_primitive),
+      .from_management_data_i(management_to_port_data),
+      .from_management_responded_i(management_to_port_responded),
+      .from_management_send_break_i(management_to_port_send_break)
   );
 
   sasx_management u_management (
-      .clk(clk),
-      .rst(rst),
-      .sas_address(sas_address),
-      .routing_attribute_0(routing_attribute[1:0]),
-      .routing_attribute_1(routing_attribute[3:2]),
-      .routing_attribute_2(routing_attribute[5:4]),
-      .routing_attribute_3(routing_attribute[7:6]),
-      .routing_attribute_4(routing_attribute[9:8]),
-      .routing_attribute_5(routing_attribute[11:10]),
-      .routing_attribute_6(routing_attribute[13:12]),
-      .routing_attribute_7(routing_attribute[15:14]),
-      .routing_attribute_8(routing_attribute[17:16]),
-      .routing_attribute_9(routing_attribute[19:18]),
-      .routing_attribute_10(routing_attribute[21:20]),
-      .routing_attribute_11(routing_attribute[23:22]),
-      .self_configuring(self_configuring),
-      .private_phy(private_phy),
-      .ready(router_ready),
-      .millisecond(ticks_millisecond),
-      .configuring(management_configuring),
-      .identified(up[11:0]),
-      .attached_expander(router_expanders),
-      .link_rate_0(link_rate[1:0]),
-      .link_rate_1(link_rate[3:2]),
-      .link_rate_2(link_rate[5:4]),
-      .link_rate_3(link_rate[7:6]),
-      .link_rate_4(link_rate[9:8]),
-      .link_rate_5(link_rate[11:10]),
-      .link_rate_6(link_rate[13:12]),
-      .link_rate_7(link_rate[15:14]),
-      .link_rate_8(link_rate[17:16]),
-      .link_rate_9(link_rate[19:18]),
-      .link_rate_10(link_rate[21:20]),
-      .link_rate_11(link_rate[23:22]),
-      .invalid_dword({phys_11_invalid_dword, phys_10_invalid_dword, phys_9_invalid_dword,
-          phys_8_invalid_dword, phys_7_invalid_dword, phys_6_invalid_dword, phys_5_invalid_dword,
-          phys_4_invalid_dword, phys_3_invalid_dword, phys_2_invalid_dword, phys_1_invalid_dword,
-          phys_0_invalid_dword}),
-      .disparity_error(rx_disparity_error),
-      .sync_lost(sync_lost),
-      .reset_problem(reset_problem),
-      .restart(management_restart),
-      .hard_reset(management_hard_reset),
-      .disabled(management_disabled),
-      .min_rate_0(management_min_rate_0),
-      .min_rate_1(management_min_rate_1),
-      .min_rate_2(management_min_rate_2),
-      .min_rate_3(management_min_rate_3),
-      .min_rate_4(management_min_rate_4),
-      .min_rate_5(management_min_rate_5),
-      .min_rate_6(management_min_rate_6),
-      .min_rate_7(management_min_rate_7),
-      .min_rate_8(management_min_rate_8),
-      .min_rate_9(management_min_rate_9),
-      .min_rate_10(management_min_rate_10),
-      .min_rate_11(management_min_rate_11),
-      .max_rate_0(management_max_rate_0),
-      .max_rate_1(management_max_rate_1),
-      .max_rate_2(management_max_rate_2),
-      .max_rate_3(management_max_rate_3),
-      .max_rate_4(management_max_rate_4),
-      .max_rate_5(management_max_rate_5),
-      .max_rate_6(management_max_rate_6),
-      .max_rate_7(management_max_rate_7),
-      .max_rate_8(management_max_rate_8),
-      .max_rate_9(management_max_rate_9),
-      .max_rate_10(management_max_rate_10),
-      .max_rate_11(management_max_rate_11),
-      .pathway_timeout_0(management_pathway_timeout_0),
-      .pathway_timeout_1(management_pathway_timeout_1),
-      .pathway_timeout_2(management_pathway_timeout_2),
-      .pathway_timeout_3(management_pathway_timeout_3),
-      .pathway_timeout_4(management_pathway_timeout_4),
-      .pathway_timeout_5(management_pathway_timeout_5),
-      .pathway_timeout_6(management_pathway_timeout_6),
-      .pathway_timeout_7(management_pathway_timeout_7),
-      .pathway_timeout_8(management_pathway_timeout_8),
-      .pathway_timeout_9(management_pathway_timeout_9),
-      .pathway_timeout_10(management_pathway_timeout_10),
-      .pathway_timeout_11(management_pathway_timeout_11),
-      .identify_write(dispatcher_identify_write),
-      .identify_phy(dispatcher_subject),
-      .identify_word(dispatcher_identify_word),
-      .identify_data(dispatcher_identify_data),
-      .connected(smp_port_connected),
-      .source(crossbar_paths_12[11:0]),
-      .rx_valid(smp_port_rx_valid),
-      .rx_primitive(smp_port_rx_primitive),
-      .rx_invalid(smp_port_rx_invalid),
-      .rx_data(smp_port_rx_data),
-      .tx_room(smp_port_tx_room),
-      .tx_valid(management_tx_valid),
-      .tx_primitive(management_tx_primitive),
-      .tx_data(management_tx_data),
-      .responded(management_responded),
-      .abort(management_abort),
-      .free(management_free),
-      .route_request(management_route_request),
-      .route_write(management_route_write),
-      .route_phy(management_route_phy),
-      .route_index(management_route_index),
-      .route_address(management_route_address),
-      .route_enable(management_route_enable),
-      .route_done(router_route_done),
-      .route_read_address(router_route_read_address),
-      .route_read_enable(router_route_read_enable),
-      .psel(psel),
-      .penable(penable),
-      .pwrite(pwrite),
-      .paddr(paddr),
-      .pwdata(pwdata),
-      .prdata(management_prdata),
-      .pready(management_pready),
-      .pslverr(management_pslverr)
+      .clk_i(clk),
+      .rst_i(rst),
+      .sas_address_i(sas_address),
+      .routing_attribute_i(routing_attribute),
+      .self_configuring_i(self_configuring),
+      .private_phy_i(private_phy),
+      .ready_i(ecm_ready),
+      .millisecond_i(time_base_ticks_millisecond),
+      .configuring_o(management_configuring),
+      .identified_i(ecm_up),
+      .attached_expander_i(ecm_expanders),
+      .link_rate_i(link_rate),
+      .invalid_dword_i(links_invalid_dword),
+      .disparity_error_i(rx_disparity_error),
+      .sync_lost_i(sync_lost),
+      .reset_problem_i(reset_problem),
+      .restart_o(management_restart),
+      .hard_reset_o(management_hard_reset),
+      .disabled_o(management_disabled),
+      .min_rate_o(management_min_rate),
+      .max_rate_o(management_max_rate),
+      .pathway_timeout_o(management_pathway_timeout),
+      .frame_is_identify_i(ecm_frame_is_identify),
+      .frame_is_open_i(ecm_frame_is_open),
+      .frame_phy_i(ecm_frame_phy),
+      .frame_position_i(ecm_frame_position),
+      .frame_word_i(ecm_frame_word),
+      .from_port_connected_i(smp_port_to_management_connected),
+      .from_port_valid_i(smp_port_to_management_valid),
+      .from_port_is_primitive_i(smp_port_to_management_is_primitive),
+      .from_port_is_invalid_i(smp_port_to_management_is_invalid),
+      .from_port_data_i(smp_port_to_management_data),
+      .from_port_room_i(smp_port_to_management_room),
+      .to_port_free_o(management_to_port_free),
+      .to_port_valid_o(management_to_port_valid),
+      .to_port_is_primitive_o(management_to_port_is_primitive),
+      .to_port_data_o(management_to_port_data),
+      .to_port_responded_o(management_to_port_responded),
+      .to_port_send_break_o(management_to_port_send_break),
+      .source_i(ecr_paths[167:156]),
+      .route_access_request_o(management_route_access_request),
+      .route_access_write_o(management_route_access_write),
+      .route_access_phy_o(management_route_access_phy),
+      .route_access_index_o(management_route_access_index),
+      .route_access_address_o(management_route_access_address),
+      .route_access_enable_o(management_route_access_enable),
+      .route_answer_done_i(ecm_route_answer_done),
+      .route_answer_address_i(ecm_route_answer_address),
+      .route_answer_enable_i(ecm_route_answer_enable),
+      .psel_i(psel),
+      .penable_i(penable),
+      .pwrite_i(pwrite),
+      .paddr_i(paddr),
+      .pwdata_i(pwdata),
+      .prdata_o(management_prdata),
+      .pready_o(management_pready),
+      .pslverr_o(management_pslverr)
   );
 
-  sasx_ticks u_ticks (
-      .clk(clk),
-      .rst(rst),
-      .clocks_per_us(clocks_per_us),
-      .microsecond(ticks_microsecond),
-      .millisecond(ticks_millisecond)
+  sasx_time_base u_time_base (
+      .clk_i(clk),
+      .rst_i(rst),
+      .clocks_per_us_i(clocks_per_us),
+      .ticks_microsecond_o(time_base_ticks_microsecond),
+      .ticks_millisecond_o(time_base_ticks_millisecond)
   );
 
-  assign ready = router_ready;
-  assign tx_data[31:0] = phys_0_tx_data;
-  assign tx_data[63:32] = phys_1_tx_data;
-  assign tx_data[95:64] = phys_2_tx_data;
-  assign tx_data[127:96] = phys_3_tx_data;
-  assign tx_data[159:128] = phys_4_tx_data;
-  assign tx_data[191:160] = phys_5_tx_data;
-  assign tx_data[223:192] = phys_6_tx_data;
-  assign tx_data[255:224] = phys_7_tx_data;
-  assign tx_data[287:256] = phys_8_tx_data;
-  assign tx_data[319:288] = phys_9_tx_data;
-  assign tx_data[351:320] = phys_10_tx_data;
-  assign tx_data[383:352] = phys_11_tx_data;
-  assign tx_primitive = {phys_11_tx_primitive, phys_10_tx_primitive, phys_9_tx_primitive,
-      phys_8_tx_primitive, phys_7_tx_primitive, phys_6_tx_primitive, phys_5_tx_primitive,
-      phys_4_tx_primitive, phys_3_tx_primitive, phys_2_tx_primitive, phys_1_tx_primitive,
-      phys_0_tx_primitive};
-  assign phy_reset = {phys_11_phy_reset, phys_10_phy_reset, phys_9_phy_reset, phys_8_phy_reset,
-      phys_7_phy_reset, phys_6_phy_reset, phys_5_phy_reset, phys_4_phy_reset, phys_3_phy_reset,
-      phys_2_phy_reset, phys_1_phy_reset, phys_0_phy_reset};
+  assign ready = ecm_ready;
+  assign tx_primitive = links_tx_primitive;
+  assign phy_reset = links_phy_reset;
   assign phy_disable = management_disabled;
-  assign min_rate[1:0] = management_min_rate_0;
-  assign min_rate[3:2] = management_min_rate_1;
-  assign min_rate[5:4] = management_min_rate_2;
-  assign min_rate[7:6] = management_min_rate_3;
-  assign min_rate[9:8] = management_min_rate_4;
-  assign min_rate[11:10] = management_min_rate_5;
-  assign min_rate[13:12] = management_min_rate_6;
-  assign min_rate[15:14] = management_min_rate_7;
-  assign min_rate[17:16] = management_min_rate_8;
-  assign min_rate[19:18] = management_min_rate_9;
-  assign min_rate[21:20] = management_min_rate_10;
-  assign min_rate[23:22] = management_min_rate_11;
-  assign max_rate[1:0] = management_max_rate_0;
-  assign max_rate[3:2] = management_max_rate_1;
-  assign max_rate[5:4] = management_max_rate_2;
-  assign max_rate[7:6] = management_max_rate_3;
-  assign max_rate[9:8] = management_max_rate_4;
-  assign max_rate[11:10] = management_max_rate_5;
-  assign max_rate[13:12] = management_max_rate_6;
-  assign max_rate[15:14] = management_max_rate_7;
-  assign max_rate[17:16] = management_max_rate_8;
-  assign max_rate[19:18] = management_max_rate_9;
-  assign max_rate[21:20] = management_max_rate_10;
-  assign max_rate[23:22] = management_max_rate_11;
-  assign phy_state[3:0] = phys_0_state;
-  assign phy_state[7:4] = phys_1_state;
-  assign phy_state[11:8] = phys_2_state;
-  assign phy_state[15:12] = phys_3_state;
-  assign phy_state[19:16] = phys_4_state;
-  assign phy_state[23:20] = phys_5_state;
-  assign phy_state[27:24] = phys_6_state;
-  assign phy_state[31:28] = phys_7_state;
-  assign phy_state[35:32] = phys_8_state;
-  assign phy_state[39:36] = phys_9_state;
-  assign phy_state[43:40] = phys_10_state;
-  assign phy_state[47:44] = phys_11_state;
+  assign min_rate = management_min_rate;
+  assign max_rate = management_max_rate;
   assign prdata = management_prdata;
   assign pready = management_pready;
   assign pslverr = management_pslverr;
-  assign up = {1'b1, phys_11_is_up, phys_10_is_up, phys_9_is_up, phys_8_is_up, phys_7_is_up,
-      phys_6_is_up, phys_5_is_up, phys_4_is_up, phys_3_is_up, phys_2_is_up, phys_1_is_up,
-      phys_0_is_up};
-  assign available = {smp_port_available, phys_11_is_available, phys_10_is_available,
-      phys_9_is_available, phys_8_is_available, phys_7_is_available, phys_6_is_available,
-      phys_5_is_available, phys_4_is_available, phys_3_is_available, phys_2_is_available,
-      phys_1_is_available, phys_0_is_available};
-  assign connected = {!smp_port_available, phys_11_is_connected, phys_10_is_connected,
-      phys_9_is_connected, phys_8_is_connected, phys_7_is_connected, phys_6_is_connected,
-      phys_5_is_connected, phys_4_is_connected, phys_3_is_connected, phys_2_is_connected,
-      phys_1_is_connected, phys_0_is_connected};
-  assign asking = {phys_11_is_asking, phys_10_is_asking, phys_9_is_asking, phys_8_is_asking,
-      phys_7_is_asking, phys_6_is_asking, phys_5_is_asking, phys_4_is_asking, phys_3_is_asking,
-      phys_2_is_asking, phys_1_is_asking, phys_0_is_asking};
-  assign takeable = {phys_11_is_takeable, phys_10_is_takeable, phys_9_is_takeable,
-      phys_8_is_takeable, phys_7_is_takeable, phys_6_is_takeable, phys_5_is_takeable,
-      phys_4_is_takeable, phys_3_is_takeable, phys_2_is_takeable, phys_1_is_takeable,
-      phys_0_is_takeable};
-  assign blocked = {phys_11_is_blocked, phys_10_is_blocked, phys_9_is_blocked, phys_8_is_blocked,
-      phys_7_is_blocked, phys_6_is_blocked, phys_5_is_blocked, phys_4_is_blocked, phys_3_is_blocked,
-      phys_2_is_blocked, phys_1_is_blocked, phys_0_is_blocked};
-  assign room = {phys_11_room, phys_10_room, phys_9_room, phys_8_room, phys_7_room, phys_6_room,
-      phys_5_room, phys_4_room, phys_3_room, phys_2_room, phys_1_room, phys_0_room};
-
-  always @* begin
-    others_0 = asking;
-    others_0[0] = 1'b0;
-  end
-
-  always @* begin
-    others_1 = asking;
-    others_1[1] = 1'b0;
-  end
-
-  always @* begin
-    others_2 = asking;
-    others_2[2] = 1'b0;
-  end
-
-  always @* begin
-    others_3 = asking;
-    others_3[3] = 1'b0;
-  end
-
-  always @* begin
-    others_4 = asking;
-    others_4[4] = 1'b0;
-  end
-
-  always @* begin
-    others_5 = asking;
-    others_5[5] = 1'b0;
-  end
-
-  always @* begin
-    others_6 = asking;
-    others_6[6] = 1'b0;
-  end
-
-  always @* begin
-    others_7 = asking;
-    others_7[7] = 1'b0;
-  end
-
-  always @* begin
-    others_8 = asking;
-    others_8[8] = 1'b0;
-  end
-
-  always @* begin
-    others_9 = asking;
-    others_9[9] = 1'b0;
-  end
-
-  always @* begin
-    others_10 = asking;
-    others_10[10] = 1'b0;
-  end
-
-  always @* begin
-    others_11 = asking;
-    others_11[11] = 1'b0;
-  end
-
-  // Bits that this block has no use for.
-  wire unused = &{1'b0, phys_0_candidates[12], phys_1_candidates[12], phys_2_candidates[12],
-      phys_3_candidates[12], phys_4_candidates[12], phys_5_candidates[12], phys_6_candidates[12],
-      phys_7_candidates[12], phys_8_candidates[12], phys_9_candidates[12], phys_10_candidates[12],
-      phys_11_candidates[12]};
+  assign room = links_room;
+  assign ecr_requests_dword[441:408] = smp_port_to_ecr_dword;
+  assign ecr_requests_message[51:48] = smp_port_to_ecr_message;
 
 endmodule
 

@@ -3,20 +3,33 @@
 
 `default_nettype none
 
-// Sixteen dwords: enough for a whole address frame, and for the drift between two links.
-// A neighbour that sends no ALIGNs can fill it, and then loses only its own dwords.
+// Holds a whole address frame, or the drift between two links. A neighbour that sends too few
+// ALIGNs can fill it, and then one ERROR stands for each run of its dwords that is lost.
 module sasx_fifo (
-    input  wire clk,
-    input  wire rst,
-    input  wire clear,
-    input  wire push,
-    input  wire [33:0] pushed,
-    input  wire pop,
-    output wire [33:0] front,
-    output wire holds,
-    // Under four dwords, a clock ago.
-    output wire room
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // Empties it.
+    input  wire clear_i,
+    // Adds `pushed`.
+    input  wire push_i,
+    // A dword with its flags.
+    input  wire [33:0] pushed_i,
+    // Removes `front`.
+    input  wire pop_i,
+    // The oldest dword.
+    output wire [33:0] front_o,
+    // It is not empty.
+    output wire holds_o,
+    // It held fewer than four dwords, a clock ago.
+    output wire room_o
 );
+
+  // Bit n is set if a level of n is crowded. A table takes less logic than a comparison.
+  localparam [15:0] CROWDED_LEVELS = 16'he000;
+  localparam [15:0] ROOMY_LEVELS = 16'hf;
 
   reg [3:0] tail_q;
   reg [3:0] head_q;
@@ -25,43 +38,47 @@ module sasx_fifo (
   wire grows;
   reg filled_q;
   reg crowded_q;
+  // Dwords are being lost, and their ERROR is queued.
+  reg overrun_q;
   reg roomy_q;
   wire [33:0] store_read_data;
 
   sasx_register_file #(.WIDTH(34), .DEPTH(16), .ADDRESS_WIDTH(4)) u_store (
-      .clk(clk),
+      .clk(clk_i),
       .write(1'b1),
       .write_address(tail_q),
-      .write_data(pushed),
+      .write_data(pushed_i | {crowded_q, 33'd0}),
       .read_address(next_head),
       .read_data(store_read_data)
   );
 
-  assign front = store_read_data;
-  assign holds = filled_q;
-  assign room = roomy_q;
-  assign next_head = pop ? head_q + 4'd1 : head_q;
+  assign front_o = store_read_data;
+  assign holds_o = filled_q;
+  assign room_o = roomy_q;
+  assign next_head = pop_i ? head_q + 4'd1 : head_q;
   assign level = tail_q - head_q;
-  assign grows = push && !crowded_q;
+  assign grows = push_i && !(crowded_q && overrun_q);
 
-  always @(posedge clk) begin
+  always @(posedge clk_i) begin
+    overrun_q <= crowded_q && (overrun_q || push_i);
     if (grows) begin
       tail_q <= tail_q + 4'd1;
     end
     head_q <= next_head;
-    filled_q <= grows || (filled_q && !(pop && (level == 4'd1)));
-    crowded_q <= (&level[3:1]);
-    roomy_q <= !(|level[3:2]);
-    if (clear) begin
+    filled_q <= grows || (filled_q && !(pop_i && (level == 4'd1)));
+    crowded_q <= CROWDED_LEVELS[level];
+    roomy_q <= ROOMY_LEVELS[level];
+    if (clear_i) begin
       tail_q <= 4'd0;
       head_q <= 4'd0;
       filled_q <= 1'b0;
     end
-    if (rst) begin
+    if (rst_i) begin
       tail_q <= 4'd0;
       head_q <= 4'd0;
       filled_q <= 1'b0;
       crowded_q <= 1'b0;
+      overrun_q <= 1'b0;
       roomy_q <= 1'b0;
     end
   end

@@ -7,30 +7,29 @@
 // passes that on, or uses it to choose between inputs 2 and 3. With no select set it gives zero.
 module sasx_four_way (
     // Input 0 or 1.
-    input  wire lower,
+    input  wire lower_i,
     // Input 2 or 3.
-    input  wire upper,
+    input  wire upper_i,
     // Input 1 or 3.
-    input  wire odd,
-    input  wire [33:0] inputs_0,
-    input  wire [33:0] inputs_1,
-    input  wire [33:0] inputs_2,
-    input  wire [33:0] inputs_3,
-    output wire [33:0] chosen
+    input  wire odd_i,
+    // What there is to choose from. (4 of 34 bits)
+    input  wire [135:0] inputs_i,
+    // The selected input.
+    output wire [33:0] chosen_o
 );
 
   reg [33:0] first;
   wire [33:0] zero;
 
-  assign chosen = upper ? (~first & inputs_2) | (first & inputs_3) : first;
+  assign chosen_o = upper_i ? (~first & inputs_i[101:68]) | (first & inputs_i[135:102]) : first;
   assign zero = 34'd0;
 
   always @* begin
-    if (lower && odd) begin
-      first = inputs_1;
-    end else if (lower) begin
-      first = inputs_0;
-    end else if (odd) begin
+    if (lower_i && odd_i) begin
+      first = inputs_i[67:34];
+    end else if (lower_i) begin
+      first = inputs_i[33:0];
+    end else if (odd_i) begin
       first = ~zero;
     end else begin
       first = 34'd0;

@@ -3,35 +3,80 @@
 
 `default_nettype none
 
-// Stores the first frame of a connection as it arrives, then plays it back descrambled.
+// Stores the first frame of a connection, descrambled. Its bytes go to the CRC as they come,
+// one a clock; afterwards the engine may read any of them.
 module sasx_frame_buffer (
-    input  wire clk,
-    input  wire rst,
-    input  wire connected,
-    input  wire rx_valid,
-    input  wire rx_primitive,
-    input  wire rx_invalid,
-    input  wire [31:0] rx_data,
-    // High from EOF until the connection ends.
-    output wire complete,
-    // The frame is too short or too long, or had an invalid dword or ERROR in it.
-    output wire damaged,
-    // Its length, with the CRC.
-    output wire [8:0] dwords,
-    // Plays the frame back, with no gaps.
-    input  wire play,
-    input  wire [7:0] mask,
-    output wire mask_used,
-    output wire valid,
-    output wire [7:0] data,
-    // A pulse three clocks after the last byte, when the CRC has been checked.
-    output wire played
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // port_*: The connection.
+    // A connection is open.
+    input  wire port_connected_i,
+    // A dword has arrived in it.
+    input  wire port_valid_i,
+    // It is a primitive.
+    input  wire port_is_primitive_i,
+    // It did not decode.
+    input  wire port_is_invalid_i,
+    // The dword, still scrambled.
+    input  wire [31:0] port_data_i,
+    // Management may send. At most five dwords follow its fall.
+    input  wire port_room_i,
+
+    // A pulse for SOF. It restarts the scrambler and the CRC.
+    output wire starts_o,
+    // High between SOF and EOF.
+    output wire receiving_o,
+    // `scrambled` is a dword of the frame.
+    output wire scrambled_valid_o,
+    // The dword that arrived last.
+    output wire [31:0] scrambled_o,
+
+    // The same, descrambled, one clock later.
+    input  wire [31:0] descrambled_i,
+
+    // status_*: How far the request has come.
+    // It has ended, and is damaged or has been through the CRC. This holds while connected.
+    output wire status_complete_o,
+    // It is too short or too long, or had an invalid dword or ERROR in it.
+    output wire status_damaged_o,
+
+    // The number of the CRC's dword, without its top bit.
+    output wire [7:0] crc_position_o,
+    // The frame is as long as one can be.
+    output wire longest_o,
+
+    // The engine has the frame, until this falls.
+    input  wire serving_i,
+
+    // load_*: The byte that the engine wants.
+    // The part of the bus.
+    input  wire [1:0] load_space_i,
+    // The byte within it.
+    input  wire [4:0] load_offset_i,
+
+    // store_*: The byte that the engine stores.
+    // Where it goes.
+    input  wire [15:0] store_sink_i,
+    // The byte.
+    input  wire [7:0] store_data_i,
+    // The same, as a command.
+    input  wire [2:0] store_command_i,
+
+    // The byte that `load` asked for two clocks ago, or the next one for the CRC.
+    output wire [7:0] data_o,
+    // `data` is for the CRC.
+    output wire to_crc_o
 );
 
   localparam [31:0] SOF = 32'hbc18e467;
   localparam [31:0] EOF = 32'hbc18f09b;
   localparam [31:0] ERROR = 32'hbc0281fd;
-  localparam [8:0] LAST_WORD = 9'h101;
+  localparam [8:0] BEFORE_FIRST = 9'h1ff;
+  localparam [8:0] BEFORE_LAST = 9'd256;
+  localparam SINK_WINDOW = 3;
 
   reg got_sof_q;
   reg got_eof_q;
@@ -41,63 +86,72 @@ module sasx_frame_buffer (
   reg in_frame_q;
   reg ended_q;
   reg spoilt_q;
-  reg [8:0] count_q;
+  // Counts the first two dwords, in unary.
+  reg [1:0] long_enough_q;
+  reg [8:0] newest_q;
   reg full_q;
-  // Playing back is a pipeline: the address, the RAM, the byte, and the byte descrambled.
-  reg playing_q;
-  reg [10:0] position_q;
-  reg fetched_q;
-  reg past_end_q;
+  reg storing_q;
+  // The dword that is going to the CRC, in four clocks.
+  reg [8:0] summed_q;
   reg [1:0] lane_q;
-  reg picked_q;
-  reg [7:0] scrambled_q;
-  reg delivered_q;
-  reg [7:0] plain_q;
-  reg [3:0] ending_q;
-  wire words_write;
-  wire [31:0] words_read_data;
+  reg summing_q;
+  reg behind_q;
+  // Follows a byte through the RAM.
+  reg [1:0] reading_q;
+  // Counts in unary the clocks that the CRC needs for the last byte.
+  reg [2:0] drained_q;
+  reg is_complete_q;
+  reg [8:0] window_q;
+  wire [7:0] bytes_read_data;
 
-  sasx_ram #(.WIDTH(32), .DEPTH(258), .ADDRESS_WIDTH(9)) u_words (
-      .clk(clk),
-      .write(words_write),
-      .write_address(count_q),
-      .write_data(received_q),
-      .read_address(position_q[10:2]),
-      .read_data(words_read_data)
+  sasx_byte_ram_258 u_bytes (
+      .clk_i(clk_i),
+      .write_i(storing_q),
+      .write_address_i(newest_q),
+      .write_data_i(descrambled_i),
+      .read_address_i(serving_i ? window_q + {6'd0, load_offset_i[4:2]} : summed_q),
+      .read_lane_i(serving_i ? load_offset_i[1:0] : lane_q),
+      .blank_i(1'b0),
+      .read_data_o(bytes_read_data)
   );
 
-  assign complete = ended_q;
-  assign damaged = spoilt_q;
-  assign dwords = count_q;
-  assign mask_used = picked_q;
-  assign valid = delivered_q;
-  assign data = plain_q;
-  assign played = ending_q[3];
-  assign words_write = in_frame_q && got_data_q && !full_q;
+  assign starts_o = got_sof_q && !ended_q;
+  assign receiving_o = in_frame_q;
+  assign scrambled_valid_o = in_frame_q && got_data_q;
+  assign scrambled_o = received_q;
+  assign status_complete_o = is_complete_q;
+  assign status_damaged_o = spoilt_q;
+  assign crc_position_o = newest_q[7:0];
+  assign longest_o = full_q;
+  assign data_o = bytes_read_data;
+  assign to_crc_o = reading_q[1];
 
-  always @(posedge clk) begin
+  always @(posedge clk_i) begin
     got_sof_q <= 1'b0;
     got_eof_q <= 1'b0;
     got_error_q <= 1'b0;
     got_data_q <= 1'b0;
-    received_q <= rx_data;
-    if (rx_valid) begin
-      if (rx_invalid) begin
+    received_q <= port_data_i;
+    if (port_valid_i && port_connected_i) begin
+      if (port_is_invalid_i) begin
         got_error_q <= 1'b1;
-      end else if (rx_primitive) begin
-        got_sof_q <= rx_data == SOF;
-        got_eof_q <= rx_data == EOF;
-        got_error_q <= rx_data == ERROR;
+      end else if (port_is_primitive_i) begin
+        got_sof_q <= port_data_i == SOF;
+        got_eof_q <= port_data_i == EOF;
+        got_error_q <= port_data_i == ERROR;
       end else begin
         got_data_q <= 1'b1;
       end
     end
-    if (words_write) begin
-      count_q <= count_q + 9'd1;
-      full_q <= count_q == LAST_WORD;
+    storing_q <= 1'b0;
+    if (scrambled_valid_o && !full_q) begin
+      storing_q <= 1'b1;
+      newest_q <= newest_q + 9'd1;
+      full_q <= newest_q == BEFORE_LAST;
+      long_enough_q <= {long_enough_q[0], 1'b0} | 2'd1;
     end
     if (in_frame_q) begin
-      if (got_error_q || (got_data_q && full_q) || (got_eof_q && !(|{1'b0, count_q[8:1]}))) begin
+      if (got_error_q || (got_data_q && full_q) || (got_eof_q && !(&long_enough_q))) begin
         spoilt_q <= 1'b1;
       end
       if (got_eof_q) begin
@@ -105,65 +159,68 @@ module sasx_frame_buffer (
         ended_q <= 1'b1;
       end
     end
-    if (got_sof_q && !ended_q) begin
+    behind_q <= summed_q != newest_q;
+    if (summing_q) begin
+      lane_q <= lane_q + 2'd1;
+    end
+    if (!summing_q || (&lane_q)) begin
+      summing_q <= behind_q;
+      if (behind_q) begin
+        summed_q <= summed_q + 9'd1;
+      end
+    end
+    reading_q <= {reading_q[0], 1'b0} | {1'b0, summing_q};
+    drained_q <= {drained_q[1:0], 1'b0} | {2'd0, ended_q && !behind_q && !summing_q};
+    is_complete_q <= drained_q[2] || (ended_q && spoilt_q);
+    if (starts_o) begin
       in_frame_q <= 1'b1;
       spoilt_q <= 1'b0;
-      count_q <= 9'd0;
+      long_enough_q <= 2'd0;
+      newest_q <= BEFORE_FIRST;
       full_q <= 1'b0;
+      summed_q <= BEFORE_FIRST;
     end
-    if (!connected) begin
+    if (starts_o || !port_connected_i) begin
+      behind_q <= 1'b0;
+      summing_q <= 1'b0;
+      lane_q <= 2'd0;
+      reading_q <= 2'd0;
+      drained_q <= 3'd0;
+      is_complete_q <= 1'b0;
+    end
+    if (!port_connected_i) begin
       in_frame_q <= 1'b0;
       ended_q <= 1'b0;
     end
-    if (playing_q) begin
-      position_q <= position_q + 11'd1;
+    if (serving_i) begin
+      if (store_sink_i[SINK_WINDOW]) begin
+        window_q <= {1'b0, store_data_i};
+      end
     end else begin
-      position_q <= 11'd0;
+      window_q <= 9'd0;
     end
-    playing_q <= play || (playing_q && !past_end_q);
-    fetched_q <= playing_q && !past_end_q;
-    past_end_q <= playing_q && (position_q[10:2] == count_q);
-    lane_q <= position_q[1:0];
-    picked_q <= fetched_q && !past_end_q;
-    if (fetched_q && !past_end_q) begin
-      case (lane_q)
-        2'd0: scrambled_q <= words_read_data[31:24];
-        2'd1: scrambled_q <= words_read_data[23:16];
-        2'd2: scrambled_q <= words_read_data[15:8];
-        default: scrambled_q <= words_read_data[7:0];
-      endcase
-    end
-    delivered_q <= picked_q;
-    plain_q <= scrambled_q ^ mask;
-    ending_q <= {ending_q[2:0], 1'b0} | {3'd0, fetched_q && past_end_q};
-    if (!ended_q) begin
-      playing_q <= 1'b0;
-      fetched_q <= 1'b0;
-      picked_q <= 1'b0;
-      delivered_q <= 1'b0;
-    end
-    if (rst) begin
+    if (rst_i) begin
       got_sof_q <= 1'b0;
       got_eof_q <= 1'b0;
       got_error_q <= 1'b0;
       got_data_q <= 1'b0;
       in_frame_q <= 1'b0;
       ended_q <= 1'b0;
-      spoilt_q <= 1'b0;
-      count_q <= 9'd0;
-      full_q <= 1'b0;
-      playing_q <= 1'b0;
-      position_q <= 11'd0;
-      fetched_q <= 1'b0;
-      past_end_q <= 1'b0;
+      newest_q <= 9'd0;
+      storing_q <= 1'b0;
+      summed_q <= 9'd0;
       lane_q <= 2'd0;
-      picked_q <= 1'b0;
-      scrambled_q <= 8'd0;
-      delivered_q <= 1'b0;
-      plain_q <= 8'd0;
-      ending_q <= 4'd0;
+      summing_q <= 1'b0;
+      behind_q <= 1'b0;
+      reading_q <= 2'd0;
+      drained_q <= 3'd0;
+      is_complete_q <= 1'b0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, port_room_i, load_space_i, store_sink_i[2:0], store_sink_i[15:4],
+      store_command_i};
 
 endmodule
 

@@ -3,157 +3,161 @@
 
 `default_nettype none
 
-// Reads one word a clock from any phy's frame store, in three stages.
+// Reads one word a clock from any phy's frame store, or from the expander's own IDENTIFY.
+// The word is on the bus three clocks after its address.
 module sasx_frame_bus (
-    input  wire clk,
-    input  wire [2:0] address,
-    // This comes one clock after the address, as the phys are selected,
-    input  wire [2:0] shape,
-    output wire read_sampled_wait,
-    // they answer one clock later,
-    input  wire [34:0] words_0,
-    input  wire [34:0] words_1,
-    input  wire [34:0] words_2,
-    input  wire [34:0] words_3,
-    input  wire [34:0] words_4,
-    input  wire [34:0] words_5,
-    input  wire [34:0] words_6,
-    input  wire [34:0] words_7,
-    input  wire [34:0] words_8,
-    input  wire [34:0] words_9,
-    input  wire [34:0] words_10,
-    input  wire [34:0] words_11,
-    // and one after that come these three.
-    output wire [31:0] word,
-    output wire [1:0] rate,
-    output wire [2:0] position,
-    // Whose IDENTIFY to make.
-    input  wire [11:0] sender,
-    input  wire [63:0] sas_address,
-    input  wire self_configuring
+    // The clock.
+    input  wire clk_i,
+
+    // The word that every phy reads.
+    input  wire [3:0] address_i,
+    // With it: whose word is wanted, one-hot.
+    input  wire [11:0] source_i,
+
+    // wanted_shape_*: With it: what to make of the word.
+    // Put the timer in place of the stored wait time.
+    input  wire wanted_shape_current_wait_time_i,
+    // Clear the source zone group.
+    input  wire wanted_shape_no_zone_group_i,
+    // Clear the pathway blocked count.
+    input  wire wanted_shape_no_blocked_count_i,
+    // Clear the wait time.
+    input  wire wanted_shape_no_wait_time_i,
+    // Put the IGNORE AWT mark above the word, and clear the wait time of a marked request.
+    input  wire wanted_shape_with_mark_i,
+    // Put the connection rate below the word.
+    input  wire wanted_shape_with_rate_i,
+
+    // `source`, a clock later.
+    output wire [11:0] selected_o,
+
+    // shape_*: `wanted_shape`, a clock later.
+    // Put the timer in place of the stored wait time.
+    output wire shape_current_wait_time_o,
+    // Clear the source zone group.
+    output wire shape_no_zone_group_o,
+    // Clear the pathway blocked count.
+    output wire shape_no_blocked_count_o,
+    // Clear the wait time.
+    output wire shape_no_wait_time_o,
+    // Put the IGNORE AWT mark above the word, and clear the wait time of a marked request.
+    output wire shape_with_mark_o,
+    // Put the connection rate below the word.
+    output wire shape_with_rate_o,
+
+    // Then, too: the word is to be one of the expander's own IDENTIFY.
+    input  wire identifies_i,
+    // The phy that sends that IDENTIFY, one-hot.
+    input  wire [11:0] sender_i,
+    // The expander's own address.
+    input  wire [63:0] sas_address_i,
+    // The expander has an SMP initiator.
+    input  wire self_configuring_i,
+    // What the phys answer, two clocks after the address. (12 of 35 bits)
+    input  wire [419:0] offered_i,
+    // The bus.
+    output wire [34:0] key_o,
+    // The dword in it.
+    output wire [31:0] dword_o,
+    // That dword's place in its frame.
+    output wire [2:0] position_o
 );
 
-  // An expander with an SMP target.
   localparam [31:0] IDENTIFY_HEADER = 32'h20000002;
-  localparam [7:0] NUMBERS_0 = 8'd0;
-  localparam [7:0] NUMBERS_1 = 8'd1;
-  localparam [7:0] NUMBERS_2 = 8'd2;
-  localparam [7:0] NUMBERS_3 = 8'd3;
-  localparam [7:0] NUMBERS_4 = 8'd4;
-  localparam [7:0] NUMBERS_5 = 8'd5;
-  localparam [7:0] NUMBERS_6 = 8'd6;
-  localparam [7:0] NUMBERS_7 = 8'd7;
-  localparam [7:0] NUMBERS_8 = 8'd8;
-  localparam [7:0] NUMBERS_9 = 8'd9;
-  localparam [7:0] NUMBERS_10 = 8'ha;
-  localparam [7:0] NUMBERS_11 = 8'hb;
-  localparam [2:0] SHAPE_WITH_RATE = 3'd1;
-  localparam [2:0] SHAPE_RANK = 3'd5;
-  localparam [2:0] SHAPE_RECEIVED_WAIT = 3'd2;
-  localparam [2:0] SHAPE_SENT_WAIT = 3'd6;
-  localparam [2:0] SHAPE_BLOCKED_COUNT = 3'd3;
-  localparam [2:0] SHAPE_IDENTIFY = 3'd7;
+  localparam [95:0] NUMBERS = {8'hb, 8'ha, 8'd9, 8'd8, 8'd7, 8'd6, 8'd5, 8'd4, 8'd3, 8'd2, 8'd1,
+      8'd0};
+  localparam [2:0] FRAME_WORD_HEADER = 3'd0;
+  localparam [2:0] FRAME_WORD_DESTINATION_HIGH = 3'd1;
+  localparam [2:0] FRAME_WORD_SOURCE_HIGH = 3'd3;
+  localparam [2:0] FRAME_WORD_PRIORITY = 3'd5;
 
   reg [7:0] sender_number;
+  wire [2:0] identify_position;
+  reg [34:0] answer;
+  wire [2:0] positions_q[0:2] /*verilator split_var*/;
+  reg [11:0] late_source_q;
+  reg current_wait_time_q;
+  reg no_zone_group_q;
+  reg no_blocked_count_q;
+  reg no_wait_time_q;
+  reg with_mark_q;
+  reg with_rate_q;
   reg [7:0] identifier_q;
-  wire [34:0] answer;
-  wire [31:0] stored;
-  reg [31:0] kept;
-  reg [2:0] addresses_0_q;
-  reg [2:0] addresses_1_q;
-  reg [2:0] addresses_2_q;
-  reg [2:0] late_shape_q;
   reg [31:0] identify_word_q;
-  reg [31:0] shaped_q;
-  reg [1:0] shaped_rate_q;
+  reg [34:0] bus_q;
 
-  assign read_sampled_wait = shape[2];
-  assign word = shaped_q;
-  assign rate = shaped_rate_q;
-  assign position = addresses_2_q;
-  assign answer = words_0 | words_1 | words_2 | words_3 | words_4 | words_5 | words_6 | words_7 |
-      words_8 | words_9 | words_10 | words_11;
-  assign stored = answer[31:0];
+  assign selected_o = late_source_q;
+  assign shape_current_wait_time_o = current_wait_time_q;
+  assign shape_no_zone_group_o = no_zone_group_q;
+  assign shape_no_blocked_count_o = no_blocked_count_q;
+  assign shape_no_wait_time_o = no_wait_time_q;
+  assign shape_with_mark_o = with_mark_q;
+  assign shape_with_rate_o = with_rate_q;
+  assign key_o = bus_q;
+  assign dword_o = bus_q[33:2];
+  assign position_o = positions_q[2];
+  assign identify_position = positions_q[0];
 
-  always @* begin
+  always @* begin : p_sender_number
+    integer k;
     sender_number = 8'd0;
-    if (sender[0]) begin
-      sender_number = sender_number | NUMBERS_0;
-    end
-    if (sender[1]) begin
-      sender_number = sender_number | NUMBERS_1;
-    end
-    if (sender[2]) begin
-      sender_number = sender_number | NUMBERS_2;
-    end
-    if (sender[3]) begin
-      sender_number = sender_number | NUMBERS_3;
-    end
-    if (sender[4]) begin
-      sender_number = sender_number | NUMBERS_4;
-    end
-    if (sender[5]) begin
-      sender_number = sender_number | NUMBERS_5;
-    end
-    if (sender[6]) begin
-      sender_number = sender_number | NUMBERS_6;
-    end
-    if (sender[7]) begin
-      sender_number = sender_number | NUMBERS_7;
-    end
-    if (sender[8]) begin
-      sender_number = sender_number | NUMBERS_8;
-    end
-    if (sender[9]) begin
-      sender_number = sender_number | NUMBERS_9;
-    end
-    if (sender[10]) begin
-      sender_number = sender_number | NUMBERS_10;
-    end
-    if (sender[11]) begin
-      sender_number = sender_number | NUMBERS_11;
-    end
-  end
-
-  always @* begin
-    kept = stored;
-    case (late_shape_q)
-      SHAPE_RANK: begin
-        if (answer[32]) begin
-          kept = 32'h10000;
-        end else begin
-          kept = stored & 32'hffff;
-        end
+    for (k = 0; k < 12; k = k + 1) begin
+      if (sender_i[k]) begin
+        sender_number = sender_number | NUMBERS[8*k+:8];
       end
-      SHAPE_RECEIVED_WAIT: kept = stored & 32'hffff;
-      SHAPE_SENT_WAIT: kept = stored & 32'hffff;
-      SHAPE_BLOCKED_COUNT: kept = stored & 32'hff0000;
-      SHAPE_IDENTIFY: kept = identify_word_q;
-      default: ;
-    endcase
+    end
   end
 
-  always @(posedge clk) begin
-    addresses_0_q <= address;
-    addresses_1_q <= addresses_0_q;
-    addresses_2_q <= addresses_1_q;
-    late_shape_q <= shape;
-    identifier_q <= sender_number;
-    case (addresses_0_q)
-      3'd0: identify_word_q <= IDENTIFY_HEADER | {{22'd0, self_configuring}, 9'd0};
-      3'd1: identify_word_q <= sas_address[63:32];
-      3'd3: identify_word_q <= sas_address[63:32];
-      3'd5: identify_word_q <= {identifier_q, 24'd0};
-      3'd6: identify_word_q <= 32'd0;
-      default: identify_word_q <= sas_address[31:0];
-    endcase
-    shaped_rate_q <= 2'd0;
-    case (late_shape_q)
-      SHAPE_WITH_RATE: shaped_rate_q <= answer[34:33];
-      default: ;
-    endcase
-    shaped_q <= kept;
+  always @* begin : p_answer
+    integer k;
+    answer = {{1'b0, identify_word_q}, 2'd0};
+    for (k = 0; k < 12; k = k + 1) begin
+      answer = answer | offered_i[35*k+:35];
+    end
   end
+
+  reg [2:0] positions_0;
+  always @(posedge clk_i) begin
+    positions_0 <= address_i[2:0];
+  end
+  assign positions_q[0] = positions_0;
+
+  reg [2:0] positions_1;
+  always @(posedge clk_i) begin
+    positions_1 <= positions_q[0];
+  end
+  assign positions_q[1] = positions_1;
+
+  reg [2:0] positions_2;
+  always @(posedge clk_i) begin
+    positions_2 <= positions_q[1];
+  end
+  assign positions_q[2] = positions_2;
+
+  always @(posedge clk_i) begin
+    late_source_q <= source_i;
+    current_wait_time_q <= wanted_shape_current_wait_time_i;
+    no_zone_group_q <= wanted_shape_no_zone_group_i;
+    no_blocked_count_q <= wanted_shape_no_blocked_count_i;
+    no_wait_time_q <= wanted_shape_no_wait_time_i;
+    with_mark_q <= wanted_shape_with_mark_i;
+    with_rate_q <= wanted_shape_with_rate_i;
+    identifier_q <= sender_number;
+    case (identify_position)
+      FRAME_WORD_HEADER: identify_word_q <= IDENTIFY_HEADER | {{22'd0, self_configuring_i}, 9'd0};
+      FRAME_WORD_DESTINATION_HIGH: identify_word_q <= sas_address_i[63:32];
+      FRAME_WORD_SOURCE_HIGH: identify_word_q <= sas_address_i[63:32];
+      FRAME_WORD_PRIORITY: identify_word_q <= {identifier_q, 24'd0};
+      default: identify_word_q <= sas_address_i[31:0];
+    endcase
+    if (!identifies_i) begin
+      identify_word_q <= 32'd0;
+    end
+    bus_q <= answer;
+  end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, address_i[3]};
 
 endmodule
 

@@ -3,41 +3,104 @@
 
 `default_nettype none
 
-// Keeps six dwords of each phy's IDENTIFY. They mean nothing unless the phy is identified.
+// Keeps six dwords of each phy's IDENTIFY, and two of the last OPEN for the SMP target.
 module sasx_identities (
-    input  wire clk,
-    input  wire write,
-    input  wire [11:0] write_phy,
-    input  wire [2:0] write_word,
-    input  wire [31:0] write_data,
-    input  wire [3:0] read_phy,
-    input  wire [2:0] read_word,
-    // One clock later. In dword 0 the reason stands beside the device type, as in DISCOVER.
-    output wire [31:0] read_data
+    // The clock.
+    input  wire clk_i,
+
+    // frame_*: Address frames, as they pass.
+    // The word is one of a received IDENTIFY, whose phy is not yet up.
+    input  wire frame_is_identify_i,
+    // The word is one of the OPEN that goes to the SMP target.
+    input  wire frame_is_open_i,
+    // The phy that received the IDENTIFY, one-hot.
+    input  wire [11:0] frame_phy_i,
+    // The word's place in its frame.
+    input  wire [2:0] frame_position_i,
+    // The word.
+    input  wire [31:0] frame_word_i,
+
+    // The selected phy.
+    input  wire [3:0] phy_i,
+    // It is identified. Otherwise its IDENTIFY reads as zero.
+    input  wire identified_i,
+
+    // load_*: The byte that the engine wants.
+    // The part of the bus.
+    input  wire [1:0] load_space_i,
+    // The byte within it.
+    input  wire [4:0] load_offset_i,
+
+    // The byte that `load` asked for two clocks ago.
+    output wire [7:0] data_o
 );
 
-  localparam [127:0] WITH_BIT_0 = 128'haaa;
-  localparam [127:0] WITH_BIT_1 = 128'hccc;
-  localparam [127:0] WITH_BIT_2 = 128'hf0;
-  localparam [127:0] WITH_BIT_3 = 128'hf00;
-  localparam [31:0] REASON_PLACE = 32'hf000000;
+  localparam [511:0] WITH_BIT = {128'hf00, 128'hf0, 128'hccc, 128'haaa};
+  localparam [2:0] SOURCE_HIGH = 3'd3;
+  localparam [2:0] SOURCE_LOW = 3'd4;
+  localparam [2:0] REQUESTER_HIGH = 3'd6;
+  localparam [2:0] REQUESTER_LOW = 3'd7;
 
   wire [3:0] number;
-  wire [31:0] words_read_data;
+  wire [2:0] read_word;
+  reg reads_identify_q;
+  reg bytes_write;
+  reg [6:0] bytes_write_address;
+  wire [7:0] bytes_read_data;
+  genvar i;
 
-  sasx_ram #(.WIDTH(32), .DEPTH(128), .ADDRESS_WIDTH(7)) u_words (
-      .clk(clk),
-      .write(write),
-      .write_address({number, 3'd0} | {4'd0, write_word}),
-      .write_data(write_word == 3'd0 ? (write_data & ~REASON_PLACE) | ({write_data[23:0], 8'd0} &
-          REASON_PLACE) : write_data),
-      .read_address({read_phy, 3'd0} | {4'd0, read_word}),
-      .read_data(words_read_data)
+  sasx_byte_ram_96 u_bytes (
+      .clk_i(clk_i),
+      .write_i(bytes_write),
+      .write_address_i(bytes_write_address),
+      .write_data_i(frame_word_i),
+      .read_address_i((read_word == REQUESTER_HIGH) || (read_word == REQUESTER_LOW) ? {4'd0,
+          read_word} : {phy_i, 3'd0} | {4'd0, read_word}),
+      .read_lane_i(load_offset_i[1:0]),
+      .blank_i(reads_identify_q && !identified_i),
+      .read_data_o(bytes_read_data)
   );
 
-  assign read_data = words_read_data;
-  assign number = {(|({116'd0, write_phy} & WITH_BIT_3)), (|({116'd0, write_phy} & WITH_BIT_2)),
-      (|({116'd0, write_phy} & WITH_BIT_1)), (|({116'd0, write_phy} & WITH_BIT_0))};
+  assign data_o = bytes_read_data;
+  assign read_word = load_offset_i[4:2];
+
+  generate
+    for (i = 0; i < 4; i = i + 1) begin : g_number
+      assign number[i] = (|({116'd0, frame_phy_i} & WITH_BIT[128*i+:128]));
+    end
+  endgenerate
+
+  always @* begin
+    if (!frame_is_open_i) begin
+      bytes_write = frame_is_identify_i && (frame_position_i != REQUESTER_HIGH) && (frame_position_i
+          != REQUESTER_LOW);
+    end else if (frame_position_i == SOURCE_HIGH) begin
+      bytes_write = 1'b1;
+    end else begin
+      bytes_write = frame_position_i == SOURCE_LOW;
+    end
+  end
+
+  always @* begin
+    if (!frame_is_open_i) begin
+      bytes_write_address = {number, 3'd0} | {4'd0, frame_position_i};
+    end else if (frame_position_i == SOURCE_HIGH) begin
+      bytes_write_address = {4'd0, REQUESTER_HIGH};
+    end else begin
+      bytes_write_address = {4'd0, REQUESTER_LOW};
+    end
+  end
+
+  always @(posedge clk_i) begin
+    if ((read_word == REQUESTER_HIGH) || (read_word == REQUESTER_LOW)) begin
+      reads_identify_q <= 1'b0;
+    end else begin
+      reads_identify_q <= 1'b1;
+    end
+  end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, load_space_i};
 
 endmodule
 

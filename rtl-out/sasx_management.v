@@ -5,200 +5,198 @@
 
 // The SMP target, each phy's management state, and the APB port.
 module sasx_management (
-    input  wire clk,
-    input  wire rst,
-    input  wire [63:0] sas_address,
-    input  wire [1:0] routing_attribute_0,
-    input  wire [1:0] routing_attribute_1,
-    input  wire [1:0] routing_attribute_2,
-    input  wire [1:0] routing_attribute_3,
-    input  wire [1:0] routing_attribute_4,
-    input  wire [1:0] routing_attribute_5,
-    input  wire [1:0] routing_attribute_6,
-    input  wire [1:0] routing_attribute_7,
-    input  wire [1:0] routing_attribute_8,
-    input  wire [1:0] routing_attribute_9,
-    input  wire [1:0] routing_attribute_10,
-    input  wire [1:0] routing_attribute_11,
-    input  wire self_configuring,
-    input  wire private_phy,
-    input  wire ready,
-    input  wire millisecond,
-    output wire configuring,
-    // The phys.
-    input  wire [11:0] identified,
-    input  wire [11:0] attached_expander,
-    input  wire [1:0] link_rate_0,
-    input  wire [1:0] link_rate_1,
-    input  wire [1:0] link_rate_2,
-    input  wire [1:0] link_rate_3,
-    input  wire [1:0] link_rate_4,
-    input  wire [1:0] link_rate_5,
-    input  wire [1:0] link_rate_6,
-    input  wire [1:0] link_rate_7,
-    input  wire [1:0] link_rate_8,
-    input  wire [1:0] link_rate_9,
-    input  wire [1:0] link_rate_10,
-    input  wire [1:0] link_rate_11,
-    input  wire [11:0] invalid_dword,
-    input  wire [11:0] disparity_error,
-    input  wire [11:0] sync_lost,
-    input  wire [11:0] reset_problem,
-    output wire [11:0] restart,
-    output wire [11:0] hard_reset,
-    output wire [11:0] disabled,
-    output wire [1:0] min_rate_0,
-    output wire [1:0] min_rate_1,
-    output wire [1:0] min_rate_2,
-    output wire [1:0] min_rate_3,
-    output wire [1:0] min_rate_4,
-    output wire [1:0] min_rate_5,
-    output wire [1:0] min_rate_6,
-    output wire [1:0] min_rate_7,
-    output wire [1:0] min_rate_8,
-    output wire [1:0] min_rate_9,
-    output wire [1:0] min_rate_10,
-    output wire [1:0] min_rate_11,
-    output wire [1:0] max_rate_0,
-    output wire [1:0] max_rate_1,
-    output wire [1:0] max_rate_2,
-    output wire [1:0] max_rate_3,
-    output wire [1:0] max_rate_4,
-    output wire [1:0] max_rate_5,
-    output wire [1:0] max_rate_6,
-    output wire [1:0] max_rate_7,
-    output wire [1:0] max_rate_8,
-    output wire [1:0] max_rate_9,
-    output wire [1:0] max_rate_10,
-    output wire [1:0] max_rate_11,
-    output wire [3:0] pathway_timeout_0,
-    output wire [3:0] pathway_timeout_1,
-    output wire [3:0] pathway_timeout_2,
-    output wire [3:0] pathway_timeout_3,
-    output wire [3:0] pathway_timeout_4,
-    output wire [3:0] pathway_timeout_5,
-    output wire [3:0] pathway_timeout_6,
-    output wire [3:0] pathway_timeout_7,
-    output wire [3:0] pathway_timeout_8,
-    output wire [3:0] pathway_timeout_9,
-    output wire [3:0] pathway_timeout_10,
-    output wire [3:0] pathway_timeout_11,
-    // A received IDENTIFY, descrambled, before its phy becomes identified.
-    input  wire identify_write,
-    input  wire [11:0] identify_phy,
-    input  wire [2:0] identify_word,
-    input  wire [31:0] identify_data,
-    // The SMP connection. Its dwords are scrambled.
-    input  wire connected,
-    input  wire [11:0] source,
-    input  wire rx_valid,
-    input  wire rx_primitive,
-    input  wire rx_invalid,
-    input  wire [31:0] rx_data,
-    // At most five dwords follow its fall.
-    input  wire tx_room,
-    output wire tx_valid,
-    output wire tx_primitive,
-    output wire [31:0] tx_data,
-    output wire responded,
-    // Asks for BREAK.
-    output wire abort,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // The expander's own address.
+    input  wire [63:0] sas_address_i,
+    // Each phy's: 0 direct, 1 subtractive, 2 table. (12 of 2 bits)
+    input  wire [23:0] routing_attribute_i,
+    // Firmware fills the route table.
+    input  wire self_configuring_i,
+    // The last phy is hidden from SMP.
+    input  wire private_phy_i,
+    // The route table has been cleared.
+    input  wire ready_i,
+    // A pulse every millisecond.
+    input  wire millisecond_i,
+    // Firmware's CONFIGURING.
+    output wire configuring_o,
+
+    // The phy is identified. This and the buses below have a bit for each phy.
+    input  wire [11:0] identified_i,
+    // Its IDENTIFY came from an expander.
+    input  wire [11:0] attached_expander_i,
+    // Its negotiated rate. (12 of 2 bits)
+    input  wire [23:0] link_rate_i,
+    // A pulse for each invalid dword.
+    input  wire [11:0] invalid_dword_i,
+    // A pulse for each running disparity error.
+    input  wire [11:0] disparity_error_i,
+    // A pulse for each loss of dword synchronization.
+    input  wire [11:0] sync_lost_i,
+    // A pulse for each phy reset problem.
+    input  wire [11:0] reset_problem_i,
+    // A pulse: reset the link.
+    output wire [11:0] restart_o,
+    // With `restart`: send HARD_RESET in place of IDENTIFY.
+    output wire [11:0] hard_reset_o,
+    // Keep the link down.
+    output wire [11:0] disabled_o,
+    // The programmed minimum rate. (12 of 2 bits)
+    output wire [23:0] min_rate_o,
+    // The programmed maximum rate. (12 of 2 bits)
+    output wire [23:0] max_rate_o,
+    // The partial pathway timeout, in microseconds. (12 of 4 bits)
+    output wire [47:0] pathway_timeout_o,
+
+    // frame_*: Each received IDENTIFY, before its phy is identified; and each OPEN for the SMP
+    // target.
+    // The word is one of a received IDENTIFY, whose phy is not yet up.
+    input  wire frame_is_identify_i,
+    // The word is one of the OPEN that goes to the SMP target.
+    input  wire frame_is_open_i,
+    // The phy that received the IDENTIFY, one-hot.
+    input  wire [11:0] frame_phy_i,
+    // The word's place in its frame.
+    input  wire [2:0] frame_position_i,
+    // The word.
+    input  wire [31:0] frame_word_i,
+
+    // from_port_*: The SMP connection.
+    // A connection is open.
+    input  wire from_port_connected_i,
+    // A dword has arrived in it.
+    input  wire from_port_valid_i,
+    // It is a primitive.
+    input  wire from_port_is_primitive_i,
+    // It did not decode.
+    input  wire from_port_is_invalid_i,
+    // The dword, still scrambled.
+    input  wire [31:0] from_port_data_i,
+    // Management may send. At most five dwords follow its fall.
+    input  wire from_port_room_i,
+
+    // to_port_*: The response to it.
     // A new connection may start.
-    output wire free,
-    // The route table. A request and its fields hold until `route_done`.
-    output wire route_request,
-    output wire route_write,
-    output wire [3:0] route_phy,
-    output wire [6:0] route_index,
-    output wire [63:0] route_address,
-    output wire route_enable,
-    input  wire route_done,
-    input  wire [63:0] route_read_address,
-    input  wire route_read_enable,
-    // APB.
-    input  wire psel,
-    input  wire penable,
-    input  wire pwrite,
-    input  wire [11:0] paddr,
-    input  wire [31:0] pwdata,
-    output wire [31:0] prdata,
-    output wire pready,
-    output wire pslverr
+    output wire to_port_free_o,
+    // A dword is to be sent.
+    output wire to_port_valid_o,
+    // It is a primitive.
+    output wire to_port_is_primitive_o,
+    // The dword, scrambled.
+    output wire [31:0] to_port_data_o,
+    // A pulse with the response's EOF: close the connection.
+    output wire to_port_responded_o,
+    // A pulse: the request was bad, so send BREAK.
+    output wire to_port_send_break_o,
+
+    // Its phy.
+    input  wire [11:0] source_i,
+
+    // route_access_*: What is asked of the route table.
+    // An entry is to be read or written.
+    output wire route_access_request_o,
+    // It is to be written.
+    output wire route_access_write_o,
+    // The entry's phy.
+    output wire [3:0] route_access_phy_o,
+    // The entry's route index.
+    output wire [6:0] route_access_index_o,
+    // The routed SAS address to write.
+    output wire [63:0] route_access_address_o,
+    // The entry is to be enabled.
+    output wire route_access_enable_o,
+
+    // route_answer_*: Its answer.
+    // The access is done.
+    input  wire route_answer_done_i,
+    // With `done` of a read: the entry's address.
+    input  wire [63:0] route_answer_address_i,
+    // With `done` of a read: the entry is enabled.
+    input  wire route_answer_enable_i,
+
+    // APB: the completer is selected.
+    input  wire psel_i,
+    // The transfer is past its first clock.
+    input  wire penable_i,
+    // It is a write.
+    input  wire pwrite_i,
+    // The register's byte address.
+    input  wire [11:0] paddr_i,
+    // What is written.
+    input  wire [31:0] pwdata_i,
+    // With `pready`: what is read.
+    output wire [31:0] prdata_o,
+    // The transfer ends.
+    output wire pready_o,
+    // With `pready`: it is refused.
+    output wire pslverr_o
 );
 
   wire sequencer_idle;
-  wire sequencer_free;
-  wire sequencer_for_apb;
-  wire sequencer_reading;
-  wire sequencer_sending;
-  wire sequencer_play;
-  wire sequencer_aim;
-  wire sequencer_access_route;
-  wire sequencer_control_phy;
-  wire sequencer_clear_log;
-  wire sequencer_survey;
-  wire sequencer_send;
+  wire sequencer_for_smp;
+  wire sequencer_running;
+  wire sequencer_starting;
   wire sequencer_abort;
-  wire sequencer_apb_done;
-  wire sequencer_write_route;
+  wire [1:0] engine_load_space;
+  wire [4:0] engine_load_offset;
+  wire [15:0] engine_store_sink;
+  wire [7:0] engine_store_data;
+  wire [2:0] engine_store_command;
+  wire [7:0] bus_loaded;
+  wire request_starts;
+  wire request_receiving;
+  wire request_scrambled_valid;
+  wire [31:0] request_scrambled;
+  wire request_status_complete;
+  wire request_status_damaged;
+  wire [7:0] request_crc_position;
+  wire request_longest;
+  wire [7:0] request_data;
+  wire request_to_crc;
+  wire sender_last_byte;
+  wire sender_finished;
+  wire sender_responding;
+  wire sender_to_crc;
+  wire sender_crc_used;
+  wire sender_outgoing_sof;
+  wire sender_outgoing_data;
+  wire sender_outgoing_eof;
+  wire [31:0] sender_outgoing_plain;
+  wire [31:0] coder_coded;
+  wire coder_tx_valid;
+  wire coder_tx_primitive;
+  wire coder_responded;
+  wire [7:0] crc_field;
+  wire crc_good;
   wire apb_pready;
   wire apb_pslverr;
   wire apb_request;
-  wire apb_write;
-  wire apb_uses_table;
-  wire [3:0] apb_layout;
-  wire [4:0] apb_dword;
-  wire apb_two_dwords;
-  wire [3:0] apb_phy;
-  wire [6:0] apb_index;
-  wire [63:0] apb_route_address;
-  wire apb_route_enabled;
-  wire apb_configuring;
-  wire frame_complete;
-  wire frame_damaged;
-  wire [8:0] frame_dwords;
-  wire frame_mask_used;
-  wire frame_valid;
-  wire [7:0] frame_data;
-  wire frame_played;
-  wire [7:0] scrambler_mask;
-  wire [7:0] crc_field;
-  wire crc_good;
-  wire request_is_request;
-  wire [7:0] request_code;
-  wire [3:0] request_kind;
-  wire [7:0] request_allocated;
-  wire request_length_valid;
-  wire request_count_valid;
-  wire [15:0] request_index;
-  wire request_index_exists;
-  wire [6:0] request_phy;
-  wire request_phy_exists;
-  wire [5:0] request_most;
-  wire [7:0] request_operation;
-  wire [3:0] request_option;
-  wire request_entry_enabled;
-  wire request_address_valid;
-  wire [7:0] request_address_byte;
-  wire [3:0] request_min_rate;
-  wire [3:0] request_max_rate;
-  wire [3:0] request_timeout;
-  wire [7:0] checks_result;
-  wire checks_accepted;
-  wire [1:0] checks_min_rate;
-  wire [1:0] checks_max_rate;
+  wire [7:0] apb_firmware_offset;
+  wire apb_firmware_configuring;
+  wire [7:0] apb_firmware_phy;
+  wire [15:0] apb_firmware_index;
+  wire [31:0] apb_firmware_route_high;
+  wire [31:0] apb_firmware_route_low;
+  wire apb_firmware_route_disabled;
   wire cursor_busy;
   wire [3:0] cursor_phy;
   wire [11:0] cursor_chosen;
-  wire [5:0] cursor_descriptors;
-  wire [7:0] cursor_list_length;
-  wire [7:0] cursor_stride;
-  wire entry_request;
-  wire [6:0] entry_index;
-  wire [63:0] entry_address;
-  wire entry_enabled;
+  wire cursor_moved;
+  wire [7:0] cursor_counted;
+  wire entry_access_request;
+  wire entry_access_write;
+  wire [3:0] entry_access_phy;
+  wire [6:0] entry_access_index;
+  wire [63:0] entry_access_address;
+  wire entry_access_enable;
+  wire [63:0] entry_last_address;
+  wire entry_last_disabled;
   wire [11:0] outline_visible;
-  wire [7:0] outline_phy_count;
+  wire [7:0] outline_last_phy;
   wire outline_configurable;
   wire [11:0] changes_up;
   wire [11:0] changes_rising;
@@ -209,638 +207,352 @@ module sasx_management (
   wire [11:0] control_disabled;
   wire [11:0] control_in_reset;
   wire [11:0] control_has_problem;
-  wire [1:0] control_min_rate_0;
-  wire [1:0] control_min_rate_1;
-  wire [1:0] control_min_rate_2;
-  wire [1:0] control_min_rate_3;
-  wire [1:0] control_min_rate_4;
-  wire [1:0] control_min_rate_5;
-  wire [1:0] control_min_rate_6;
-  wire [1:0] control_min_rate_7;
-  wire [1:0] control_min_rate_8;
-  wire [1:0] control_min_rate_9;
-  wire [1:0] control_min_rate_10;
-  wire [1:0] control_min_rate_11;
-  wire [1:0] control_max_rate_0;
-  wire [1:0] control_max_rate_1;
-  wire [1:0] control_max_rate_2;
-  wire [1:0] control_max_rate_3;
-  wire [1:0] control_max_rate_4;
-  wire [1:0] control_max_rate_5;
-  wire [1:0] control_max_rate_6;
-  wire [1:0] control_max_rate_7;
-  wire [1:0] control_max_rate_8;
-  wire [1:0] control_max_rate_9;
-  wire [1:0] control_max_rate_10;
-  wire [1:0] control_max_rate_11;
-  wire [3:0] control_timeout_0;
-  wire [3:0] control_timeout_1;
-  wire [3:0] control_timeout_2;
-  wire [3:0] control_timeout_3;
-  wire [3:0] control_timeout_4;
-  wire [3:0] control_timeout_5;
-  wire [3:0] control_timeout_6;
-  wire [3:0] control_timeout_7;
-  wire [3:0] control_timeout_8;
-  wire [3:0] control_timeout_9;
-  wire [3:0] control_timeout_10;
-  wire [3:0] control_timeout_11;
+  wire [23:0] control_min_rate;
+  wire [23:0] control_max_rate;
+  wire [47:0] control_timeout;
   wire log_busy;
   wire [31:0] log_counter;
-  wire [31:0] identities_read_data;
+  wire [7:0] identities_data;
   wire view_identified;
-  wire view_is_source;
-  wire [3:0] view_rate;
-  wire [1:0] view_attribute;
-  wire [1:0] view_min_rate;
-  wire [1:0] view_max_rate;
-  wire [3:0] view_timeout;
-  wire [7:0] view_changes;
-  wire [3:0] form_layout;
-  wire [7:0] form_stated;
-  wire [7:0] form_dwords;
-  wire walker_advance;
-  wire [3:0] walker_fetch;
-  wire walker_valid;
-  wire walker_last;
-  wire [3:0] walker_layout;
-  wire [6:0] walker_offset;
-  wire [2:0] layout_identify_word;
-  wire layout_valid;
-  wire layout_last;
-  wire [4:0] layout_source;
-  wire [7:0] layout_fixed;
-  wire [2:0] layout_lane;
-  wire layout_takes_route_byte;
-  wire composer_valid;
-  wire composer_last;
-  wire [7:0] composer_data;
-  wire sender_mask_used;
-  wire sender_crc_used;
-  wire sender_tx_valid;
-  wire sender_tx_primitive;
-  wire [31:0] sender_dword;
-  wire sender_responded;
-  wire sender_sent;
+  wire [7:0] view_status_identifier;
+  wire [7:0] view_status_change_count;
+  wire [3:0] view_status_rate;
+  wire [3:0] view_status_min_rate;
+  wire [3:0] view_status_max_rate;
+  wire [3:0] view_status_timeout;
+  wire [1:0] view_status_attribute;
+  wire view_status_carries_request;
 
-  sasx_management_sequencer u_sequencer (
-      .clk(clk),
-      .rst(rst),
-      .frame_complete(frame_complete),
-      .frame_damaged(frame_damaged),
-      .frame_played(frame_played),
-      .frame_good(crc_good && request_is_request),
-      .kind(request_kind),
-      .operation(request_operation[3:0]),
-      .accepted(checks_accepted),
-      .apb_request(apb_request),
-      .apb_write(apb_write),
-      .apb_uses_table(apb_uses_table),
-      .busy(entry_request || log_busy || cursor_busy),
-      .sent(sender_sent),
-      .idle(sequencer_idle),
-      .free(sequencer_free),
-      .for_apb(sequencer_for_apb),
-      .reading(sequencer_reading),
-      .sending(sequencer_sending),
-      .play(sequencer_play),
-      .aim(sequencer_aim),
-      .access_route(sequencer_access_route),
-      .control_phy(sequencer_control_phy),
-      .clear_log(sequencer_clear_log),
-      .survey(sequencer_survey),
-      .send(sequencer_send),
-      .abort(sequencer_abort),
-      .apb_done(sequencer_apb_done),
-      .write_route(sequencer_write_route)
+  sasx_smp_sequencer u_sequencer (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .connected_i(from_port_connected_i),
+      .frame_complete_i(request_status_complete),
+      .frame_damaged_i(request_status_damaged),
+      .crc_good_i(crc_good),
+      .apb_request_i(apb_request),
+      .store_sink_i(engine_store_sink),
+      .store_data_i(engine_store_data),
+      .store_command_i(engine_store_command),
+      .responding_i(sender_responding),
+      .finished_i(sender_finished),
+      .idle_o(sequencer_idle),
+      .for_smp_o(sequencer_for_smp),
+      .running_o(sequencer_running),
+      .starting_o(sequencer_starting),
+      .abort_o(sequencer_abort)
   );
 
-  sasx_apb_port u_apb (
-      .clk(clk),
-      .rst(rst),
-      .psel(psel),
-      .penable(penable),
-      .pwrite(pwrite),
-      .paddr(paddr),
-      .pwdata(pwdata),
-      .pready(apb_pready),
-      .pslverr(apb_pslverr),
-      .request(apb_request),
-      .done(sequencer_apb_done),
-      .write(apb_write),
-      .uses_table(apb_uses_table),
-      .layout(apb_layout),
-      .dword(apb_dword),
-      .two_dwords(apb_two_dwords),
-      .phy(apb_phy),
-      .index(apb_index),
-      .route_address(apb_route_address),
-      .route_enabled(apb_route_enabled),
-      .configuring(apb_configuring)
+  sasx_smp_engine u_engine (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .running_i(sequencer_running),
+      .stop_i(sender_last_byte),
+      .pause_i(entry_access_request || log_busy || cursor_busy || (sender_responding &&
+          !from_port_room_i)),
+      .load_space_o(engine_load_space),
+      .load_offset_o(engine_load_offset),
+      .loaded_i(bus_loaded),
+      .store_sink_o(engine_store_sink),
+      .store_data_o(engine_store_data),
+      .store_command_o(engine_store_command)
   );
 
-  sasx_frame_buffer u_frame (
-      .clk(clk),
-      .rst(rst),
-      .connected(connected),
-      .rx_valid(rx_valid),
-      .rx_primitive(rx_primitive),
-      .rx_invalid(rx_invalid),
-      .rx_data(rx_data),
-      .complete(frame_complete),
-      .damaged(frame_damaged),
-      .dwords(frame_dwords),
-      .play(sequencer_play),
-      .mask(scrambler_mask),
-      .mask_used(frame_mask_used),
-      .valid(frame_valid),
-      .data(frame_data),
-      .played(frame_played)
+  sasx_state_bus u_bus (
+      .clk_i(clk_i),
+      .load_space_i(engine_load_space),
+      .load_offset_i(engine_load_offset),
+      .loaded_o(bus_loaded),
+      .store_sink_i(engine_store_sink),
+      .store_data_i(engine_store_data),
+      .store_command_i(engine_store_command),
+      .request_byte_i(request_data),
+      .identity_byte_i(identities_data),
+      .crc_position_i(request_crc_position),
+      .longest_request_i(request_longest),
+      .for_apb_i(!sequencer_for_smp),
+      .expander_address_i(sas_address_i),
+      .expander_change_count_i(changes_expander_count),
+      .expander_last_phy_i(outline_last_phy),
+      .expander_ready_i(ready_i),
+      .expander_self_configuring_i(self_configuring_i),
+      .expander_private_phy_i(private_phy_i),
+      .expander_configurable_i(outline_configurable),
+      .phy_identifier_i(view_status_identifier),
+      .phy_change_count_i(view_status_change_count),
+      .phy_rate_i(view_status_rate),
+      .phy_min_rate_i(view_status_min_rate),
+      .phy_max_rate_i(view_status_max_rate),
+      .phy_timeout_i(view_status_timeout),
+      .phy_attribute_i(view_status_attribute),
+      .phy_carries_request_i(view_status_carries_request),
+      .firmware_offset_i(apb_firmware_offset),
+      .firmware_configuring_i(apb_firmware_configuring),
+      .firmware_phy_i(apb_firmware_phy),
+      .firmware_index_i(apb_firmware_index),
+      .firmware_route_high_i(apb_firmware_route_high),
+      .firmware_route_low_i(apb_firmware_route_low),
+      .firmware_route_disabled_i(apb_firmware_route_disabled),
+      .listed_i(cursor_counted),
+      .error_counter_i(log_counter),
+      .route_address_i(entry_last_address),
+      .route_disabled_i(entry_last_disabled)
   );
 
-  sasx_byte_scrambler u_scrambler (
-      .clk(clk),
-      .start(sequencer_idle || sequencer_send),
-      .step(frame_mask_used || sender_mask_used),
-      .mask(scrambler_mask)
-  );
-
-  sasx_byte_crc u_crc (
-      .clk(clk),
-      .start(sequencer_idle || sequencer_send),
-      .step(frame_valid || composer_valid),
-      .data(sequencer_reading ? frame_data : composer_data),
-      .drain(sender_crc_used),
-      .field(crc_field),
-      .good(crc_good)
-  );
-
-  sasx_smp_request u_request (
-      .clk(clk),
-      .rst(rst),
-      .start(sequencer_play),
-      .valid(frame_valid),
-      .data(frame_data),
-      .dwords(frame_dwords),
-      .phy_count(outline_phy_count),
-      .change_count(changes_expander_count),
-      .is_request(request_is_request),
-      .code(request_code),
-      .kind(request_kind),
-      .allocated(request_allocated),
-      .length_valid(request_length_valid),
-      .count_valid(request_count_valid),
-      .index(request_index),
-      .index_exists(request_index_exists),
-      .phy(request_phy),
-      .phy_exists(request_phy_exists),
-      .most(request_most),
-      .operation(request_operation),
-      .option(request_option),
-      .entry_enabled(request_entry_enabled),
-      .address_valid(request_address_valid),
-      .address_byte(request_address_byte),
-      .min_rate(request_min_rate),
-      .max_rate(request_max_rate),
-      .timeout(request_timeout)
-  );
-
-  sasx_request_checks u_checks (
-      .clk(clk),
-      .rst(rst),
-      .enable(sequencer_reading),
-      .self_configuring(self_configuring),
-      .kind(request_kind),
-      .length_valid(request_length_valid),
-      .phy_exists(request_phy_exists),
-      .index_exists(request_index_exists),
-      .count_valid(request_count_valid),
-      .operation(request_operation),
-      .option(request_option),
-      .asked_min_rate(request_min_rate),
-      .asked_max_rate(request_max_rate),
-      .attribute(view_attribute),
-      .carries_request(view_is_source),
-      .present_min_rate(view_min_rate),
-      .present_max_rate(view_max_rate),
-      .result(checks_result),
-      .accepted(checks_accepted),
-      .min_rate(checks_min_rate),
-      .max_rate(checks_max_rate)
-  );
-
-  sasx_phy_cursor u_cursor (
-      .clk(clk),
-      .rst(rst),
-      .follow(sequencer_reading || sequencer_aim),
-      .start(sequencer_for_apb ? apb_phy : request_phy[3:0]),
-      .survey(sequencer_survey),
-      .advance(walker_advance),
-      .filter(request_operation[1:0]),
-      .short(request_option[0]),
-      .most(request_most),
-      .visible(outline_visible),
-      .identified(changes_up),
-      .expanders(attached_expander),
-      .busy(cursor_busy),
-      .phy(cursor_phy),
-      .chosen(cursor_chosen),
-      .descriptors(cursor_descriptors),
-      .list_length(cursor_list_length),
-      .stride(cursor_stride)
-  );
-
-  sasx_route_access u_entry (
-      .clk(clk),
-      .rst(rst),
-      .from_request(sequencer_reading),
-      .request_index(request_index[6:0]),
-      .request_enabled(request_entry_enabled),
-      .shift(request_address_valid || layout_takes_route_byte),
-      .shifted_in(request_address_byte),
-      .from_apb(sequencer_aim),
-      .apb_index(apb_index),
-      .apb_enabled(apb_route_enabled),
-      .apb_address(apb_route_address),
-      .start(sequencer_access_route),
-      .write(sequencer_write_route),
-      .request(entry_request),
-      .index(entry_index),
-      .address(entry_address),
-      .enabled(entry_enabled),
-      .done(route_done),
-      .read_address(route_read_address),
-      .read_enabled(route_read_enable)
-  );
-
-  sasx_outline u_outline (
-      .clk(clk),
-      .rst(rst),
-      .private_phy(private_phy),
-      .self_configuring(self_configuring),
-      .attributes_0(routing_attribute_0),
-      .attributes_1(routing_attribute_1),
-      .attributes_2(routing_attribute_2),
-      .attributes_3(routing_attribute_3),
-      .attributes_4(routing_attribute_4),
-      .attributes_5(routing_attribute_5),
-      .attributes_6(routing_attribute_6),
-      .attributes_7(routing_attribute_7),
-      .attributes_8(routing_attribute_8),
-      .attributes_9(routing_attribute_9),
-      .attributes_10(routing_attribute_10),
-      .attributes_11(routing_attribute_11),
-      .visible(outline_visible),
-      .phy_count(outline_phy_count),
-      .configurable(outline_configurable)
-  );
-
-  sasx_change_counts u_changes (
-      .clk(clk),
-      .rst(rst),
-      .identified(identified),
-      .visible(outline_visible),
-      .configuring(apb_configuring),
-      .up(changes_up),
-      .rising(changes_rising),
-      .refresh(sequencer_idle),
-      .expander_count(changes_expander_count),
-      .chosen(cursor_chosen),
-      .phy_count(changes_phy_count)
-  );
-
-  sasx_phy_control u_control (
-      .clk(clk),
-      .rst(rst),
-      .apply(sequencer_control_phy),
-      .chosen(cursor_chosen),
-      .operation(request_operation[3:0]),
-      .new_min_rate(checks_min_rate),
-      .new_max_rate(checks_max_rate),
-      .sets_timeout(request_option[0]),
-      .new_timeout(request_timeout),
-      .up(changes_up),
-      .rising(changes_rising),
-      .reset_problem(reset_problem),
-      .millisecond(millisecond),
-      .restart(control_restart),
-      .hard_reset(control_hard_reset),
-      .disabled(control_disabled),
-      .in_reset(control_in_reset),
-      .has_problem(control_has_problem),
-      .min_rate_0(control_min_rate_0),
-      .min_rate_1(control_min_rate_1),
-      .min_rate_2(control_min_rate_2),
-      .min_rate_3(control_min_rate_3),
-      .min_rate_4(control_min_rate_4),
-      .min_rate_5(control_min_rate_5),
-      .min_rate_6(control_min_rate_6),
-      .min_rate_7(control_min_rate_7),
-      .min_rate_8(control_min_rate_8),
-      .min_rate_9(control_min_rate_9),
-      .min_rate_10(control_min_rate_10),
-      .min_rate_11(control_min_rate_11),
-      .max_rate_0(control_max_rate_0),
-      .max_rate_1(control_max_rate_1),
-      .max_rate_2(control_max_rate_2),
-      .max_rate_3(control_max_rate_3),
-      .max_rate_4(control_max_rate_4),
-      .max_rate_5(control_max_rate_5),
-      .max_rate_6(control_max_rate_6),
-      .max_rate_7(control_max_rate_7),
-      .max_rate_8(control_max_rate_8),
-      .max_rate_9(control_max_rate_9),
-      .max_rate_10(control_max_rate_10),
-      .max_rate_11(control_max_rate_11),
-      .timeout_0(control_timeout_0),
-      .timeout_1(control_timeout_1),
-      .timeout_2(control_timeout_2),
-      .timeout_3(control_timeout_3),
-      .timeout_4(control_timeout_4),
-      .timeout_5(control_timeout_5),
-      .timeout_6(control_timeout_6),
-      .timeout_7(control_timeout_7),
-      .timeout_8(control_timeout_8),
-      .timeout_9(control_timeout_9),
-      .timeout_10(control_timeout_10),
-      .timeout_11(control_timeout_11)
-  );
-
-  sasx_error_log u_log (
-      .clk(clk),
-      .rst(rst),
-      .events_0(invalid_dword),
-      .events_1(disparity_error),
-      .events_2(sync_lost),
-      .events_3(reset_problem),
-      .chosen(cursor_chosen),
-      .fetch(walker_fetch),
-      .clear(sequencer_clear_log),
-      .busy(log_busy),
-      .counter(log_counter)
-  );
-
-  sasx_identities u_identities (
-      .clk(clk),
-      .write(identify_write),
-      .write_phy(identify_phy),
-      .write_word(identify_word),
-      .write_data(identify_data),
-      .read_phy(cursor_phy),
-      .read_word(layout_identify_word),
-      .read_data(identities_read_data)
-  );
-
-  sasx_phy_view u_view (
-      .clk(clk),
-      .rst(rst),
-      .chosen(cursor_chosen),
-      .hold(sequencer_sending && !cursor_busy),
-      .source(source),
-      .disabled(control_disabled),
-      .in_reset(control_in_reset),
-      .has_problem(control_has_problem),
-      .link_rates_0(link_rate_0),
-      .link_rates_1(link_rate_1),
-      .link_rates_2(link_rate_2),
-      .link_rates_3(link_rate_3),
-      .link_rates_4(link_rate_4),
-      .link_rates_5(link_rate_5),
-      .link_rates_6(link_rate_6),
-      .link_rates_7(link_rate_7),
-      .link_rates_8(link_rate_8),
-      .link_rates_9(link_rate_9),
-      .link_rates_10(link_rate_10),
-      .link_rates_11(link_rate_11),
-      .attributes_0(routing_attribute_0),
-      .attributes_1(routing_attribute_1),
-      .attributes_2(routing_attribute_2),
-      .attributes_3(routing_attribute_3),
-      .attributes_4(routing_attribute_4),
-      .attributes_5(routing_attribute_5),
-      .attributes_6(routing_attribute_6),
-      .attributes_7(routing_attribute_7),
-      .attributes_8(routing_attribute_8),
-      .attributes_9(routing_attribute_9),
-      .attributes_10(routing_attribute_10),
-      .attributes_11(routing_attribute_11),
-      .min_rates_0(control_min_rate_0),
-      .min_rates_1(control_min_rate_1),
-      .min_rates_2(control_min_rate_2),
-      .min_rates_3(control_min_rate_3),
-      .min_rates_4(control_min_rate_4),
-      .min_rates_5(control_min_rate_5),
-      .min_rates_6(control_min_rate_6),
-      .min_rates_7(control_min_rate_7),
-      .min_rates_8(control_min_rate_8),
-      .min_rates_9(control_min_rate_9),
-      .min_rates_10(control_min_rate_10),
-      .min_rates_11(control_min_rate_11),
-      .max_rates_0(control_max_rate_0),
-      .max_rates_1(control_max_rate_1),
-      .max_rates_2(control_max_rate_2),
-      .max_rates_3(control_max_rate_3),
-      .max_rates_4(control_max_rate_4),
-      .max_rates_5(control_max_rate_5),
-      .max_rates_6(control_max_rate_6),
-      .max_rates_7(control_max_rate_7),
-      .max_rates_8(control_max_rate_8),
-      .max_rates_9(control_max_rate_9),
-      .max_rates_10(control_max_rate_10),
-      .max_rates_11(control_max_rate_11),
-      .timeouts_0(control_timeout_0),
-      .timeouts_1(control_timeout_1),
-      .timeouts_2(control_timeout_2),
-      .timeouts_3(control_timeout_3),
-      .timeouts_4(control_timeout_4),
-      .timeouts_5(control_timeout_5),
-      .timeouts_6(control_timeout_6),
-      .timeouts_7(control_timeout_7),
-      .timeouts_8(control_timeout_8),
-      .timeouts_9(control_timeout_9),
-      .timeouts_10(control_timeout_10),
-      .timeouts_11(control_timeout_11),
-      .chosen_changes(changes_phy_count),
-      .identified(view_identified),
-      .is_source(view_is_source),
-      .rate(view_rate),
-      .attribute(view_attribute),
-      .min_rate(view_min_rate),
-      .max_rate(view_max_rate),
-      .timeout(view_timeout),
-      .changes(view_changes)
-  );
-
-  sasx_response_form u_form (
-      .clk(clk),
-      .rst(rst),
-      .kind(request_kind),
-      .accepted(checks_accepted),
-      .allocated(request_allocated),
-      .list_length(cursor_list_length),
-      .layout(form_layout),
-      .stated(form_stated),
-      .dwords(form_dwords)
-  );
-
-  sasx_response_walker u_walker (
-      .clk(clk),
-      .rst(rst),
-      .start(sequencer_send),
-      .enable(sequencer_sending),
-      .bare(sequencer_for_apb),
-      .body(sequencer_for_apb ? apb_layout : form_layout),
-      .first_dword(apb_dword),
-      .dwords(sequencer_for_apb ? {7'd0, apb_two_dwords} : form_dwords),
-      .short_descriptors(request_option[0]),
-      .room(tx_room),
-      .busy(log_busy || cursor_busy),
-      .advance(walker_advance),
-      .fetch(walker_fetch),
-      .valid(walker_valid),
-      .last(walker_last),
-      .layout(walker_layout),
-      .offset(walker_offset)
-  );
-
-  sasx_response_layout u_layout (
-      .clk(clk),
-      .rst(rst),
-      .enable(sequencer_sending),
-      .place_valid(walker_valid),
-      .place_last(walker_last),
-      .place_layout(walker_layout),
-      .place_offset(walker_offset),
-      .configurable(outline_configurable),
-      .identify_word(layout_identify_word),
-      .valid(layout_valid),
-      .last(layout_last),
-      .source(layout_source),
-      .fixed(layout_fixed),
-      .lane(layout_lane),
-      .takes_route_byte(layout_takes_route_byte)
-  );
-
-  sasx_response_composer u_composer (
-      .clk(clk),
-      .rst(rst),
-      .enable(sequencer_sending),
-      .source_valid(layout_valid),
-      .source_last(layout_last),
-      .source(layout_source),
-      .fixed(layout_fixed),
-      .lane(layout_lane),
-      .valid(composer_valid),
-      .last(composer_last),
-      .data(composer_data),
-      .sas_address(sas_address),
-      .change_count(changes_expander_count),
-      .phy_count(outline_phy_count),
-      .ready(ready),
-      .private_phy(private_phy),
-      .self_configuring(self_configuring),
-      .configuring(apb_configuring),
-      .configurable(outline_configurable),
-      .code(request_code),
-      .result(checks_result),
-      .length(form_stated),
-      .index({9'd0, entry_index}),
-      .entry_enabled(entry_enabled),
-      .route_byte(entry_address[63:56]),
-      .descriptors(cursor_descriptors),
-      .filter(request_operation[1:0]),
-      .short_descriptors(request_option[0]),
-      .stride(cursor_stride),
-      .phy({4'd0, cursor_phy}),
-      .identified(view_identified),
-      .identify(identities_read_data),
-      .rate(view_rate),
-      .min_rate(view_min_rate),
-      .max_rate(view_max_rate),
-      .phy_changes(view_changes),
-      .timeout(view_timeout),
-      .attribute(view_attribute),
-      .counter(log_counter)
+  sasx_frame_buffer u_request (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .port_connected_i(from_port_connected_i),
+      .port_valid_i(from_port_valid_i),
+      .port_is_primitive_i(from_port_is_primitive_i),
+      .port_is_invalid_i(from_port_is_invalid_i),
+      .port_data_i(from_port_data_i),
+      .port_room_i(from_port_room_i),
+      .starts_o(request_starts),
+      .receiving_o(request_receiving),
+      .scrambled_valid_o(request_scrambled_valid),
+      .scrambled_o(request_scrambled),
+      .descrambled_i(coder_coded),
+      .status_complete_o(request_status_complete),
+      .status_damaged_o(request_status_damaged),
+      .crc_position_o(request_crc_position),
+      .longest_o(request_longest),
+      .serving_i(sequencer_for_smp),
+      .load_space_i(engine_load_space),
+      .load_offset_i(engine_load_offset),
+      .store_sink_i(engine_store_sink),
+      .store_data_i(engine_store_data),
+      .store_command_i(engine_store_command),
+      .data_o(request_data),
+      .to_crc_o(request_to_crc)
   );
 
   sasx_response_sender u_sender (
-      .clk(clk),
-      .rst(rst),
-      .start(sequencer_send),
-      .enable(sequencer_sending),
-      .bare(sequencer_for_apb),
-      .valid(composer_valid),
-      .last(composer_last),
-      .data(composer_data),
-      .mask(scrambler_mask),
-      .mask_used(sender_mask_used),
-      .crc(crc_field),
-      .crc_used(sender_crc_used),
-      .tx_valid(sender_tx_valid),
-      .tx_primitive(sender_tx_primitive),
-      .dword(sender_dword),
-      .responded(sender_responded),
-      .sent(sender_sent)
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .idle_i(sequencer_idle),
+      .framed_i(sequencer_for_smp),
+      .store_sink_i(engine_store_sink),
+      .store_data_i(engine_store_data),
+      .store_command_i(engine_store_command),
+      .last_byte_o(sender_last_byte),
+      .finished_o(sender_finished),
+      .responding_o(sender_responding),
+      .to_crc_o(sender_to_crc),
+      .crc_i(crc_field),
+      .crc_used_o(sender_crc_used),
+      .outgoing_sof_o(sender_outgoing_sof),
+      .outgoing_data_o(sender_outgoing_data),
+      .outgoing_eof_o(sender_outgoing_eof),
+      .outgoing_plain_o(sender_outgoing_plain)
   );
 
-  assign configuring = apb_configuring;
-  assign restart = control_restart;
-  assign hard_reset = control_hard_reset;
-  assign disabled = control_disabled;
-  assign min_rate_0 = control_min_rate_0;
-  assign min_rate_1 = control_min_rate_1;
-  assign min_rate_2 = control_min_rate_2;
-  assign min_rate_3 = control_min_rate_3;
-  assign min_rate_4 = control_min_rate_4;
-  assign min_rate_5 = control_min_rate_5;
-  assign min_rate_6 = control_min_rate_6;
-  assign min_rate_7 = control_min_rate_7;
-  assign min_rate_8 = control_min_rate_8;
-  assign min_rate_9 = control_min_rate_9;
-  assign min_rate_10 = control_min_rate_10;
-  assign min_rate_11 = control_min_rate_11;
-  assign max_rate_0 = control_max_rate_0;
-  assign max_rate_1 = control_max_rate_1;
-  assign max_rate_2 = control_max_rate_2;
-  assign max_rate_3 = control_max_rate_3;
-  assign max_rate_4 = control_max_rate_4;
-  assign max_rate_5 = control_max_rate_5;
-  assign max_rate_6 = control_max_rate_6;
-  assign max_rate_7 = control_max_rate_7;
-  assign max_rate_8 = control_max_rate_8;
-  assign max_rate_9 = control_max_rate_9;
-  assign max_rate_10 = control_max_rate_10;
-  assign max_rate_11 = control_max_rate_11;
-  assign pathway_timeout_0 = control_timeout_0;
-  assign pathway_timeout_1 = control_timeout_1;
-  assign pathway_timeout_2 = control_timeout_2;
-  assign pathway_timeout_3 = control_timeout_3;
-  assign pathway_timeout_4 = control_timeout_4;
-  assign pathway_timeout_5 = control_timeout_5;
-  assign pathway_timeout_6 = control_timeout_6;
-  assign pathway_timeout_7 = control_timeout_7;
-  assign pathway_timeout_8 = control_timeout_8;
-  assign pathway_timeout_9 = control_timeout_9;
-  assign pathway_timeout_10 = control_timeout_10;
-  assign pathway_timeout_11 = control_timeout_11;
-  assign tx_valid = sender_tx_valid;
-  assign tx_primitive = sender_tx_primitive;
-  assign tx_data = sender_dword;
-  assign responded = sender_responded;
-  assign abort = sequencer_abort;
-  assign free = sequencer_free;
-  assign route_request = entry_request;
-  assign route_write = sequencer_write_route;
-  assign route_phy = cursor_phy;
-  assign route_index = entry_index;
-  assign route_address = entry_address;
-  assign route_enable = entry_enabled;
-  assign prdata = sender_dword;
-  assign pready = apb_pready;
-  assign pslverr = apb_pslverr;
+  sasx_frame_coder u_coder (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .request_starts_i(request_starts),
+      .request_valid_i(request_scrambled_valid),
+      .request_i(request_scrambled),
+      .serving_i(sequencer_for_smp),
+      .response_sof_i(sender_outgoing_sof),
+      .response_data_i(sender_outgoing_data),
+      .response_eof_i(sender_outgoing_eof),
+      .response_plain_i(sender_outgoing_plain),
+      .coded_o(coder_coded),
+      .tx_valid_o(coder_tx_valid),
+      .tx_primitive_o(coder_tx_primitive),
+      .responded_o(coder_responded)
+  );
 
-  // Bits that this block has no use for.
-  wire unused = &{1'b0, request_index[15:7], request_phy[6:4]};
+  sasx_byte_crc u_crc (
+      .clk_i(clk_i),
+      .start_i(request_starts || sequencer_starting),
+      .step_i(sequencer_for_smp ? sender_to_crc : request_to_crc),
+      .data_i(sequencer_for_smp ? engine_store_data : request_data),
+      .drain_i(sender_crc_used),
+      .field_o(crc_field),
+      .good_o(crc_good)
+  );
+
+  sasx_apb_port u_apb (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .psel_i(psel_i),
+      .penable_i(penable_i),
+      .pwrite_i(pwrite_i),
+      .paddr_i(paddr_i),
+      .pwdata_i(pwdata_i),
+      .pready_o(apb_pready),
+      .pslverr_o(apb_pslverr),
+      .request_o(apb_request),
+      .done_i(sender_finished && sequencer_running && !sequencer_for_smp),
+      .firmware_offset_o(apb_firmware_offset),
+      .firmware_configuring_o(apb_firmware_configuring),
+      .firmware_phy_o(apb_firmware_phy),
+      .firmware_index_o(apb_firmware_index),
+      .firmware_route_high_o(apb_firmware_route_high),
+      .firmware_route_low_o(apb_firmware_route_low),
+      .firmware_route_disabled_o(apb_firmware_route_disabled)
+  );
+
+  sasx_phy_cursor u_cursor (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .store_sink_i(engine_store_sink),
+      .store_data_i(engine_store_data),
+      .store_command_i(engine_store_command),
+      .visible_i(outline_visible),
+      .identified_i(changes_up),
+      .expanders_i(attached_expander_i),
+      .busy_o(cursor_busy),
+      .phy_o(cursor_phy),
+      .chosen_o(cursor_chosen),
+      .moved_o(cursor_moved),
+      .counted_o(cursor_counted)
+  );
+
+  sasx_route_entry u_entry (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .store_sink_i(engine_store_sink),
+      .store_data_i(engine_store_data),
+      .store_command_i(engine_store_command),
+      .phy_i(cursor_phy),
+      .access_request_o(entry_access_request),
+      .access_write_o(entry_access_write),
+      .access_phy_o(entry_access_phy),
+      .access_index_o(entry_access_index),
+      .access_address_o(entry_access_address),
+      .access_enable_o(entry_access_enable),
+      .answer_done_i(route_answer_done_i),
+      .answer_address_i(route_answer_address_i),
+      .answer_enable_i(route_answer_enable_i),
+      .last_address_o(entry_last_address),
+      .last_disabled_o(entry_last_disabled)
+  );
+
+  sasx_outline u_outline (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .private_phy_i(private_phy_i),
+      .self_configuring_i(self_configuring_i),
+      .attributes_i(routing_attribute_i),
+      .visible_o(outline_visible),
+      .last_phy_o(outline_last_phy),
+      .configurable_o(outline_configurable)
+  );
+
+  sasx_change_counts u_changes (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .identified_i(identified_i),
+      .visible_i(outline_visible),
+      .configuring_i(apb_firmware_configuring),
+      .up_o(changes_up),
+      .rising_o(changes_rising),
+      .refresh_i(sequencer_idle),
+      .expander_count_o(changes_expander_count),
+      .chosen_i(cursor_chosen),
+      .phy_count_o(changes_phy_count)
+  );
+
+  sasx_phy_control u_control (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .store_sink_i(engine_store_sink),
+      .store_data_i(engine_store_data),
+      .store_command_i(engine_store_command),
+      .chosen_i(cursor_chosen),
+      .up_i(changes_up),
+      .rising_i(changes_rising),
+      .reset_problem_i(reset_problem_i),
+      .millisecond_i(millisecond_i),
+      .restart_o(control_restart),
+      .hard_reset_o(control_hard_reset),
+      .disabled_o(control_disabled),
+      .in_reset_o(control_in_reset),
+      .has_problem_o(control_has_problem),
+      .min_rate_o(control_min_rate),
+      .max_rate_o(control_max_rate),
+      .timeout_o(control_timeout)
+  );
+
+  sasx_error_log u_log (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .events_i({reset_problem_i, sync_lost_i, disparity_error_i, invalid_dword_i}),
+      .chosen_i(cursor_chosen),
+      .store_sink_i(engine_store_sink),
+      .store_data_i(engine_store_data),
+      .store_command_i(engine_store_command),
+      .busy_o(log_busy),
+      .counter_o(log_counter)
+  );
+
+  sasx_identities u_identities (
+      .clk_i(clk_i),
+      .frame_is_identify_i(frame_is_identify_i),
+      .frame_is_open_i(frame_is_open_i),
+      .frame_phy_i(frame_phy_i),
+      .frame_position_i(frame_position_i),
+      .frame_word_i(frame_word_i),
+      .phy_i(cursor_phy),
+      .identified_i(view_identified),
+      .load_space_i(engine_load_space),
+      .load_offset_i(engine_load_offset),
+      .data_o(identities_data)
+  );
+
+  sasx_phy_view u_view (
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .number_i(cursor_phy),
+      .chosen_i(cursor_chosen),
+      .capture_i(cursor_moved),
+      .source_i(source_i),
+      .receiving_i(request_receiving),
+      .disabled_i(control_disabled),
+      .in_reset_i(control_in_reset),
+      .has_problem_i(control_has_problem),
+      .link_rates_i(link_rate_i),
+      .attributes_i(routing_attribute_i),
+      .min_rates_i(control_min_rate),
+      .max_rates_i(control_max_rate),
+      .timeouts_i(control_timeout),
+      .chosen_changes_i(changes_phy_count),
+      .identified_o(view_identified),
+      .status_identifier_o(view_status_identifier),
+      .status_change_count_o(view_status_change_count),
+      .status_rate_o(view_status_rate),
+      .status_min_rate_o(view_status_min_rate),
+      .status_max_rate_o(view_status_max_rate),
+      .status_timeout_o(view_status_timeout),
+      .status_attribute_o(view_status_attribute),
+      .status_carries_request_o(view_status_carries_request)
+  );
+
+  assign configuring_o = apb_firmware_configuring;
+  assign restart_o = control_restart;
+  assign hard_reset_o = control_hard_reset;
+  assign disabled_o = control_disabled;
+  assign min_rate_o = control_min_rate;
+  assign max_rate_o = control_max_rate;
+  assign pathway_timeout_o = control_timeout;
+  assign to_port_free_o = !sequencer_for_smp;
+  assign to_port_valid_o = coder_tx_valid;
+  assign to_port_is_primitive_o = coder_tx_primitive;
+  assign to_port_data_o = coder_coded;
+  assign to_port_responded_o = coder_responded;
+  assign to_port_send_break_o = sequencer_abort;
+  assign route_access_request_o = entry_access_request;
+  assign route_access_write_o = entry_access_write;
+  assign route_access_phy_o = entry_access_phy;
+  assign route_access_index_o = entry_access_index;
+  assign route_access_address_o = entry_access_address;
+  assign route_access_enable_o = entry_access_enable;
+  assign prdata_o = sender_outgoing_plain;
+  assign pready_o = apb_pready;
+  assign pslverr_o = apb_pslverr;
 
 endmodule
 

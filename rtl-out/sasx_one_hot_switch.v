@@ -3,861 +3,152 @@
 
 `default_nettype none
 
-// Has a select line for each pair of ports. The crossbar describes the ports.
+// A crossbar with a select line for each pair of ports.
 module sasx_one_hot_switch (
-    input  wire clk,
-    input  wire [12:0] paths_0,
-    input  wire [12:0] paths_1,
-    input  wire [12:0] paths_2,
-    input  wire [12:0] paths_3,
-    input  wire [12:0] paths_4,
-    input  wire [12:0] paths_5,
-    input  wire [12:0] paths_6,
-    input  wire [12:0] paths_7,
-    input  wire [12:0] paths_8,
-    input  wire [12:0] paths_9,
-    input  wire [12:0] paths_10,
-    input  wire [12:0] paths_11,
-    input  wire [12:0] paths_12,
-    input  wire [12:0] listening,
-    input  wire [33:0] fill,
-    input  wire [12:0] sent_valid,
-    input  wire [33:0] sent_0,
-    input  wire [33:0] sent_1,
-    input  wire [33:0] sent_2,
-    input  wire [33:0] sent_3,
-    input  wire [33:0] sent_4,
-    input  wire [33:0] sent_5,
-    input  wire [33:0] sent_6,
-    input  wire [33:0] sent_7,
-    input  wire [33:0] sent_8,
-    input  wire [33:0] sent_9,
-    input  wire [33:0] sent_10,
-    input  wire [33:0] sent_11,
-    input  wire [33:0] sent_12,
-    input  wire [3:0] said_0,
-    input  wire [3:0] said_1,
-    input  wire [3:0] said_2,
-    input  wire [3:0] said_3,
-    input  wire [3:0] said_4,
-    input  wire [3:0] said_5,
-    input  wire [3:0] said_6,
-    input  wire [3:0] said_7,
-    input  wire [3:0] said_8,
-    input  wire [3:0] said_9,
-    input  wire [3:0] said_10,
-    input  wire [3:0] said_11,
-    input  wire [3:0] said_12,
-    output wire [12:0] delivered_valid,
-    output wire [33:0] delivered_0,
-    output wire [33:0] delivered_1,
-    output wire [33:0] delivered_2,
-    output wire [33:0] delivered_3,
-    output wire [33:0] delivered_4,
-    output wire [33:0] delivered_5,
-    output wire [33:0] delivered_6,
-    output wire [33:0] delivered_7,
-    output wire [33:0] delivered_8,
-    output wire [33:0] delivered_9,
-    output wire [33:0] delivered_10,
-    output wire [33:0] delivered_11,
-    output wire [33:0] delivered_12,
-    // A clock before it is heard.
-    output wire [3:0] message_0,
-    output wire [3:0] message_1,
-    output wire [3:0] message_2,
-    output wire [3:0] message_3,
-    output wire [3:0] message_4,
-    output wire [3:0] message_5,
-    output wire [3:0] message_6,
-    output wire [3:0] message_7,
-    output wire [3:0] message_8,
-    output wire [3:0] message_9,
-    output wire [3:0] message_10,
-    output wire [3:0] message_11,
-    output wire [3:0] message_12
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // The two ports of each port's path. (13 of 13 bits)
+    input  wire [168:0] paths_i,
+    // The port that is to get `fill`, one-hot; or none.
+    input  wire [12:0] filling_i,
+    // The ECM's dword, with its flags.
+    input  wire [33:0] fill_i,
+
+    // requests_*: What each port sends.
+    // It holds a path.
+    input  wire [12:0] requests_paired_i,
+    // It wants its partner's dwords, from two clocks on. Until then it gets the ECM's.
+    input  wire [12:0] requests_listening_i,
+    // `dword` is for its partner.
+    input  wire [12:0] requests_valid_i,
+    // The data, the primitive flag and the invalid flag. (13 of 34 bits)
+    input  wire [441:0] requests_dword_i,
+    // What it tells its partner. (13 of 4 bits)
+    input  wire [51:0] requests_message_i,
+
+    // indications_*: What each port gets.
+    // `dword` is from its partner.
+    output wire [12:0] indications_valid_o,
+    // `dword` is from the ECM.
+    output wire [12:0] indications_filled_o,
+    // The data, the primitive flag and the invalid flag. (13 of 34 bits)
+    output wire [441:0] indications_dword_o,
+    // What its partner tells it. (13 of 4 bits)
+    output wire [51:0] indications_message_o
 );
 
-  reg [12:0] partner_0;
-  reg [12:0] partner_1;
-  reg [12:0] partner_2;
-  reg [12:0] partner_3;
-  reg [12:0] partner_4;
-  reg [12:0] partner_5;
-  reg [12:0] partner_6;
-  reg [12:0] partner_7;
-  reg [12:0] partner_8;
-  reg [12:0] partner_9;
-  reg [12:0] partner_10;
-  reg [12:0] partner_11;
-  reg [12:0] partner_12;
-  // A copy that is clear while the dispatcher may write.
-  reg [12:0] source_0_q;
-  reg [12:0] source_1_q;
-  reg [12:0] source_2_q;
-  reg [12:0] source_3_q;
-  reg [12:0] source_4_q;
-  reg [12:0] source_5_q;
-  reg [12:0] source_6_q;
-  reg [12:0] source_7_q;
-  reg [12:0] source_8_q;
-  reg [12:0] source_9_q;
-  reg [12:0] source_10_q;
-  reg [12:0] source_11_q;
-  reg [12:0] source_12_q;
+  localparam [3:0] MESSAGE_NOTHING = 4'd0;
+
+  wire [12:0] valid;
+  wire [12:0] partner[0:12] /*verilator split_var*/;
+  // A copy that is clear while the ECM may write.
+  wire [168:0] source_q;
   reg [12:0] was_listening_q;
-  reg [12:0] dwords_0_which;
-  wire [33:0] dwords_0_chosen;
-  reg [12:0] dwords_1_which;
-  wire [33:0] dwords_1_chosen;
-  reg [12:0] dwords_2_which;
-  wire [33:0] dwords_2_chosen;
-  reg [12:0] dwords_3_which;
-  wire [33:0] dwords_3_chosen;
-  reg [12:0] dwords_4_which;
-  wire [33:0] dwords_4_chosen;
-  reg [12:0] dwords_5_which;
-  wire [33:0] dwords_5_chosen;
-  reg [12:0] dwords_6_which;
-  wire [33:0] dwords_6_chosen;
-  reg [12:0] dwords_7_which;
-  wire [33:0] dwords_7_chosen;
-  reg [12:0] dwords_8_which;
-  wire [33:0] dwords_8_chosen;
-  reg [12:0] dwords_9_which;
-  wire [33:0] dwords_9_chosen;
-  reg [12:0] dwords_10_which;
-  wire [33:0] dwords_10_chosen;
-  reg [12:0] dwords_11_which;
-  wire [33:0] dwords_11_chosen;
-  reg [12:0] dwords_12_which;
-  wire [33:0] dwords_12_chosen;
-  wire [3:0] messages_0_chosen;
-  wire [3:0] messages_1_chosen;
-  wire [3:0] messages_2_chosen;
-  wire [3:0] messages_3_chosen;
-  wire [3:0] messages_4_chosen;
-  wire [3:0] messages_5_chosen;
-  wire [3:0] messages_6_chosen;
-  wire [3:0] messages_7_chosen;
-  wire [3:0] messages_8_chosen;
-  wire [3:0] messages_9_chosen;
-  wire [3:0] messages_10_chosen;
-  wire [3:0] messages_11_chosen;
-  wire [3:0] messages_12_chosen;
+  wire [3:0] heard_q[0:12] /*verilator split_var*/;
+  wire [12:0] dwords_which[0:12] /*verilator split_var*/;
+  wire [441:0] dwords_inputs[0:12] /*verilator split_var*/;
+  wire [33:0] dwords_chosen[0:12] /*verilator split_var*/;
+  wire [3:0] messages_chosen[0:12] /*verilator split_var*/;
+  genvar i;
+  genvar j;
 
-  // They follow `source` a clock late. A port listens for longer than that before its first dword.
-  sasx_preselect u_dwords_0 (
-      .clk(clk),
-      .which(dwords_0_which),
-      .inputs_0(fill),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_0_chosen)
-  );
-
-  sasx_preselect u_dwords_1 (
-      .clk(clk),
-      .which(dwords_1_which),
-      .inputs_0(sent_0),
-      .inputs_1(fill),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_1_chosen)
-  );
-
-  sasx_preselect u_dwords_2 (
-      .clk(clk),
-      .which(dwords_2_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(fill),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_2_chosen)
-  );
-
-  sasx_preselect u_dwords_3 (
-      .clk(clk),
-      .which(dwords_3_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(fill),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_3_chosen)
-  );
-
-  sasx_preselect u_dwords_4 (
-      .clk(clk),
-      .which(dwords_4_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(fill),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_4_chosen)
-  );
-
-  sasx_preselect u_dwords_5 (
-      .clk(clk),
-      .which(dwords_5_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(fill),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_5_chosen)
-  );
-
-  sasx_preselect u_dwords_6 (
-      .clk(clk),
-      .which(dwords_6_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(fill),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_6_chosen)
-  );
-
-  sasx_preselect u_dwords_7 (
-      .clk(clk),
-      .which(dwords_7_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(fill),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_7_chosen)
-  );
-
-  sasx_preselect u_dwords_8 (
-      .clk(clk),
-      .which(dwords_8_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(fill),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_8_chosen)
-  );
-
-  sasx_preselect u_dwords_9 (
-      .clk(clk),
-      .which(dwords_9_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(fill),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_9_chosen)
-  );
-
-  sasx_preselect u_dwords_10 (
-      .clk(clk),
-      .which(dwords_10_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(fill),
-      .inputs_11(sent_11),
-      .inputs_12(sent_12),
-      .chosen(dwords_10_chosen)
-  );
-
-  sasx_preselect u_dwords_11 (
-      .clk(clk),
-      .which(dwords_11_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(fill),
-      .inputs_12(sent_12),
-      .chosen(dwords_11_chosen)
-  );
-
-  sasx_preselect u_dwords_12 (
-      .clk(clk),
-      .which(dwords_12_which),
-      .inputs_0(sent_0),
-      .inputs_1(sent_1),
-      .inputs_2(sent_2),
-      .inputs_3(sent_3),
-      .inputs_4(sent_4),
-      .inputs_5(sent_5),
-      .inputs_6(sent_6),
-      .inputs_7(sent_7),
-      .inputs_8(sent_8),
-      .inputs_9(sent_9),
-      .inputs_10(sent_10),
-      .inputs_11(sent_11),
-      .inputs_12(fill),
-      .chosen(dwords_12_chosen)
-  );
-
-  sasx_select_messages u_messages_0 (
-      .which(partner_0),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_0_chosen)
-  );
-
-  sasx_select_messages u_messages_1 (
-      .which(partner_1),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_1_chosen)
-  );
-
-  sasx_select_messages u_messages_2 (
-      .which(partner_2),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_2_chosen)
-  );
-
-  sasx_select_messages u_messages_3 (
-      .which(partner_3),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_3_chosen)
-  );
-
-  sasx_select_messages u_messages_4 (
-      .which(partner_4),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_4_chosen)
-  );
-
-  sasx_select_messages u_messages_5 (
-      .which(partner_5),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_5_chosen)
-  );
-
-  sasx_select_messages u_messages_6 (
-      .which(partner_6),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_6_chosen)
-  );
-
-  sasx_select_messages u_messages_7 (
-      .which(partner_7),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_7_chosen)
-  );
-
-  sasx_select_messages u_messages_8 (
-      .which(partner_8),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_8_chosen)
-  );
-
-  sasx_select_messages u_messages_9 (
-      .which(partner_9),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_9_chosen)
-  );
-
-  sasx_select_messages u_messages_10 (
-      .which(partner_10),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_10_chosen)
-  );
-
-  sasx_select_messages u_messages_11 (
-      .which(partner_11),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_11_chosen)
-  );
-
-  sasx_select_messages u_messages_12 (
-      .which(partner_12),
-      .inputs_0(said_0),
-      .inputs_1(said_1),
-      .inputs_2(said_2),
-      .inputs_3(said_3),
-      .inputs_4(said_4),
-      .inputs_5(said_5),
-      .inputs_6(said_6),
-      .inputs_7(said_7),
-      .inputs_8(said_8),
-      .inputs_9(said_9),
-      .inputs_10(said_10),
-      .inputs_11(said_11),
-      .inputs_12(said_12),
-      .chosen(messages_12_chosen)
-  );
-
-  assign delivered_valid = {(|(source_12_q & sent_valid)), (|(source_11_q & sent_valid)),
-      (|(source_10_q & sent_valid)), (|(source_9_q & sent_valid)), (|(source_8_q & sent_valid)),
-      (|(source_7_q & sent_valid)), (|(source_6_q & sent_valid)), (|(source_5_q & sent_valid)),
-      (|(source_4_q & sent_valid)), (|(source_3_q & sent_valid)), (|(source_2_q & sent_valid)),
-      (|(source_1_q & sent_valid)), (|(source_0_q & sent_valid))};
-  assign delivered_0 = dwords_0_chosen;
-  assign delivered_1 = dwords_1_chosen;
-  assign delivered_2 = dwords_2_chosen;
-  assign delivered_3 = dwords_3_chosen;
-  assign delivered_4 = dwords_4_chosen;
-  assign delivered_5 = dwords_5_chosen;
-  assign delivered_6 = dwords_6_chosen;
-  assign delivered_7 = dwords_7_chosen;
-  assign delivered_8 = dwords_8_chosen;
-  assign delivered_9 = dwords_9_chosen;
-  assign delivered_10 = dwords_10_chosen;
-  assign delivered_11 = dwords_11_chosen;
-  assign delivered_12 = dwords_12_chosen;
-  assign message_0 = messages_0_chosen;
-  assign message_1 = messages_1_chosen;
-  assign message_2 = messages_2_chosen;
-  assign message_3 = messages_3_chosen;
-  assign message_4 = messages_4_chosen;
-  assign message_5 = messages_5_chosen;
-  assign message_6 = messages_6_chosen;
-  assign message_7 = messages_7_chosen;
-  assign message_8 = messages_8_chosen;
-  assign message_9 = messages_9_chosen;
-  assign message_10 = messages_10_chosen;
-  assign message_11 = messages_11_chosen;
-  assign message_12 = messages_12_chosen;
-
-  always @* begin
-    partner_0 = paths_0;
-    partner_0[0] = 1'b0;
-  end
-
-  always @* begin
-    partner_1 = paths_1;
-    partner_1[1] = 1'b0;
-  end
-
-  always @* begin
-    partner_2 = paths_2;
-    partner_2[2] = 1'b0;
-  end
-
-  always @* begin
-    partner_3 = paths_3;
-    partner_3[3] = 1'b0;
-  end
-
-  always @* begin
-    partner_4 = paths_4;
-    partner_4[4] = 1'b0;
-  end
-
-  always @* begin
-    partner_5 = paths_5;
-    partner_5[5] = 1'b0;
-  end
-
-  always @* begin
-    partner_6 = paths_6;
-    partner_6[6] = 1'b0;
-  end
-
-  always @* begin
-    partner_7 = paths_7;
-    partner_7[7] = 1'b0;
-  end
-
-  always @* begin
-    partner_8 = paths_8;
-    partner_8[8] = 1'b0;
-  end
-
-  always @* begin
-    partner_9 = paths_9;
-    partner_9[9] = 1'b0;
-  end
-
-  always @* begin
-    partner_10 = paths_10;
-    partner_10[10] = 1'b0;
-  end
-
-  always @* begin
-    partner_11 = paths_11;
-    partner_11[11] = 1'b0;
-  end
-
-  always @* begin
-    partner_12 = paths_12;
-    partner_12[12] = 1'b0;
-  end
-
-  always @* begin
-    dwords_0_which = source_0_q;
-    dwords_0_which[0] = !was_listening_q[0];
-  end
-
-  always @* begin
-    dwords_1_which = source_1_q;
-    dwords_1_which[1] = !was_listening_q[1];
-  end
-
-  always @* begin
-    dwords_2_which = source_2_q;
-    dwords_2_which[2] = !was_listening_q[2];
-  end
-
-  always @* begin
-    dwords_3_which = source_3_q;
-    dwords_3_which[3] = !was_listening_q[3];
-  end
-
-  always @* begin
-    dwords_4_which = source_4_q;
-    dwords_4_which[4] = !was_listening_q[4];
-  end
-
-  always @* begin
-    dwords_5_which = source_5_q;
-    dwords_5_which[5] = !was_listening_q[5];
-  end
-
-  always @* begin
-    dwords_6_which = source_6_q;
-    dwords_6_which[6] = !was_listening_q[6];
-  end
-
-  always @* begin
-    dwords_7_which = source_7_q;
-    dwords_7_which[7] = !was_listening_q[7];
-  end
-
-  always @* begin
-    dwords_8_which = source_8_q;
-    dwords_8_which[8] = !was_listening_q[8];
-  end
-
-  always @* begin
-    dwords_9_which = source_9_q;
-    dwords_9_which[9] = !was_listening_q[9];
-  end
-
-  always @* begin
-    dwords_10_which = source_10_q;
-    dwords_10_which[10] = !was_listening_q[10];
-  end
-
-  always @* begin
-    dwords_11_which = source_11_q;
-    dwords_11_which[11] = !was_listening_q[11];
-  end
-
-  always @* begin
-    dwords_12_which = source_12_q;
-    dwords_12_which[12] = !was_listening_q[12];
-  end
-
-  always @(posedge clk) begin
-    was_listening_q <= listening;
-    if (listening[0]) begin
-      source_0_q <= partner_0;
-    end else begin
-      source_0_q <= 13'd0;
+  generate
+    for (i = 0; i < 13; i = i + 1) begin : g_dwords
+      // They follow `source` a clock late. A port listens for longer than that before its first
+      // dword.
+      sasx_preselect u_dwords (
+          .clk_i(clk_i),
+          .which_i(dwords_which[i]),
+          .inputs_i(dwords_inputs[i]),
+          .chosen_o(dwords_chosen[i])
+      );
+      assign indications_valid_o[i] = (|(source_q[13*i+:13] & valid));
+      assign indications_dword_o[34*i+:34] = dwords_chosen[i];
+      assign indications_message_o[4*i+:4] = heard_q[i];
+      for (j = 0; j < 13; j = j + 1) begin : g_dwords_inputs_j
+        if (j == i) begin : g_own
+          assign dwords_inputs[i][34*i+:34] = fill_i;
+        end else begin : g_other
+          assign dwords_inputs[i][34*j+:34] = requests_dword_i[34*j+:34];
+        end
+      end
     end
-    if (listening[1]) begin
-      source_1_q <= partner_1;
-    end else begin
-      source_1_q <= 13'd0;
+  endgenerate
+
+  generate
+    for (i = 0; i < 13; i = i + 1) begin : g_messages
+      sasx_select_13x4 u_messages (
+          .which_i(partner[i]),
+          .inputs_i(requests_message_i),
+          .chosen_o(messages_chosen[i])
+      );
     end
-    if (listening[2]) begin
-      source_2_q <= partner_2;
-    end else begin
-      source_2_q <= 13'd0;
+  endgenerate
+
+  assign indications_filled_o = filling_i;
+  assign valid = requests_valid_i;
+
+  generate
+    for (i = 0; i < 13; i = i + 1) begin : g_partner
+      reg [12:0] partner_element;
+      always @* begin
+        partner_element = paths_i[13*i+:13];
+        partner_element[i] = 1'b0;
+      end
+      assign partner[i] = partner_element;
     end
-    if (listening[3]) begin
-      source_3_q <= partner_3;
-    end else begin
-      source_3_q <= 13'd0;
+  endgenerate
+
+  generate
+    for (i = 0; i < 13; i = i + 1) begin : g_dwords_which
+      reg [12:0] dwords_which_element;
+      always @* begin
+        dwords_which_element = source_q[13*i+:13];
+        dwords_which_element[i] = !was_listening_q[i];
+      end
+      assign dwords_which[i] = dwords_which_element;
     end
-    if (listening[4]) begin
-      source_4_q <= partner_4;
-    end else begin
-      source_4_q <= 13'd0;
+  endgenerate
+
+  generate
+    for (i = 0; i < 13; i = i + 1) begin : g_source
+      reg [12:0] source_element;
+      always @(posedge clk_i) begin
+        if (requests_listening_i[i]) begin
+          source_element <= partner[i];
+        end else begin
+          source_element <= 13'd0;
+        end
+      end
+      assign source_q[13*i+:13] = source_element;
     end
-    if (listening[5]) begin
-      source_5_q <= partner_5;
-    end else begin
-      source_5_q <= 13'd0;
+  endgenerate
+
+  generate
+    for (i = 0; i < 13; i = i + 1) begin : g_heard
+      reg [3:0] heard_element;
+      always @(posedge clk_i) begin
+        heard_element <= messages_chosen[i];
+        if (rst_i) begin
+          heard_element <= MESSAGE_NOTHING;
+        end
+      end
+      assign heard_q[i] = heard_element;
     end
-    if (listening[6]) begin
-      source_6_q <= partner_6;
-    end else begin
-      source_6_q <= 13'd0;
-    end
-    if (listening[7]) begin
-      source_7_q <= partner_7;
-    end else begin
-      source_7_q <= 13'd0;
-    end
-    if (listening[8]) begin
-      source_8_q <= partner_8;
-    end else begin
-      source_8_q <= 13'd0;
-    end
-    if (listening[9]) begin
-      source_9_q <= partner_9;
-    end else begin
-      source_9_q <= 13'd0;
-    end
-    if (listening[10]) begin
-      source_10_q <= partner_10;
-    end else begin
-      source_10_q <= 13'd0;
-    end
-    if (listening[11]) begin
-      source_11_q <= partner_11;
-    end else begin
-      source_11_q <= 13'd0;
-    end
-    if (listening[12]) begin
-      source_12_q <= partner_12;
-    end else begin
-      source_12_q <= 13'd0;
+  endgenerate
+
+  always @(posedge clk_i) begin : p_registers
+    integer k;
+    for (k = 0; k < 13; k = k + 1) begin
+      was_listening_q[k] <= requests_listening_i[k];
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, requests_paired_i};
 
 endmodule
 

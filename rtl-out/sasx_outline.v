@@ -5,44 +5,47 @@
 
 // The phys that SMP sees, and whether a host may configure their route tables.
 module sasx_outline (
-    input  wire clk,
-    input  wire rst,
-    input  wire private_phy,
-    input  wire self_configuring,
-    input  wire [1:0] attributes_0,
-    input  wire [1:0] attributes_1,
-    input  wire [1:0] attributes_2,
-    input  wire [1:0] attributes_3,
-    input  wire [1:0] attributes_4,
-    input  wire [1:0] attributes_5,
-    input  wire [1:0] attributes_6,
-    input  wire [1:0] attributes_7,
-    input  wire [1:0] attributes_8,
-    input  wire [1:0] attributes_9,
-    input  wire [1:0] attributes_10,
-    input  wire [1:0] attributes_11,
-    output wire [11:0] visible,
-    output wire [7:0] phy_count,
-    output wire configurable
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // The last phy is hidden from SMP.
+    input  wire private_phy_i,
+    // Firmware fills the route table.
+    input  wire self_configuring_i,
+    // Each phy's routing attribute. (12 of 2 bits)
+    input  wire [23:0] attributes_i,
+    // The phys that SMP sees.
+    output wire [11:0] visible_o,
+    // The highest of them.
+    output wire [7:0] last_phy_o,
+    // A host may write the route table of one of them.
+    output wire configurable_o
 );
 
-  localparam [7:0] PHYS = 8'hc;
-  localparam [7:0] PUBLIC_PHYS = 8'hb;
+  localparam [7:0] LAST = 8'hb;
+  localparam [7:0] LAST_PUBLIC = 8'ha;
+  localparam [1:0] TABLE = 2'd2;
   localparam [127:0] ALL = 128'hfff;
 
   wire [11:0] tables;
   reg has_table_q;
+  genvar i;
 
-  assign visible = private_phy ? ALL[12:1] : ALL[11:0];
-  assign phy_count = private_phy ? PUBLIC_PHYS : PHYS;
-  assign configurable = has_table_q && !self_configuring;
-  assign tables = {attributes_11 == 2'd2, attributes_10 == 2'd2, attributes_9 == 2'd2, attributes_8
-      == 2'd2, attributes_7 == 2'd2, attributes_6 == 2'd2, attributes_5 == 2'd2, attributes_4 ==
-      2'd2, attributes_3 == 2'd2, attributes_2 == 2'd2, attributes_1 == 2'd2, attributes_0 == 2'd2};
+  assign visible_o = private_phy_i ? ALL[12:1] : ALL[11:0];
+  assign last_phy_o = private_phy_i ? LAST_PUBLIC : LAST;
+  assign configurable_o = has_table_q && !self_configuring_i;
 
-  always @(posedge clk) begin
-    has_table_q <= (|(tables & visible));
-    if (rst) begin
+  generate
+    for (i = 0; i < 12; i = i + 1) begin : g_tables
+      assign tables[i] = attributes_i[2*i+:2] == TABLE;
+    end
+  endgenerate
+
+  always @(posedge clk_i) begin
+    has_table_q <= (|(tables & visible_o));
+    if (rst_i) begin
       has_table_q <= 1'b0;
     end
   end

@@ -5,99 +5,59 @@
 
 // Carries out an accepted PHY CONTROL, and keeps each phy's settings and down state.
 module sasx_phy_control (
-    input  wire clk,
-    input  wire rst,
-    input  wire apply,
-    input  wire [11:0] chosen,
-    input  wire [3:0] operation,
-    input  wire [1:0] new_min_rate,
-    input  wire [1:0] new_max_rate,
-    input  wire sets_timeout,
-    input  wire [3:0] new_timeout,
-    input  wire [11:0] up,
-    input  wire [11:0] rising,
-    input  wire [11:0] reset_problem,
-    input  wire millisecond,
-    output wire [11:0] restart,
-    output wire [11:0] hard_reset,
-    // The down states. A phy is in one of them at most.
-    output wire [11:0] disabled,
-    output wire [11:0] in_reset,
-    output wire [11:0] has_problem,
-    output wire [1:0] min_rate_0,
-    output wire [1:0] min_rate_1,
-    output wire [1:0] min_rate_2,
-    output wire [1:0] min_rate_3,
-    output wire [1:0] min_rate_4,
-    output wire [1:0] min_rate_5,
-    output wire [1:0] min_rate_6,
-    output wire [1:0] min_rate_7,
-    output wire [1:0] min_rate_8,
-    output wire [1:0] min_rate_9,
-    output wire [1:0] min_rate_10,
-    output wire [1:0] min_rate_11,
-    output wire [1:0] max_rate_0,
-    output wire [1:0] max_rate_1,
-    output wire [1:0] max_rate_2,
-    output wire [1:0] max_rate_3,
-    output wire [1:0] max_rate_4,
-    output wire [1:0] max_rate_5,
-    output wire [1:0] max_rate_6,
-    output wire [1:0] max_rate_7,
-    output wire [1:0] max_rate_8,
-    output wire [1:0] max_rate_9,
-    output wire [1:0] max_rate_10,
-    output wire [1:0] max_rate_11,
-    output wire [3:0] timeout_0,
-    output wire [3:0] timeout_1,
-    output wire [3:0] timeout_2,
-    output wire [3:0] timeout_3,
-    output wire [3:0] timeout_4,
-    output wire [3:0] timeout_5,
-    output wire [3:0] timeout_6,
-    output wire [3:0] timeout_7,
-    output wire [3:0] timeout_8,
-    output wire [3:0] timeout_9,
-    output wire [3:0] timeout_10,
-    output wire [3:0] timeout_11
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // store_*: The byte that the engine stores.
+    // Where it goes.
+    input  wire [15:0] store_sink_i,
+    // The byte.
+    input  wire [7:0] store_data_i,
+    // The same, as a command.
+    input  wire [2:0] store_command_i,
+
+    // The selected phy. Like the buses below, it has a bit for each phy.
+    input  wire [11:0] chosen_i,
+    // The phy is identified.
+    input  wire [11:0] up_i,
+    // It will be on the next clock.
+    input  wire [11:0] rising_i,
+    // A pulse: its phy reset sequence has failed.
+    input  wire [11:0] reset_problem_i,
+    // A pulse every millisecond.
+    input  wire millisecond_i,
+    // A pulse: reset the link.
+    output wire [11:0] restart_o,
+    // With `restart`: send HARD_RESET in place of IDENTIFY.
+    output wire [11:0] hard_reset_o,
+    // The phy is disabled. It is in one of these three down states at most.
+    output wire [11:0] disabled_o,
+    // It is being reset.
+    output wire [11:0] in_reset_o,
+    // Its reset has failed.
+    output wire [11:0] has_problem_o,
+    // Each phy's programmed minimum rate. (12 of 2 bits)
+    output wire [23:0] min_rate_o,
+    // Its programmed maximum rate. (12 of 2 bits)
+    output wire [23:0] max_rate_o,
+    // Its partial pathway timeout. (12 of 4 bits)
+    output wire [47:0] timeout_o
 );
 
-  reg [1:0] minimum_0_q;
-  reg [1:0] minimum_1_q;
-  reg [1:0] minimum_2_q;
-  reg [1:0] minimum_3_q;
-  reg [1:0] minimum_4_q;
-  reg [1:0] minimum_5_q;
-  reg [1:0] minimum_6_q;
-  reg [1:0] minimum_7_q;
-  reg [1:0] minimum_8_q;
-  reg [1:0] minimum_9_q;
-  reg [1:0] minimum_10_q;
-  reg [1:0] minimum_11_q;
-  reg [1:0] maximum_0_q;
-  reg [1:0] maximum_1_q;
-  reg [1:0] maximum_2_q;
-  reg [1:0] maximum_3_q;
-  reg [1:0] maximum_4_q;
-  reg [1:0] maximum_5_q;
-  reg [1:0] maximum_6_q;
-  reg [1:0] maximum_7_q;
-  reg [1:0] maximum_8_q;
-  reg [1:0] maximum_9_q;
-  reg [1:0] maximum_10_q;
-  reg [1:0] maximum_11_q;
-  reg [3:0] pathway_timeout_0_q;
-  reg [3:0] pathway_timeout_1_q;
-  reg [3:0] pathway_timeout_2_q;
-  reg [3:0] pathway_timeout_3_q;
-  reg [3:0] pathway_timeout_4_q;
-  reg [3:0] pathway_timeout_5_q;
-  reg [3:0] pathway_timeout_6_q;
-  reg [3:0] pathway_timeout_7_q;
-  reg [3:0] pathway_timeout_8_q;
-  reg [3:0] pathway_timeout_9_q;
-  reg [3:0] pathway_timeout_10_q;
-  reg [3:0] pathway_timeout_11_q;
+  localparam [3:0] LINK_RESET = 4'd1;
+  localparam [3:0] RESET_HARD = 4'd2;
+  localparam [3:0] DISABLE_PHY = 4'd3;
+  localparam SINK_MIN_RATE = 10;
+  localparam SINK_MAX_RATE = 11;
+  localparam SINK_PATHWAY_TIMEOUT = 12;
+  localparam SINK_PHY_OPERATION = 13;
+
+  wire [1:0] minimum_q[0:11] /*verilator split_var*/;
+  wire [1:0] maximum_q[0:11] /*verilator split_var*/;
+  wire [3:0] pathway_timeout_q[0:11] /*verilator split_var*/;
+  wire [3:0] operation;
   reg [11:0] restarting_q;
   reg [11:0] restarting_hard_q;
   reg [11:0] disabling_q;
@@ -110,152 +70,93 @@ module sasx_phy_control (
   reg wrapped_q;
   reg [11:0] saw_wrap_q;
   wire [11:0] given_up;
+  genvar i;
 
-  assign restart = restarting_q;
-  assign hard_reset = restarting_hard_q;
-  assign disabled = is_disabled_q;
-  assign in_reset = is_in_reset_q;
-  assign has_problem = is_problem_q;
-  assign min_rate_0 = minimum_0_q;
-  assign min_rate_1 = minimum_1_q;
-  assign min_rate_2 = minimum_2_q;
-  assign min_rate_3 = minimum_3_q;
-  assign min_rate_4 = minimum_4_q;
-  assign min_rate_5 = minimum_5_q;
-  assign min_rate_6 = minimum_6_q;
-  assign min_rate_7 = minimum_7_q;
-  assign min_rate_8 = minimum_8_q;
-  assign min_rate_9 = minimum_9_q;
-  assign min_rate_10 = minimum_10_q;
-  assign min_rate_11 = minimum_11_q;
-  assign max_rate_0 = maximum_0_q;
-  assign max_rate_1 = maximum_1_q;
-  assign max_rate_2 = maximum_2_q;
-  assign max_rate_3 = maximum_3_q;
-  assign max_rate_4 = maximum_4_q;
-  assign max_rate_5 = maximum_5_q;
-  assign max_rate_6 = maximum_6_q;
-  assign max_rate_7 = maximum_7_q;
-  assign max_rate_8 = maximum_8_q;
-  assign max_rate_9 = maximum_9_q;
-  assign max_rate_10 = maximum_10_q;
-  assign max_rate_11 = maximum_11_q;
-  assign timeout_0 = pathway_timeout_0_q;
-  assign timeout_1 = pathway_timeout_1_q;
-  assign timeout_2 = pathway_timeout_2_q;
-  assign timeout_3 = pathway_timeout_3_q;
-  assign timeout_4 = pathway_timeout_4_q;
-  assign timeout_5 = pathway_timeout_5_q;
-  assign timeout_6 = pathway_timeout_6_q;
-  assign timeout_7 = pathway_timeout_7_q;
-  assign timeout_8 = pathway_timeout_8_q;
-  assign timeout_9 = pathway_timeout_9_q;
-  assign timeout_10 = pathway_timeout_10_q;
-  assign timeout_11 = pathway_timeout_11_q;
-  assign new_problem = reset_problem & ~up & ~is_disabled_q;
+  assign restart_o = restarting_q;
+  assign hard_reset_o = restarting_hard_q;
+  assign disabled_o = is_disabled_q;
+  assign in_reset_o = is_in_reset_q;
+  assign has_problem_o = is_problem_q;
+  assign operation = store_data_i[3:0];
+  assign new_problem = reset_problem_i & ~up_i & ~is_disabled_q;
   assign given_up = wrapped_q ? saw_wrap_q & ~restarting_q : 12'd0;
 
-  always @(posedge clk) begin
+  generate
+    for (i = 0; i < 12; i = i + 1) begin : g_min_rate
+      assign min_rate_o[2*i+:2] = minimum_q[i];
+      assign max_rate_o[2*i+:2] = maximum_q[i];
+      assign timeout_o[4*i+:4] = pathway_timeout_q[i];
+    end
+  endgenerate
+
+  generate
+    for (i = 0; i < 12; i = i + 1) begin : g_minimum
+      reg [1:0] minimum_element;
+      always @(posedge clk_i) begin
+        if (chosen_i[i]) begin
+          if (store_sink_i[SINK_MIN_RATE]) begin
+            minimum_element <= store_data_i[5:4];
+          end
+        end
+        if (rst_i) begin
+          minimum_element <= 2'd0;
+        end
+      end
+      assign minimum_q[i] = minimum_element;
+    end
+  endgenerate
+
+  generate
+    for (i = 0; i < 12; i = i + 1) begin : g_maximum
+      reg [1:0] maximum_element;
+      always @(posedge clk_i) begin
+        if (chosen_i[i]) begin
+          if (store_sink_i[SINK_MAX_RATE]) begin
+            maximum_element <= store_data_i[5:4];
+          end
+        end
+        if (rst_i) begin
+          maximum_element <= 2'd3;
+        end
+      end
+      assign maximum_q[i] = maximum_element;
+    end
+  endgenerate
+
+  generate
+    for (i = 0; i < 12; i = i + 1) begin : g_pathway_timeout
+      reg [3:0] pathway_timeout_element;
+      always @(posedge clk_i) begin
+        if (chosen_i[i]) begin
+          if (store_sink_i[SINK_PATHWAY_TIMEOUT]) begin
+            pathway_timeout_element <= store_data_i[3:0];
+          end
+        end
+        if (rst_i) begin
+          pathway_timeout_element <= 4'd7;
+        end
+      end
+      assign pathway_timeout_q[i] = pathway_timeout_element;
+    end
+  endgenerate
+
+  always @(posedge clk_i) begin
     restarting_q <= 12'd0;
     restarting_hard_q <= 12'd0;
     disabling_q <= 12'd0;
-    if (apply) begin
-      if (chosen[0]) begin
-        minimum_0_q <= new_min_rate;
-        maximum_0_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_0_q <= new_timeout;
-        end
+    if (store_sink_i[SINK_PHY_OPERATION]) begin
+      if ((operation == LINK_RESET) || (operation == RESET_HARD)) begin
+        restarting_q <= chosen_i;
       end
-      if (chosen[1]) begin
-        minimum_1_q <= new_min_rate;
-        maximum_1_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_1_q <= new_timeout;
-        end
+      if (operation == RESET_HARD) begin
+        restarting_hard_q <= chosen_i;
       end
-      if (chosen[2]) begin
-        minimum_2_q <= new_min_rate;
-        maximum_2_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_2_q <= new_timeout;
-        end
-      end
-      if (chosen[3]) begin
-        minimum_3_q <= new_min_rate;
-        maximum_3_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_3_q <= new_timeout;
-        end
-      end
-      if (chosen[4]) begin
-        minimum_4_q <= new_min_rate;
-        maximum_4_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_4_q <= new_timeout;
-        end
-      end
-      if (chosen[5]) begin
-        minimum_5_q <= new_min_rate;
-        maximum_5_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_5_q <= new_timeout;
-        end
-      end
-      if (chosen[6]) begin
-        minimum_6_q <= new_min_rate;
-        maximum_6_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_6_q <= new_timeout;
-        end
-      end
-      if (chosen[7]) begin
-        minimum_7_q <= new_min_rate;
-        maximum_7_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_7_q <= new_timeout;
-        end
-      end
-      if (chosen[8]) begin
-        minimum_8_q <= new_min_rate;
-        maximum_8_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_8_q <= new_timeout;
-        end
-      end
-      if (chosen[9]) begin
-        minimum_9_q <= new_min_rate;
-        maximum_9_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_9_q <= new_timeout;
-        end
-      end
-      if (chosen[10]) begin
-        minimum_10_q <= new_min_rate;
-        maximum_10_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_10_q <= new_timeout;
-        end
-      end
-      if (chosen[11]) begin
-        minimum_11_q <= new_min_rate;
-        maximum_11_q <= new_max_rate;
-        if (sets_timeout) begin
-          pathway_timeout_11_q <= new_timeout;
-        end
+      if (operation == DISABLE_PHY) begin
+        disabling_q <= chosen_i;
       end
     end
-    if (apply && ((operation == 4'd1) || (operation == 4'd2))) begin
-      restarting_q <= chosen;
-    end
-    if (apply && (operation == 4'd2)) begin
-      restarting_hard_q <= chosen;
-    end
-    if (apply && (operation == 4'd3)) begin
-      disabling_q <= chosen;
-    end
-    wrapped_q <= millisecond && (&milliseconds_q);
-    if (millisecond) begin
+    wrapped_q <= millisecond_i && (&milliseconds_q);
+    if (millisecond_i) begin
       milliseconds_q <= milliseconds_q + 8'd1;
     end
     if (wrapped_q) begin
@@ -264,46 +165,10 @@ module sasx_phy_control (
       saw_wrap_q <= saw_wrap_q & ~restarting_q;
     end
     is_disabled_q <= (is_disabled_q & ~restarting_q) | disabling_q;
-    is_problem_q <= (is_problem_q | new_problem) & ~(up | restarting_q | disabling_q);
-    is_in_reset_q <= (restarting_q & (up | rising | is_in_reset_q)) | (is_in_reset_q & ~(rising |
-        new_problem | disabling_q | given_up));
-    if (rst) begin
-      minimum_0_q <= 2'd0;
-      minimum_1_q <= 2'd0;
-      minimum_2_q <= 2'd0;
-      minimum_3_q <= 2'd0;
-      minimum_4_q <= 2'd0;
-      minimum_5_q <= 2'd0;
-      minimum_6_q <= 2'd0;
-      minimum_7_q <= 2'd0;
-      minimum_8_q <= 2'd0;
-      minimum_9_q <= 2'd0;
-      minimum_10_q <= 2'd0;
-      minimum_11_q <= 2'd0;
-      maximum_0_q <= 2'd3;
-      maximum_1_q <= 2'd3;
-      maximum_2_q <= 2'd3;
-      maximum_3_q <= 2'd3;
-      maximum_4_q <= 2'd3;
-      maximum_5_q <= 2'd3;
-      maximum_6_q <= 2'd3;
-      maximum_7_q <= 2'd3;
-      maximum_8_q <= 2'd3;
-      maximum_9_q <= 2'd3;
-      maximum_10_q <= 2'd3;
-      maximum_11_q <= 2'd3;
-      pathway_timeout_0_q <= 4'd7;
-      pathway_timeout_1_q <= 4'd7;
-      pathway_timeout_2_q <= 4'd7;
-      pathway_timeout_3_q <= 4'd7;
-      pathway_timeout_4_q <= 4'd7;
-      pathway_timeout_5_q <= 4'd7;
-      pathway_timeout_6_q <= 4'd7;
-      pathway_timeout_7_q <= 4'd7;
-      pathway_timeout_8_q <= 4'd7;
-      pathway_timeout_9_q <= 4'd7;
-      pathway_timeout_10_q <= 4'd7;
-      pathway_timeout_11_q <= 4'd7;
+    is_problem_q <= (is_problem_q | new_problem) & ~(up_i | restarting_q | disabling_q);
+    is_in_reset_q <= (restarting_q & (up_i | rising_i | is_in_reset_q)) | (is_in_reset_q &
+        ~(rising_i | new_problem | disabling_q | given_up));
+    if (rst_i) begin
       restarting_q <= 12'd0;
       restarting_hard_q <= 12'd0;
       disabling_q <= 12'd0;
@@ -315,6 +180,9 @@ module sasx_phy_control (
       saw_wrap_q <= 12'd0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, store_sink_i[9:0], store_sink_i[15:14], store_data_i[7:6], store_command_i};
 
 endmodule
 

@@ -3,134 +3,139 @@
 
 `default_nettype none
 
-// Points at the phy of a request. For DISCOVER LIST it counts the phys to list, which the
-// header must state, and then visits them.
+// Points at the selected phy. For a list it counts the phys, which the header must state, and
+// then visits them. Each phy that it passes takes three clocks.
 module sasx_phy_cursor (
-    input  wire clk,
-    input  wire rst,
-    // Go to `start`.
-    input  wire follow,
-    input  wire [3:0] start,
-    // Count the list, and go to its first phy.
-    input  wire survey,
-    // Go to the next phy of the list. There must be one.
-    input  wire advance,
-    input  wire [1:0] filter,
-    input  wire short,
-    input  wire [5:0] most,
-    input  wire [11:0] visible,
-    input  wire [11:0] identified,
-    input  wire [11:0] expanders,
-    output wire busy,
-    output wire [3:0] phy,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // store_*: The byte that the engine stores.
+    // Where it goes.
+    input  wire [15:0] store_sink_i,
+    // The byte.
+    input  wire [7:0] store_data_i,
+    // The same, as a command.
+    input  wire [2:0] store_command_i,
+
+    // The phys that SMP sees.
+    input  wire [11:0] visible_i,
+    // The phys that are identified.
+    input  wire [11:0] identified_i,
+    // The phys whose last IDENTIFY came from an expander.
+    input  wire [11:0] expanders_i,
+    // It is counting or seeking.
+    output wire busy_o,
+    // The selected phy.
+    output wire [3:0] phy_o,
     // The same with a bit for each phy, one clock later.
-    output wire [11:0] chosen,
-    output wire [5:0] descriptors,
-    output wire [7:0] list_length,
-    // The dwords of a descriptor.
-    output wire [7:0] stride
+    output wire [11:0] chosen_o,
+    // `chosen` may be new.
+    output wire moved_o,
+    // How many phys the last survey counted.
+    output wire [7:0] counted_o
 );
 
+  localparam [1:0] EVERY_PHY = 2'd0;
+  localparam [1:0] WITH_EXPANDER = 2'd1;
   localparam [1:0] SEARCH_REST = 2'd0;
+  localparam SINK_PHY = 5;
   localparam [1:0] SEARCH_COUNT = 2'd1;
   localparam [1:0] SEARCH_SEEK = 2'd2;
+  localparam SINK_FILTER = 6;
+  localparam SINK_SURVEY = 7;
+  localparam SINK_COMMAND = 15;
+  localparam [2:0] COMMAND_FIRST_LISTED = 3'd4;
+  localparam [2:0] COMMAND_NEXT_LISTED = 3'd5;
 
   reg [1:0] search_q;
   reg [3:0] number_q;
   reg [11:0] one_hot_q;
-  // Fixed at the survey, so the list is as long as its header says even if a link changes.
+  reg selecting_q;
+  reg is_new_q;
+  // Fixed by the filter, so the list is as long as its header says even if a link changes.
   reg [11:0] listed_q;
   // Counts in unary the two clocks that `is_listed` lags `number`.
   reg [1:0] settled_q;
   reg is_listed_q;
   reg passed_last_q;
   reg counted_all_q;
-  reg [5:0] count_q;
-  reg [7:0] length_q;
+  reg [3:0] count_q;
+  reg [7:0] most_q;
 
-  assign busy = search_q != SEARCH_REST;
-  assign phy = number_q;
-  assign chosen = one_hot_q;
-  assign descriptors = count_q;
-  assign list_length = length_q;
-  assign stride = short ? 8'd6 : 8'h1b;
+  assign busy_o = search_q != SEARCH_REST;
+  assign phy_o = number_q;
+  assign chosen_o = one_hot_q;
+  assign moved_o = is_new_q;
+  assign counted_o = {4'd0, count_q};
 
-  always @(posedge clk) begin
-    one_hot_q[0] <= number_q == 4'd0;
-    one_hot_q[1] <= number_q == 4'd1;
-    one_hot_q[2] <= number_q == 4'd2;
-    one_hot_q[3] <= number_q == 4'd3;
-    one_hot_q[4] <= number_q == 4'd4;
-    one_hot_q[5] <= number_q == 4'd5;
-    one_hot_q[6] <= number_q == 4'd6;
-    one_hot_q[7] <= number_q == 4'd7;
-    one_hot_q[8] <= number_q == 4'd8;
-    one_hot_q[9] <= number_q == 4'd9;
-    one_hot_q[10] <= number_q == 4'ha;
-    one_hot_q[11] <= number_q == 4'hb;
+  always @(posedge clk_i) begin : p_registers
+    integer k;
+    for (k = 0; k < 12; k = k + 1) begin
+      one_hot_q[k] <= number_q == k[3:0];
+    end
+    selecting_q <= store_sink_i[SINK_PHY];
+    is_new_q <= selecting_q || ((settled_q == 2'd0) && busy_o);
     is_listed_q <= (|(listed_q & one_hot_q));
-    counted_all_q <= passed_last_q || (count_q == most) || (!short && count_q[3]);
+    counted_all_q <= passed_last_q || (counted_o == most_q);
     if ((search_q == SEARCH_REST) || settled_q[1]) begin
       settled_q <= 2'd0;
     end else begin
       settled_q <= {settled_q[0], 1'b0} | 2'd1;
     end
-    if (survey) begin
-      search_q <= SEARCH_COUNT;
-      case (filter)
-        2'd0: listed_q <= visible;
-        2'd1: listed_q <= visible & identified & expanders;
-        default: listed_q <= visible & identified;
-      endcase
-    end
-    if (advance) begin
-      search_q <= SEARCH_SEEK;
-      number_q <= number_q + 4'd1;
-    end
-    if (settled_q[1] && (search_q == SEARCH_COUNT)) begin
-      if (counted_all_q) begin
-        number_q <= start;
-        if (count_q == 6'd0) begin
-          search_q <= SEARCH_REST;
-        end else begin
-          search_q <= SEARCH_SEEK;
-        end
-      end else begin
+    if (settled_q[1]) begin
+      if ((search_q == SEARCH_COUNT) && !counted_all_q) begin
         number_q <= number_q + 4'd1;
         passed_last_q <= one_hot_q[11];
         if (is_listed_q) begin
-          count_q <= count_q + 6'd1;
-          length_q <= length_q + stride;
+          count_q <= count_q + 4'd1;
         end
+      end else if ((search_q == SEARCH_SEEK) && !is_listed_q) begin
+        number_q <= number_q + 4'd1;
+      end else begin
+        search_q <= SEARCH_REST;
       end
     end
-    if (settled_q[1] && (search_q == SEARCH_SEEK)) begin
-      if (is_listed_q) begin
-        search_q <= SEARCH_REST;
+    if (store_sink_i[SINK_PHY]) begin
+      number_q <= store_data_i[3:0];
+    end
+    if (store_sink_i[SINK_FILTER]) begin
+      if (store_data_i[1:0] == EVERY_PHY) begin
+        listed_q <= visible_i;
+      end else if (store_data_i[1:0] == WITH_EXPANDER) begin
+        listed_q <= visible_i & identified_i & expanders_i;
       end else begin
+        listed_q <= visible_i & identified_i;
+      end
+    end
+    if (store_sink_i[SINK_SURVEY]) begin
+      search_q <= SEARCH_COUNT;
+      most_q <= store_data_i;
+      count_q <= 4'd0;
+      passed_last_q <= 1'b0;
+    end
+    if (store_sink_i[SINK_COMMAND]) begin
+      if ((store_command_i == COMMAND_FIRST_LISTED) || (store_command_i == COMMAND_NEXT_LISTED))
+          begin
+        search_q <= SEARCH_SEEK;
+      end
+      if (store_command_i == COMMAND_NEXT_LISTED) begin
         number_q <= number_q + 4'd1;
       end
     end
-    if (follow) begin
+    if (rst_i) begin
       search_q <= SEARCH_REST;
-      number_q <= start;
-      passed_last_q <= 1'b0;
-      count_q <= 6'd0;
-      length_q <= 8'hb;
-    end
-    if (rst) begin
-      search_q <= 2'd0;
       number_q <= 4'd0;
       one_hot_q <= 12'd0;
-      listed_q <= 12'd0;
+      selecting_q <= 1'b0;
+      is_new_q <= 1'b0;
       settled_q <= 2'd0;
-      is_listed_q <= 1'b0;
-      passed_last_q <= 1'b0;
-      counted_all_q <= 1'b0;
-      count_q <= 6'd0;
-      length_q <= 8'd0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, store_sink_i[4:0], store_sink_i[14:8]};
 
 endmodule
 

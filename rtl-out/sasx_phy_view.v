@@ -3,157 +3,132 @@
 
 `default_nettype none
 
-// Picks out the chosen phy's state, one clock late.
+// Picks out the selected phy's state and keeps it, so that a response shows one moment.
 module sasx_phy_view (
-    input  wire clk,
-    input  wire rst,
-    input  wire [11:0] chosen,
-    // Keeps the outputs as they are, so that a response shows one moment.
-    input  wire hold,
-    input  wire [11:0] source,
-    input  wire [11:0] disabled,
-    input  wire [11:0] in_reset,
-    input  wire [11:0] has_problem,
-    input  wire [1:0] link_rates_0,
-    input  wire [1:0] link_rates_1,
-    input  wire [1:0] link_rates_2,
-    input  wire [1:0] link_rates_3,
-    input  wire [1:0] link_rates_4,
-    input  wire [1:0] link_rates_5,
-    input  wire [1:0] link_rates_6,
-    input  wire [1:0] link_rates_7,
-    input  wire [1:0] link_rates_8,
-    input  wire [1:0] link_rates_9,
-    input  wire [1:0] link_rates_10,
-    input  wire [1:0] link_rates_11,
-    input  wire [1:0] attributes_0,
-    input  wire [1:0] attributes_1,
-    input  wire [1:0] attributes_2,
-    input  wire [1:0] attributes_3,
-    input  wire [1:0] attributes_4,
-    input  wire [1:0] attributes_5,
-    input  wire [1:0] attributes_6,
-    input  wire [1:0] attributes_7,
-    input  wire [1:0] attributes_8,
-    input  wire [1:0] attributes_9,
-    input  wire [1:0] attributes_10,
-    input  wire [1:0] attributes_11,
-    input  wire [1:0] min_rates_0,
-    input  wire [1:0] min_rates_1,
-    input  wire [1:0] min_rates_2,
-    input  wire [1:0] min_rates_3,
-    input  wire [1:0] min_rates_4,
-    input  wire [1:0] min_rates_5,
-    input  wire [1:0] min_rates_6,
-    input  wire [1:0] min_rates_7,
-    input  wire [1:0] min_rates_8,
-    input  wire [1:0] min_rates_9,
-    input  wire [1:0] min_rates_10,
-    input  wire [1:0] min_rates_11,
-    input  wire [1:0] max_rates_0,
-    input  wire [1:0] max_rates_1,
-    input  wire [1:0] max_rates_2,
-    input  wire [1:0] max_rates_3,
-    input  wire [1:0] max_rates_4,
-    input  wire [1:0] max_rates_5,
-    input  wire [1:0] max_rates_6,
-    input  wire [1:0] max_rates_7,
-    input  wire [1:0] max_rates_8,
-    input  wire [1:0] max_rates_9,
-    input  wire [1:0] max_rates_10,
-    input  wire [1:0] max_rates_11,
-    input  wire [3:0] timeouts_0,
-    input  wire [3:0] timeouts_1,
-    input  wire [3:0] timeouts_2,
-    input  wire [3:0] timeouts_3,
-    input  wire [3:0] timeouts_4,
-    input  wire [3:0] timeouts_5,
-    input  wire [3:0] timeouts_6,
-    input  wire [3:0] timeouts_7,
-    input  wire [3:0] timeouts_8,
-    input  wire [3:0] timeouts_9,
-    input  wire [3:0] timeouts_10,
-    input  wire [3:0] timeouts_11,
-    // The chosen phy's change count, which is odd while it is identified.
-    input  wire [7:0] chosen_changes,
-    output wire identified,
-    output wire is_source,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // The selected phy.
+    input  wire [3:0] number_i,
+    // The same, with a bit for each phy, as the other buses have.
+    input  wire [11:0] chosen_i,
+    // Takes the state of `chosen`.
+    input  wire capture_i,
+    // The phy of the SMP connection.
+    input  wire [11:0] source_i,
+    // A request is arriving. Its phy is remembered, since the connection may not last.
+    input  wire receiving_i,
+    // The phy is disabled.
+    input  wire [11:0] disabled_i,
+    // It is being reset.
+    input  wire [11:0] in_reset_i,
+    // Its reset has failed.
+    input  wire [11:0] has_problem_i,
+    // Each phy's negotiated rate. (12 of 2 bits)
+    input  wire [23:0] link_rates_i,
+    // Its routing attribute. (12 of 2 bits)
+    input  wire [23:0] attributes_i,
+    // Its programmed minimum rate. (12 of 2 bits)
+    input  wire [23:0] min_rates_i,
+    // Its programmed maximum rate. (12 of 2 bits)
+    input  wire [23:0] max_rates_i,
+    // Its partial pathway timeout. (12 of 4 bits)
+    input  wire [47:0] timeouts_i,
+    // The selected phy's change count, which is odd while it is identified.
+    input  wire [7:0] chosen_changes_i,
+    // The phy was identified.
+    output wire identified_o,
+
+    // status_*: The selected phy.
+    // Its number.
+    output wire [7:0] status_identifier_o,
+    // Its change count.
+    output wire [7:0] status_change_count_o,
     // The negotiated rate, or the down state.
-    output reg [3:0] rate,
-    output wire [1:0] attribute,
-    output wire [1:0] min_rate,
-    output wire [1:0] max_rate,
-    output wire [3:0] timeout,
-    output wire [7:0] changes
+    output reg [3:0] status_rate_o,
+    // The programmed minimum rate.
+    output wire [3:0] status_min_rate_o,
+    // The programmed maximum rate.
+    output wire [3:0] status_max_rate_o,
+    // The partial pathway timeout.
+    output wire [3:0] status_timeout_o,
+    // The routing attribute.
+    output wire [1:0] status_attribute_o,
+    // The request came by this phy.
+    output wire status_carries_request_o
 );
 
+  // A rate's code is this, with the rate in its low bits.
+  localparam [3:0] SLOWEST_RATE = 4'd8;
+  localparam [3:0] UNKNOWN_RATE = 4'd0;
+  localparam [3:0] PHY_DISABLED = 4'd1;
+  localparam [3:0] RESET_PROBLEM = 4'd2;
+  localparam [3:0] RESET_IN_PROGRESS = 4'd5;
+
+  reg [11:0] requester_q;
   reg [11:0] settings_q;
   reg [7:0] change_count_q;
   reg carries_request_q;
   reg is_disabled_q;
   reg is_in_reset_q;
   reg is_problem_q;
+  wire [143:0] pick_inputs;
   wire [11:0] pick_chosen;
+  genvar i;
 
-  sasx_select_port_of u_pick (
-      .which(chosen),
-      .inputs_0({timeouts_0, 8'd0} | {{4'd0, max_rates_0}, 6'd0} | {{6'd0, min_rates_0}, 4'd0} |
-          {{8'd0, attributes_0}, 2'd0} | {10'd0, link_rates_0}),
-      .inputs_1({timeouts_1, 8'd0} | {{4'd0, max_rates_1}, 6'd0} | {{6'd0, min_rates_1}, 4'd0} |
-          {{8'd0, attributes_1}, 2'd0} | {10'd0, link_rates_1}),
-      .inputs_2({timeouts_2, 8'd0} | {{4'd0, max_rates_2}, 6'd0} | {{6'd0, min_rates_2}, 4'd0} |
-          {{8'd0, attributes_2}, 2'd0} | {10'd0, link_rates_2}),
-      .inputs_3({timeouts_3, 8'd0} | {{4'd0, max_rates_3}, 6'd0} | {{6'd0, min_rates_3}, 4'd0} |
-          {{8'd0, attributes_3}, 2'd0} | {10'd0, link_rates_3}),
-      .inputs_4({timeouts_4, 8'd0} | {{4'd0, max_rates_4}, 6'd0} | {{6'd0, min_rates_4}, 4'd0} |
-          {{8'd0, attributes_4}, 2'd0} | {10'd0, link_rates_4}),
-      .inputs_5({timeouts_5, 8'd0} | {{4'd0, max_rates_5}, 6'd0} | {{6'd0, min_rates_5}, 4'd0} |
-          {{8'd0, attributes_5}, 2'd0} | {10'd0, link_rates_5}),
-      .inputs_6({timeouts_6, 8'd0} | {{4'd0, max_rates_6}, 6'd0} | {{6'd0, min_rates_6}, 4'd0} |
-          {{8'd0, attributes_6}, 2'd0} | {10'd0, link_rates_6}),
-      .inputs_7({timeouts_7, 8'd0} | {{4'd0, max_rates_7}, 6'd0} | {{6'd0, min_rates_7}, 4'd0} |
-          {{8'd0, attributes_7}, 2'd0} | {10'd0, link_rates_7}),
-      .inputs_8({timeouts_8, 8'd0} | {{4'd0, max_rates_8}, 6'd0} | {{6'd0, min_rates_8}, 4'd0} |
-          {{8'd0, attributes_8}, 2'd0} | {10'd0, link_rates_8}),
-      .inputs_9({timeouts_9, 8'd0} | {{4'd0, max_rates_9}, 6'd0} | {{6'd0, min_rates_9}, 4'd0} |
-          {{8'd0, attributes_9}, 2'd0} | {10'd0, link_rates_9}),
-      .inputs_10({timeouts_10, 8'd0} | {{4'd0, max_rates_10}, 6'd0} | {{6'd0, min_rates_10}, 4'd0} |
-          {{8'd0, attributes_10}, 2'd0} | {10'd0, link_rates_10}),
-      .inputs_11({timeouts_11, 8'd0} | {{4'd0, max_rates_11}, 6'd0} | {{6'd0, min_rates_11}, 4'd0} |
-          {{8'd0, attributes_11}, 2'd0} | {10'd0, link_rates_11}),
-      .chosen(pick_chosen)
+  sasx_select_12x12 u_pick (
+      .which_i(chosen_i),
+      .inputs_i(pick_inputs),
+      .chosen_o(pick_chosen)
   );
 
-  assign identified = change_count_q[0];
-  assign is_source = carries_request_q;
-  assign attribute = settings_q[3:2];
-  assign min_rate = settings_q[5:4];
-  assign max_rate = settings_q[7:6];
-  assign timeout = settings_q[11:8];
-  assign changes = change_count_q;
+  assign identified_o = change_count_q[0];
+  assign status_identifier_o = {4'd0, number_i};
+  assign status_change_count_o = change_count_q;
+  assign status_min_rate_o = SLOWEST_RATE | {2'd0, settings_q[5:4]};
+  assign status_max_rate_o = SLOWEST_RATE | {2'd0, settings_q[7:6]};
+  assign status_timeout_o = settings_q[11:8];
+  assign status_attribute_o = settings_q[3:2];
+  assign status_carries_request_o = carries_request_q;
+
+  generate
+    for (i = 0; i < 12; i = i + 1) begin : g_pick_inputs
+      assign pick_inputs[12*i+:12] = {timeouts_i[4*i+:4], 8'd0} | {{4'd0, max_rates_i[2*i+:2]},
+          6'd0} | {{6'd0, min_rates_i[2*i+:2]}, 4'd0} | {{8'd0, attributes_i[2*i+:2]}, 2'd0} |
+          {10'd0, link_rates_i[2*i+:2]};
+    end
+  endgenerate
 
   always @* begin
-    if (identified) begin
-      rate = {2'd0, settings_q[1:0]} | 4'd8;
+    if (identified_o) begin
+      status_rate_o = SLOWEST_RATE | {2'd0, settings_q[1:0]};
     end else if (is_in_reset_q) begin
-      rate = 4'd5;
+      status_rate_o = RESET_IN_PROGRESS;
     end else if (is_problem_q) begin
-      rate = 4'd2;
+      status_rate_o = RESET_PROBLEM;
+    end else if (is_disabled_q) begin
+      status_rate_o = PHY_DISABLED;
     end else begin
-      rate = {3'd0, is_disabled_q};
+      status_rate_o = UNKNOWN_RATE;
     end
   end
 
-  always @(posedge clk) begin
-    if (!hold) begin
-      settings_q <= pick_chosen;
-      change_count_q <= chosen_changes;
-      carries_request_q <= (|(source & chosen));
-      is_disabled_q <= (|(disabled & chosen));
-      is_in_reset_q <= (|(in_reset & chosen));
-      is_problem_q <= (|(has_problem & chosen));
+  always @(posedge clk_i) begin
+    if (receiving_i) begin
+      requester_q <= source_i;
     end
-    if (rst) begin
+    if (capture_i) begin
+      settings_q <= pick_chosen;
+      change_count_q <= chosen_changes_i;
+      carries_request_q <= (|(requester_q & chosen_i));
+      is_disabled_q <= (|(disabled_i & chosen_i));
+      is_in_reset_q <= (|(in_reset_i & chosen_i));
+      is_problem_q <= (|(has_problem_i & chosen_i));
+    end
+    if (rst_i) begin
+      requester_q <= 12'd0;
       settings_q <= 12'd0;
       change_count_q <= 8'd0;
       carries_request_q <= 1'b0;

@@ -3,129 +3,68 @@
 
 `default_nettype none
 
-// A [`Select`] that is told its choice a clock ahead. It ORs groups of four.
+// A `Select` that is told its choice a clock ahead. It ORs groups of four.
 module sasx_preselect (
-    input  wire clk,
-    input  wire [12:0] which,
-    input  wire [33:0] inputs_0,
-    input  wire [33:0] inputs_1,
-    input  wire [33:0] inputs_2,
-    input  wire [33:0] inputs_3,
-    input  wire [33:0] inputs_4,
-    input  wire [33:0] inputs_5,
-    input  wire [33:0] inputs_6,
-    input  wire [33:0] inputs_7,
-    input  wire [33:0] inputs_8,
-    input  wire [33:0] inputs_9,
-    input  wire [33:0] inputs_10,
-    input  wire [33:0] inputs_11,
-    input  wire [33:0] inputs_12,
-    output wire [33:0] chosen
+    // The clock.
+    input  wire clk_i,
+
+    // A bit for each input, of which at most one is set.
+    input  wire [12:0] which_i,
+    // What there is to choose from. (13 of 34 bits)
+    input  wire [441:0] inputs_i,
+    // The input that `which` named a clock ago, or zero.
+    output wire [33:0] chosen_o
 );
 
   // These two are filled up to whole groups of four.
   wire [15:0] wanted;
-  wire [33:0] offered_0;
-  wire [33:0] offered_1;
-  wire [33:0] offered_2;
-  wire [33:0] offered_3;
-  wire [33:0] offered_4;
-  wire [33:0] offered_5;
-  wire [33:0] offered_6;
-  wire [33:0] offered_7;
-  wire [33:0] offered_8;
-  wire [33:0] offered_9;
-  wire [33:0] offered_10;
-  wire [33:0] offered_11;
-  wire [33:0] offered_12;
-  wire [33:0] offered_13;
-  wire [33:0] offered_14;
-  wire [33:0] offered_15;
+  wire [33:0] offered[0:15] /*verilator split_var*/;
   // A bit for each group.
   reg [3:0] lower_q;
   reg [3:0] upper_q;
   reg [3:0] odd_q;
-  wire [33:0] groups_0_chosen;
-  wire [33:0] groups_1_chosen;
-  wire [33:0] groups_2_chosen;
-  wire [33:0] groups_3_chosen;
+  wire [135:0] groups_inputs[0:3] /*verilator split_var*/;
+  wire [33:0] groups_chosen[0:3] /*verilator split_var*/;
+  genvar i;
+  genvar j;
 
-  sasx_four_way u_groups_0 (
-      .lower(lower_q[0]),
-      .upper(upper_q[0]),
-      .odd(odd_q[0]),
-      .inputs_0(offered_0),
-      .inputs_1(offered_1),
-      .inputs_2(offered_2),
-      .inputs_3(offered_3),
-      .chosen(groups_0_chosen)
-  );
+  generate
+    for (i = 0; i < 4; i = i + 1) begin : g_groups
+      sasx_four_way u_groups (
+          .lower_i(lower_q[i]),
+          .upper_i(upper_q[i]),
+          .odd_i(odd_q[i]),
+          .inputs_i(groups_inputs[i]),
+          .chosen_o(groups_chosen[i])
+      );
+      for (j = 0; j < 4; j = j + 1) begin : g_groups_inputs_j
+        assign groups_inputs[i][34*j+:34] = offered[4*i+j];
+      end
+    end
+  endgenerate
 
-  sasx_four_way u_groups_1 (
-      .lower(lower_q[1]),
-      .upper(upper_q[1]),
-      .odd(odd_q[1]),
-      .inputs_0(offered_4),
-      .inputs_1(offered_5),
-      .inputs_2(offered_6),
-      .inputs_3(offered_7),
-      .chosen(groups_1_chosen)
-  );
+  assign chosen_o = groups_chosen[0] | groups_chosen[1] | groups_chosen[2] | groups_chosen[3];
+  assign wanted = {3'd0, which_i};
 
-  sasx_four_way u_groups_2 (
-      .lower(lower_q[2]),
-      .upper(upper_q[2]),
-      .odd(odd_q[2]),
-      .inputs_0(offered_8),
-      .inputs_1(offered_9),
-      .inputs_2(offered_10),
-      .inputs_3(offered_11),
-      .chosen(groups_2_chosen)
-  );
+  generate
+    for (i = 0; i < 13; i = i + 1) begin : g_offered
+      assign offered[i] = inputs_i[34*i+:34];
+    end
+  endgenerate
 
-  sasx_four_way u_groups_3 (
-      .lower(lower_q[3]),
-      .upper(upper_q[3]),
-      .odd(odd_q[3]),
-      .inputs_0(offered_12),
-      .inputs_1(offered_13),
-      .inputs_2(offered_14),
-      .inputs_3(offered_15),
-      .chosen(groups_3_chosen)
-  );
+  generate
+    for (i = 13; i < 16; i = i + 1) begin : g_offered_part2
+      assign offered[i] = 34'd0;
+    end
+  endgenerate
 
-  assign chosen = groups_0_chosen | groups_1_chosen | groups_2_chosen | groups_3_chosen;
-  assign wanted = {3'd0, which};
-  assign offered_0 = inputs_0;
-  assign offered_1 = inputs_1;
-  assign offered_2 = inputs_2;
-  assign offered_3 = inputs_3;
-  assign offered_4 = inputs_4;
-  assign offered_5 = inputs_5;
-  assign offered_6 = inputs_6;
-  assign offered_7 = inputs_7;
-  assign offered_8 = inputs_8;
-  assign offered_9 = inputs_9;
-  assign offered_10 = inputs_10;
-  assign offered_11 = inputs_11;
-  assign offered_12 = inputs_12;
-  assign offered_13 = 34'd0;
-  assign offered_14 = 34'd0;
-  assign offered_15 = 34'd0;
-
-  always @(posedge clk) begin
-    lower_q[0] <= (|wanted[1:0]);
-    upper_q[0] <= (|wanted[3:2]);
-    odd_q[0] <= wanted[1] || wanted[3];
-    lower_q[1] <= (|wanted[5:4]);
-    upper_q[1] <= (|wanted[7:6]);
-    odd_q[1] <= wanted[5] || wanted[7];
-    lower_q[2] <= (|wanted[9:8]);
-    upper_q[2] <= (|wanted[11:10]);
-    odd_q[2] <= wanted[9] || wanted[11];
-    lower_q[3] <= (|wanted[13:12]);
-    upper_q[3] <= (|wanted[15:14]);
-    odd_q[3] <= wanted[13] || wanted[15];
+  always @(posedge clk_i) begin : p_registers
+    integer k;
+    for (k = 0; k < 4; k = k + 1) begin
+      lower_q[k] <= (|wanted[4*k+:2]);
+      upper_q[k] <= (|wanted[4*k+2+:2]);
+      odd_q[k] <= wanted[4*k+1] || wanted[4*k+3];
+    end
   end
 
 endmodule

@@ -3,55 +3,82 @@
 
 `default_nettype none
 
-// Two register stages behind the pins. The first feeds the frame receiver, so that a lookup
-// starts early. The second has every primitive decoded, and feeds the crossbar.
+// Two register stages behind the pins. The first feeds AddressFrameRx, so that a lookup
+// starts early. The second has every primitive decoded, and feeds the ECR.
 module sasx_receiver (
-    input  wire clk,
-    input  wire rst,
-    input  wire link_ready,
-    input  wire rx_strobe,
-    input  wire [31:0] rx_data,
-    input  wire rx_primitive,
-    input  wire rx_invalid,
-    output wire [31:0] early_dword,
-    output wire early_is_data,
-    output wire early_is_soaf,
-    output wire early_is_eoaf,
-    output wire early_is_invalid,
-    output wire [33:0] dword,
-    // Dwords go to the partner; or only the answer to an OPEN does, and what follows an accept.
-    input  wire passing,
-    input  wire awaits_answer,
-    // This dword goes to the partner.
-    output wire passes,
-    // An invalid dword, or ERROR.
-    output wire damaged,
-    output wire aip,
-    output wire [1:0] aip_kind,
-    // These two only if an answer was awaited.
-    output wire accept,
-    output wire reject,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // The phy reset sequence is over.
+    input  wire link_ready_i,
+    // A dword has arrived.
+    input  wire rx_strobe_i,
+    // The dword.
+    input  wire [31:0] rx_data_i,
+    // It is a primitive.
+    input  wire rx_primitive_i,
+    // It did not decode.
+    input  wire rx_invalid_i,
+
+    // early_*: The first stage.
+    // The dword, still scrambled.
+    output wire [31:0] early_data_o,
+    // It is a valid data dword.
+    output wire early_is_data_o,
+    // It is SOAF.
+    output wire early_is_soaf_o,
+    // It is EOAF.
+    output wire early_is_eoaf_o,
+    // The dword before it was invalid, or ERROR.
+    output wire early_follows_damage_o,
+    // The dword after it, now at the pins, is a valid data dword.
+    output wire early_data_follows_o,
+
+    // A pulse for each invalid dword.
+    output wire invalid_dword_o,
+
+    // Dwords go to the partner.
+    input  wire passing_i,
+    // Only the answer to an OPEN goes to the partner, and what follows an accept.
+    input  wire awaits_answer_i,
+    // The second stage.
+    output wire [33:0] dword_o,
+    // `dword` goes to the partner.
+    output wire passes_o,
+
+    // rx_*: What has arrived.
+    // An AIP.
+    output wire rx_aip_o,
+    // With `aip`: its kind.
+    output wire [1:0] rx_aip_kind_o,
+    // OPEN_ACCEPT, if an answer was awaited.
+    output wire rx_open_accept_o,
+    // OPEN_REJECT, if an answer was awaited.
+    output wire rx_open_reject_o,
     // The third CLOSE in a row.
-    output wire closed,
-    output wire broke,
-    output wire [7:0] broadcasts
+    output wire rx_closed_o,
+    // The third BREAK in a row.
+    output wire rx_broke_o,
+    // The third HARD_RESET in a row.
+    output wire rx_hard_reset_o,
+
+    // A pulse for each kind of BROADCAST.
+    output wire [7:0] broadcasts_o
 );
 
   localparam [44:0] SOAF = 45'h100040200;
   localparam [44:0] EOAF = 45'h100200800;
   localparam [44:0] ERROR = 45'h41004000;
   localparam [44:0] OPEN_ACCEPT = 45'h80010002000;
-  localparam [44:0] BREAK_CODE = 45'h40020040;
+  localparam [44:0] HARD_RESET = 45'h40008001;
   localparam [44:0] ON_CONNECTION = 45'h10000200004;
   localparam [44:0] ON_DEVICE = 45'h10000044000;
-  localparam [44:0] BROADCAST_0 = 45'h40000008200;
-  localparam [44:0] BROADCAST_1 = 45'h40000204000;
-  localparam [44:0] BROADCAST_2 = 45'h40001000004;
-  localparam [44:0] BROADCAST_3 = 45'h40008001000;
-  localparam [44:0] BROADCAST_4 = 45'h40010000001;
-  localparam [44:0] BROADCAST_5 = 45'h40020000008;
-  localparam [44:0] BROADCAST_6 = 45'h40000020800;
-  localparam [44:0] BROADCAST_7 = 45'h40002000040;
+  // Each BROADCAST, then BREAK.
+  localparam [404:0] REDUNDANT_KIND = {45'h40020040, 45'h40002000040, 45'h40000020800,
+      45'h40020000008, 45'h40010000001, 45'h40008001000, 45'h40001000004, 45'h40000204000,
+      45'h40000008200};
   localparam [1:0] WAITING_ON_PARTIAL = 2'd1;
   localparam [1:0] WAITING_ON_CONNECTION = 2'd2;
   localparam [1:0] WAITING_ON_DEVICE = 2'd3;
@@ -69,7 +96,7 @@ module sasx_receiver (
   // The dword is neither ALIGN nor NOTIFY, which no sequence counts.
   wire counts;
   // A bit for each BROADCAST, then one for BREAK.
-  reg [8:0] redundant;
+  wire [8:0] redundant;
   // The inputs above, as the dword in the second stage will leave them.
   wire will_pass;
   wire will_await;
@@ -85,107 +112,105 @@ module sasx_receiver (
   reg second_reject_q;
   reg second_close_q;
   reg [8:0] second_redundant_q;
+  reg second_hard_reset_q;
+  // How many of the same came just before, in unary.
   reg [1:0] closes_before_q;
-  wire speller_has_comma;
-  wire [44:0] speller_letters;
+  reg [1:0] hard_resets_before_q;
+  wire decoder_has_comma;
+  wire [44:0] decoder_letters;
   wire is_deletable_found;
   wire is_aip_found;
   wire is_on_partial_found;
   wire is_reject_found;
   wire is_close_found;
   wire [8:0] sequences_detected;
+  genvar i;
 
-  sasx_speller u_speller (
-      .clk(clk),
-      .enable(rx_primitive),
-      .dword(rx_data),
-      .has_comma(speller_has_comma),
-      .letters(speller_letters)
+  sasx_primitive_decoder u_decoder (
+      .clk_i(clk_i),
+      .enable_i(rx_primitive_i),
+      .dword_i(rx_data_i),
+      .has_comma_o(decoder_has_comma),
+      .letters_o(decoder_letters)
   );
 
-  sasx_one_of_is_deletable u_is_deletable (
-      .enable(spelt_q),
-      .letters(letters),
-      .found(is_deletable_found)
+  sasx_primitive_set_is_deletable u_is_deletable (
+      .enable_i(spelt_q),
+      .letters_i(letters),
+      .found_o(is_deletable_found)
   );
 
-  sasx_one_of_is_aip u_is_aip (
-      .enable(spelt_q),
-      .letters(letters),
-      .found(is_aip_found)
+  sasx_primitive_set_is_aip u_is_aip (
+      .enable_i(spelt_q),
+      .letters_i(letters),
+      .found_o(is_aip_found)
   );
 
-  sasx_one_of_is_on_partial u_is_on_partial (
-      .enable(spelt_q),
-      .letters(letters),
-      .found(is_on_partial_found)
+  sasx_primitive_set_is_on_partial u_is_on_partial (
+      .enable_i(spelt_q),
+      .letters_i(letters),
+      .found_o(is_on_partial_found)
   );
 
-  sasx_one_of_is_reject u_is_reject (
-      .enable(spelt_q),
-      .letters(letters),
-      .found(is_reject_found)
+  sasx_primitive_set_is_reject u_is_reject (
+      .enable_i(spelt_q),
+      .letters_i(letters),
+      .found_o(is_reject_found)
   );
 
-  sasx_one_of_is_close u_is_close (
-      .enable(spelt_q),
-      .letters(letters),
-      .found(is_close_found)
+  sasx_primitive_set_is_close u_is_close (
+      .enable_i(spelt_q),
+      .letters_i(letters),
+      .found_o(is_close_found)
   );
 
   sasx_redundant_sequence u_sequences (
-      .clk(clk),
-      .rst(rst),
-      .step(second_counts_q),
-      .kind(second_redundant_q),
-      .detected(sequences_detected)
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .step_i(second_counts_q),
+      .kind_i(second_redundant_q),
+      .detected_o(sequences_detected)
   );
 
-  assign early_dword = first_q;
-  assign early_is_data = first_data_q;
-  assign early_is_soaf = spelt_q && ((letters & SOAF) == SOAF);
-  assign early_is_eoaf = spelt_q && ((letters & EOAF) == EOAF);
-  assign early_is_invalid = first_invalid_q;
-  assign dword = second_q;
-  assign passes = second_passes_q;
-  assign damaged = second_damaged_q;
-  assign aip = second_aip_q;
-  assign aip_kind = second_aip_kind_q;
-  assign accept = second_accept_q;
-  assign reject = second_reject_q;
-  assign closed = second_close_q && closes_before_q[1];
-  assign broke = sequences_detected[8];
-  assign broadcasts = sequences_detected[7:0];
-  assign arrives = rx_strobe && link_ready;
-  assign arrives_primitive = arrives && rx_primitive && !rx_invalid;
-  assign letters = speller_letters;
+  assign early_data_o = first_q;
+  assign early_is_data_o = first_data_q;
+  assign early_is_soaf_o = spelt_q && ((letters & SOAF) == SOAF);
+  assign early_is_eoaf_o = spelt_q && ((letters & EOAF) == EOAF);
+  assign early_follows_damage_o = second_damaged_q;
+  assign early_data_follows_o = arrives && !rx_primitive_i && !rx_invalid_i;
+  assign invalid_dword_o = first_invalid_q;
+  assign dword_o = second_q;
+  assign passes_o = second_passes_q;
+  assign rx_aip_o = second_aip_q;
+  assign rx_aip_kind_o = second_aip_kind_q;
+  assign rx_open_accept_o = second_accept_q;
+  assign rx_open_reject_o = second_reject_q;
+  assign rx_closed_o = second_close_q && closes_before_q[1];
+  assign rx_broke_o = sequences_detected[8];
+  assign rx_hard_reset_o = second_hard_reset_q && hard_resets_before_q[1];
+  assign broadcasts_o = sequences_detected[7:0];
+  assign arrives = rx_strobe_i && link_ready_i;
+  assign arrives_primitive = arrives && rx_primitive_i && !rx_invalid_i;
+  assign letters = decoder_letters;
   assign counts = first_data_q || first_invalid_q || (first_primitive_q && !is_deletable_found);
-  assign will_pass = (passing && !closed) || (awaits_answer && second_accept_q);
-  assign will_await = awaits_answer && !second_accept_q && !second_reject_q;
+  assign will_pass = (passing_i && !rx_closed_o) || (awaits_answer_i && second_accept_q);
+  assign will_await = awaits_answer_i && !second_accept_q && !second_reject_q;
   assign accepts = will_await && spelt_q && ((letters & OPEN_ACCEPT) == OPEN_ACCEPT);
   assign rejects = will_await && is_reject_found;
 
-  always @* begin
-    redundant = 9'd0;
-    if (spelt_q) begin
-      redundant[0] = (letters & BROADCAST_0) == BROADCAST_0;
-      redundant[1] = (letters & BROADCAST_1) == BROADCAST_1;
-      redundant[2] = (letters & BROADCAST_2) == BROADCAST_2;
-      redundant[3] = (letters & BROADCAST_3) == BROADCAST_3;
-      redundant[4] = (letters & BROADCAST_4) == BROADCAST_4;
-      redundant[5] = (letters & BROADCAST_5) == BROADCAST_5;
-      redundant[6] = (letters & BROADCAST_6) == BROADCAST_6;
-      redundant[7] = (letters & BROADCAST_7) == BROADCAST_7;
-      redundant[8] = (letters & BREAK_CODE) == BREAK_CODE;
+  generate
+    for (i = 0; i < 9; i = i + 1) begin : g_redundant
+      assign redundant[i] = spelt_q && ((letters & REDUNDANT_KIND[45*i+:45]) ==
+          REDUNDANT_KIND[45*i+:45]);
     end
-  end
+  endgenerate
 
-  always @(posedge clk) begin
-    first_q <= rx_data;
-    spelt_q <= arrives_primitive && speller_has_comma;
-    first_data_q <= arrives && !rx_primitive && !rx_invalid;
+  always @(posedge clk_i) begin
+    first_q <= rx_data_i;
+    spelt_q <= arrives_primitive && decoder_has_comma;
+    first_data_q <= early_data_follows_o;
     first_primitive_q <= arrives_primitive;
-    first_invalid_q <= arrives && rx_invalid;
+    first_invalid_q <= arrives && rx_invalid_i;
     second_q <= {2'd0, first_q} | {{1'b0, first_primitive_q}, 32'd0} | {first_invalid_q, 33'd0};
     second_counts_q <= counts;
     second_passes_q <= accepts || rejects || (will_pass && counts && !(|redundant));
@@ -204,12 +229,18 @@ module sasx_receiver (
     second_reject_q <= rejects;
     second_close_q <= is_close_found;
     second_redundant_q <= redundant;
+    second_hard_reset_q <= spelt_q && ((letters & HARD_RESET) == HARD_RESET);
     if (second_close_q) begin
       closes_before_q <= {closes_before_q[0], 1'b0} | 2'd1;
     end else if (second_counts_q) begin
       closes_before_q <= 2'd0;
     end
-    if (rst) begin
+    if (second_hard_reset_q) begin
+      hard_resets_before_q <= {hard_resets_before_q[0], 1'b0} | 2'd1;
+    end else if (second_counts_q) begin
+      hard_resets_before_q <= 2'd0;
+    end
+    if (rst_i) begin
       spelt_q <= 1'b0;
       first_data_q <= 1'b0;
       first_primitive_q <= 1'b0;
@@ -221,7 +252,9 @@ module sasx_receiver (
       second_accept_q <= 1'b0;
       second_reject_q <= 1'b0;
       second_close_q <= 1'b0;
+      second_hard_reset_q <= 1'b0;
       closes_before_q <= 2'd0;
+      hard_resets_before_q <= 2'd0;
     end
   end
 

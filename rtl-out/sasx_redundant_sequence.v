@@ -5,90 +5,70 @@
 
 // Detects three of one kind in a row, and that kind again only after six other dwords.
 module sasx_redundant_sequence (
-    input  wire clk,
-    input  wire rst,
-    input  wire step,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // A dword has arrived that is neither ALIGN nor NOTIFY.
+    input  wire step_i,
     // One bit, with `step`; or none for any other dword.
-    input  wire [8:0] kind,
-    output wire [8:0] detected
+    input  wire [8:0] kind_i,
+    // A pulse for each kind.
+    output wire [8:0] detected_o
 );
+
+  localparam [5:0] SIX_DWORDS = 6'h3f;
 
   reg [8:0] last_q;
   reg [8:0] before_last_q;
   wire [8:0] third;
   // The other dwords still to come, in unary, which costs flip-flops and no logic. They need no
   // reset: IDENTIFY is longer.
-  reg [5:0] deaf_0_q;
-  reg [5:0] deaf_1_q;
-  reg [5:0] deaf_2_q;
-  reg [5:0] deaf_3_q;
-  reg [5:0] deaf_4_q;
-  reg [5:0] deaf_5_q;
-  reg [5:0] deaf_6_q;
-  reg [5:0] deaf_7_q;
-  reg [5:0] deaf_8_q;
+  wire [5:0] deaf_q[0:8];
   reg [8:0] complete_q;
+  genvar i;
 
-  assign detected = complete_q;
-  assign third = kind & last_q & before_last_q;
+  assign detected_o = complete_q;
+  assign third = kind_i & last_q & before_last_q;
 
-  always @(posedge clk) begin
-    if (step) begin
-      last_q <= kind;
+  generate
+    for (i = 0; i < 9; i = i + 1) begin : g_deaf
+      reg [5:0] deaf_element;
+      always @(posedge clk_i) begin
+        if (step_i) begin
+          deaf_element <= {1'b0, deaf_element[5:1]};
+        end
+        if (third[i] || (kind_i[i] && deaf_element[0])) begin
+          deaf_element <= SIX_DWORDS;
+        end
+      end
+      assign deaf_q[i] = deaf_element;
+    end
+  endgenerate
+
+  always @(posedge clk_i) begin : p_registers
+    integer k;
+    if (step_i) begin
+      last_q <= kind_i;
       before_last_q <= last_q;
-      deaf_0_q <= {1'b0, deaf_0_q[5:1]};
-      deaf_1_q <= {1'b0, deaf_1_q[5:1]};
-      deaf_2_q <= {1'b0, deaf_2_q[5:1]};
-      deaf_3_q <= {1'b0, deaf_3_q[5:1]};
-      deaf_4_q <= {1'b0, deaf_4_q[5:1]};
-      deaf_5_q <= {1'b0, deaf_5_q[5:1]};
-      deaf_6_q <= {1'b0, deaf_6_q[5:1]};
-      deaf_7_q <= {1'b0, deaf_7_q[5:1]};
-      deaf_8_q <= {1'b0, deaf_8_q[5:1]};
     end
     complete_q <= 9'd0;
-    if (third[0] || (kind[0] && deaf_0_q[0])) begin
-      deaf_0_q <= 6'h3f;
-      complete_q[0] <= !deaf_0_q[0];
+    for (k = 0; k < 9; k = k + 1) begin
+      if (third[k] || (kind_i[k] && deaf_q[k][0])) begin
+        complete_q[k] <= !deaf_q[k][0];
+      end
     end
-    if (third[1] || (kind[1] && deaf_1_q[0])) begin
-      deaf_1_q <= 6'h3f;
-      complete_q[1] <= !deaf_1_q[0];
-    end
-    if (third[2] || (kind[2] && deaf_2_q[0])) begin
-      deaf_2_q <= 6'h3f;
-      complete_q[2] <= !deaf_2_q[0];
-    end
-    if (third[3] || (kind[3] && deaf_3_q[0])) begin
-      deaf_3_q <= 6'h3f;
-      complete_q[3] <= !deaf_3_q[0];
-    end
-    if (third[4] || (kind[4] && deaf_4_q[0])) begin
-      deaf_4_q <= 6'h3f;
-      complete_q[4] <= !deaf_4_q[0];
-    end
-    if (third[5] || (kind[5] && deaf_5_q[0])) begin
-      deaf_5_q <= 6'h3f;
-      complete_q[5] <= !deaf_5_q[0];
-    end
-    if (third[6] || (kind[6] && deaf_6_q[0])) begin
-      deaf_6_q <= 6'h3f;
-      complete_q[6] <= !deaf_6_q[0];
-    end
-    if (third[7] || (kind[7] && deaf_7_q[0])) begin
-      deaf_7_q <= 6'h3f;
-      complete_q[7] <= !deaf_7_q[0];
-    end
-    if (third[8] || (kind[8] && deaf_8_q[0])) begin
-      deaf_8_q <= 6'h3f;
-      complete_q[8] <= !deaf_8_q[0];
-    end
-    if (rst) begin
+    if (rst_i) begin
       last_q <= 9'd0;
       before_last_q <= 9'd0;
       complete_q <= 9'd0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, deaf_q[0][5:1], deaf_q[1][5:1], deaf_q[2][5:1], deaf_q[3][5:1],
+      deaf_q[4][5:1], deaf_q[5][5:1], deaf_q[6][5:1], deaf_q[7][5:1], deaf_q[8][5:1]};
 
 endmodule
 

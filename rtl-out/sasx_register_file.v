@@ -10,11 +10,17 @@ module sasx_register_file #(
     parameter DEPTH = 2,
     parameter ADDRESS_WIDTH = 1
 ) (
+    // The clock.
     input  wire clk,
+    // Store write_data at write_address.
     input  wire write,
+    // The word to write.
     input  wire [ADDRESS_WIDTH-1:0] write_address,
+    // What to write.
     input  wire [WIDTH-1:0] write_data,
+    // The word to read.
     input  wire [ADDRESS_WIDTH-1:0] read_address,
+    // The word that read_address named a clock ago.
     output wire [WIDTH-1:0] read_data
 );
 

@@ -3,86 +3,126 @@
 
 `default_nettype none
 
-// Frames a response: SOF, scrambled dwords, CRC, EOF. For an APB read it only gathers.
+// Frames a response: SOF, its dwords, CRC, EOF. For an APB read it only gathers one dword.
 module sasx_response_sender (
-    input  wire clk,
-    input  wire rst,
-    input  wire start,
-    // When this falls, nothing more is sent.
-    input  wire enable,
-    input  wire bare,
-    input  wire valid,
-    input  wire last,
-    input  wire [7:0] data,
-    input  wire [7:0] mask,
-    output wire mask_used,
-    input  wire [7:0] crc,
-    output wire crc_used,
-    output wire tx_valid,
-    output wire tx_primitive,
-    // It holds until the next `start`.
-    output wire [31:0] dword,
-    // A pulse with EOF, and one with the end of either kind of response.
-    output wire responded,
-    output wire sent
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // Forgets the response.
+    input  wire idle_i,
+    // The response goes to the link.
+    input  wire framed_i,
+
+    // store_*: The byte that the engine stores.
+    // Where it goes.
+    input  wire [15:0] store_sink_i,
+    // The byte.
+    input  wire [7:0] store_data_i,
+    // The same, as a command.
+    input  wire [2:0] store_command_i,
+
+    // The byte that is being stored is the response's last.
+    output wire last_byte_o,
+    // A pulse on the clock after that.
+    output wire finished_o,
+    // High from SOF on.
+    output wire responding_o,
+    // The byte that is being stored is for the CRC.
+    output wire to_crc_o,
+
+    // The CRC's next byte.
+    input  wire [7:0] crc_i,
+    // That byte is taken.
+    output wire crc_used_o,
+
+    // outgoing_*: What to send next.
+    // SOF.
+    output wire outgoing_sof_o,
+    // The dword in `plain`.
+    output wire outgoing_data_o,
+    // EOF.
+    output wire outgoing_eof_o,
+    // The last four bytes. After an APB read they hold until the next.
+    output wire [31:0] outgoing_plain_o
 );
 
-  localparam [31:0] SOF = 32'hbc18e467;
-  localparam [31:0] EOF = 32'hbc18f09b;
+  localparam [1:0] RESULT_LANE = 2'd2;
+  localparam SINK_RESPONSE = 1;
+  localparam SINK_LIMIT = 2;
 
-  wire [7:0] plain;
-  wire [7:0] coded;
+  wire takes_byte;
   reg [31:0] gathered_q;
   reg [1:0] lane_q;
-  // The clocks after the last byte, one bit each: one to sum it, four of CRC, and EOF.
-  reg [5:0] tail_q;
-  reg in_crc_q;
+  reg [7:0] dwords_left_q;
+  reg in_last_dword_q;
+  // The next byte is the last.
+  wire closing;
+  reg had_last_q;
+  reg opening_q;
+  reg opened_q;
   reg full_q;
-  reg is_primitive_q;
-  reg at_eof_q;
-  reg over_q;
+  // A bit for each clock after the last byte.
+  reg [6:0] tail_q;
+  reg in_crc_q;
 
-  assign mask_used = valid || in_crc_q;
-  assign crc_used = in_crc_q;
-  assign tx_valid = full_q;
-  assign tx_primitive = is_primitive_q;
-  assign dword = gathered_q;
-  assign responded = at_eof_q;
-  assign sent = over_q;
-  assign plain = in_crc_q ? crc : data;
-  assign coded = bare ? plain : plain ^ mask;
+  assign last_byte_o = takes_byte && closing;
+  assign finished_o = had_last_q;
+  assign responding_o = opened_q;
+  assign to_crc_o = takes_byte && framed_i;
+  assign crc_used_o = in_crc_q;
+  assign outgoing_sof_o = opening_q;
+  assign outgoing_data_o = full_q;
+  assign outgoing_eof_o = tail_q[6];
+  assign outgoing_plain_o = gathered_q;
+  assign takes_byte = store_sink_i[SINK_RESPONSE];
+  assign closing = in_last_dword_q && (&lane_q);
 
-  always @(posedge clk) begin
-    tail_q <= {tail_q[4:0], 1'b0} | {5'd0, valid && last && !bare};
-    in_crc_q <= tail_q[0] || (in_crc_q && !tail_q[4]);
-    at_eof_q <= tail_q[5];
-    over_q <= tail_q[5] || (valid && last && bare);
-    is_primitive_q <= start || tail_q[5];
-    full_q <= !bare && (start || tail_q[5] || (mask_used && (lane_q == 2'd3)));
-    if (start) begin
-      gathered_q <= SOF;
-    end else if (tail_q[5]) begin
-      gathered_q <= EOF;
-    end else if (mask_used) begin
-      gathered_q <= {gathered_q[23:0], 8'd0} | {24'd0, coded};
+  always @(posedge clk_i) begin
+    in_last_dword_q <= dwords_left_q == 8'd0;
+    had_last_q <= last_byte_o;
+    full_q <= 1'b0;
+    if (in_crc_q) begin
+      gathered_q <= {gathered_q[23:0], 8'd0} | {24'd0, crc_i};
+    end else if (takes_byte) begin
+      gathered_q <= {gathered_q[23:0], 8'd0} | {24'd0, store_data_i};
+    end
+    if (in_crc_q || takes_byte) begin
       lane_q <= lane_q + 2'd1;
+      full_q <= framed_i && (&lane_q);
     end
-    if (!enable) begin
+    if (store_sink_i[SINK_LIMIT]) begin
+      dwords_left_q <= store_data_i;
+    end else if (full_q) begin
+      dwords_left_q <= dwords_left_q - 8'd1;
+    end
+    opening_q <= to_crc_o && (lane_q == RESULT_LANE) && !opened_q;
+    opened_q <= opened_q || opening_q;
+    tail_q <= {tail_q[5:0], 1'b0} | {6'd0, last_byte_o && framed_i};
+    in_crc_q <= tail_q[0] || (in_crc_q && !tail_q[4]);
+    if (idle_i) begin
       lane_q <= 2'd0;
-      tail_q <= 6'd0;
+      dwords_left_q <= 8'd0;
+    end
+    if (!framed_i) begin
+      opened_q <= 1'b0;
+      tail_q <= 7'd0;
       in_crc_q <= 1'b0;
     end
-    if (rst) begin
+    if (rst_i) begin
       gathered_q <= 32'd0;
-      lane_q <= 2'd0;
-      tail_q <= 6'd0;
-      in_crc_q <= 1'b0;
+      had_last_q <= 1'b0;
+      opening_q <= 1'b0;
+      opened_q <= 1'b0;
       full_q <= 1'b0;
-      is_primitive_q <= 1'b0;
-      at_eof_q <= 1'b0;
-      over_q <= 1'b0;
+      tail_q <= 7'd0;
+      in_crc_q <= 1'b0;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, store_sink_i[0], store_sink_i[15:3], store_command_i};
 
 endmodule
 

@@ -3,73 +3,103 @@
 
 `default_nettype none
 
-// The route of the stored OPEN. It is looked up while the frame still arrives, and again
+// The route of one phy's OPEN. It is looked up while the frame still arrives, and again
 // whenever a link or a table changes.
 module sasx_route (
-    input  wire clk,
-    input  wire rst,
-    input  wire began,
-    input  wire addressed,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // A new frame has begun.
+    input  wire began_i,
+    // Its destination is whole two clocks from now.
+    input  wire addressed_i,
     // An OPEN is arriving or stored.
-    input  wire live,
-    input  wire routes_changed,
-    input  wire [12:0] up,
-    // Until then its port is not known.
-    input  wire own_phy_up,
-    output wire wants_lookup,
-    input  wire lookup_begins,
-    input  wire lookup_ends,
-    input  wire [2:0] found_verdict,
-    input  wire [12:0] found_candidates,
+    input  wire live_i,
+    // A link or a table has changed.
+    input  wire routes_changed_i,
+    // The phys that are up, and the SMP target.
+    input  wire [12:0] up_i,
+    // This phy is up. Until then its port is not known.
+    input  wire own_phy_up_i,
+    // A lookup is wanted.
+    output wire wants_lookup_o,
+
+    // This phy's destination is being taken for a lookup.
+    input  wire lookup_begins_i,
+
+    // result_*: The outcome of every phy's lookups.
+    // The other fields are valid.
+    input  wire result_valid_i,
+    // The verdict is not to forward.
+    input  wire result_refused_i,
+    // What becomes of the request.
+    input  wire [2:0] result_verdict_i,
+    // The phys that could serve it, and in the top bit the SMP target. None if it is refused.
+    input  wire [12:0] result_candidates_i,
+    // One of those is a candidate of a request already.
+    input  wire result_contested_i,
+
     // Pathway recovery was lost.
-    input  wire give_up,
+    input  wire give_up_i,
     // The phys that could serve, and in the top bit the SMP target. None until routed.
-    output wire [12:0] candidates,
-    output wire refused,
-    output wire [2:0] verdict
+    output wire [12:0] candidates_o,
+    // No other request has any of those candidates.
+    output wire uncontested_o,
+    // The request is refused.
+    output wire refused_o,
+    // Why it is refused.
+    output wire [2:0] verdict_o
 );
 
-  localparam [2:0] VERDICT_FORWARD = 3'd0;
   localparam [2:0] VERDICT_PATHWAY_BLOCKED = 3'd6;
+  localparam [2:0] VERDICT_FORWARD = 3'd0;
 
   reg known_q;
+  // The destination is all in its register.
+  reg whole_q;
   reg wanted_q;
   reg looking_q;
   reg [12:0] mask_q;
+  reg alone_q;
   reg rejected_q;
   reg [2:0] reason_q;
 
-  assign wants_lookup = wanted_q;
-  assign candidates = mask_q;
-  assign refused = rejected_q;
-  assign verdict = reason_q;
+  assign wants_lookup_o = wanted_q;
+  assign candidates_o = mask_q;
+  assign uncontested_o = alone_q;
+  assign refused_o = rejected_q;
+  assign verdict_o = reason_q;
 
-  always @(posedge clk) begin
-    mask_q <= mask_q & up;
-    if (lookup_ends) begin
+  always @(posedge clk_i) begin
+    mask_q <= mask_q & up_i;
+    if (result_valid_i) begin
       looking_q <= 1'b0;
+      alone_q <= (alone_q || looking_q) && !result_contested_i;
       if (looking_q && !rejected_q) begin
-        mask_q <= found_candidates;
-        rejected_q <= found_verdict != VERDICT_FORWARD;
-        reason_q <= found_verdict;
+        mask_q <= result_candidates_i;
+        rejected_q <= result_refused_i;
+        reason_q <= result_verdict_i;
       end
     end
-    if (give_up) begin
+    if (give_up_i) begin
       rejected_q <= 1'b1;
       reason_q <= VERDICT_PATHWAY_BLOCKED;
     end
-    if (lookup_begins) begin
+    whole_q <= known_q;
+    if (lookup_begins_i && whole_q) begin
       wanted_q <= 1'b0;
       looking_q <= wanted_q;
     end
-    if (routes_changed) begin
+    if (routes_changed_i) begin
       looking_q <= 1'b0;
     end
-    if (addressed || (routes_changed && known_q)) begin
+    if (addressed_i || (routes_changed_i && known_q)) begin
       known_q <= 1'b1;
-      wanted_q <= own_phy_up;
+      wanted_q <= own_phy_up_i;
     end
-    if (began || !live) begin
+    if (began_i || !live_i) begin
       known_q <= 1'b0;
       wanted_q <= 1'b0;
       looking_q <= 1'b0;
@@ -78,13 +108,15 @@ module sasx_route (
       mask_q <= 13'd0;
       rejected_q <= 1'b0;
     end
-    if (rst) begin
+    if (rst_i) begin
       known_q <= 1'b0;
+      whole_q <= 1'b0;
       wanted_q <= 1'b0;
       looking_q <= 1'b0;
       mask_q <= 13'd0;
+      alone_q <= 1'b0;
       rejected_q <= 1'b0;
-      reason_q <= 3'd0;
+      reason_q <= VERDICT_FORWARD;
     end
   end
 

@@ -8,35 +8,54 @@
 // also lists every phy that has it: a lookup stops there. One operation runs at a time, so a
 // lookup never sees half a write.
 module sasx_route_table (
-    input  wire clk,
-    input  wire rst,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
     // The RAMs are cleared.
-    output wire ready,
-    // Starts a lookup. Give this or `access` only when the last operation has ended.
-    input  wire find,
-    input  wire [63:0] find_address,
-    output wire found,
-    // With `found`: the phys that have an enabled entry with the address.
-    output wire [11:0] found_phys,
+    output wire ready_o,
+    // An operation may start.
+    output wire idle_o,
+
+    // Starts a lookup. Give this or `access` only while `idle`.
+    input  wire find_i,
+    // With `find`: the address to look up.
+    input  wire [63:0] find_address_i,
+    // From four clocks after `find`: the answer is not needed, so the lookup may end.
+    input  wire abandon_i,
+    // A clock before `found`: some phy has an enabled entry with the address.
+    output wire hit_o,
+    // With `hit`: all such phys.
+    output wire [11:0] hit_phys_o,
+    // The lookup has ended.
+    output wire found_o,
     // The address being looked up; or, with `accessed`, that of the entry read.
-    output wire [63:0] address,
+    output wire [63:0] address_o,
+
     // Starts a read or write. Hold the five inputs below until `accessed`.
-    input  wire access,
-    input  wire write,
-    input  wire [3:0] phy,
-    input  wire [6:0] index,
-    input  wire [63:0] new_address,
-    input  wire new_enable,
-    output wire accessed,
-    output wire was_enabled
+    input  wire access_i,
+    // The access is a write.
+    input  wire write_i,
+    // The entry's phy.
+    input  wire [3:0] phy_i,
+    // The entry's route index.
+    input  wire [6:0] index_i,
+    // The address to write.
+    input  wire [63:0] new_address_i,
+    // The entry is to be enabled.
+    input  wire new_enable_i,
+    // The access has ended.
+    output wire accessed_o,
+    // With `accessed`, after a read: the entry is enabled.
+    output wire was_enabled_o
 );
 
   localparam [31:0] LAST_SLOT = 32'h5ff;
+  localparam STEP_IDLE = 2;
   localparam STEP_WALK = 7;
   localparam STEP_HEAD = 6;
   localparam STEP_WAKE = 0;
   localparam STEP_CLEAR = 1;
-  localparam STEP_IDLE = 2;
   localparam [1:0] WALK_FIND = 2'd0;
   localparam STEP_HASH = 5;
   localparam STEP_LOAD = 3;
@@ -53,7 +72,7 @@ module sasx_route_table (
   reg past_last_slot_q;
   reg [63:0] key_q;
   reg enabled_q;
-  wire [10:0] hash;
+  reg [10:0] hash;
   reg [10:0] bucket_q;
   reg [10:0] slot_q;
   // What an insertion links to; or, in a removal, what followed the entry.
@@ -72,7 +91,6 @@ module sasx_route_table (
   reg [11:0] visit_link_q;
   reg [11:0] visit_holders_q;
   wire [11:0] visit_phy;
-  wire hit;
   // What a removal learns: the entry's neighbours, and who else has its address.
   reg passed_target_q;
   reg has_before_q;
@@ -81,6 +99,7 @@ module sasx_route_table (
   reg [10:0] first_slot_q;
   reg [11:0] others_q;
   reg [11:0] target_phy_q;
+  // What an insertion learns: who has its address already.
   reg [11:0] result_q;
   reg find_over_q;
   reg access_over_q;
@@ -90,10 +109,11 @@ module sasx_route_table (
   reg [11:0] heads_write_data;
   wire [11:0] heads_read_data;
   wire [11:0] holders_read_data;
+  genvar i;
 
   // An address, and below it the enable bit.
   sasx_ram #(.WIDTH(65), .DEPTH(1536), .ADDRESS_WIDTH(11)) u_entries (
-      .clk(clk),
+      .clk(clk_i),
       .write(entries_write),
       .write_address(slot_q),
       .write_data({key_q, 1'b0} | {64'd0, enabled_q}),
@@ -103,7 +123,7 @@ module sasx_route_table (
 
   // A link is a slot number, and below it a bit that is clear at the end of a chain.
   sasx_ram #(.WIDTH(12), .DEPTH(1536), .ADDRESS_WIDTH(11)) u_links (
-      .clk(clk),
+      .clk(clk_i),
       .write(step_q[STEP_UNLINK] ? has_before_q : entries_write),
       .write_address(step_q[STEP_UNLINK] ? before_slot_q : slot_q),
       .write_data(head_q),
@@ -112,7 +132,7 @@ module sasx_route_table (
   );
 
   sasx_ram #(.WIDTH(12), .DEPTH(2048), .ADDRESS_WIDTH(11)) u_heads (
-      .clk(clk),
+      .clk(clk_i),
       .write(step_q[STEP_UNLINK] ? !has_before_q : !cleared_q || (step_q[STEP_STORE] && enabled_q)),
       .write_address(cleared_q ? bucket_q : slot_q),
       .write_data(heads_write_data),
@@ -121,7 +141,7 @@ module sasx_route_table (
   );
 
   sasx_ram #(.WIDTH(12), .DEPTH(1536), .ADDRESS_WIDTH(11)) u_holders (
-      .clk(clk),
+      .clk(clk_i),
       .write(step_q[STEP_UNLINK] ? has_first_q : step_q[STEP_STORE]),
       .write_address(step_q[STEP_UNLINK] ? first_slot_q : slot_q),
       .write_data(step_q[STEP_UNLINK] ? others_q : result_q | target_phy_q),
@@ -129,22 +149,30 @@ module sasx_route_table (
       .read_data(holders_read_data)
   );
 
-  assign ready = cleared_q;
-  assign found = find_over_q;
-  assign found_phys = result_q;
-  assign address = key_q;
-  assign accessed = access_over_q;
-  assign was_enabled = enabled_q;
-  assign hash = key_q[10:0] ^ key_q[21:11] ^ key_q[32:22] ^ key_q[43:33] ^ key_q[54:44] ^ {2'd0,
-      key_q[63:55]};
-  assign visit_phy = {{7'd0, visit_slot_q[10:7]} == 11'hb, {7'd0, visit_slot_q[10:7]} == 11'ha,
-      {7'd0, visit_slot_q[10:7]} == 11'd9, {7'd0, visit_slot_q[10:7]} == 11'd8, {7'd0,
-      visit_slot_q[10:7]} == 11'd7, {7'd0, visit_slot_q[10:7]} == 11'd6, {7'd0, visit_slot_q[10:7]}
-      == 11'd5, {7'd0, visit_slot_q[10:7]} == 11'd4, {7'd0, visit_slot_q[10:7]} == 11'd3, {7'd0,
-      visit_slot_q[10:7]} == 11'd2, {7'd0, visit_slot_q[10:7]} == 11'd1, {7'd0, visit_slot_q[10:7]}
-      == 11'd0};
-  assign hit = visit_real_q && (&visit_same_q);
+  assign ready_o = cleared_q;
+  assign idle_o = step_q[STEP_IDLE];
+  assign hit_o = visit_real_q && (&visit_same_q);
+  assign hit_phys_o = visit_holders_q;
+  assign found_o = find_over_q;
+  assign address_o = key_q;
+  assign accessed_o = access_over_q;
+  assign was_enabled_o = enabled_q;
   assign entries_write = step_q[STEP_STORE] || (step_q[STEP_CLEAR] && !past_last_slot_q);
+
+  generate
+    for (i = 0; i < 12; i = i + 1) begin : g_visit_phy
+      assign visit_phy[i] = {7'd0, visit_slot_q[10:7]} == i[10:0];
+    end
+  endgenerate
+
+  always @* begin : p_hash
+    integer k;
+    hash = 11'd0;
+    for (k = 0; k < 5; k = k + 1) begin
+      hash = hash ^ key_q[11*k+:11];
+    end
+    hash = hash ^ {2'd0, key_q[63:55]};
+  end
 
   always @* begin
     if (step_q[STEP_WALK]) begin
@@ -167,32 +195,23 @@ module sasx_route_table (
     end
   end
 
-  always @(posedge clk) begin
+  always @(posedge clk_i) begin : p_registers
+    integer k;
     read_slot_q <= link[11:1];
     read_real_q <= link[0] && (step_q[STEP_HEAD] || read_real_q);
     visiting_q <= step_q[STEP_WALK];
     visit_real_q <= read_real_q;
     visit_last_q <= !read_real_q || !links_read_data[0];
     visit_is_target_q <= read_slot_q == slot_q;
-    visit_same_q[0] <= entries_read_data[16:1] == key_q[15:0];
-    visit_same_q[1] <= entries_read_data[32:17] == key_q[31:16];
-    visit_same_q[2] <= entries_read_data[48:33] == key_q[47:32];
-    visit_same_q[3] <= entries_read_data[64:49] == key_q[63:48];
+    for (k = 0; k < 4; k = k + 1) begin
+      visit_same_q[k] <= entries_read_data[16*k+1+:16] == key_q[16*k+:16];
+    end
     visit_slot_q <= read_slot_q;
     visit_link_q <= links_read_data;
     visit_holders_q <= holders_read_data;
-    target_phy_q[0] <= phy == 4'd0;
-    target_phy_q[1] <= phy == 4'd1;
-    target_phy_q[2] <= phy == 4'd2;
-    target_phy_q[3] <= phy == 4'd3;
-    target_phy_q[4] <= phy == 4'd4;
-    target_phy_q[5] <= phy == 4'd5;
-    target_phy_q[6] <= phy == 4'd6;
-    target_phy_q[7] <= phy == 4'd7;
-    target_phy_q[8] <= phy == 4'd8;
-    target_phy_q[9] <= phy == 4'd9;
-    target_phy_q[10] <= phy == 4'ha;
-    target_phy_q[11] <= phy == 4'hb;
+    for (k = 0; k < 12; k = k + 1) begin
+      target_phy_q[k] <= phy_i == k[3:0];
+    end
     find_over_q <= 1'b0;
     access_over_q <= 1'b0;
     if (step_q[STEP_WAKE]) begin
@@ -215,13 +234,13 @@ module sasx_route_table (
     end
     if (step_q[STEP_IDLE]) begin
       purpose_q <= WALK_FIND;
-      if (find) begin
-        key_q <= find_address;
+      key_q <= find_address_i;
+      if (find_i) begin
         step_q[STEP_IDLE] <= 1'b0;
         step_q[STEP_HASH] <= 1'b1;
       end
-      if (access) begin
-        slot_q <= {phy, 7'd0} | {4'd0, index};
+      if (access_i) begin
+        slot_q <= {phy_i, 7'd0} | {4'd0, index_i};
         step_q[STEP_IDLE] <= 1'b0;
         step_q[STEP_LOAD] <= 1'b1;
       end
@@ -238,7 +257,7 @@ module sasx_route_table (
       has_before_q <= 1'b0;
       has_first_q <= 1'b0;
       others_q <= 12'd0;
-      if (!write) begin
+      if (!write_i) begin
         step_q[STEP_LOADED] <= 1'b0;
         step_q[STEP_IDLE] <= 1'b1;
         access_over_q <= 1'b1;
@@ -261,7 +280,7 @@ module sasx_route_table (
       step_q[STEP_WALK] <= 1'b1;
     end
     if (step_q[STEP_WALK]) begin
-      if (hit) begin
+      if (hit_o) begin
         result_q <= visit_holders_q;
       end else begin
         result_q <= 12'd0;
@@ -278,7 +297,7 @@ module sasx_route_table (
           if (!has_first_q) begin
             first_slot_q <= visit_slot_q;
           end
-          if (hit) begin
+          if (hit_o) begin
             has_first_q <= 1'b1;
             others_q <= others_q | visit_phy;
           end
@@ -287,7 +306,8 @@ module sasx_route_table (
           step_q[STEP_WALK] <= 1'b0;
           step_q[STEP_UNLINK] <= 1'b1;
         end
-      end else if (visiting_q && (hit || visit_last_q)) begin
+      end else if (visiting_q && (hit_o || visit_last_q || (abandon_i && (purpose_q == WALK_FIND))))
+          begin
         if (purpose_q == WALK_FIND) begin
           step_q[STEP_WALK] <= 1'b0;
           step_q[STEP_IDLE] <= 1'b1;
@@ -303,8 +323,8 @@ module sasx_route_table (
       step_q[STEP_REPLACE] <= 1'b1;
     end
     if (step_q[STEP_REPLACE]) begin
-      key_q <= new_address;
-      enabled_q <= new_enable;
+      key_q <= new_address_i;
+      enabled_q <= new_enable_i;
       purpose_q <= WALK_INSERT;
       step_q[STEP_REPLACE] <= 1'b0;
       step_q[STEP_HASH] <= 1'b1;
@@ -314,8 +334,8 @@ module sasx_route_table (
       step_q[STEP_IDLE] <= 1'b1;
       access_over_q <= 1'b1;
     end
-    if (rst) begin
-      step_q <= 11'd1;
+    if (rst_i) begin
+      step_q <= 11'd1 << STEP_WAKE;
       cleared_q <= 1'b0;
       past_last_slot_q <= 1'b0;
       slot_q <= 11'd0;

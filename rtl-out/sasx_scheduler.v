@@ -3,306 +3,64 @@
 
 `default_nettype none
 
-// Takes the phys' jobs in batches, with a grant after each job, so that neither starves the
-// other. A job that sends goes Target, Choose, Commit, Stream; a grant starts at Target.
-// One that finds its phys taken runs through all the same, and sends to nobody.
+// Grants and jobs take turns, so that neither starves the other. A frame takes ten clocks to
+// send and seven to read, so one comparison fits between two frames and delays neither.
 module sasx_scheduler (
-    input  wire clk,
-    input  wire rst,
-    input  wire [3:0] jobs_0,
-    input  wire [3:0] jobs_1,
-    input  wire [3:0] jobs_2,
-    input  wire [3:0] jobs_3,
-    input  wire [3:0] jobs_4,
-    input  wire [3:0] jobs_5,
-    input  wire [3:0] jobs_6,
-    input  wire [3:0] jobs_7,
-    input  wire [3:0] jobs_8,
-    input  wire [3:0] jobs_9,
-    input  wire [3:0] jobs_10,
-    input  wire [3:0] jobs_11,
-    input  wire [11:0] eligible,
-    input  wire [11:0] winner,
-    // Where the subject could send.
-    input  wire [12:0] destinations,
-    input  wire last_dword,
-    input  wire comparing,
-    input  wire introduced,
-    output wire [3:0] job,
-    output wire [11:0] subject,
-    output wire busy,
-    output wire hold,
-    output reg [11:0] job_begins,
-    output wire job_ends,
-    output wire rank_all_again,
-    output wire [11:0] wins_path,
-    output wire [12:0] gets_path,
-    output wire [11:0] filling,
-    output wire start_sending,
-    output wire start_comparing,
-    output wire start_introducing,
-    output wire comparer_has_bus,
-    output wire choosing_winner,
-    // The stored word to read. It rests at 0, so that a grant has its first word at once.
-    output wire [3:0] address
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // Some request could have a path now.
+    input  wire any_eligible_i,
+    // A job that only reads is ready.
+    input  wire job_reads_i,
+    // A job that sends is ready.
+    input  wire job_sends_i,
+    // The reader has the bus on this clock.
+    input  wire reader_active_i,
+    // The reader has it on the next clock.
+    input  wire reader_continues_i,
+    // The sender cannot start.
+    input  wire sender_busy_i,
+    // The sender has the bus on the next clock.
+    input  wire sender_continues_i,
+    // The sender reads its last word.
+    input  wire sender_reads_last_i,
+    // The reader starts the job.
+    output wire start_reading_o,
+    // The sender starts the job.
+    output wire start_sending_o,
+    // The sender starts a grant.
+    output wire start_grant_o
 );
 
-  localparam [3:0] JOB_NOTHING = 4'd0;
-  localparam [3:0] JOB_GRANT = 4'd9;
-  localparam [3:0] JOB_REVERSE = 4'd4;
-  localparam PHASE_IDLE = 0;
-  localparam PHASE_TARGET = 4;
-  localparam PHASE_PICK = 1;
-  localparam PHASE_INSPECT = 2;
-  localparam PHASE_BEGIN = 3;
-  localparam PHASE_SETTLE = 12;
-  localparam [3:0] JOB_INTRODUCE = 4'd8;
-  localparam PHASE_INTRODUCE = 11;
-  localparam [3:0] JOB_RANK = 4'd1;
-  localparam [3:0] JOB_CROSS = 4'd2;
-  localparam [3:0] JOB_RECOVER = 4'd3;
-  localparam PHASE_GATHER = 8;
-  localparam PHASE_CHOOSE = 5;
-  localparam PHASE_COMMIT = 6;
-  localparam PHASE_STREAM = 7;
-  localparam PHASE_LAUNCH = 9;
-  localparam PHASE_COMPARE = 10;
+  wire sender_free;
+  wire grant_first;
+  // Jobs go by this, and not by `any_eligible`, which comes late in the clock.
+  reg was_eligible_q;
+  reg grants_turn_q;
+  reg granted_q;
+  reg started_job_q;
 
-  wire [11:0] wants;
-  reg [12:0] phase_q;
-  reg [11:0] batch_q;
-  reg has_batch_q;
-  reg after_job_q;
-  // Every request is being ranked again, so none goes until the batch is done.
-  reg reranking_q;
-  wire grants;
-  reg [3:0] current_q;
-  reg [11:0] chosen_q;
-  reg [12:0] options_q;
-  reg makes_path_q;
-  reg withdrawn_q;
-  reg [11:0] source_q;
-  reg [12:0] destination_q;
-  reg [11:0] fill_q;
-  reg [3:0] word_q;
-  reg working_q;
-  reg holding_q;
-  reg comparer_reads_q;
-  reg introduction_starts_q;
-  reg no_winner_q;
-  // The clocks that a job's outcome takes to show in the phys' wants.
-  reg [2:0] settling_q;
-  wire [11:0] first_in_batch_lowest;
-  wire [12:0] first_option_lowest;
-  wire [3:0] job_of_chosen;
+  assign start_reading_o = job_reads_i && !reader_continues_i && !sender_continues_i &&
+      (sender_reads_last_i || !grant_first);
+  assign start_sending_o = job_sends_i && sender_free && !grant_first;
+  assign start_grant_o = any_eligible_i && sender_free && (grant_first || !(job_reads_i ||
+      job_sends_i));
+  assign sender_free = !sender_busy_i && !reader_active_i;
+  assign grant_first = was_eligible_q && (grants_turn_q || sender_busy_i);
 
-  sasx_lowest_first_in_batch u_first_in_batch (
-      .bits(batch_q),
-      .lowest(first_in_batch_lowest)
-  );
-
-  sasx_lowest_first u_first_option (
-      .bits(options_q),
-      .lowest(first_option_lowest)
-  );
-
-  sasx_select_terms_of u_job_of (
-      .which(chosen_q),
-      .inputs_0(jobs_0),
-      .inputs_1(jobs_1),
-      .inputs_2(jobs_2),
-      .inputs_3(jobs_3),
-      .inputs_4(jobs_4),
-      .inputs_5(jobs_5),
-      .inputs_6(jobs_6),
-      .inputs_7(jobs_7),
-      .inputs_8(jobs_8),
-      .inputs_9(jobs_9),
-      .inputs_10(jobs_10),
-      .inputs_11(jobs_11),
-      .chosen(job_of_chosen)
-  );
-
-  assign job = current_q;
-  assign subject = chosen_q;
-  assign busy = working_q;
-  assign hold = holding_q;
-  assign job_ends = settling_q[0];
-  assign rank_all_again = no_winner_q;
-  assign wins_path = source_q;
-  assign gets_path = destination_q;
-  assign filling = fill_q;
-  assign start_sending = phase_q[PHASE_CHOOSE];
-  assign start_comparing = phase_q[PHASE_LAUNCH];
-  assign start_introducing = introduction_starts_q;
-  assign comparer_has_bus = comparer_reads_q;
-  assign choosing_winner = phase_q[PHASE_IDLE];
-  assign address = word_q;
-  assign wants = {jobs_11 != JOB_NOTHING, jobs_10 != JOB_NOTHING, jobs_9 != JOB_NOTHING, jobs_8 !=
-      JOB_NOTHING, jobs_7 != JOB_NOTHING, jobs_6 != JOB_NOTHING, jobs_5 != JOB_NOTHING, jobs_4 !=
-      JOB_NOTHING, jobs_3 != JOB_NOTHING, jobs_2 != JOB_NOTHING, jobs_1 != JOB_NOTHING, jobs_0 !=
-      JOB_NOTHING};
-  assign grants = (|eligible) && ((after_job_q && !reranking_q) || !has_batch_q);
-
-  always @* begin
-    job_begins = 12'd0;
-    if (phase_q[PHASE_BEGIN] && (current_q != JOB_NOTHING)) begin
-      job_begins = chosen_q;
-    end
-  end
-
-  always @(posedge clk) begin
-    has_batch_q <= (|batch_q);
-    options_q <= destinations;
-    makes_path_q <= (current_q == JOB_GRANT) || (current_q == JOB_REVERSE);
-    withdrawn_q <= (current_q == JOB_GRANT) && !(|(chosen_q & winner));
-    source_q <= 12'd0;
-    destination_q <= 13'd0;
-    no_winner_q <= 1'b0;
-    introduction_starts_q <= 1'b0;
-    settling_q <= {settling_q[1:0], 1'b0};
-    word_q <= word_q + 4'd1;
-    if (phase_q[PHASE_IDLE]) begin
-      current_q <= JOB_GRANT;
-      word_q <= 4'd0;
-      chosen_q <= winner;
-      after_job_q <= 1'b0;
-      if (!has_batch_q) begin
-        batch_q <= wants;
-        reranking_q <= reranking_q && !after_job_q;
-      end
-      if (grants) begin
-        word_q <= 4'd1;
-        phase_q[PHASE_IDLE] <= 1'b0;
-        phase_q[PHASE_TARGET] <= 1'b1;
-      end else if (has_batch_q) begin
-        phase_q[PHASE_IDLE] <= 1'b0;
-        phase_q[PHASE_PICK] <= 1'b1;
-      end
-      working_q <= has_batch_q || (|eligible);
-      holding_q <= grants;
-    end
-    if (phase_q[PHASE_PICK]) begin
-      after_job_q <= 1'b1;
-      chosen_q <= first_in_batch_lowest;
-      holding_q <= 1'b1;
-      phase_q[PHASE_PICK] <= 1'b0;
-      phase_q[PHASE_INSPECT] <= 1'b1;
-    end
-    if (phase_q[PHASE_INSPECT]) begin
-      current_q <= job_of_chosen;
-      batch_q <= batch_q & ~chosen_q;
-      word_q <= 4'd0;
-      phase_q[PHASE_INSPECT] <= 1'b0;
-      phase_q[PHASE_BEGIN] <= 1'b1;
-    end
-    if (phase_q[PHASE_BEGIN]) begin
-      if (current_q == JOB_NOTHING) begin
-        phase_q[PHASE_BEGIN] <= 1'b0;
-        phase_q[PHASE_SETTLE] <= 1'b1;
-        settling_q <= 3'd4;
-        holding_q <= 1'b0;
-      end else if (current_q == JOB_INTRODUCE) begin
-        phase_q[PHASE_BEGIN] <= 1'b0;
-        phase_q[PHASE_INTRODUCE] <= 1'b1;
-        word_q <= 4'd8;
-        introduction_starts_q <= 1'b1;
-        holding_q <= 1'b0;
-      end else if ((current_q == JOB_RANK) || (current_q == JOB_CROSS) || (current_q ==
-          JOB_RECOVER)) begin
-        phase_q[PHASE_BEGIN] <= 1'b0;
-        phase_q[PHASE_GATHER] <= 1'b1;
-        comparer_reads_q <= 1'b1;
-        holding_q <= 1'b0;
-      end else begin
-        phase_q[PHASE_BEGIN] <= 1'b0;
-        phase_q[PHASE_TARGET] <= 1'b1;
-      end
-    end
-    if (phase_q[PHASE_TARGET]) begin
-      no_winner_q <= !(|chosen_q);
-      phase_q[PHASE_TARGET] <= 1'b0;
-      phase_q[PHASE_CHOOSE] <= 1'b1;
-    end
-    if (phase_q[PHASE_CHOOSE]) begin
-      if (!withdrawn_q) begin
-        fill_q <= first_option_lowest[11:0];
-        if (makes_path_q && (|options_q)) begin
-          source_q <= chosen_q;
-        end
-        if (makes_path_q) begin
-          destination_q <= first_option_lowest;
-        end
-      end
-      phase_q[PHASE_CHOOSE] <= 1'b0;
-      phase_q[PHASE_COMMIT] <= 1'b1;
-    end
-    if (phase_q[PHASE_COMMIT]) begin
-      holding_q <= 1'b0;
-      phase_q[PHASE_COMMIT] <= 1'b0;
-      phase_q[PHASE_STREAM] <= 1'b1;
-    end
-    if (phase_q[PHASE_STREAM]) begin
-      if (last_dword) begin
-        fill_q <= 12'd0;
-        settling_q <= 3'd1;
-        phase_q[PHASE_STREAM] <= 1'b0;
-        phase_q[PHASE_SETTLE] <= 1'b1;
-      end
-    end
-    if (phase_q[PHASE_GATHER]) begin
-      phase_q[PHASE_GATHER] <= 1'b0;
-      phase_q[PHASE_LAUNCH] <= 1'b1;
-    end
-    if (phase_q[PHASE_LAUNCH]) begin
-      phase_q[PHASE_LAUNCH] <= 1'b0;
-      phase_q[PHASE_COMPARE] <= 1'b1;
-    end
-    if (phase_q[PHASE_COMPARE]) begin
-      if (!comparing) begin
-        comparer_reads_q <= 1'b0;
-        settling_q <= 3'd1;
-        phase_q[PHASE_COMPARE] <= 1'b0;
-        phase_q[PHASE_SETTLE] <= 1'b1;
-      end
-    end
-    if (phase_q[PHASE_INTRODUCE]) begin
-      if (introduced) begin
-        settling_q <= 3'd1;
-        phase_q[PHASE_INTRODUCE] <= 1'b0;
-        phase_q[PHASE_SETTLE] <= 1'b1;
-      end
-    end
-    if (phase_q[PHASE_SETTLE]) begin
-      word_q <= 4'd0;
-      if (settling_q[2]) begin
-        working_q <= 1'b0;
-        phase_q[PHASE_SETTLE] <= 1'b0;
-        phase_q[PHASE_IDLE] <= 1'b1;
-      end
-    end
-    if (no_winner_q) begin
-      reranking_q <= 1'b1;
-      batch_q <= 12'd0;
-    end
-    if (rst) begin
-      phase_q <= 13'd1;
-      batch_q <= 12'd0;
-      has_batch_q <= 1'b0;
-      after_job_q <= 1'b0;
-      reranking_q <= 1'b0;
-      current_q <= 4'd0;
-      chosen_q <= 12'd0;
-      source_q <= 12'd0;
-      destination_q <= 13'd0;
-      fill_q <= 12'd0;
-      word_q <= 4'd0;
-      working_q <= 1'b0;
-      holding_q <= 1'b0;
-      comparer_reads_q <= 1'b0;
-      introduction_starts_q <= 1'b0;
-      no_winner_q <= 1'b0;
-      settling_q <= 3'd0;
+  always @(posedge clk_i) begin
+    was_eligible_q <= any_eligible_i;
+    granted_q <= start_grant_o;
+    started_job_q <= start_reading_o || start_sending_o;
+    grants_turn_q <= started_job_q || (grants_turn_q && !granted_q);
+    if (rst_i) begin
+      was_eligible_q <= 1'b0;
+      grants_turn_q <= 1'b0;
+      granted_q <= 1'b0;
+      started_job_q <= 1'b0;
     end
   end
 

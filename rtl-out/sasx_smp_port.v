@@ -3,34 +3,72 @@
 
 `default_nettype none
 
-// Stands on the crossbar like a phy: accepts an OPEN, carries management's frames, and closes.
+// Stands on the ECR like a phy: accepts an OPEN, carries management's frames, and closes.
 module sasx_smp_port (
-    input  wire clk,
-    input  wire rst,
-    input  wire gets_path,
-    input  wire job_ends,
-    output wire available,
-    output wire paired,
-    input  wire [3:0] heard,
-    output wire [3:0] says,
-    input  wire in_valid,
-    input  wire [33:0] in_dword,
-    output wire out_valid,
-    output wire [33:0] out_dword,
-    input  wire partner_has_room,
-    // Management.
-    input  wire free,
-    output wire connected,
-    output wire rx_valid,
-    output wire rx_primitive,
-    output wire rx_invalid,
-    output wire [31:0] rx_data,
-    output wire tx_room,
-    input  wire tx_valid,
-    input  wire tx_primitive,
-    input  wire [31:0] tx_data,
-    input  wire responded,
-    input  wire abort
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // A path is made to the SMP target.
+    input  wire forward_open_i,
+    // The OPEN of the latest path has left the ECM.
+    input  wire open_sent_i,
+    // It could take a connection.
+    output wire available_o,
+
+    // to_ecr_*: What goes to the partner.
+    // It holds a path.
+    output wire to_ecr_paired_o,
+    // It wants its partner's dwords, from two clocks on. Until then it gets the ECM's.
+    output wire to_ecr_listening_o,
+    // `dword` is for its partner.
+    output wire to_ecr_valid_o,
+    // The data, the primitive flag and the invalid flag.
+    output wire [33:0] to_ecr_dword_o,
+    // What it tells its partner.
+    output wire [3:0] to_ecr_message_o,
+
+    // from_ecr_*: What comes from the partner.
+    // `dword` is from its partner.
+    input  wire from_ecr_valid_i,
+    // `dword` is from the ECM.
+    input  wire from_ecr_filled_i,
+    // The data, the primitive flag and the invalid flag.
+    input  wire [33:0] from_ecr_dword_i,
+    // What its partner tells it.
+    input  wire [3:0] from_ecr_message_i,
+
+    // The partner's FIFO is nearly empty.
+    input  wire partner_has_room_i,
+
+    // to_management_*: What goes to management.
+    // A connection is open.
+    output wire to_management_connected_o,
+    // A dword has arrived in it.
+    output wire to_management_valid_o,
+    // It is a primitive.
+    output wire to_management_is_primitive_o,
+    // It did not decode.
+    output wire to_management_is_invalid_o,
+    // The dword, still scrambled.
+    output wire [31:0] to_management_data_o,
+    // Management may send. At most five dwords follow its fall.
+    output wire to_management_room_o,
+
+    // from_management_*: What comes from management.
+    // A new connection may start.
+    input  wire from_management_free_i,
+    // A dword is to be sent.
+    input  wire from_management_valid_i,
+    // It is a primitive.
+    input  wire from_management_is_primitive_i,
+    // The dword, scrambled.
+    input  wire [31:0] from_management_data_i,
+    // A pulse with the response's EOF: close the connection.
+    input  wire from_management_responded_i,
+    // A pulse: the request was bad, so send BREAK.
+    input  wire from_management_send_break_i
 );
 
   localparam [31:0] OPEN_ACCEPT = 32'hbcf0f0f0;
@@ -59,31 +97,32 @@ module sasx_smp_port (
   reg is_primitive_q;
   reg [3:0] message_q;
 
-  assign available = is_free_q;
-  assign paired = session_q != SESSION_IDLE;
-  assign says = message_q;
-  assign out_valid = sending_q;
-  assign out_dword = {2'd0, data_q} | {{1'b0, is_primitive_q}, 32'd0};
-  assign connected = serving_q;
-  assign rx_valid = received_valid_q;
-  assign rx_primitive = received_q[32];
-  assign rx_invalid = received_q[33];
-  assign rx_data = received_q[31:0];
-  assign tx_room = room_q;
+  assign available_o = is_free_q;
+  assign to_ecr_paired_o = session_q != SESSION_IDLE;
+  assign to_ecr_listening_o = to_ecr_paired_o;
+  assign to_ecr_valid_o = sending_q;
+  assign to_ecr_dword_o = {2'd0, data_q} | {{1'b0, is_primitive_q}, 32'd0};
+  assign to_ecr_message_o = message_q;
+  assign to_management_connected_o = serving_q;
+  assign to_management_valid_o = received_valid_q;
+  assign to_management_is_primitive_o = received_q[32];
+  assign to_management_is_invalid_o = received_q[33];
+  assign to_management_data_o = received_q[31:0];
+  assign to_management_room_o = room_q;
 
-  always @(posedge clk) begin
-    is_free_q <= (session_q == SESSION_IDLE) && free;
-    room_q <= partner_has_room;
-    received_valid_q <= in_valid;
-    received_q <= in_dword;
-    if (heard == MESSAGE_CLOSED) begin
+  always @(posedge clk_i) begin
+    is_free_q <= (session_q == SESSION_IDLE) && from_management_free_i;
+    room_q <= partner_has_room_i;
+    received_valid_q <= from_ecr_valid_i;
+    received_q <= from_ecr_dword_i;
+    if (from_ecr_message_i == MESSAGE_CLOSED) begin
       partner_closed_q <= 1'b1;
     end
     message_q <= MESSAGE_NOTHING;
     sending_q <= 1'b0;
-    is_primitive_q <= !serving_q || tx_primitive;
+    is_primitive_q <= !serving_q || from_management_is_primitive_i;
     if (serving_q) begin
-      data_q <= tx_data;
+      data_q <= from_management_data_i;
     end else if (session_q == SESSION_OPENING) begin
       data_q <= OPEN_ACCEPT;
     end else begin
@@ -93,12 +132,12 @@ module sasx_smp_port (
       SESSION_IDLE: begin
         partner_closed_q <= 1'b0;
         beats_q <= 2'd0;
-        if (gets_path) begin
+        if (forward_open_i) begin
           session_q <= SESSION_OPENING;
         end
       end
       SESSION_OPENING: begin
-        beats_q <= {beats_q[0], 1'b0} | {1'b0, job_ends};
+        beats_q <= {beats_q[0], 1'b0} | {1'b0, open_sent_i};
         if (beats_q[1]) begin
           sending_q <= 1'b1;
           message_q <= MESSAGE_ACCEPTED;
@@ -108,12 +147,12 @@ module sasx_smp_port (
       end
       SESSION_SERVING: begin
         beats_q <= 2'd0;
-        sending_q <= tx_valid;
-        if (abort) begin
+        sending_q <= from_management_valid_i;
+        if (from_management_send_break_i) begin
           message_q <= MESSAGE_BREAK;
           session_q <= SESSION_IDLE;
           serving_q <= 1'b0;
-        end else if (responded || partner_closed_q) begin
+        end else if (from_management_responded_i || partner_closed_q) begin
           session_q <= SESSION_CLOSING;
           serving_q <= 1'b0;
         end
@@ -135,12 +174,12 @@ module sasx_smp_port (
       end
       default: ;
     endcase
-    if ((heard == MESSAGE_BREAK) && (session_q != SESSION_IDLE)) begin
+    if ((from_ecr_message_i == MESSAGE_BREAK) && (session_q != SESSION_IDLE)) begin
       session_q <= SESSION_IDLE;
       serving_q <= 1'b0;
     end
-    if (rst) begin
-      session_q <= 3'd0;
+    if (rst_i) begin
+      session_q <= SESSION_IDLE;
       is_free_q <= 1'b0;
       serving_q <= 1'b0;
       partner_closed_q <= 1'b0;
@@ -148,9 +187,12 @@ module sasx_smp_port (
       room_q <= 1'b0;
       received_valid_q <= 1'b0;
       sending_q <= 1'b0;
-      message_q <= 4'd0;
+      message_q <= MESSAGE_NOTHING;
     end
   end
+
+  // Bits that this block has no use for.
+  wire unused = &{1'b0, from_ecr_filled_i};
 
 endmodule
 

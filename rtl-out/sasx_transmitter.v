@@ -4,58 +4,81 @@
 `default_nettype none
 
 // Sends, in this order: an ALIGN that is owed, the rest of a BREAK, what the FIFO holds, the
-// link state machine's primitives, and filler.
+// primitives that XL asks for, and filler.
 module sasx_transmitter (
-    input  wire clk,
-    input  wire rst,
-    input  wire tx_strobe,
-    output reg [31:0] tx_data,
-    output wire tx_primitive,
-    input  wire down,
-    input  wire push,
-    input  wire [33:0] pushed,
+    // The clock.
+    input  wire clk_i,
+    // Synchronous reset, active high.
+    input  wire rst_i,
+
+    // The transceiver takes a dword.
+    input  wire tx_strobe_i,
+    // The dword.
+    output reg [31:0] tx_data_o,
+    // It is a primitive.
+    output wire tx_primitive_o,
+
+    // The link is down.
+    input  wire down_i,
+    // Queues `pushed`.
+    input  wire push_i,
+    // A dword with its flags.
+    input  wire [33:0] pushed_i,
+    // The FIFO is nearly empty.
+    output wire room_o,
+
+    // An OPEN is being queued and sent. Rate matching starts with its EOAF.
+    input  wire forwarding_i,
+    // The OPEN has gone, and rate matching goes on until its answer.
+    input  wire awaits_answer_i,
     // The filler is ALIGN, since an idle dword would land in somebody's frame.
-    input  wire in_connection,
+    input  wire in_connection_i,
     // Another link sets the pace, and its sender adds the clock-tolerance ALIGNs. One that falls
     // due meanwhile is sent afterwards.
-    input  wire relaying,
-    input  wire match_rate,
+    input  wire relaying_i,
     // How many times the connection's rate doubles to reach the link's.
-    input  wire [1:0] rate_steps,
-    input  wire want_break,
-    input  wire want_reject,
-    input  wire [2:0] reject_kind,
-    input  wire want_aip,
-    input  wire [1:0] aip_kind,
-    output wire sent_break,
-    output wire sent_reject,
-    // An AIP of the kind that is wanted now.
-    output wire sent_aip,
-    output wire every_32_dwords,
-    output wire every_64_dwords,
-    output wire holds,
-    output wire room,
-    // Nothing is queued, and the last three dwords were idle; or the last six.
-    output wire quiet,
-    output wire rested
+    input  wire [1:0] rate_steps_i,
+    // Send a BREAK sequence.
+    input  wire want_break_i,
+    // Send OPEN_REJECT.
+    input  wire want_reject_i,
+    // Its kind.
+    input  wire [2:0] reject_kind_i,
+    // Send an AIP.
+    input  wire want_aip_i,
+    // Its kind.
+    input  wire [1:0] aip_kind_i,
+
+    // tx_*: What has gone.
+    // A BREAK sequence has begun.
+    output wire tx_sent_break_o,
+    // OPEN_REJECT has gone.
+    output wire tx_sent_reject_o,
+    // An AIP has gone, of the kind that is wanted now.
+    output wire tx_sent_aip_o,
+    // A pulse every 32 dwords.
+    output wire tx_every_32_dwords_o,
+    // A pulse every 64 dwords.
+    output wire tx_every_64_dwords_o,
+    // The FIFO is not empty.
+    output wire tx_holds_o,
+    // Nothing is queued, and the last three dwords were idle.
+    output wire tx_quiet_o,
+    // Nothing is queued, and the last six dwords were idle.
+    output wire tx_rested_o
 );
 
-  localparam [31:0] OWN_PRIMITIVE_0 = 32'hbc4a4a7b;
-  localparam [31:0] OWN_PRIMITIVE_1 = 32'hbc070707;
-  localparam [31:0] OWN_PRIMITIVE_2 = 32'hbc616161;
-  localparam [31:0] OWN_PRIMITIVE_3 = 32'hbc7b7b7b;
-  localparam [31:0] OWN_PRIMITIVE_4 = 32'hbc9b9b9b;
-  localparam [31:0] OWN_PRIMITIVE_5 = 32'hbc9b18e4;
-  localparam [31:0] OWN_PRIMITIVE_6 = 32'hbc9b6718;
-  localparam [31:0] OWN_PRIMITIVE_7 = 32'hbc9b1efd;
-  localparam [31:0] OWN_PRIMITIVE_8 = 32'hbc021867;
-  localparam [31:0] OWN_PRIMITIVE_9 = 32'hbc9f9f9f;
-  localparam [31:0] OWN_PRIMITIVE_10 = 32'hbcfdfdfd;
-  localparam [31:0] OWN_PRIMITIVE_11 = 32'hbcfd9b18;
-  localparam [31:0] OWN_PRIMITIVE_12 = 32'hbc9fe4fd;
-  localparam [31:0] OWN_PRIMITIVE_13 = 32'hbc9ffd67;
-  localparam [31:0] OWN_PRIMITIVE_14 = 32'hbcfdf0e4;
-  localparam [31:0] OWN_PRIMITIVE_15 = 32'hbc0281fd;
+  localparam [511:0] OWN_PRIMITIVE = {32'hbc0281fd, 32'hbcfdf0e4, 32'hbc9ffd67, 32'hbc9fe4fd,
+      32'hbcfd9b18, 32'hbcfdfdfd, 32'hbc9f9f9f, 32'hbc021867, 32'hbc9b1efd, 32'hbc9b6718,
+      32'hbc9b18e4, 32'hbc9b9b9b, 32'hbc7b7b7b, 32'hbc616161, 32'hbc070707, 32'hbc4a4a7b};
+  localparam [3:0] FIRST_AIP = 4'd4;
+  // The rejects follow it, and no reject has the code zero.
+  localparam [3:0] BREAK_PLACE = 4'd8;
+  localparam [3:0] ERROR_PLACE = 4'hf;
+  localparam [3:0] SECOND_BREAK_STEP = 4'd3;
+  localparam [3:0] LAST_BREAK_STEP = 4'd13;
+  // For each of `rate_steps`: none, one, three or seven.
+  localparam [27:0] MATCHING_ALIGNS = {7'h7f, 7'd7, 7'd1, 7'd0};
 
   reg [5:0] dwords_q;
   reg half_period_over_q;
@@ -65,6 +88,8 @@ module sasx_transmitter (
   reg [6:0] matching_q;
   reg [7:0] aligns_owed_q;
   reg [5:0] idles_q;
+  // The dwords of a forwarded OPEN that have gone before its EOAF, in unary too.
+  reg [8:0] frame_dwords_q;
   // Six BREAKs, then six idle dwords.
   reg breaking_q;
   reg [3:0] break_step_q;
@@ -81,6 +106,7 @@ module sasx_transmitter (
   wire speaks;
   wire fills;
   wire aligns;
+  wire [6:0] pace;
   wire [31:0] stirred;
   // The dword on the pins is `word`, unless `own` picks from `OWN_PRIMITIVE`.
   reg [31:0] word_q;
@@ -88,112 +114,82 @@ module sasx_transmitter (
   reg word_is_invalid_q;
   reg is_own_q;
   reg [3:0] own_q;
+  wire fifo_pop;
   wire [33:0] fifo_front;
   wire fifo_holds;
   wire fifo_room;
 
   sasx_fifo u_fifo (
-      .clk(clk),
-      .rst(rst),
-      .clear(down),
-      .push(push),
-      .pushed(pushed),
-      .pop(tx_strobe && pops),
-      .front(fifo_front),
-      .holds(fifo_holds),
-      .room(fifo_room)
+      .clk_i(clk_i),
+      .rst_i(rst_i),
+      .clear_i(down_i),
+      .push_i(push_i),
+      .pushed_i(pushed_i),
+      .pop_i(fifo_pop),
+      .front_o(fifo_front),
+      .holds_o(fifo_holds),
+      .room_o(fifo_room)
   );
 
-  assign tx_primitive = is_own_q || word_is_invalid_q || word_is_primitive_q;
-  assign sent_break = began_break_q;
-  assign sent_reject = began_reject_q;
-  assign sent_aip = began_aip_q && (own_q[1:0] == aip_kind);
-  assign every_32_dwords = half_period_over_q;
-  assign every_64_dwords = period_over_q;
-  assign holds = fifo_holds;
-  assign room = fifo_room;
-  assign quiet = idles_q[2] && !fifo_holds && !breaking_q && !want_break;
-  assign rested = quiet && idles_q[5];
+  assign tx_primitive_o = is_own_q || word_is_invalid_q || word_is_primitive_q;
+  assign room_o = fifo_room;
+  assign tx_sent_break_o = began_break_q;
+  assign tx_sent_reject_o = began_reject_q;
+  assign tx_sent_aip_o = began_aip_q && (own_q[1:0] == aip_kind_i);
+  assign tx_every_32_dwords_o = half_period_over_q;
+  assign tx_every_64_dwords_o = period_over_q;
+  assign tx_holds_o = fifo_holds;
+  assign tx_quiet_o = idles_q[2] && !fifo_holds && !breaking_q && !want_break_i;
+  assign tx_rested_o = tx_quiet_o && idles_q[5];
   assign owes = aligns_owed_q[0];
   assign pops = !owes && !breaking_q && fifo_holds;
-  assign free = !breaking_q && !fifo_holds && !in_connection;
+  assign free = !breaking_q && !fifo_holds && !in_connection_i;
   assign breaks = breaking_q && !break_step_q[3];
-  assign rejects = want_reject && !began_reject_q;
-  assign says_aip = want_aip && idles_q[0];
-  assign speaks = breaks || (free && (want_break || rejects || says_aip));
-  assign fills = !breaking_q && !fifo_holds && in_connection;
+  assign rejects = want_reject_i && !began_reject_q;
+  assign says_aip = want_aip_i && idles_q[0];
+  assign speaks = breaks || (free && (want_break_i || rejects || says_aip));
+  assign fills = !breaking_q && !fifo_holds && in_connection_i;
   assign aligns = owes || fills;
+  assign pace = forwarding_i && !frame_dwords_q[8] ? 7'd0 : matching_q;
   assign stirred = word_q ^ {7'd0, word_q[31:7]};
+  assign fifo_pop = tx_strobe_i && pops;
 
-  always @* begin
-    tx_data = word_q;
+  always @* begin : p_tx_data
+    integer k;
+    k = 0;
+    tx_data_o = word_q;
     if (is_own_q || word_is_invalid_q) begin
-      tx_data = OWN_PRIMITIVE_0;
-      if (own_q == 4'd1) begin
-        tx_data = OWN_PRIMITIVE_1;
-      end
-      if (own_q == 4'd2) begin
-        tx_data = OWN_PRIMITIVE_2;
-      end
-      if (own_q == 4'd3) begin
-        tx_data = OWN_PRIMITIVE_3;
-      end
-      if (own_q == 4'd4) begin
-        tx_data = OWN_PRIMITIVE_4;
-      end
-      if (own_q == 4'd5) begin
-        tx_data = OWN_PRIMITIVE_5;
-      end
-      if (own_q == 4'd6) begin
-        tx_data = OWN_PRIMITIVE_6;
-      end
-      if (own_q == 4'd7) begin
-        tx_data = OWN_PRIMITIVE_7;
-      end
-      if (own_q == 4'd8) begin
-        tx_data = OWN_PRIMITIVE_8;
-      end
-      if (own_q == 4'd9) begin
-        tx_data = OWN_PRIMITIVE_9;
-      end
-      if (own_q == 4'ha) begin
-        tx_data = OWN_PRIMITIVE_10;
-      end
-      if (own_q == 4'hb) begin
-        tx_data = OWN_PRIMITIVE_11;
-      end
-      if (own_q == 4'hc) begin
-        tx_data = OWN_PRIMITIVE_12;
-      end
-      if (own_q == 4'hd) begin
-        tx_data = OWN_PRIMITIVE_13;
-      end
-      if (own_q == 4'he) begin
-        tx_data = OWN_PRIMITIVE_14;
-      end
-      if (own_q == 4'hf) begin
-        tx_data = OWN_PRIMITIVE_15;
+      tx_data_o = OWN_PRIMITIVE[31:0];
+      for (k = 1; k < 16; k = k + 1) begin
+        if (own_q == k[3:0]) begin
+          tx_data_o = OWN_PRIMITIVE[32*k+:32];
+        end
       end
     end
   end
 
-  always @(posedge clk) begin
-    if (match_rate) begin
-      case (rate_steps)
-        2'd0: matching_q <= 7'd0;
-        2'd1: matching_q <= 7'd1;
-        2'd2: matching_q <= 7'd7;
-        default: matching_q <= 7'h7f;
-      endcase
+  always @(posedge clk_i) begin : p_registers
+    integer k;
+    if (forwarding_i || awaits_answer_i || in_connection_i) begin
+      for (k = 0; k < 4; k = k + 1) begin
+        if (rate_steps_i == k[1:0]) begin
+          matching_q <= MATCHING_ALIGNS[7*k+:7];
+        end
+      end
     end else if (!fifo_holds) begin
       matching_q <= 7'd0;
+    end
+    if (!forwarding_i) begin
+      frame_dwords_q <= 9'd0;
+    end else if (fifo_pop) begin
+      frame_dwords_q <= {frame_dwords_q[7:0], 1'b0} | 9'd1;
     end
     half_period_over_q <= 1'b0;
     period_over_q <= half_period_over_q && dwords_q[5];
     began_break_q <= 1'b0;
     began_reject_q <= 1'b0;
     began_aip_q <= 1'b0;
-    if (tx_strobe) begin
+    if (tx_strobe_i) begin
       dwords_q <= dwords_q + 6'd1;
       half_period_over_q <= (&dwords_q[4:0]);
       if (pops) begin
@@ -208,22 +204,22 @@ module sasx_transmitter (
         own_q <= {2'd0, align_turn_q};
         align_turn_q <= align_turn_q + 2'd1;
       end else if (pops) begin
-        own_q <= 4'hf;
-      end else if (breaking_q || want_break) begin
-        own_q <= 4'd8;
-      end else if (want_reject) begin
-        own_q <= {1'b0, reject_kind} | 4'd8;
+        own_q <= ERROR_PLACE;
+      end else if (breaking_q || want_break_i) begin
+        own_q <= BREAK_PLACE;
+      end else if (want_reject_i) begin
+        own_q <= {1'b0, reject_kind_i} | BREAK_PLACE;
       end else begin
-        own_q <= {2'd0, aip_kind} | 4'd4;
+        own_q <= {2'd0, aip_kind_i} | FIRST_AIP;
       end
       if (owes) begin
         aligns_owed_q <= {1'b0, aligns_owed_q[7:1]};
       end else if (!fills) begin
-        tolerance_owed_q <= tolerance_owed_q && relaying;
-        if (tolerance_owed_q && !relaying) begin
-          aligns_owed_q <= {matching_q, 1'b0} | 8'd1;
+        tolerance_owed_q <= tolerance_owed_q && relaying_i;
+        if (tolerance_owed_q && !relaying_i) begin
+          aligns_owed_q <= {pace, 1'b0} | 8'd1;
         end else begin
-          aligns_owed_q <= {1'b0, matching_q};
+          aligns_owed_q <= {1'b0, pace};
         end
         if (pops || speaks) begin
           idles_q <= 6'd0;
@@ -232,27 +228,27 @@ module sasx_transmitter (
         end
         if (breaking_q) begin
           break_step_q <= break_step_q + 4'd1;
-          breaking_q <= break_step_q != 4'hd;
+          breaking_q <= break_step_q != LAST_BREAK_STEP;
         end else begin
-          break_step_q <= 4'd3;
-          breaking_q <= free && want_break;
+          break_step_q <= SECOND_BREAK_STEP;
+          breaking_q <= free && want_break_i;
         end
         if (free) begin
-          began_break_q <= want_break;
-          began_reject_q <= !want_break && rejects;
-          began_aip_q <= !want_break && says_aip;
+          began_break_q <= want_break_i;
+          began_reject_q <= !want_break_i && rejects;
+          began_aip_q <= !want_break_i && says_aip;
         end
       end
     end
     if (period_over_q) begin
       tolerance_owed_q <= 1'b1;
     end
-    if (down) begin
+    if (down_i) begin
       breaking_q <= 1'b0;
       is_own_q <= 1'b1;
       own_q <= 4'd0;
     end
-    if (rst) begin
+    if (rst_i) begin
       dwords_q <= 6'd0;
       half_period_over_q <= 1'b0;
       period_over_q <= 1'b0;
@@ -260,6 +256,7 @@ module sasx_transmitter (
       matching_q <= 7'd0;
       aligns_owed_q <= 8'd0;
       idles_q <= 6'd0;
+      frame_dwords_q <= 9'd0;
       breaking_q <= 1'b0;
       align_turn_q <= 2'd0;
       began_break_q <= 1'b0;
