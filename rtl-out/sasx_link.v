@@ -468,6 +468,7 @@ module sasx_link (
       .room_o(transmitter_room),
       .forwarding_i(xl_state[XL_STATE_FORWARD_OPEN]),
       .awaits_answer_i(xl_awaits_answer),
+      .taking_i(xl_taking),
       .in_connection_i(transmitter_in_connection),
       .relaying_i(transmitter_in_connection && !partner_is_smp_i),
       .rate_steps_i(rate_steps_q),

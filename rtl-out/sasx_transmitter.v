@@ -31,6 +31,8 @@ module sasx_transmitter (
     input  wire forwarding_i,
     // The OPEN has gone, and rate matching goes on until its answer.
     input  wire awaits_answer_i,
+    // The partner's dwords are let in. Rate matching starts with the first, OPEN_ACCEPT.
+    input  wire taking_i,
     // The filler is ALIGN, since an idle dword would land in somebody's frame.
     input  wire in_connection_i,
     // Another link sets the pace, and its sender adds the clock-tolerance ALIGNs. One that falls
@@ -150,7 +152,8 @@ module sasx_transmitter (
   assign speaks = breaks || (free && (want_break_i || rejects || says_aip));
   assign fills = !breaking_q && !fifo_holds && in_connection_i;
   assign aligns = owes || fills;
-  assign pace = forwarding_i && !frame_dwords_q[8] ? 7'd0 : matching_q;
+  assign pace = (forwarding_i && !frame_dwords_q[8]) || (taking_i && !in_connection_i) ? 7'd0 :
+      matching_q;
   assign stirred = word_q ^ {7'd0, word_q[31:7]};
   assign fifo_pop = tx_strobe_i && pops;
 
@@ -170,7 +173,7 @@ module sasx_transmitter (
 
   always @(posedge clk_i) begin : p_registers
     integer k;
-    if (forwarding_i || awaits_answer_i || in_connection_i) begin
+    if (forwarding_i || awaits_answer_i || taking_i) begin
       for (k = 0; k < 4; k = k + 1) begin
         if (rate_steps_i == k[1:0]) begin
           matching_q <= MATCHING_ALIGNS[7*k+:7];

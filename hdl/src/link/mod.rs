@@ -282,6 +282,7 @@ impl Logic for Link {
         self.transmitter.pushed.next = self.from_ecr.dword.val();
         self.transmitter.forwarding.next = self.xl.state.val() == XlState::ForwardOpen;
         self.transmitter.awaits_answer.next = self.xl.awaits_answer.val();
+        self.transmitter.taking.next = self.xl.taking.val();
         self.transmitter.in_connection.next =
             self.xl.taking.val() && (self.answered.val() || self.xl.connected.val());
         self.transmitter.relaying.next =

@@ -58,6 +58,8 @@ hardware! {
         pub forwarding: Signal<In, Bit>,
         /// The OPEN has gone, and rate matching goes on until its answer.
         pub awaits_answer: Signal<In, Bit>,
+        /// The partner's dwords are let in. Rate matching starts with the first, OPEN_ACCEPT.
+        pub taking: Signal<In, Bit>,
         /// The filler is ALIGN, since an idle dword would land in somebody's frame.
         pub in_connection: Signal<In, Bit>,
         /// Another link sets the pace, and its sender adds the clock-tolerance ALIGNs. One that
@@ -154,7 +156,7 @@ impl Logic for Transmitter {
         self.fifo.pop.next = self.tx_strobe.val() && self.pops.val();
 
         // What is still queued when a connection ends leaves at the connection's rate.
-        if self.forwarding.val() || self.awaits_answer.val() || self.in_connection.val() {
+        if self.forwarding.val() || self.awaits_answer.val() || self.taking.val() {
             for steps in 0..self.matching_aligns.len() {
                 if self.rate_steps.val().index() == steps {
                     self.matching.next = self.matching_aligns[steps].val();
@@ -169,7 +171,9 @@ impl Logic for Transmitter {
         } else if self.fifo.pop.val() {
             self.frame_dwords.next = (self.frame_dwords.val() << 1) | 1;
         }
-        if self.forwarding.val() && !self.frame_dwords.val().get_bit(8) {
+        if (self.forwarding.val() && !self.frame_dwords.val().get_bit(8))
+            || (self.taking.val() && !self.in_connection.val())
+        {
             self.pace.next = 0.into();
         } else {
             self.pace.next = self.matching.val();
