@@ -1,64 +1,18 @@
 //! What a run of the bench reached: functional bins, and the lines and toggles of the Verilog.
 
 mod code;
-mod functional;
 mod page;
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
+use sasx_report::coverage::{self, Group, Ratio, Transitions};
 use serde::Serialize;
 
 use crate::scoreboard::Tally;
 use crate::sim::{Core, Probe, Rtl, SimError, Size, probed};
 use code::{CodeCoverage, Points};
-use functional::{Group, Transitions};
-
-/// So many reached, of so many.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-struct Ratio {
-    reached: usize,
-    total: usize,
-}
-
-impl Ratio {
-    fn of(counts: impl IntoIterator<Item = u64>) -> Self {
-        counts
-            .into_iter()
-            .map(|count| Self {
-                reached: usize::from(count > 0),
-                total: 1,
-            })
-            .sum()
-    }
-}
-
-impl std::iter::Sum for Ratio {
-    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
-        parts.fold(Self::default(), |a, b| Self {
-            reached: a.reached + b.reached,
-            total: a.total + b.total,
-        })
-    }
-}
-
-impl fmt::Display for Ratio {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Rounded down, so that 100.0% means all.
-        let tenths = (1000 * self.reached)
-            .checked_div(self.total)
-            .unwrap_or(1000);
-        write!(
-            f,
-            "{} of {} ({}.{}%)",
-            self.reached,
-            self.total,
-            tenths / 10,
-            tenths % 10
-        )
-    }
-}
 
 /// The coverage of one run. It prints as a summary, and [`Coverage::html`] gives the whole.
 #[derive(Clone, Debug, Serialize)]
@@ -88,10 +42,7 @@ impl Coverage {
 
 impl fmt::Display for Coverage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{:32}reached", "coverage")?;
-        self.summary()
-            .iter()
-            .try_for_each(|(what, ratio)| writeln!(f, "{what:32}{ratio}"))
+        f.write_str(&coverage::table(&self.summary()))
     }
 }
 
@@ -131,7 +82,11 @@ impl Collector {
         };
         match collected.failure {
             None | Some(SimError::NotBuiltFor(_)) => Ok(Coverage {
-                functional: functional::groups(tally, &collected.transitions),
+                functional: vec![
+                    coverage::routing(&tally.routes),
+                    coverage::link_states(&collected.transitions),
+                    coverage::smp(&tally.smp),
+                ],
                 code: collected
                     .points
                     .iter()

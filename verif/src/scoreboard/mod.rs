@@ -38,7 +38,7 @@ pub(crate) use crossings::{Backoff, Crossing};
 pub use mismatch::Mismatch;
 use mismatch::Stimulus;
 pub(crate) use recovery::Blockage;
-pub(crate) use tally::{Route, RouteBin, Tally};
+pub(crate) use tally::{RouteBin, Tally};
 
 /// The result of one operation on a [`Scoreboard`].
 pub type Checked<T = ()> = Result<T, Box<Mismatch>>;

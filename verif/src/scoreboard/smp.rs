@@ -4,6 +4,7 @@ use sasx_protocol::smp::{Function, FunctionResult};
 use sasx_protocol::{
     Close, Dword, FrameKind, Open, Primitive, Protocol, Rate, SasAddress, bytes_to_dwords, frame,
 };
+use sasx_report::coverage::smp_bin;
 
 use super::manner::Manner;
 use super::mismatch::smp_text;
@@ -117,12 +118,7 @@ impl Scoreboard {
             self.tx(phy).primitive(close);
         }
         let (function, result) = (Function(wanted[1]), FunctionResult(wanted[2]));
-        let known = function.name().is_some() && function != Function::REPORT_ROUTE_TABLE;
-        *self
-            .tally
-            .smp
-            .entry((known.then_some(function), Some(result)))
-            .or_default() += 1;
+        *self.tally.smp.entry(smp_bin(function, result)).or_default() += 1;
         Ok(Some(wanted))
     }
 }

@@ -6,12 +6,12 @@ use sasx_protocol::smp::{Function, FunctionResult};
 use sasx_protocol::{Rate, Reject};
 use serde::Serialize;
 
-use super::Ratio;
-use crate::scoreboard::{Route, RouteBin, Tally};
-use crate::wire::phy_state::{BREAK, DOWN, IDENTIFYING};
+use super::keys::{Route, RouteBin, SmpBin, Transitions};
+use super::ratio::Ratio;
 
-/// Counts by the `phy_state` before and after a clock edge.
-pub(super) type Transitions = BTreeMap<(u8, u8), u64>;
+const BREAK: u8 = 9;
+const DOWN: u8 = 11;
+const IDENTIFYING: u8 = 12;
 
 /// The names of the values of `phy_state`.
 const STATES: [&str; 13] = [
@@ -59,15 +59,18 @@ const TRANSITIONS: [(&str, &[u8], u8); 23] = [
 
 /// A table of bins. A cell that is absent is not legal, and was not reached.
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Group {
+#[non_exhaustive]
+pub struct Group {
+    /// What its bins are.
     pub title: &'static str,
+    /// How many of the legal ones were reached.
     pub bins: Ratio,
     /// The legal bins that were not reached.
     pub holes: Vec<String>,
     /// The bins that were reached and are not legal.
     pub illegal: Vec<String>,
     #[serde(skip)]
-    pub cells: Vec<Cell>,
+    pub(super) cells: Vec<Cell>,
 }
 
 #[derive(Clone, Debug)]
@@ -117,13 +120,18 @@ impl Group {
             cells,
         }
     }
+
+    /// Leaves out the bins that the sasx core cannot reach, since another design may.
+    #[must_use]
+    pub fn legal_only(mut self) -> Self {
+        self.illegal.clear();
+        self.cells.retain(|cell| cell.legal);
+        self
+    }
 }
 
-pub(super) fn groups(tally: &Tally, transitions: &Transitions) -> Vec<Group> {
-    vec![routing(tally), link_states(transitions), smp(tally)]
-}
-
-fn routing(tally: &Tally) -> Group {
+/// Outcome by routing method, port width and rate.
+pub fn routing(counts: &BTreeMap<RouteBin, u64>) -> Group {
     use Route::{Direct, None as Nowhere, Own, Subtractive, Table};
     let rates = [
         Some(Rate::G1_5),
@@ -165,7 +173,7 @@ fn routing(tally: &Tally) -> Group {
             }));
         }
     }
-    Group::new("routing bins", &legal, &tally.routes, |bin| {
+    Group::new("routing bins", &legal, counts, |bin| {
         let route = match bin.route {
             Own => "own address",
             Direct => "direct",
@@ -186,7 +194,8 @@ fn routing(tally: &Tally) -> Group {
     })
 }
 
-fn link_states(transitions: &Transitions) -> Group {
+/// The transitions of the XL state machine.
+pub fn link_states(transitions: &Transitions) -> Group {
     let legal: Vec<_> = (TRANSITIONS.iter())
         .flat_map(|&(_, states, to)| states.iter().map(move |&from| (from, to)))
         .collect();
@@ -208,7 +217,8 @@ fn link_states(transitions: &Transitions) -> Group {
     )
 }
 
-fn smp(tally: &Tally) -> Group {
+/// SMP function by result.
+pub fn smp(counts: &BTreeMap<SmpBin, u64>) -> Group {
     use {Function as F, FunctionResult as R};
     let (ok, no_phy, no_index, no_sata) = (
         R::ACCEPTED,
@@ -258,7 +268,7 @@ fn smp(tally: &Tally) -> Group {
     Group::new(
         "SMP function and result bins",
         &legal,
-        &tally.smp,
+        counts,
         |(function, result)| {
             let row = function.map_or("anything else".into(), |function| function.to_string());
             (

@@ -1,0 +1,19 @@
+//! Functional coverage: the legal bins, and how often each was reached.
+
+mod bins;
+mod keys;
+mod page;
+mod ratio;
+
+pub use bins::{Group, link_states, routing, smp};
+pub use keys::{RouteBin, SmpBin, Transitions, smp_bin};
+pub use page::page;
+pub use ratio::Ratio;
+
+/// A summary as a table of text.
+pub fn table(summary: &[(String, Ratio)]) -> String {
+    let rows = summary
+        .iter()
+        .map(|(what, ratio)| format!("{what:32}{ratio}\n"));
+    format!("{:32}reached\n{}", "coverage", String::from_iter(rows))
+}
