@@ -1,5 +1,6 @@
 //! Tests that read the checkout as text. Each is also shown a small tree with known faults.
 
+mod imports;
 mod links;
 
 use std::fs;
