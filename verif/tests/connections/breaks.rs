@@ -57,12 +57,18 @@ fn a_break_found_idle(history: &History) -> bool {
     let is_break = |sent: &&Sent| sent.event.heard == Heard::Primitive(Primitive::Break);
     history.iter().filter(is_break).any(|broke| {
         let mut answers = history.iter().filter(|sent| sent.from == broke.to);
+        let refused_first = history.iter().any(|sent| {
+            sent.from == broke.from
+                && matches!(sent.event.heard, Heard::Primitive(Primitive::OpenReject(_)))
+                && sent.event.began < broke.event.began
+        });
         let asked = history.iter().any(|sent| {
             [sent.from, sent.to].contains(&broke.to)
                 && matches!(sent.event.heard, Heard::Open(_))
                 && sent.event.began < broke.event.began
         });
         !asked
+            || refused_first
             || answers.any(|sent| {
                 use Primitive::{Break, Close, OpenReject};
                 match sent.event.heard {

@@ -28,6 +28,8 @@ fn connect_at(rig: &mut Rig, rate: Rate) {
 #[test]
 fn an_idle_phy_ignores_break_and_hard_reset() {
     let mut rig = Rig::new(2);
+    rig.at(0).unruly = true;
+    rig.reset_links([0]);
     for stray in [Primitive::Break, Primitive::HardReset] {
         rig.say(0, stray);
         let stirred = rig.run_until(200, |rig| rig.phy_state(0, 0) != phy_state::IDLE);
@@ -139,9 +141,9 @@ fn rate_matching_starts_straight_after_a_forwarded_open() {
         let eoaf = dwords
             .iter()
             .position(|&dword| dword == Primitive::Eoaf.into());
-        let after = &dwords[eoaf.unwrap() + 1..][..3 * (aligns + 1)];
-        let gaps = after.split(|dword| !dword.is_deletable());
-        assert!(gaps.take(2).all(|gap| gap.len() >= aligns), "{after:?}");
+        let after = &dwords[eoaf.unwrap() + 1..];
+        let gaps = Vec::from_iter(after.split(|dword| !dword.is_deletable()));
+        assert!(gaps[..2].iter().all(|gap| gap.len() >= aligns), "{after:?}");
     }
 }
 
