@@ -188,8 +188,9 @@ module sasx_link (
   reg in_use_q;
   // A BROADCAST has gone since the last connection, so the next need not go first.
   reg broadcast_had_turn_q;
-  // The partner has begun to answer, though its message has not come yet.
-  reg answered_q;
+  // A dword of the partner's has just come. Its answer comes before its message does.
+  reg heard_partner_q;
+  reg was_in_connection_q;
   // This only keeps a long wire off a busy signal.
   reg owned_q;
   reg rate_fits_q;
@@ -526,7 +527,8 @@ module sasx_link (
   assign broadcasting = idle && transmitter_tx_rested && broadcast_pending_i;
   assign sl_ir_identifying = xl_state[XL_STATE_IDENTIFYING];
   assign xl_filling = ecm_filling_i || from_ecr_filled_i;
-  assign transmitter_in_connection = xl_taking && (answered_q || xl_connected);
+  assign transmitter_in_connection = xl_taking && (heard_partner_q || xl_connected ||
+      was_in_connection_q);
 
   always @* begin : p_state
     integer k;
@@ -562,7 +564,8 @@ module sasx_link (
     end else if (ecm_filling_i) begin
       broadcast_had_turn_q <= xl_up;
     end
-    answered_q <= xl_taking && (answered_q || from_ecr_valid_i);
+    heard_partner_q <= from_ecr_valid_i && xl_taking;
+    was_in_connection_q <= transmitter_in_connection;
     if (xl_state[XL_STATE_REQUEST_OPEN]) begin
       connection_rate_q <= open_rate_o;
     end else if (ecm_filling_i) begin
@@ -574,10 +577,34 @@ module sasx_link (
       free_q <= 1'b0;
       in_use_q <= 1'b0;
       broadcast_had_turn_q <= 1'b0;
-      answered_q <= 1'b0;
+      heard_partner_q <= 1'b0;
+      was_in_connection_q <= 1'b0;
       connection_rate_q <= 2'd0;
     end
   end
+
+`ifdef SASX_ASSERTIONS
+
+  // The ECM and the partner never write to the FIFO in the same clock.
+  wire one_writer;
+
+  assign one_writer = !(from_ecr_filled_i && from_ecr_valid_i && xl_taking);
+
+  // Set by a proof of this block alone. Elsewhere its inputs are checked.
+  parameter ASSUME_INPUTS = 1'b0;
+  reg was_reset = 1'b0;
+  always @(posedge clk_i) begin
+    if (rst_i) begin
+      was_reset <= 1'b1;
+    end else if (was_reset) begin
+      if (ASSUME_INPUTS) begin
+        begin : assume_one_writer assume (one_writer); end
+      end else begin
+        begin : assert_one_writer assert (one_writer); end
+      end
+    end
+  end
+`endif
 
 endmodule
 

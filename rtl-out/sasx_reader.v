@@ -193,7 +193,7 @@ module sasx_reader (
     identify_step_q <= {identify_step_q[4:0], 1'b0} | {5'd0, start_i && (head_job_i ==
         JOB_INTRODUCE)};
     reading_q <= start_i || more_q;
-    more_q <= start_i || (more_q && !(key_step_q[1] && (job_q != JOB_CROSS)) && !path_step_q[2] &&
+    more_q <= start_i || (more_q && (!key_step_q[1] || (job_q == JOB_CROSS)) && !path_step_q[2] &&
         !identify_step_q[4]);
     if (reads_rate) begin
       rival_q <= rivals_i & ~subject_q;

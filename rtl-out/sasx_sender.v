@@ -261,6 +261,34 @@ module sasx_sender (
   // Bits that this block has no use for.
   wire unused = &{1'b0, head_reads_i, head_sends_i, all_up_i, all_connected_i, all_blocked_i};
 
+`ifdef SASX_ASSERTIONS
+
+  // Nothing is started while it is busy.
+  wire starts_when_idle;
+  // A path has a source and a destination, and they differ.
+  wire path_has_two_ends;
+
+  assign starts_when_idle = !(starts && sending_q);
+  assign path_has_two_ends = ((|path_source_q) == (|path_destination_q)) && !(|({1'b0,
+      path_source_q} & path_destination_q));
+
+  // Set by a proof of this block alone. Elsewhere its inputs are checked.
+  parameter ASSUME_INPUTS = 1'b0;
+  reg was_reset = 1'b0;
+  always @(posedge clk_i) begin
+    if (rst_i) begin
+      was_reset <= 1'b1;
+    end else if (was_reset) begin
+      begin : assert_path_has_two_ends assert (path_has_two_ends); end
+      if (ASSUME_INPUTS) begin
+        begin : assume_starts_when_idle assume (starts_when_idle); end
+      end else begin
+        begin : assert_starts_when_idle assert (starts_when_idle); end
+      end
+    end
+  end
+`endif
+
 endmodule
 
 `default_nettype wire

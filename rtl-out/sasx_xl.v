@@ -387,7 +387,7 @@ module sasx_xl (
       inbound_q <= 1'b0;
     end
     if (interrupted && !shared_hold_i) begin
-      got_break_q <= rx_broke_i;
+      got_break_q <= rx_broke_i && !lost_q;
       has_partner_q <= 1'b0;
       unanswered_q <= 1'b0;
       outbound_q <= 1'b0;
@@ -434,6 +434,45 @@ module sasx_xl (
   wire unused = &{1'b0, rx_hard_reset_i, tx_sent_aip_i, tx_every_32_dwords_i, tx_every_64_dwords_i,
       tx_quiet_i, tx_rested_i, ecm_reject_reason_i, ecm_arbitrating_i, ecm_filling_i,
       shared_path_rate_i, shared_read_address_i};
+
+`ifdef SASX_ASSERTIONS
+
+  // A phy is one end of a new path, not both.
+  wire one_confirmation;
+  // Only a request wins, or an OPEN that goes back along its path.
+  wire wins_only_if_asking;
+  // An OPEN is forwarded only to a phy that is free, or that waits for that OPEN.
+  wire forwarded_only_if_free;
+  // No dword passes either way without a path.
+  wire dwords_need_a_path;
+
+  assign one_confirmation = !(ecm_arb_won_i && ecm_forward_open_i);
+  assign wins_only_if_asking = !ecm_arb_won_i || xl_q[XL_STATE_REQUEST_PATH] ||
+      (xl_q[XL_STATE_REQUEST_OPEN] && due_q);
+  assign forwarded_only_if_free = !ecm_forward_open_i || xl_q[XL_STATE_IDLE] ||
+      xl_q[XL_STATE_REQUEST_PATH] || (xl_q[XL_STATE_FORWARD_OPEN] && due_q);
+  assign dwords_need_a_path = has_partner_q || !(outbound_q || inbound_q);
+
+  // Set by a proof of this block alone. Elsewhere its inputs are checked.
+  parameter ASSUME_INPUTS = 1'b0;
+  reg was_reset = 1'b0;
+  always @(posedge clk_i) begin
+    if (rst_i) begin
+      was_reset <= 1'b1;
+    end else if (was_reset) begin
+      begin : assert_dwords_need_a_path assert (dwords_need_a_path); end
+      if (ASSUME_INPUTS) begin
+        begin : assume_one_confirmation assume (one_confirmation); end
+        begin : assume_wins_only_if_asking assume (wins_only_if_asking); end
+        begin : assume_forwarded_only_if_free assume (forwarded_only_if_free); end
+      end else begin
+        begin : assert_one_confirmation assert (one_confirmation); end
+        begin : assert_wins_only_if_asking assert (wins_only_if_asking); end
+        begin : assert_forwarded_only_if_free assert (forwarded_only_if_free); end
+      end
+    end
+  end
+`endif
 
 endmodule
 

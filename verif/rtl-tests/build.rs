@@ -1,4 +1,4 @@
-//! Verilates `rtl-out/`, and compiles it with the shim that run-time builds use.
+//! Verilates `rtl-out/` with its assertions on, and compiles it with the shim that run-time builds use.
 
 #[allow(dead_code, reason = "only the shim's text is wanted")]
 #[path = "../src/sim/pins.rs"]
@@ -31,7 +31,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let generated = PathBuf::from(env::var("OUT_DIR")?).join("verilated");
     let _ = fs::remove_dir_all(&generated);
     let flags = "--cc --prefix Vcore --top-module sasx_expander -f sasx_expander.f \
-        --x-assign unique --x-initial unique --output-split-cfuncs 500 --Mdir";
+        --assert -DSASX_ASSERTIONS --x-assign unique --x-initial unique \
+        --output-split-cfuncs 500 --Mdir";
     let mut args: Vec<&str> = flags.split_whitespace().collect();
     args.push(
         generated

@@ -117,7 +117,7 @@ impl Logic for Reader {
         self.reading.next = self.start.val() || self.more.val();
         self.more.next = self.start.val()
             || (self.more.val()
-                && !(self.key_step.val().get_bit(1) && self.job.val() != Job::Cross)
+                && (!self.key_step.val().get_bit(1) || self.job.val() == Job::Cross)
                 && !self.path_step.val().get_bit(2)
                 && !self.identify_step.val().get_bit(4));
         self.active.next = self.reading.val();

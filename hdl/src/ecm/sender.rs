@@ -137,6 +137,11 @@ hardware! {
         make_eoaf: Constant<Bits<4>> = constant(MAKE_EOAF),
         send_eoaf: Constant<Bits<4>> = constant(SEND_EOAF),
         smp_target: Constant<Bits<8>> = constant(phys as u8),
+
+        /// Nothing is started while it is busy.
+        starts_when_idle: Assumption,
+        /// A path has a source and a destination, and they differ.
+        path_has_two_ends: Assertion,
     }
 }
 
@@ -263,5 +268,10 @@ impl Logic for Sender {
         } else {
             self.ends.next = 0.into();
         }
+
+        self.starts_when_idle.next = !(self.starts.val() && self.sending.val());
+        self.path_has_two_ends.next = self.path_source.val().any()
+            == self.path_destination.val().any()
+            && !(self.path_source.val() & self.path_destination.val()).any();
     }
 }

@@ -107,8 +107,9 @@ hardware! {
         in_use: Reg<Bit>,
         /// A BROADCAST has gone since the last connection, so the next need not go first.
         broadcast_had_turn: Reg<Bit>,
-        /// The partner has begun to answer, though its message has not come yet.
-        answered: Reg<Bit>,
+        /// A dword of the partner's has just come. Its answer comes before its message does.
+        heard_partner: Reg<Bit>,
+        was_in_connection: Reg<Bit>,
         /// This only keeps a long wire off a busy signal.
         owned: DataReg<Bit>,
         rate_fits: DataReg<Bit>,
@@ -117,6 +118,9 @@ hardware! {
         rate_steps: DataReg<Bits<2>>,
         state_number: Vec<Constant<Bits<4>>> = constants(0..XlState::BITS as u8),
         rate_code_prefix: Constant<Bits<2>> = constant(RATE_CODE_PREFIX),
+
+        /// The ECM and the partner never write to the FIFO in the same clock.
+        one_writer: Assumption,
     }
 }
 
@@ -264,8 +268,8 @@ impl Logic for Link {
         self.to_ecr.dword.next = self.receiver.dword.val();
         self.to_ecr.message.next = self.xl.says.val();
 
-        self.answered.next =
-            self.xl.taking.val() && (self.answered.val() || self.from_ecr.valid.val());
+        self.heard_partner.next = self.from_ecr.valid.val() && self.xl.taking.val();
+        self.was_in_connection.next = self.transmitter.in_connection.val();
         if self.xl.state.val() == XlState::RequestOpen {
             self.connection_rate.next = self.open.rate.val();
         } else if self.ecm.filling.val() {
@@ -283,8 +287,10 @@ impl Logic for Link {
         self.transmitter.forwarding.next = self.xl.state.val() == XlState::ForwardOpen;
         self.transmitter.awaits_answer.next = self.xl.awaits_answer.val();
         self.transmitter.taking.next = self.xl.taking.val();
-        self.transmitter.in_connection.next =
-            self.xl.taking.val() && (self.answered.val() || self.xl.connected.val());
+        self.transmitter.in_connection.next = self.xl.taking.val()
+            && (self.heard_partner.val()
+                || self.xl.connected.val()
+                || self.was_in_connection.val());
         self.transmitter.relaying.next =
             self.transmitter.in_connection.val() && !self.partner_is_smp.val();
         self.transmitter.rate_steps.next = self.rate_steps.val();
@@ -296,5 +302,8 @@ impl Logic for Link {
         self.tx_data.next = self.transmitter.tx_data.val();
         self.tx_primitive.next = self.transmitter.tx_primitive.val();
         self.room.next = self.transmitter.room.val();
+
+        self.one_writer.next =
+            !(self.from_ecr.filled.val() && self.from_ecr.valid.val() && self.xl.taking.val());
     }
 }

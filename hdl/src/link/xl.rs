@@ -96,6 +96,15 @@ hardware! {
         heeded_break: Signal<Local, Bit>,
         backs_off: Signal<Local, Bit>,
         first_aip: Constant<Bits<4>> = constant(Message::AipNormal as u8),
+
+        /// A phy is one end of a new path, not both.
+        one_confirmation: Assumption,
+        /// Only a request wins, or an OPEN that goes back along its path.
+        wins_only_if_asking: Assumption,
+        /// An OPEN is forwarded only to a phy that is free, or that waits for that OPEN.
+        forwarded_only_if_free: Assumption,
+        /// No dword passes either way without a path.
+        dwords_need_a_path: Assertion,
     }
 }
 
@@ -296,7 +305,7 @@ impl Logic for Xl {
 
         if self.interrupted.val() && !self.shared.hold.val() {
             // A BREAK that comes just now is the answer to the one that is about to be sent.
-            self.got_break.next = self.rx.broke.val();
+            self.got_break.next = self.rx.broke.val() && !self.lost.val();
             self.has_partner.next = false;
             self.unanswered.next = false;
             self.outbound.next = false;
@@ -335,5 +344,16 @@ impl Logic for Xl {
         self.taking.next = self.inbound.val();
         self.want_break.next = self.break_owed.val();
         self.says.next = self.message.val();
+
+        self.one_confirmation.next = !(self.ecm.arb_won.val() && self.ecm.forward_open.val());
+        self.wins_only_if_asking.next = !self.ecm.arb_won.val()
+            || self.xl.val() == XlState::RequestPath
+            || (self.xl.val() == XlState::RequestOpen && self.due.val());
+        self.forwarded_only_if_free.next = !self.ecm.forward_open.val()
+            || self.xl.val() == XlState::Idle
+            || self.xl.val() == XlState::RequestPath
+            || (self.xl.val() == XlState::ForwardOpen && self.due.val());
+        self.dwords_need_a_path.next =
+            self.has_partner.val() || !(self.outbound.val() || self.inbound.val());
     }
 }
