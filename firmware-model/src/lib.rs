@@ -1,11 +1,15 @@
 //! The golden model of a SAS expander, and the discover process.
 
 pub mod connection;
+pub mod description;
 pub mod discover;
 mod domain;
 mod expander;
 pub mod import;
+pub mod judge;
+pub mod link_check;
 mod phy_set;
+mod rule_book;
 pub mod text;
 pub mod topology;
 mod transport;

@@ -2,7 +2,7 @@
 
 pub mod coverage;
 pub mod domain;
-pub mod link_check;
+pub use sasx_model::link_check;
 #[doc(hidden)]
 pub mod mutation;
 mod parallel;

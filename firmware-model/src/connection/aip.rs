@@ -15,6 +15,13 @@ use crate::Decision;
 const AIP_INTERVAL: u16 = 128;
 
 impl Request {
+    /// Whether it is for the expander itself, whose firmware may not have got round to it.
+    pub(super) fn may_await_firmware(&self, cx: &Context, phy: u8) -> bool {
+        !cx.choices.is_sasx
+            && !cx.is_late(Rule::Smp, self.asked())
+            && cx.routes.route(phy, &self.open) == Decision::SmpTarget
+    }
+
     /// Whether a WAITING ON DEVICE of that time may be one that Backoff Retry overtook.
     fn may_be_overtaken(&self, cx: &Context, time: u64) -> bool {
         (self.retried).is_some_and(|retried| time <= retried + cx.timing.limit(Rule::KeepAlive))
@@ -28,8 +35,9 @@ impl Reading {
             && request.announced.is_none()
         {
             request.silence += 1;
+            request.silence %= AIP_INTERVAL;
             require!(
-                request.silence < AIP_INTERVAL,
+                request.silence > 0,
                 cx,
                 KeepAlive,
                 phy,
@@ -121,8 +129,11 @@ impl Reading {
         if request.reversed_to.is_some() {
             return matches!(kind, Aip::Normal | Aip::WaitingOnDevice) || !cx.timing.is_strict;
         }
-        let is_being_routed = cx.now <= request.ranking_due || !cx.routes.is_steady();
+        let is_being_routed =
+            cx.now <= request.ranking_due || !cx.routes.is_certain(phy, &request.open);
+        let may_stay_inside = cx.routes.may_be_for_inner_device(phy, &request.open);
         (kind == Aip::Normal && is_being_routed)
+            || (may_stay_inside && self.may_wait_as(cx, kind, Decision::SmpTarget))
             || (cx.routes.decisions(phy, &request.open)).any(|to| self.may_wait_as(cx, kind, to))
     }
 
@@ -131,7 +142,15 @@ impl Reading {
         let is_smp = matches!(decision, Decision::SmpTarget);
         let wanted = candidates(decision);
         let steady_usage = |phy| self.steady_usage(cx, phy, Rule::AipKind);
+        let lacks_pathway = || {
+            wanted
+                .iter()
+                .any(|phy| steady_usage(phy) == Some(Usage::Free))
+                && self.may_lack_pathway(cx, cx.horizon(Rule::AipKind))
+        };
         match kind {
+            Aip::Normal | Aip::WaitingOnConnection if lacks_pathway() => true,
+            Aip::Normal if is_smp && !cx.choices.is_sasx => true,
             Aip::WaitingOnDevice => is_smp || !wanted.is_empty(),
             Aip::Normal if is_smp => !self.ids().any(|phy| self.keeps_smp_target(cx, phy)),
             Aip::Normal => wanted.iter().any(|phy| steady_usage(phy).is_none()),
@@ -140,7 +159,7 @@ impl Reading {
                 let own = cx.routes.present().address();
                 let may_be_connected = |phy: u8| {
                     let mut usages = self[phy].usage.since(cx.horizon(Rule::AipKind));
-                    usages.any(Usage::is_connection)
+                    usages.any(|usage| usage.is_connection() || usage == Usage::Unknown)
                         || (self[phy].requests()).any(|(held, _)| held.open.destination == own)
                 };
                 is_smp || wanted.iter().any(may_be_connected)
@@ -156,6 +175,7 @@ impl Reading {
     /// Checks that the OPEN of `phy` leaves, if AIP (WAITING ON DEVICE) has said that it would.
     pub(super) fn check_announcement(&mut self, cx: &Context, phy: u8) -> Verdict {
         if let Xl::RequestPath(request) = &mut self[phy].state
+            && !request.may_await_firmware(cx, phy)
             && let Some(time) = (request.announced).take_if(|time| cx.is_late(Rule::AipKind, *time))
         {
             require!(

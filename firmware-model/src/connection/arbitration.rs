@@ -32,26 +32,30 @@ impl Reading {
     ) -> Verdict {
         let destination = request.open.destination;
         require!(
-            cx.routes
-                .decisions(phy, &request.open)
-                .any(|decision| leads_to(decision, target)),
+            (cx.routes.decisions(phy, &request.open)).any(|decision| leads_to(decision, target))
+                || (target == Target::Smp && cx.routes.may_be_for_inner_device(phy, &request.open)),
             cx,
             Routing,
             phy,
             "its OPEN to {destination} went to {target}; the model says: {}",
-            cx.routes.present().route(phy, &request.open)
+            cx.routes.route(phy, &request.open)
         );
+        if target == Target::Smp && !cx.choices.is_sasx {
+            // What lies inside may serve several at once, or send some away with RETRY.
+            return Ok(());
+        }
         if let Some(earlier) = request
             .passed_over
             .filter(|earlier| earlier.target == target)
         {
-            return earlier.violation(cx, phy);
+            cx.blame(earlier.violation(cx, phy))?;
         }
         let compared = cx.comparison_times(chosen);
         for rival in self.ids().filter(|&rival| rival != phy) {
             if self[rival].break_due.is_none()
                 && let Xl::RequestPath(waiting) = &mut self[rival].state
                 && waiting.was_ranked_before(cx, *chosen.start())
+                && cx.routes.knows_route(rival, &waiting.open)
                 && outranks(waiting, request, &compared, cx.timing)
                 && (cx.routes.decisions(rival, &waiting.open)).all(|to| leads_to(to, target))
             {
@@ -75,11 +79,14 @@ impl Reading {
         {
             return passed.violation(cx, phy);
         }
-        if cx.now <= request.ranking_due || request.reversed_to.is_some() || !cx.routes.is_steady()
+        if cx.now <= request.ranking_due
+            || request.reversed_to.is_some()
+            || !cx.routes.is_certain(phy, &request.open)
+            || request.may_await_firmware(cx, phy)
         {
             return Ok(());
         }
-        match cx.routes.present().route(phy, &request.open) {
+        match cx.routes.route(phy, &request.open) {
             decision @ Decision::Reject(_) => broken!(
                 cx,
                 Routing,
@@ -97,8 +104,8 @@ impl Reading {
         // It may finish a request whose connection has been broken.
         let holds_it = |other: u8| {
             let mut usages = self[other].usage.since(cx.horizon(Rule::Smp));
-            matches!(self[other].state, Xl::Smp(_))
-                || usages.any(|usage| usage == Usage::SmpConnection)
+            matches!(self[other].state, Xl::Smp(_) | Xl::Inner { .. })
+                || usages.any(|usage| matches!(usage, Usage::SmpConnection | Usage::Unknown))
                 || self[other].break_due.is_some()
         };
         require!(
@@ -111,9 +118,31 @@ impl Reading {
         Ok(())
     }
 
+    /// Whether the design may have had no pathway to spare, at some time since then. One that does
+    /// not say how many it has is known to have as many as it has ever held.
+    pub(super) fn may_lack_pathway(&self, cx: &Context, since: u64) -> bool {
+        let most = (cx.choices.pathways).unwrap_or(cx.routes.doubts.most_pathways.max(1));
+        let is_held = |usage| {
+            use Usage::{BlockedPartial, Connection, Partial, Unknown};
+            matches!(usage, Partial | BlockedPartial(_) | Connection | Unknown)
+        };
+        let held = (self.ids()).filter(|&phy| self[phy].usage.since(since).any(is_held));
+        most < u8::MAX && held.count() / 2 >= most.into()
+    }
+
+    pub(super) fn pathways(&self) -> u8 {
+        (self
+            .ids()
+            .filter(|&phy| self[phy].partner.is_some())
+            .count()
+            / 2) as u8
+    }
+
     fn check_is_busy(&self, cx: &Context, phy: u8, wanted: u8) -> Verdict {
+        let steady_usage = |rule| self[wanted].usage.steady_since(cx.due_by(rule));
+        let lacks_pathway = || self.may_lack_pathway(cx, cx.due_by(Rule::Progress));
         require!(
-            self.steady_usage(cx, wanted, Rule::Progress) != Some(Usage::Free),
+            steady_usage(Rule::Progress) != Some(Usage::Free) || lacks_pathway(),
             cx,
             Progress,
             phy,
@@ -121,11 +150,13 @@ impl Reading {
         );
         let wants_back = |other: &Request| {
             cx.now > other.ranking_due
-                && candidates(cx.routes.present().route(wanted, &other.open)).contains(phy)
+                && cx.routes.knows_route(wanted, &other.open)
+                && candidates(cx.routes.route(wanted, &other.open)).contains(phy)
         };
         require!(
-            self.steady_usage(cx, wanted, Rule::ArbLost).is_none()
-                || !self[wanted].request().is_some_and(wants_back),
+            steady_usage(Rule::ArbLost).is_none()
+                || !self[wanted].request().is_some_and(wants_back)
+                || lacks_pathway(),
             cx,
             ArbLost,
             phy,

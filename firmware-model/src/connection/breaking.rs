@@ -13,6 +13,16 @@ use super::xl::{SmpStage, Xl};
 /// How long a phy waits for the answer to its BREAK.
 const BREAK_TIMEOUT_US: u64 = 1000;
 
+impl Context<'_> {
+    pub(super) fn uses_break_reply(&self, phy: u8) -> bool {
+        self.routes.doubts.break_replies.contains(phy)
+    }
+
+    pub(super) fn break_timer_drift(&self) -> u64 {
+        self.timing.drift(self.timing.clocks(BREAK_TIMEOUT_US))
+    }
+}
+
 impl Reading {
     /// From now on `phy` owes a BREAK of its own, unless it owes one already.
     pub(super) fn owe_break(&mut self, cx: &Context, phy: u8) {
@@ -23,6 +33,18 @@ impl Reading {
     }
 
     pub(super) fn received_break(&mut self, cx: &Context, phy: u8) {
+        if cx.uses_break_reply(phy) && !matches!(self[phy].state, Xl::Identifying { .. }) {
+            self[phy].reply_due.get_or_insert(cx.now);
+            match self[phy].state {
+                // The two BREAKs have crossed, and each gets its own reply.
+                Xl::BreakWait { .. } => return,
+                Xl::Idle => return self[phy].note(cx.now, Trace::Lost),
+                _ if self[phy].break_due.is_some_and(|due| !due.is_answer) => {
+                    self[phy].note(cx.now, Trace::MayBreak);
+                }
+                _ => {}
+            }
+        }
         if self[phy].is_answering_break() || matches!(self[phy].state, Xl::Identifying { .. }) {
             return self[phy].ignore(cx.now, Signal::Primitive(Primitive::Break));
         }
@@ -45,6 +67,38 @@ impl Reading {
         }
     }
 
+    pub(super) fn received_break_reply(&mut self, phy: u8) {
+        if matches!(self[phy].state, Xl::BreakWait { .. }) {
+            self[phy].state = Xl::Idle;
+            self[phy].take_ignored();
+        }
+    }
+
+    pub(super) fn sent_break_reply(&mut self, cx: &mut Context, phy: u8) -> Verdict {
+        let is_due = self[phy].reply_due.take().is_some();
+        require!(
+            is_due || self[phy].lately(Trace::MayReply),
+            cx,
+            Break,
+            phy,
+            "sent BREAK_REPLY, but no BREAK had come"
+        );
+        match self[phy].state {
+            _ if self[phy].is_answering_break() => self.answer_break(cx, phy),
+            // The BREAK seemed to find it idle, but its OPEN was already on the way to the pins.
+            Xl::OpenResponseWait(_) if is_due => {
+                self.fork(cx, |_, _| Ok(()));
+                self.answer_break(cx, phy)
+            }
+            // An OPEN that came before the reply had gone may not have been heard.
+            Xl::RequestPath(request) if is_due && !request.sent_aip => {
+                self.fork_unheard(cx, phy);
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// XL0 ignores BREAK, or two phys would echo one for ever. But the core may not be in XL0 yet,
     /// or may have left it for an OPEN that does not show yet.
     fn received_break_in_idle(&mut self, cx: &Context, phy: u8) {
@@ -55,7 +109,9 @@ impl Reading {
         };
         let is_in_xl0 = self.steady_usage(cx, phy, Rule::OneConnection) == Some(Usage::Free)
             && !self.ids().any(wants_it);
-        if !(is_in_xl0 && cx.timing.is_strict) {
+        // SAS-1.1 still had it answered.
+        let is_sas_1 = cx.routes.present().config().profile.is_sas1() && !cx.choices.is_sasx;
+        if !(is_in_xl0 && cx.timing.is_strict) || is_sas_1 {
             self[phy].note(cx.now, Trace::Lost);
             self[phy].note(cx.now, Trace::MayAnswerBreak(cx.now));
             self[phy].usage.note(cx.now, Usage::Unavailable);
@@ -81,10 +137,25 @@ impl Reading {
     pub(super) fn link_lost(&mut self, cx: &Context, phy: u8) {
         self[phy].take_ignored();
         self[phy].note(cx.now, Trace::Lost);
+        self[phy].reply_due = None;
+        self[phy].identified = None;
         self.abandon(cx, phy, Xl::Down);
     }
 
     pub(super) fn sent_break(&mut self, cx: &mut Context, phy: u8) -> Verdict {
+        if cx.uses_break_reply(phy) {
+            if self[phy].break_due.take_if(|due| due.is_answer).is_some()
+                && !self.may_break(cx, phy)
+            {
+                return broken!(
+                    cx,
+                    Break,
+                    phy,
+                    "answered BREAK with BREAK where BREAK_REPLY is due"
+                );
+            }
+            return self.begin_break_wait(cx, phy);
+        }
         if self[phy].is_answering_break() {
             return self.answer_break(cx, phy);
         }
@@ -137,7 +208,14 @@ impl Reading {
             // It may have been granted a phy that was lost before the OPEN showed there.
             Xl::RequestPath(request) => (cx.routes.decisions(phy, &request.open))
                 .any(|decision| candidates(decision).iter().any(lost)),
-            Xl::Smp(connection) => connection.stage == SmpStage::Receiving,
+            Xl::Smp(connection) => {
+                // A target may give up on a connection after as long as any link timer runs.
+                let patience = cx.timing.clocks(BREAK_TIMEOUT_US - 1) - cx.break_timer_drift();
+                connection.stage == SmpStage::Receiving
+                    || (!cx.choices.is_sasx && cx.now >= connection.since + patience)
+            }
+            Xl::Inner { .. } => true,
+            Xl::OpenResponseWait(offer) => offer.is_own,
             _ => false,
         };
         let may_answer = |trace: &Trace| matches!(trace, Trace::MayAnswerBreak(_));
@@ -168,7 +246,7 @@ impl Reading {
     }
 
     pub(super) fn break_timer_may_have_run_out(&self, cx: &Context, phy: u8) -> bool {
-        let doubt = cx.timing.limit(Rule::Break) + cx.timing.clocks(1);
+        let doubt = cx.timing.limit(Rule::Break) + cx.timing.clocks(1) + cx.break_timer_drift();
         self.break_timeout(cx, phy)
             .is_some_and(|timeout| cx.now + doubt >= timeout)
     }

@@ -1,9 +1,10 @@
 //! Which broadcasts each port may send, and which it must.
 
-use sasx_protocol::{Broadcast, SasAddress};
+use sasx_protocol::{Broadcast, Primitive, SasAddress};
 
 use super::timing::Timing;
 use super::violation::{Rule, Verdict, Violation};
+use crate::PhySet;
 
 /// One kind of broadcast on one phy. The phys of a port keep the same account.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +14,8 @@ struct Account {
     last_cause: u64,
     /// Since when it must send one.
     due: Option<u64>,
+    /// When the port last received one.
+    received: Option<u64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -48,7 +51,14 @@ impl Broadcasts {
     }
 
     /// A broadcast is received or originated. It goes to every port but that of `origin`.
-    pub(super) fn cause(&mut self, now: u64, kind: Broadcast, origin: Option<u8>, certain: bool) {
+    /// `grace` is how much later than its bound it may leave, or none if it need not leave at all.
+    pub(super) fn cause(
+        &mut self,
+        now: u64,
+        kind: Broadcast,
+        origin: Option<u8>,
+        grace: Option<u64>,
+    ) {
         let is_origin = origin.map(|phy| self.port_of(phy));
         for (index, outlet) in self.0.iter_mut().enumerate() {
             if is_origin
@@ -60,10 +70,59 @@ impl Broadcasts {
             let account = &mut outlet.accounts[kind as usize];
             account.credit = account.credit.saturating_add(1);
             account.last_cause = now;
-            if certain && outlet.attached.is_some() && now > outlet.new_until {
-                account.due.get_or_insert(now);
+            if let Some(grace) = grace
+                && outlet.attached.is_some()
+                && now > outlet.new_until
+            {
+                account.due = Some(account.due.unwrap_or(u64::MAX).min(now + grace));
             }
         }
+    }
+
+    pub(super) fn note_received(&mut self, now: u64, phy: u8, kind: Broadcast) {
+        self.for_port(phy, |outlet| {
+            outlet.accounts[kind as usize].received = Some(now)
+        });
+    }
+
+    /// Whether a broadcast on `phy` can only be the one that its own port has just sent in.
+    pub(super) fn is_echo(&self, now: u64, bound: u64, phy: u8, kind: Broadcast) -> bool {
+        let received = self.0[usize::from(phy)].accounts[kind as usize].received;
+        received.is_some_and(|time| now <= time + bound) && !self.was_caused(now, bound, phy, kind)
+    }
+
+    /// Whether there has been cause for one within so many clocks.
+    pub(super) fn was_caused(&self, now: u64, clocks: u64, phy: u8, kind: Broadcast) -> bool {
+        let cause = self.0[usize::from(phy)].accounts[kind as usize].last_cause;
+        cause > 0 && now <= cause + clocks
+    }
+
+    /// The link was up before watching began, so its port may owe any broadcast.
+    pub(super) fn join(&mut self, now: u64, phy: u8) {
+        let outlet = &mut self.0[usize::from(phy)];
+        outlet.attached = Some(SasAddress::ZERO);
+        for account in &mut outlet.accounts {
+            (account.credit, account.last_cause) = (2, now);
+        }
+    }
+
+    /// The address that such a link has had all along.
+    pub(super) fn meet(&mut self, phy: u8, address: SasAddress) {
+        self.0[usize::from(phy)].attached = Some(address);
+    }
+
+    pub(super) fn debts(&self) -> Vec<String> {
+        let debt = |&kind: &Broadcast| {
+            let owes = |phy: &u8| {
+                self.0[usize::from(*phy)].accounts[kind as usize]
+                    .due
+                    .is_some()
+            };
+            let phys: PhySet = (0..self.0.len() as u8).filter(owes).collect();
+            let name = Primitive::Broadcast(kind);
+            (!phys.is_empty()).then(|| format!("The ports of phys {phys} still owe {name}."))
+        };
+        Broadcast::ALL.iter().filter_map(debt).collect()
     }
 
     /// A phy joins a port: it may carry what the port owes, and what was caused just before.
@@ -118,10 +177,11 @@ impl Broadcasts {
         }
     }
 
-    pub(super) fn sent(&mut self, now: u64, bound: u64, phy: u8, kind: Broadcast) -> Verdict {
+    /// Returns whether the port had cause to send it.
+    pub(super) fn sent(&mut self, now: u64, bound: u64, phy: u8, kind: Broadcast) -> bool {
         if self.0[usize::from(phy)].accounts[kind as usize].credit == 0 {
-            let detail = format_args!("sent BROADCAST ({kind}), which its port does not owe");
-            return Err(Violation::new(Rule::Broadcast, phy, now, detail));
+            self.for_port(phy, |outlet| outlet.accounts[kind as usize].due = None);
+            return false;
         }
         // A phy that joined late may know of fewer causes than the sender.
         let left = self.0[usize::from(phy)].accounts[kind as usize].credit - 1;
@@ -135,7 +195,7 @@ impl Broadcasts {
                 false => account.credit.saturating_sub(1).max(left),
             };
         });
-        Ok(())
+        true
     }
 
     /// `is_free` says whether a phy has been idle for the whole bound.
@@ -145,21 +205,27 @@ impl Broadcasts {
         bound: u64,
         is_free: impl Fn(u8) -> bool,
     ) -> Verdict {
+        let mut owed = None;
         for (phy, outlet) in (0..=u8::MAX).zip(&mut self.0) {
-            for (kind, account) in Broadcast::ALL.iter().zip(&mut outlet.accounts) {
+            for (&kind, account) in Broadcast::ALL.iter().zip(&mut outlet.accounts) {
                 let since = account.due.unwrap_or(account.last_cause).max(outlet.busy);
                 if account.credit == 0 || now <= since + bound || !is_free(phy) {
                     continue;
                 }
                 if account.due.is_some() {
-                    let detail =
-                        format_args!("is idle, but its port still owes BROADCAST ({kind})");
-                    return Err(Violation::new(Rule::Broadcast, phy, now, detail));
+                    owed.get_or_insert((phy, kind));
+                    continue;
                 }
                 // It has had its chance, so the cause was merged or dropped.
                 account.credit = 0;
             }
         }
-        Ok(())
+        let Some((phy, kind)) = owed else {
+            return Ok(());
+        };
+        // It is reported once.
+        self.for_port(phy, |outlet| outlet.accounts[kind as usize].due = None);
+        let detail = format_args!("is idle, but its port still owes BROADCAST ({kind})");
+        Err(Violation::new(Rule::Broadcast, phy, now, detail))
     }
 }

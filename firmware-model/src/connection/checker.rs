@@ -1,7 +1,8 @@
 //! The step-and-compare interface.
 
-use sasx_protocol::Primitive;
+use sasx_protocol::{Primitive, Reject};
 
+use super::choices::{Choices, Sight};
 use super::event::{Direction, Event, Signal};
 use super::reading::{Context, Reading};
 use super::timing::Timing;
@@ -23,22 +24,36 @@ const STRICT_SWEEP_CLOCKS: u64 = 8;
 /// The first violation is final: every later call returns it again.
 #[derive(Clone, Debug)]
 pub struct Checker {
-    upkeep: Upkeep,
-    readings: Vec<Reading>,
+    pub(super) upkeep: Upkeep,
+    pub(super) readings: Vec<Reading>,
     excused: PhySet,
     /// Whether each phy is idle or down in every reading.
     idle: Vec<bool>,
-    now: u64,
+    pub(super) now: u64,
     next_sweep: u64,
     violation: Option<Violation>,
+    /// If checking goes on after a violation, those that have not been taken.
+    pub(super) found: Option<Vec<Violation>>,
+    pub(super) has_news: bool,
 }
 
 impl Checker {
     /// For a core that has just been reset. `expander` is its model, with every link down.
     pub fn new(expander: Expander, timing: Timing) -> Self {
+        Self::with_choices(expander, timing, Choices::sasx(), Sight::FULL)
+    }
+
+    pub(super) fn with_choices(
+        expander: Expander,
+        timing: Timing,
+        choices: Choices,
+        sight: Sight,
+    ) -> Self {
         let phys = expander.config().phys;
         Self {
-            upkeep: Upkeep::new(expander, timing),
+            upkeep: Upkeep::new(expander, timing, choices, sight),
+            found: None,
+            has_news: false,
             readings: vec![Reading::new(phys)],
             excused: PhySet::EMPTY,
             idle: vec![true; phys.into()],
@@ -88,10 +103,24 @@ impl Checker {
         (self.readings.iter()).any(|reading| matches!(reading[phy].state, Xl::Identifying { .. }))
     }
 
+    /// Whether BREAK_REPLY may be a sequence of the link's own, and not mere payload.
+    pub(super) fn may_use_break_reply(&self, phy: u8) -> bool {
+        let doubts = &self.upkeep.routes.doubts;
+        doubts.break_replies.contains(phy)
+            || (doubts.joined.contains(phy) && self.upkeep.may_have_offered_break_reply(phy))
+    }
+
     pub(super) fn is_at_smp_target(&self, phy: u8) -> bool {
         self.readings
             .iter()
             .any(|reading| matches!(reading[phy].state, Xl::Smp(_)))
+            || self.is_unknown_at_smp_target(phy)
+    }
+
+    /// Its connection is not judged, but the model must still follow what is asked in it.
+    fn is_unknown_at_smp_target(&self, phy: u8) -> bool {
+        self.upkeep.links[usize::from(phy)].smp.is_for_target
+            && (self.readings.iter()).any(|reading| matches!(reading[phy].state, Xl::Unknown(_)))
     }
 
     /// Says whether the rules allow this event, after all those before it.
@@ -143,15 +172,17 @@ impl Checker {
         let early = (0..4 * SWEEPS_A_BOUND).map(|sweep| first + sweep * stride);
         for time in early.take_while(|time| time + period <= now).chain([now]) {
             self.now = time;
-            self.judge_each(true, |reading, cx| reading.check_deadlines(cx))?;
-            self.upkeep.check_deadlines(time)?;
-            let bound = timing.limit(Rule::Broadcast);
+            self.judge_each(None, true, |reading, cx| reading.check_deadlines(cx))?;
+            let verdict = self.upkeep.check_deadlines(time);
+            self.blame(verdict)?;
+            let bound = timing.deadline(Rule::Broadcast);
             let is_free = |phy: u8| {
                 self.readings.iter().all(|reading| {
                     reading[phy].usage.steady_since(time.saturating_sub(bound)) == Some(Usage::Free)
                 })
             };
-            (self.upkeep.broadcasts).check_deadlines(time, bound, is_free)?;
+            let verdict = (self.upkeep.broadcasts).check_deadlines(time, bound, is_free);
+            self.blame(verdict)?;
         }
         self.next_sweep = now + period;
         Ok(())
@@ -177,7 +208,7 @@ impl Checker {
                 Some(primitive) => signal = Signal::Primitive(primitive),
                 // The common case: such a dword changes no phy's state.
                 None => {
-                    return self.judge_each(false, |reading, cx| {
+                    return self.judge_each(Some(phy), false, |reading, cx| {
                         reading.step(cx, phy, direction, signal)
                     });
                 }
@@ -186,19 +217,75 @@ impl Checker {
         let Some(signal) = self.keep_up(phy, direction, signal)? else {
             return Ok(());
         };
-        self.judge_each(true, |reading, cx| reading.step(cx, phy, direction, signal))?;
-        match (direction, signal) {
+        let found = |checker: &Self| checker.found.as_ref().map(Vec::len);
+        let (request, found_before) = (self.view(phy).request, found(self));
+        self.judge_each(Some(phy), true, |reading, cx| {
+            reading.step(cx, phy, direction, signal)
+        })?;
+        if direction == Direction::Out && self.found.is_some() && found(self) == found_before {
+            self.learn_from(phy, signal, request);
+        }
+        let verdict = match (direction, signal) {
             (Direction::Out, Signal::SmpFrame(response)) if self.upkeep.is_up(phy) => {
                 self.upkeep.sent_response(time, phy, response)
             }
             (Direction::Out, Signal::Primitive(Primitive::Broadcast(kind)))
                 if self.upkeep.is_up(phy) =>
             {
-                let bound = self.upkeep.timing.limit(Rule::Broadcast);
-                self.upkeep.broadcasts.sent(time, bound, phy, kind)
+                self.upkeep.sent_broadcast(time, phy, kind)
             }
             _ => Ok(()),
+        };
+        self.blame(verdict)
+    }
+
+    /// Draws from what `phy` has lawfully sent, while it held `request`, what the model lacked.
+    fn learn_from(&mut self, phy: u8, signal: Signal, request: Option<sasx_protocol::Open>) {
+        let own = self.expander().address();
+        let inner = match (signal, &self.readings[0][phy].state) {
+            (Signal::Open(open), Xl::OpenResponseWait(offer)) if offer.is_own => Some(open.source),
+            (Signal::Primitive(Primitive::OpenAccept), Xl::Inner { .. }) => {
+                request.map(|open| open.destination)
+            }
+            _ => None,
+        };
+        let is_payload = matches!(self.readings[0][phy].state, Xl::Connected(_));
+        let doubts = &mut self.upkeep.routes.doubts;
+        if let Some(address) = inner.filter(|&address| address != own) {
+            doubts.add_inner_device(address, true);
         }
+        match signal {
+            Signal::Open(open) if !is_payload => {
+                doubts.most_pathways = doubts.most_pathways.max(self.readings[0].pathways());
+                self.upkeep.sent_open(self.now, phy, &open);
+            }
+            Signal::Primitive(Primitive::OpenReject(Reject::ZoneViolation)) => {
+                doubts.zoning_is_guessed |= request.is_some() && doubts.zoning.is_none();
+            }
+            _ => {}
+        }
+    }
+
+    /// An IDENTIFY as the first thing on a link that was up from the start shows that it is new.
+    fn rejoin(&mut self, phy: u8, signal: Signal) -> Verdict {
+        let link = &mut self.upkeep.links[usize::from(phy)];
+        match signal {
+            Signal::Primitive(Primitive::Soaf | Primitive::Eoaf) => return Ok(()),
+            Signal::Primitive(primitive) if primitive.is_deletable() => return Ok(()),
+            _ => link.is_untouched = false,
+        }
+        let Signal::Identify(_) = signal else {
+            return Ok(());
+        };
+        let Some(rate) = self.upkeep.unjoin(phy) else {
+            return Ok(());
+        };
+        self.judge(Event {
+            time: self.now,
+            phy,
+            direction: Direction::In,
+            signal: Signal::LinkUp(rate),
+        })
     }
 
     /// Applies a signal to what all readings share, and returns what is left for them to judge.
@@ -208,6 +295,13 @@ impl Checker {
         direction: Direction,
         signal: Signal<'a>,
     ) -> Result<Option<Signal<'a>>, Violation> {
+        if self.upkeep.links[usize::from(phy)].is_untouched {
+            self.rejoin(phy, signal)?;
+        }
+        let is_at_target =
+            matches!(signal, Signal::SmpFrame(_)) && self.is_unknown_at_smp_target(phy);
+        let may_reply =
+            signal == Signal::Primitive(Primitive::BreakReply) && self.may_use_break_reply(phy);
         let (now, upkeep) = (self.now, &mut self.upkeep);
         match (direction, signal) {
             (_, Signal::LinkDown) if !upkeep.is_up(phy) => return Ok(None),
@@ -223,7 +317,10 @@ impl Checker {
             }
             (_, Signal::PhyReset) => {
                 let timing = upkeep.timing;
-                upkeep.reset_of(phy).requested(now, phy, &timing)?;
+                let verdict = upkeep.reset_of(phy).requested(now, phy, &timing);
+                if upkeep.choices.own_resets == Some(false) {
+                    self.blame(verdict)?;
+                }
                 return Ok(None);
             }
             (_, Signal::Primitive(primitive)) if primitive.is_deletable() => return Ok(None),
@@ -232,13 +329,23 @@ impl Checker {
                     .received_identify(now, phy, &identify)
                     .then_some(signal));
             }
-            (Direction::In, Signal::Open(open)) => upkeep.received_open(phy, open.source),
+            (Direction::Out, Signal::Identify(identify)) => {
+                upkeep.sent_identify(now, phy, &identify)
+            }
+            (Direction::In, Signal::Open(open)) => upkeep.received_open(phy, &open),
+            // The first one shows that both offered it, before watching began.
+            _ if may_reply && !upkeep.routes.doubts.break_replies.contains(phy) => {
+                upkeep.routes.doubts.break_replies.insert(phy);
+                self.lose_track(phy);
+                return Ok(None);
+            }
+            (Direction::Out, _) if may_reply => upkeep.end_exchange(phy),
             (Direction::In, Signal::SmpFrame(request)) => {
                 let awaited = self
                     .readings
                     .iter()
                     .any(|reading| reading.awaits_smp_request(phy));
-                if !(awaited && upkeep.received_request(now, phy, request)) {
+                if !((awaited || is_at_target) && upkeep.received_request(now, phy, request)) {
                     return Ok(Some(Signal::BadSmpFrame));
                 }
             }
@@ -249,10 +356,14 @@ impl Checker {
                 let certain = self.readings.iter().all(|reading| {
                     !matches!(
                         reading[phy].state,
-                        Xl::Connected(_) | Xl::Smp(_) | Xl::Identifying { .. }
+                        Xl::Connected(_)
+                            | Xl::Smp(_)
+                            | Xl::Identifying { .. }
+                            | Xl::Inner { .. }
+                            | Xl::Unknown(_)
                     )
                 });
-                upkeep.broadcasts.cause(now, kind, Some(phy), certain);
+                upkeep.received_broadcast(now, phy, kind, certain);
             }
             (Direction::Out, Signal::Primitive(Primitive::HardReset))
                 if !upkeep.broadcasts.is_identified(phy) =>
@@ -271,9 +382,11 @@ impl Checker {
     }
 
     /// Keeps the readings that `judge` allows. If there is none, returns the likeliest's violation.
+    /// `phy` is that of the event, or none for a look at the deadlines.
     #[inline]
     fn judge_each(
         &mut self,
+        phy: Option<u8>,
         changes_states: bool,
         judge: impl Fn(&mut Reading, &mut Context) -> Verdict,
     ) -> Verdict {
@@ -282,34 +395,91 @@ impl Checker {
             (self.readings.iter_mut())
                 .for_each(|reading| reading.forget_stale(self.now, &self.upkeep.timing));
         }
-        let mut forks = Vec::new();
         let mut cx = Context {
             now: self.now,
             timing: &self.upkeep.timing,
             routes: &self.upkeep.routes,
             excused: &self.excused,
-            forks: &mut forks,
+            choices: &self.upkeep.choices,
+            forks: Vec::new(),
+            // A missed deadline would be missed again at every sweep.
+            goes_on: self.found.is_some() && phy.is_some(),
+            blamed: Default::default(),
         };
-        let mut first_violation = None;
-        self.readings
-            .retain_mut(|reading| match judge(reading, &mut cx) {
-                Ok(()) => true,
-                Err(violation) => {
-                    first_violation.get_or_insert(violation);
-                    false
-                }
-            });
-        if changes_states || first_violation.is_some() || !forks.is_empty() {
-            self.readings.append(&mut forks);
-            self.tidy_readings();
+        // Those that broke a rule, and whether they cannot be followed past it.
+        let mut faulty: Vec<(Reading, Vec<Violation>, bool)> = Vec::new();
+        let mut next = 0;
+        while let Some(reading) = self.readings.get_mut(next) {
+            let verdict = judge(reading, &mut cx);
+            if verdict.is_ok() && cx.blamed.get_mut().is_empty() {
+                next += 1;
+                continue;
+            }
+            let (mut blamed, is_lost) = (cx.blamed.take(), verdict.is_err());
+            blamed.extend(verdict.err());
+            faulty.push((self.readings.remove(next), blamed, is_lost));
         }
-        match first_violation {
-            Some(violation) if self.readings.is_empty() => Err(violation),
-            _ => Ok(()),
+        if !changes_states && faulty.is_empty() && cx.forks.is_empty() {
+            return Ok(());
         }
+        for (fork, blamed) in cx.forks {
+            match blamed.is_empty() {
+                true => self.readings.push(fork),
+                false => faulty.push((fork, blamed, false)),
+            }
+        }
+        let verdict = match self.readings.is_empty() {
+            true => self.convict(faulty, phy),
+            false => Ok(()),
+        };
+        self.tidy_readings();
+        verdict
     }
 
-    fn tidy_readings(&mut self) {
+    /// Every reading has broken a rule. If checking goes on, it is with those that broke fewest.
+    #[cold]
+    fn convict(
+        &mut self,
+        faulty: Vec<(Reading, Vec<Violation>, bool)>,
+        phy: Option<u8>,
+    ) -> Verdict {
+        let Some(found) = &mut self.found else {
+            let likeliest = faulty.into_iter().flat_map(|(_, blamed, _)| blamed).next();
+            return likeliest.map_or(Ok(()), Err);
+        };
+        let gravity =
+            |(_, blamed, is_lost): &(Reading, Vec<Violation>, bool)| (*is_lost, blamed.len());
+        let least = faulty.iter().map(gravity).min();
+        for (mut reading, blamed, is_lost) in
+            faulty.into_iter().filter(|it| Some(gravity(it)) == least)
+        {
+            for phy in blamed
+                .iter()
+                .map(Violation::phy)
+                .chain(phy)
+                .filter(|_| is_lost)
+            {
+                reading.lose_track(self.now, phy);
+            }
+            if self.readings.is_empty() {
+                found.extend(blamed);
+            }
+            self.readings.push(reading);
+        }
+        Ok(())
+    }
+
+    /// Notes a violation if checking goes on, and otherwise returns it.
+    fn blame(&mut self, verdict: Verdict) -> Verdict {
+        match (&mut self.found, verdict) {
+            (Some(found), Err(violation)) => found.push(violation),
+            (_, verdict) => return verdict,
+        }
+        Ok(())
+    }
+
+    pub(super) fn tidy_readings(&mut self) {
+        self.has_news = true;
         self.readings
             .iter_mut()
             .for_each(|reading| reading.settle(self.now, &self.upkeep.timing));
@@ -324,6 +494,7 @@ impl Checker {
             let is_idle = |reading: &Reading| {
                 matches!(reading[phy].state, Xl::Idle | Xl::Down)
                     && reading[phy].break_due.is_none()
+                    && reading[phy].reply_due.is_none()
             };
             // With no reading left, every dword must reach `step` and get the violation.
             *idle = !self.readings.is_empty() && self.readings.iter().all(is_idle);

@@ -11,14 +11,30 @@ impl Reading {
     }
 
     fn check_deadlines_of(&mut self, cx: &Context, phy: u8) -> Verdict {
+        self.check_copies(cx, phy)?;
+        require!(
+            !cx.is_overdue(Rule::Break, self[phy].reply_due),
+            cx,
+            Break,
+            phy,
+            "sent no BREAK_REPLY to the BREAK of clock {}",
+            self[phy].reply_due.unwrap_or_default()
+        );
         // A phy that is being broken owes nothing else.
         if let Some(due) = self[phy].break_due {
             let cause = match due.is_answer {
                 true => "in answer to the BREAK",
                 false => "for the lost partner or bad SMP frame",
             };
+            // Firmware may be what finds an SMP frame bad.
+            let is_smp = matches!(self[phy].state, Xl::Smp(_)) && !due.is_answer;
+            let rule = if is_smp && !cx.choices.is_sasx {
+                Rule::Smp
+            } else {
+                Rule::Break
+            };
             require!(
-                !cx.is_late(Rule::Break, due.since),
+                !cx.is_late(rule, due.since),
                 cx,
                 Break,
                 phy,
@@ -28,14 +44,14 @@ impl Reading {
             return Ok(());
         }
         match &self[phy].state {
-            Xl::Down | Xl::Idle | Xl::OpenResponseWait(_) => {}
+            Xl::Down | Xl::Idle | Xl::OpenResponseWait(_) | Xl::Inner { .. } | Xl::Unknown(_) => {}
             Xl::Identifying { since, sent, .. } => {
                 require!(
                     *sent || !cx.is_late(Rule::Identify, *since),
                     cx,
                     Identify,
                     phy,
-                    "sent no IDENTIFY"
+                    "sent no IDENTIFY since its link came up at clock {since}"
                 );
             }
             &Xl::RequestPath(request) => {
@@ -78,7 +94,7 @@ impl Reading {
             Xl::BreakWait { .. } => {
                 let latest = self
                     .break_timeout(cx, phy)
-                    .map(|time| time + cx.timing.clocks(1));
+                    .map(|time| time + cx.timing.clocks(1) + cx.break_timer_drift());
                 if cx.is_overdue(Rule::Break, latest) {
                     self[phy].state = Xl::Idle;
                 }

@@ -2,18 +2,20 @@
 
 use std::ops::RangeInclusive;
 
-use sasx_protocol::{Aip, Open, Primitive, Reject};
+use sasx_protocol::{Aip, Open, Primitive, Protocol, Reject};
 
 use super::event::Signal;
+use super::fields::{differences, open_fields};
 use super::phy::Trace;
 use super::priority::{outranks, reverses_path, wins_crossing};
 use super::reading::{Context, Reading};
 use super::request::{Request, Target};
+use super::routes::candidates;
 use super::usage::Usage;
 use super::violation::{Rule, Verdict};
 use super::wait_time;
 use super::xl::{Connection, Forwarded, Offer, Xl};
-use crate::Decision;
+use crate::Expander;
 
 /// From the SOAF of an address frame to its EOAF.
 const FRAME_DWORDS: u64 = 9;
@@ -21,6 +23,9 @@ const FRAME_DWORDS: u64 = 9;
 const DWORDS_BEFORE_SOAF: u64 = 4;
 /// Half the AIP interval. A core that has not decided a crossing by then must send AIP in case.
 const CROSSING_DWORDS: u64 = 64;
+
+/// An OPEN that differs from a waiting one in more fields than this is not a damaged copy of it.
+const MOST_DAMAGED_FIELDS: usize = 3;
 
 /// When an OPEN went out.
 #[derive(Clone, Copy)]
@@ -59,7 +64,7 @@ struct Source {
 impl Reading {
     /// `arrived` is before the present if the core may have taken the OPEN early.
     pub(super) fn received_open(&mut self, cx: &Context, phy: u8, open: Open, arrived: u64) {
-        let request = Request::new(open, arrived, cx.now + cx.timing.limit(Rule::Routing));
+        let request = Request::new(open, arrived, cx.now + cx.timing.deadline(Rule::Routing));
         let listens = !self[phy].is_answering_break();
         match self[phy].state {
             Xl::Idle if listens => self[phy].state = Xl::RequestPath(request),
@@ -79,7 +84,9 @@ impl Reading {
             let from = received.arrived + CROSSING_DWORDS * offer.dword_clocks;
             return self[phy].note(cx.now, Trace::MayKeepLoserAlive(from));
         }
-        let ranking_due = cx.now + cx.timing.in_turn(Rule::Backoff, Rule::Routing);
+        let ranking_due = cx.now
+            + cx.timing.in_turn(Rule::Backoff, Rule::Routing)
+            + cx.timing.patience(Rule::Routing);
         received.ranking_due = ranking_due;
         if reverses_path(&received.open, &offer.sent)
             && let Some(source) = self[phy].partner
@@ -112,13 +119,22 @@ impl Reading {
                 for end in [Some(phy), self[phy].partner].into_iter().flatten() {
                     self[end].usage.note(cx.now, Usage::Connection);
                 }
-                self[phy].state = Xl::Connected(Connection::default());
+                let mut connection = Connection::default();
+                if let Xl::OpenResponseWait(offer) = self[phy].state {
+                    if offer.is_own {
+                        self[phy].state = Xl::Inner { closed: [false; 2] };
+                        return;
+                    }
+                    connection.is_buffered =
+                        !cx.choices.is_sasx && offer.sent.protocol() == Some(Protocol::Stp);
+                }
                 if let Some(source) = self[phy].partner {
                     self[source].state = Xl::Connected(Connection {
                         accept_due: Some(cx.now),
-                        ..Connection::default()
+                        ..connection.clone()
                     });
                 }
+                self[phy].state = Xl::Connected(connection);
             }
             Primitive::OpenReject(reason) => {
                 if let Some(source) = self.release(cx, phy, Xl::Idle) {
@@ -131,23 +147,29 @@ impl Reading {
     }
 
     pub(super) fn sent_open(&mut self, cx: &mut Context, egress: u8, open: Open) -> Verdict {
-        let sources = self.sources_of(&open, egress);
+        let sources = self.sources_of(cx, &open, egress);
         match &self[egress].state {
             Xl::Idle | Xl::RequestPath(_) | Xl::ForwardOpen { .. } => {}
+            // It may be crossing a request that was never seen.
+            Xl::Unknown(_) if self.may_be_asking(cx, egress) => {
+                (sources.iter()).for_each(|source| self.lose_track(cx.now, source.phy));
+                self[egress].state = Xl::Idle;
+                self.lose_track(cx.now, egress);
+                return Ok(());
+            }
+            Xl::Unknown(_) => self[egress].state = Xl::Idle,
             // No phy asked for it, so it is payload, whose dwords have been judged one by one.
             Xl::Connected(_) if sources.is_empty() => return Ok(()),
             state => {
                 let busy = state.describe();
+                if cx.goes_on {
+                    (sources.iter()).for_each(|source| self.lose_track(cx.now, source.phy));
+                }
                 return broken!(cx, OneConnection, egress, "sent an OPEN while {busy}");
             }
         }
         let Some((likeliest, others)) = sources.split_first() else {
-            return broken!(
-                cx,
-                OpenContents,
-                egress,
-                "sent {open:?}, which no phy holds"
-            );
+            return self.sent_unasked_open(cx, egress, open);
         };
         for source in others {
             self.fork(cx, |reading, cx| reading.forward(cx, source, egress, open));
@@ -155,14 +177,109 @@ impl Reading {
         self.forward(cx, likeliest, egress, open)
     }
 
+    /// No phy is known to hold this OPEN.
+    fn sent_unasked_open(&mut self, cx: &mut Context, egress: u8, open: Open) -> Verdict {
+        if self.ids().any(|phy| self.may_be_asking(cx, phy)) {
+            self.lose_track(cx.now, egress);
+            return Ok(());
+        }
+        let fields = open_fields(&open);
+        let others = self.ids().filter(|&phy| phy != egress);
+        let held = others.filter_map(|phy| Some((phy, *self[phy].request()?)));
+        let wrong = |request: &Request| differences(&fields, &open_fields(&request.open)).collect();
+        let nearest = held
+            .map(|(phy, request)| (wrong(&request), phy, request))
+            .filter(|(wrong, ..): &(Vec<String>, u8, Request)| wrong.len() <= MOST_DAMAGED_FIELDS)
+            .min_by_key(|(wrong, _, request)| (request.announced.is_none(), wrong.len()));
+        // The OPEN of a device inside may well resemble one that waits.
+        let is_announced = |(wrong, _, request): &(Vec<String>, u8, Request)| {
+            request.announced.is_some() && wrong.len() == 1
+        };
+        if cx.is_own(&open) || (cx.may_be_own(&open) && !nearest.as_ref().is_some_and(is_announced))
+        {
+            return self.sent_own_open(cx, egress, open);
+        }
+        let Some((wrong, phy, request)) = nearest else {
+            return broken!(
+                cx,
+                OpenContents,
+                egress,
+                "sent an {}, which no phy holds",
+                Signal::Open(open)
+            );
+        };
+        let wrong = wrong.join(", and ");
+        require!(
+            false,
+            cx,
+            OpenContents,
+            egress,
+            "in the OPEN from phy {phy}, {wrong}"
+        );
+        let source = Source {
+            phy,
+            request,
+            withdrawn: false,
+        };
+        self.forward(cx, &source, egress, open)
+    }
+
+    fn sent_own_open(&mut self, cx: &mut Context, egress: u8, open: Open) -> Verdict {
+        let inside = Expander::INTERNAL_PHY;
+        // A device inside has no link of its own, so there is none that it could be too fast for.
+        let mut decisions = cx.routes.decisions(inside, &open);
+        require!(
+            decisions.any(|decision| candidates(decision).contains(egress)),
+            cx,
+            Routing,
+            egress,
+            "sent the expander's own OPEN to {}; the model says: {}",
+            open.destination,
+            cx.routes.route(inside, &open)
+        );
+        drop(decisions);
+        if matches!(self[egress].state, Xl::ForwardOpen { .. }) || self[egress].partner.is_some() {
+            return broken!(
+                cx,
+                Backoff,
+                egress,
+                "sent an OPEN of its own on a reversed path"
+            );
+        }
+        let departure = Departure {
+            soaf: self[egress].sent_soaf.take(),
+            eoaf: cx.now,
+        };
+        let offer = Offer {
+            sent: open,
+            last_aip: None,
+            dword_clocks: departure.dword_clocks(),
+            is_own: true,
+        };
+        let crossing = self[egress].request().copied().filter(|own| !own.sent_aip);
+        self[egress].state = Xl::OpenResponseWait(offer);
+        if let Some(crossing) = crossing {
+            self.cross(cx, egress, offer, crossing);
+        }
+        self.replay_early_signals(cx, egress);
+        Ok(())
+    }
+
     /// The requests that hold this frame, the likeliest first.
-    fn sources_of(&self, open: &Open, egress: u8) -> Vec<Source> {
+    fn sources_of(&self, cx: &Context, open: &Open, egress: u8) -> Vec<Source> {
+        // A zoning expander writes the source's group for the next one, and clears it for others.
+        let may_be_zoned = match cx.routes.doubts.zoning {
+            Some(is_on) => is_on,
+            None => open.zone_group == 0 || cx.routes.has_expander(egress),
+        };
         let mut sources = Vec::new();
         for phy in self.ids().filter(|&phy| phy != egress) {
             for (&request, withdrawn) in self[phy].requests() {
                 let wait_time = open.wait_time;
+                let zone_group = if may_be_zoned { open } else { &request.open }.zone_group;
                 if (Open {
                     wait_time,
+                    zone_group,
                     ..request.open
                 }) == *open
                 {
@@ -192,7 +309,9 @@ impl Reading {
             cx,
             WaitTime,
             egress,
-            "the OPEN from phy {ingress} left with wait time {wait}, outside {waits:?}"
+            "the OPEN from phy {ingress} left with wait time {wait} where {} to {} is due",
+            waits.start(),
+            waits.end()
         );
         match request.reversed_to {
             Some(back) => require!(
@@ -236,7 +355,17 @@ impl Reading {
             sent: open,
             last_aip: None,
             dword_clocks: departure.dword_clocks(),
+            is_own: false,
         };
+        // Only after a broken rule can either still be tied to a third phy.
+        for (end, other) in [(egress, ingress), (ingress, egress)] {
+            let is_third =
+                |third: &u8| cx.goes_on && *third != other && !(source.withdrawn && end == ingress);
+            if let Some(third) = self[end].partner.filter(is_third) {
+                self.untie(cx, end);
+                self.lose_track(cx.now, third);
+            }
+        }
         self[egress].state = Xl::OpenResponseWait(offer);
         if source.withdrawn {
             self[ingress].forget(|trace| *trace == Trace::Withdrew(*request));
@@ -255,26 +384,40 @@ impl Reading {
     pub(super) fn sent_reject(&mut self, cx: &mut Context, phy: u8, reason: Reject) -> Verdict {
         match &self[phy].state {
             Xl::OpenReject { reason: given, .. } => require!(
-                reason == *given, cx, Answer, phy,
+                reason == *given,
+                cx,
+                Answer,
+                phy,
                 "rejected with {reason}, but the reject from downstream was {given}"
             ),
             Xl::RequestPath(request) if request.reversed_to.is_some() => {
-                return broken!(cx, Backoff, phy, "rejected an OPEN that holds a reversed path");
+                return broken!(
+                    cx,
+                    Backoff,
+                    phy,
+                    "rejected an OPEN that holds a reversed path"
+                );
             }
             Xl::RequestPath(request) if reason == Reject::PathwayBlocked => {
                 self.check_pathway_blocked(cx, phy, request)?;
             }
             Xl::RequestPath(Request { open, .. }) => require!(
-                cx.routes.decisions(phy, open).any(
-                    |decision| matches!(decision, Decision::Reject(why) if why.primitive() == reason)
-                ),
-                cx, Routing, phy,
+                cx.routes.may_reject(cx.choices, phy, open, reason),
+                cx,
+                Routing,
+                phy,
                 "rejected the OPEN to {} with {reason}; the model says: {}",
                 open.destination,
-                cx.routes.present().route(phy, open)
+                cx.routes.route(phy, open)
             ),
             state => {
-                return broken!(cx, Answer, phy, "rejected with {reason} while {}", state.describe());
+                return broken!(
+                    cx,
+                    Answer,
+                    phy,
+                    "rejected with {reason} while {}",
+                    state.describe()
+                );
             }
         }
         self.release(cx, phy, Xl::Idle);

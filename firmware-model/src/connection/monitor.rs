@@ -3,6 +3,7 @@
 use sasx_protocol::{AddressFrame, Deframer, Dword, FrameKind, Primitive, Rate, SequenceDetector};
 
 use super::checker::Checker;
+use super::choices::{Choices, Sight};
 use super::event::{Direction, Event, Signal};
 use super::timing::Timing;
 use super::violation::{Verdict, Violation};
@@ -33,6 +34,18 @@ impl Monitor {
     pub fn new(expander: Expander, timing: Timing) -> Self {
         let lanes = vec![Default::default(); expander.config().phys.into()];
         let checker = Checker::new(expander, timing);
+        Self { checker, lanes }
+    }
+
+    /// As [`Checker::going_on`].
+    pub(crate) fn going_on(
+        expander: Expander,
+        timing: Timing,
+        choices: Choices,
+        sight: Sight,
+    ) -> Self {
+        let lanes = vec![Default::default(); expander.config().phys.into()];
+        let checker = Checker::going_on(expander, timing, choices, sight);
         Self { checker, lanes }
     }
 
@@ -113,6 +126,9 @@ impl Monitor {
 
         let signal = match primitive {
             Some(Primitive::Close(_) | Primitive::Break | Primitive::Broadcast(_)) => {
+                detected.map(Signal::Primitive)
+            }
+            Some(Primitive::BreakReply) if self.checker.may_use_break_reply(phy) => {
                 detected.map(Signal::Primitive)
             }
             // Later it is only payload, and passes copy by copy.

@@ -3,6 +3,7 @@
 use sasx_protocol::{Aip, Open};
 
 use super::event::Signal;
+use super::identify::Identified;
 use super::priority::RecoveryKey;
 use super::request::Request;
 use super::timing::Timing;
@@ -28,6 +29,8 @@ pub(super) enum Trace {
     MayBreak,
     /// The BREAK of this time may have found it idle, and so may or may not be answered.
     MayAnswerBreak(u64),
+    /// A BREAK came while its state was unknown.
+    MayReply,
     MaySend(Aip),
     /// An OPEN has lost a crossing here. A core that has yet to see so must send AIP from then on.
     MayKeepLoserAlive(u64),
@@ -41,9 +44,11 @@ impl Trace {
     /// The rule whose bound says for how long the core may act on it.
     fn rule(&self) -> Rule {
         match self {
-            Self::PartnerOf(_) | Self::Lost | Self::MayBreak | Self::MayAnswerBreak(_) => {
-                Rule::Break
-            }
+            Self::PartnerOf(_)
+            | Self::Lost
+            | Self::MayBreak
+            | Self::MayAnswerBreak(_)
+            | Self::MayReply => Rule::Break,
             Self::MaySend(_) => Rule::KeepAlive,
             Self::MayKeepLoserAlive(_) => Rule::Backoff,
             Self::Withdrew(_) => Rule::OpenContents,
@@ -57,6 +62,9 @@ pub(super) struct Phy {
     pub(super) state: Xl,
     pub(super) partner: Option<u8>,
     pub(super) break_due: Option<BreakDue>,
+    /// Since when it owes BREAK_REPLY, where that is the answer to BREAK.
+    pub(super) reply_due: Option<u64>,
+    pub(super) identified: Option<Identified>,
     /// When it sent the SOAF of a frame that has not ended.
     pub(super) sent_soaf: Option<u64>,
     pub(super) usage: UsageHistory,
@@ -86,8 +94,8 @@ impl Phy {
 
     /// Forgets what no rule lets the core act on any more.
     pub(super) fn forget_stale(&mut self, now: u64, timing: &Timing) {
-        let is_stale = |then: u64, rule| now > then + timing.limit(rule);
-        (self.traces).retain(|(then, trace)| !is_stale(*then, trace.rule()));
+        (self.traces).retain(|(then, trace)| now <= then + timing.limit(trace.rule()));
+        let is_stale = |then: u64, rule| now > then + timing.deadline(rule);
         self.usage.forget(|ended, usage| {
             let readers = [
                 Rule::AipKind,
@@ -158,7 +166,7 @@ impl Phy {
             false => Usage::Partial,
         };
         let usage = match &self.state {
-            _ if self.break_due.is_some() => Usage::Unavailable,
+            _ if self.break_due.is_some() || self.reply_due.is_some() => Usage::Unavailable,
             Xl::Down | Xl::Identifying { .. } | Xl::BreakWait { .. } => Usage::Unavailable,
             Xl::Idle => Usage::Free,
             Xl::RequestPath(request) => Usage::Requesting(blocker(&request.open)),
@@ -167,7 +175,8 @@ impl Phy {
                 partial(offer.last_aip == Some(Aip::WaitingOnPartial), &offer.sent)
             }
             Xl::ForwardOpen { .. } | Xl::OpenReject { .. } => Usage::Partial,
-            Xl::Connected(_) => Usage::Connection,
+            Xl::Connected(_) | Xl::Inner { .. } => Usage::Connection,
+            Xl::Unknown(_) => Usage::Unknown,
             Xl::Smp(_) => Usage::SmpConnection,
         };
         self.usage.set(now, usage);

@@ -44,6 +44,8 @@ pub(super) fn outranks(
 pub(super) struct RecoveryKey(u8, SasAddress);
 
 impl RecoveryKey {
+    pub(super) const HIGHEST: Self = Self(u8::MAX, SasAddress(u64::MAX));
+
     pub(super) fn of(open: &Open) -> Self {
         Self(open.pathway_blocked_count, open.source)
     }

@@ -4,16 +4,18 @@
 //! neighbour may speak just as a state changes. Each possibility is then followed as a reading
 //! of its own, until an event rules it out.
 
+use std::cell::RefCell;
 use std::ops::{Index, IndexMut, RangeInclusive};
 
-use sasx_protocol::{Dword, Identify, Primitive};
+use sasx_protocol::{Dword, Primitive};
 
+use super::choices::Choices;
 use super::event::{Direction, Signal};
 use super::phy::{Phy, Trace};
 use super::routes::Routes;
 use super::timing::Timing;
 use super::usage::Usage;
-use super::violation::{Rule, Verdict};
+use super::violation::{Rule, Verdict, Violation};
 use super::xl::Xl;
 use crate::PhySet;
 
@@ -24,19 +26,39 @@ pub(super) struct Context<'a> {
     pub(super) routes: &'a Routes,
     /// Phys whose neighbours may overrun a connection.
     pub(super) excused: &'a PhySet,
-    /// Further readings that the event gave rise to.
-    pub(super) forks: &'a mut Vec<Reading>,
+    pub(super) choices: &'a Choices,
+    /// Further readings that the event gave rise to, each with the rules that it breaks.
+    pub(super) forks: Vec<(Reading, Vec<Violation>)>,
+    /// Whether a reading can be followed past a broken rule.
+    pub(super) goes_on: bool,
+    /// The rules that the reading in hand has broken so.
+    pub(super) blamed: RefCell<Vec<Violation>>,
 }
 
 impl Context<'_> {
+    /// Notes a violation if checking goes on, and otherwise returns it.
+    #[cold]
+    pub(super) fn blame(&self, verdict: Verdict) -> Verdict {
+        match verdict {
+            Err(violation) if self.goes_on => self.blamed.borrow_mut().push(violation),
+            _ => return verdict,
+        }
+        Ok(())
+    }
+
+    /// Under this rule, the core must have done all that was due before the time returned.
+    pub(super) fn due_by(&self, rule: Rule) -> u64 {
+        self.now.saturating_sub(self.timing.deadline(rule))
+    }
+
     /// Under this rule, the core must know of all that happened before the time returned.
     pub(super) fn horizon(&self, rule: Rule) -> u64 {
         self.now.saturating_sub(self.timing.limit(rule))
     }
 
-    /// Whether more than the rule's bound has gone by since then.
+    /// Whether more than the rule's deadline has gone by since then.
     pub(super) fn is_late(&self, rule: Rule, since: u64) -> bool {
-        since < self.horizon(rule)
+        since < self.due_by(rule)
     }
 
     pub(super) fn is_overdue(&self, rule: Rule, due: Option<u64>) -> bool {
@@ -99,8 +121,11 @@ impl Reading {
         other: impl FnOnce(&mut Self, &mut Context) -> Verdict,
     ) {
         let mut reading = self.clone();
-        if other(&mut reading, cx).is_ok() {
-            cx.forks.push(reading);
+        let so_far = cx.blamed.get_mut().clone();
+        let verdict = other(&mut reading, cx);
+        let blamed = cx.blamed.replace(so_far);
+        if verdict.is_ok() {
+            cx.forks.push((reading, blamed));
         }
     }
 
@@ -136,6 +161,12 @@ impl Reading {
         match (direction, signal) {
             (_, Signal::LinkDown) => self.link_lost(cx, phy),
             (_, Signal::LinkUp(_)) => self.link_up(cx, phy),
+            (Direction::Out, Signal::Open(_) | Signal::Identify(_)) => {
+                return self.sent(cx, phy, signal);
+            }
+            _ if matches!(self[phy].state, Xl::Unknown(_)) => {
+                self.follow_unknown(cx, phy, direction, signal);
+            }
             (Direction::In, _) => self.received(cx, phy, signal),
             (Direction::Out, _) => return self.sent(cx, phy, signal),
         }
@@ -151,9 +182,19 @@ impl Reading {
                 *heard = true;
                 self.finish_identifying(cx, phy);
             }
-            (Signal::Open(open), _) => self.received_open(cx, phy, open, cx.now),
+            (Signal::Open(open), state) => {
+                let may_be_unheard = *state == Xl::Idle && self.may_be_deaf(cx, phy);
+                self.received_open(cx, phy, open, cx.now);
+                if may_be_unheard {
+                    self.fork_unheard(cx, phy);
+                }
+            }
+            (Signal::Primitive(Primitive::BreakReply), _) if cx.uses_break_reply(phy) => {
+                self.received_break_reply(phy);
+            }
             (Signal::Primitive(Primitive::Break), _) => self.received_break(cx, phy),
             (_, Xl::Smp(_)) => self.smp_received(cx, phy, signal),
+            (_, Xl::Inner { .. }) => self.follow_inner(cx, phy, Direction::In, signal),
             (Signal::Primitive(primitive), Xl::Connected(_)) => {
                 self.relay_received(cx, phy, primitive.into());
             }
@@ -176,7 +217,15 @@ impl Reading {
             (_, Xl::Down) => Ok(()),
             (Signal::Primitive(Primitive::Break), _) => self.sent_break(cx, phy),
             (Signal::Primitive(Primitive::Broadcast(_)), _) => self.sent_broadcast(cx, phy),
+            (Signal::Primitive(Primitive::BreakReply), _) if cx.uses_break_reply(phy) => {
+                self.sent_break_reply(cx, phy)
+            }
             (_, Xl::Smp(_)) => self.smp_sent(cx, phy, signal),
+            (Signal::Open(open), Xl::Inner { .. }) => self.sent_open(cx, phy, open),
+            (_, Xl::Inner { .. }) => {
+                self.follow_inner(cx, phy, Direction::Out, signal);
+                Ok(())
+            }
             (Signal::Primitive(primitive), Xl::Connected(_)) => {
                 self.relay_sent(cx, phy, primitive.into())
             }
@@ -195,6 +244,14 @@ impl Reading {
             (Signal::Primitive(Primitive::Aip(kind)), _) => self.sent_aip(cx, phy, kind),
             (Signal::Primitive(Primitive::OpenAccept), _) => self.smp_accepted(cx, phy),
             (Signal::Primitive(Primitive::OpenReject(why)), _) => self.sent_reject(cx, phy, why),
+            (Signal::Primitive(Primitive::BreakReply), _) => {
+                broken!(
+                    cx,
+                    Break,
+                    phy,
+                    "sent BREAK_REPLY, which not both ends have offered in IDENTIFY"
+                )
+            }
             (Signal::Primitive(Primitive::Close(_)), state) => {
                 broken!(cx, Close, phy, "sent {signal} while {}", state.describe())
             }
@@ -202,54 +259,10 @@ impl Reading {
         }
     }
 
-    fn link_up(&mut self, cx: &Context, phy: u8) {
-        self[phy].state = Xl::Identifying {
-            since: cx.now,
-            sent: false,
-            heard: false,
-        };
-    }
-
-    fn sent_identify(&mut self, cx: &mut Context, phy: u8, identify: Identify) -> Verdict {
-        let expected = cx.routes.present().identify(phy);
-        self[phy].sent_soaf = None;
-        match &mut self[phy].state {
-            Xl::Identifying { sent, .. } => *sent = true,
-            state => {
-                return broken!(
-                    cx,
-                    Identify,
-                    phy,
-                    "sent IDENTIFY while {}",
-                    state.describe()
-                );
-            }
-        }
-        require!(
-            identify == expected,
-            cx,
-            Identify,
-            phy,
-            "sent {identify:?}, not {expected:?}"
-        );
-        self.finish_identifying(cx, phy);
-        Ok(())
-    }
-
-    fn finish_identifying(&mut self, cx: &mut Context, phy: u8) {
-        if let Xl::Identifying { sent, heard, .. } = self[phy].state
-            && sent
-            && heard
-        {
-            self[phy].state = Xl::Idle;
-            self.replay_early_signals(cx, phy);
-        }
-    }
-
     fn sent_broadcast(&self, cx: &Context, phy: u8) -> Verdict {
         let state = &self[phy].state;
         let allowed = match state {
-            Xl::OpenResponseWait(_) | Xl::Smp(_) => false,
+            Xl::OpenResponseWait(_) | Xl::Smp(_) | Xl::Inner { .. } => false,
             // One that was under way when the OPEN came may still end before the answer.
             Xl::Connected(connection) => connection.accept_due.is_some(),
             _ => true,

@@ -11,6 +11,9 @@ use super::violation::{Rule, Verdict};
 use super::xl::Xl;
 use crate::PhySet;
 
+/// The field has four bits.
+const LONGEST_TIMEOUT_US: u64 = 15;
+
 impl Reading {
     /// The blocked partial pathways that the core may lately have seen on `phy`.
     fn possible_blockers(&self, cx: &Context, phy: u8) -> Vec<Blocker> {
@@ -63,9 +66,10 @@ impl Reading {
             );
         };
         let timeouts = (cx.routes.states()).map(|state| state.phy(phy).partial_pathway_timeout());
-        let timeout = u64::from(timeouts.min().unwrap_or(0));
+        let is_known = !cx.routes.doubts.timeouts.contains(phy) && !cx.routes.is_pending();
+        let timeout = u64::from(timeouts.min().filter(|_| is_known).unwrap_or(0));
         // An allowance lets the first tick come at once.
-        let least = timeout.saturating_sub(u64::from(!cx.timing.is_strict));
+        let least = timeout.saturating_sub(u64::from(!cx.timing.is_strict || cx.timing.drifts));
         require!(
             cx.now - since >= cx.timing.clocks(least),
             cx,
@@ -83,11 +87,13 @@ impl Reading {
             Usage::BlockedPartial(blocker) => Some(blocker.key),
             Usage::Requesting(blocker) if cx.timing.is_strict => {
                 let request = self[phy].request()?;
-                let wanted = candidates(cx.routes.present().route(phy, &request.open));
+                let wanted = candidates(cx.routes.route(phy, &request.open));
                 let is_partial = |other| {
                     (self.steady_usage(cx, other, Rule::AipKind)).is_some_and(Usage::is_partial)
                 };
-                let waits = request.was_ranked_before(cx, cx.now) && !wanted.is_empty();
+                let waits = request.was_ranked_before(cx, cx.now)
+                    && cx.routes.knows_route(phy, &request.open)
+                    && !wanted.is_empty();
                 (waits && wanted.iter().all(is_partial)).then_some(blocker.key)
             }
             _ => None,
@@ -99,10 +105,10 @@ impl Reading {
             true => request.was_ranked_before(cx, cx.now),
             false => cx.now > request.ranking_due && request.reversed_to.is_none(),
         };
-        let wanted = candidates(cx.routes.present().route(phy, &request.open));
+        let wanted = candidates(cx.routes.route(phy, &request.open));
         let blockers = || wanted.iter().map(|other| self.certain_blocker(cx, other));
         is_known
-            && cx.routes.is_steady()
+            && cx.routes.is_certain(phy, &request.open)
             && blockers().all(|blocker| blocker.is_some())
             && RecoveryKey::of(&request.open).loses_to(blockers().flatten())
     }
@@ -116,7 +122,15 @@ impl Reading {
     ) -> Verdict {
         let loses = self.certainly_loses(cx, phy, request);
         let blocked = loses.then(|| request.blocked.unwrap_or(cx.now));
-        let timeout = u64::from(cx.routes.present().phy(phy).partial_pathway_timeout());
+        let timeout = match cx.routes.doubts.timeouts.contains(phy) {
+            true => LONGEST_TIMEOUT_US,
+            false => cx
+                .routes
+                .present()
+                .phy(phy)
+                .partial_pathway_timeout()
+                .into(),
+        };
         // The timer may wait for its first tick.
         let expiry = blocked.map(|since| since + cx.timing.clocks(timeout + 1));
         require!(

@@ -11,6 +11,11 @@ fn is_close(dword: Dword) -> bool {
     matches!(dword.primitive(), Some(Primitive::Close(_)))
 }
 
+/// SATA's primitives begin with K28.3.
+fn is_of_sata(dword: Dword) -> bool {
+    matches!(dword, Dword::Primitive(code) if code >> 24 == 0x7c)
+}
+
 impl Reading {
     fn connection(&mut self, phy: u8) -> Option<&mut Connection> {
         match &mut self[phy].state {
@@ -27,6 +32,10 @@ impl Reading {
             return;
         }
         let is_excused = cx.excused.contains(phy);
+        let starts_flow_control = own.is_buffered && is_of_sata(dword);
+        if starts_flow_control {
+            (own.unjudged, own.backlog) = (true, Backlog::default());
+        }
         if !own.receiving && matches!(dword, Dword::Data(_)) {
             if let Some(far) = self[phy].partner.and_then(|far| self.connection(far)) {
                 far.backlog.push_fill(is_excused);
@@ -42,7 +51,10 @@ impl Reading {
             own.close_received = is_close(dword);
         }
         if let Some(far) = self[phy].partner.and_then(|far| self.connection(far)) {
-            far.unjudged |= is_excused && far.backlog.is_crowded() && !cx.timing.is_strict;
+            // What an overrun does is each design's own choice.
+            let is_free = !(cx.timing.is_strict && cx.choices.is_sasx);
+            far.unjudged |=
+                starts_flow_control || (is_excused && far.backlog.is_crowded() && is_free);
             match dword {
                 _ if far.unjudged => far.backlog = Backlog::default(),
                 Dword::Invalid => far
@@ -159,7 +171,7 @@ impl Reading {
             );
         } else {
             require!(
-                own.backlog.expire(cx.horizon(Rule::Relay)),
+                own.backlog.expire(cx.due_by(Rule::Relay)),
                 cx,
                 Relay,
                 phy,

@@ -3,9 +3,45 @@
 use std::collections::VecDeque;
 
 use sasx_protocol::Open;
+use sasx_protocol::smp::{PhyControl, RouteEntry};
 
+use super::doubts::Doubts;
 use super::request::Target;
-use crate::{Decision, Expander, PhySet};
+use crate::{Attached, Decision, Expander, PhySet};
+
+/// A change that the core may have made already, and may never make.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Pending {
+    Route(u8, u16, RouteEntry),
+    Control(PhyControl),
+    Up(u8, Attached),
+    Down(u8),
+}
+
+impl Pending {
+    pub(super) fn apply(self, model: &mut Expander) {
+        match self {
+            Self::Route(phy, index, entry) => drop(model.write_route(phy, index, entry)),
+            Self::Control(control) if control.update_timeout => {
+                model.set_partial_pathway_timeout(control.phy, control.partial_pathway_timeout);
+            }
+            Self::Control(_) => {}
+            Self::Up(phy, link) => model.link_up(phy, &link.identify, link.rate),
+            Self::Down(phy) => model.link_down(phy),
+        }
+    }
+}
+
+/// What ends the doubt about a pending change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Until {
+    /// The end of the SMP exchange on this phy.
+    Response(u8),
+    /// The next change of this phy's link.
+    Link(u8),
+    /// That, or too long a wait since this time.
+    Loss(u8, u64),
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Routes {
@@ -17,14 +53,20 @@ pub(super) struct Routes {
     newcomers: VecDeque<(u64, u8)>,
     /// Routing must follow every change from before this time.
     horizon: u64,
+    pending: Vec<(Until, Pending)>,
+    pub(super) doubts: Doubts,
+    pub(super) is_sasx: bool,
 }
 
 /// Only so many of the latest newcomers are tried in every combination.
 const NEWCOMERS_COMBINED: usize = 6;
 
 impl Routes {
-    pub(super) fn new(present: Expander) -> Self {
+    pub(super) fn new(present: Expander, doubts: Doubts, is_sasx: bool) -> Self {
         Self {
+            pending: Vec::new(),
+            doubts,
+            is_sasx,
             present,
             past: VecDeque::new(),
             newcomers: VecDeque::new(),
@@ -47,6 +89,62 @@ impl Routes {
         &mut self.present
     }
 
+    /// The request on `phy` asks for this.
+    pub(super) fn expect(&mut self, phy: u8, change: Pending) {
+        self.pending.push((Until::Response(phy), change));
+    }
+
+    pub(super) fn take_requested(&mut self, phy: u8) -> Vec<Pending> {
+        let taken = (self.pending).extract_if(.., |(until, _)| *until == Until::Response(phy));
+        taken.map(|(_, change)| change).collect()
+    }
+
+    /// The phy has heard IDENTIFY, and has yet to send its own.
+    pub(super) fn expect_link(&mut self, phy: u8, link: Attached) {
+        self.pending
+            .push((Until::Link(phy), Pending::Up(phy, link)));
+    }
+
+    /// The phy has been told to take its link down.
+    pub(super) fn expect_loss(&mut self, now: u64, phy: u8) {
+        (self.pending).retain(|(until, _)| !matches!(*until, Until::Loss(lost, _) if lost == phy));
+        self.pending
+            .push((Until::Loss(phy, now), Pending::Down(phy)));
+    }
+
+    pub(super) fn settle_link(&mut self, phy: u8) {
+        self.pending.retain(
+            |(until, _)| !matches!(*until, Until::Link(link) | Until::Loss(link, _) if link == phy),
+        );
+    }
+
+    pub(super) fn forget_losses_before(&mut self, time: u64) {
+        (self.pending)
+            .retain(|(until, _)| !matches!(*until, Until::Loss(_, since) if since < time));
+    }
+
+    pub(super) fn is_pending(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    /// The present state with each pending change, and with all of them.
+    pub(super) fn pending_states(&self) -> impl Iterator<Item = Expander> {
+        let all = (self.pending.len() > 1).then_some(&self.pending[..]);
+        self.pending.chunks(1).chain(all).map(|changes| {
+            let mut state = self.present.clone();
+            (changes.iter()).for_each(|(_, change)| change.apply(&mut state));
+            state
+        })
+    }
+
+    /// The timeout has been this all along.
+    pub(super) fn set_timeout_in_every_state(&mut self, phy: u8, micros: u8) {
+        let past = self.past.iter_mut().map(|(_, state)| state);
+        for state in past.chain([&mut self.present]) {
+            state.set_partial_pathway_timeout(phy, micros);
+        }
+    }
+
     pub(super) fn note_newcomer(&mut self, now: u64, phy: u8) {
         self.newcomers.push_back((now, phy));
     }
@@ -64,7 +162,25 @@ impl Routes {
 
     /// Whether the core must have followed every change.
     pub(super) fn is_steady(&self) -> bool {
-        self.states().nth(1).is_none()
+        self.is_steady_since(self.horizon)
+    }
+
+    pub(super) fn is_steady_since(&self, time: u64) -> bool {
+        !self.is_pending() && self.past.back().is_none_or(|(ended, _)| *ended < time)
+    }
+
+    /// The model's present decision. Every device inside the expander counts as its SMP target.
+    #[inline]
+    pub(super) fn route(&self, phy: u8, open: &Open) -> Decision {
+        self.route_in(&self.present, phy, open)
+    }
+
+    #[inline]
+    fn route_in(&self, state: &Expander, phy: u8, open: &Open) -> Decision {
+        match self.doubts.is_for_inner_device(state.address(), open) {
+            true => Decision::SmpTarget,
+            false => state.route(phy, open),
+        }
     }
 
     /// Each state on which routing may act, the present one first.
@@ -101,9 +217,13 @@ impl Routes {
 
     /// Each decision on which the core may act, the present one first.
     pub(super) fn decisions(&self, phy: u8, open: &Open) -> impl Iterator<Item = Decision> {
-        let lagging = self.lagging_states(self.horizon, u64::MAX);
-        (self.states().map(move |state| state.route(phy, open)))
-            .chain(lagging.map(move |state| state.route(phy, open)))
+        let others = (self.pending_states()).chain(self.lagging_states(self.horizon, u64::MAX));
+        let doubtful = std::iter::once_with(move || self.doubtful_decision(phy, open));
+        (self
+            .states()
+            .map(move |state| self.route_in(state, phy, open)))
+        .chain(doubtful.flatten())
+        .chain(others.map(move |state| self.route_in(&state, phy, open)))
     }
 }
 

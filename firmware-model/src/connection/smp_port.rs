@@ -1,12 +1,13 @@
 //! A connection to the expander's own SMP target: one request, one response, CLOSE.
 
-use sasx_protocol::{Dword, Primitive};
+use sasx_protocol::{Dword, Primitive, Protocol};
 
 use super::event::Signal;
 use super::reading::{Context, Reading};
 use super::request::Target;
 use super::violation::{Rule, Verdict};
 use super::xl::{SmpConnection, SmpStage, Xl};
+use crate::PhySet;
 
 impl Reading {
     /// An OPEN_ACCEPT that is not passed on from downstream can only be the SMP target's.
@@ -25,6 +26,12 @@ impl Reading {
         };
         let chosen = cx.horizon(Rule::Answer)..=cx.now;
         self.grant(cx, phy, &request, Target::Smp, &chosen)?;
+        let is_smp = request.open.destination == cx.routes.present().address()
+            && (request.open.protocol() != Some(Protocol::Ssp) || cx.choices.is_sasx);
+        if !is_smp {
+            self[phy].state = Xl::Inner { closed: [false; 2] };
+            return Ok(());
+        }
         let holds_target = |&other: &u8| match &self[other].state {
             Xl::Smp(held) => {
                 self[other].break_due.is_none()
@@ -33,15 +40,18 @@ impl Reading {
             }
             _ => false,
         };
-        if let Some(holder) = self.ids().find(holds_target) {
-            return broken!(
-                cx,
-                OneConnection,
-                phy,
-                "got the SMP target, which phy {holder} holds"
-            );
-        }
-        self[phy].state = Xl::Smp(SmpConnection::default());
+        let holders: PhySet = self.ids().filter(holds_target).collect();
+        require!(
+            (cx.choices.smp_connections).is_none_or(|most| holders.len() < most.into()),
+            cx,
+            OneConnection,
+            phy,
+            "got the SMP target, which phy {holders} holds"
+        );
+        self[phy].state = Xl::Smp(SmpConnection {
+            since: cx.now,
+            ..SmpConnection::default()
+        });
         Ok(())
     }
 
@@ -121,6 +131,10 @@ impl SmpConnection {
             // How long a response takes depends on its length and the link.
             SmpStage::Responding => return Ok(()),
             SmpStage::Requested(time) => (Some(time), "a response"),
+            // A target may leave the first CLOSE to the initiator.
+            SmpStage::Responded(time) if !cx.choices.is_sasx => {
+                (self.close_received.map(|closed| closed.max(time)), "CLOSE")
+            }
             SmpStage::Responded(time) => (Some(time), "CLOSE"),
             SmpStage::Open | SmpStage::Receiving => (self.close_received, "CLOSE"),
         };

@@ -5,6 +5,8 @@ use std::ops::Range;
 use sasx_protocol::SasAddress;
 use sasx_protocol::smp::{Function, NegotiatedRate};
 
+use super::fields::{differences, wrong_field};
+use super::smp_fields::fields_of;
 use crate::Expander;
 
 /// Function codes from here on change the expander.
@@ -23,6 +25,8 @@ pub(super) fn is_configuring(request: &[u8]) -> bool {
 pub(super) struct Exchange {
     /// The source of the last OPEN.
     pub(super) requester: SasAddress,
+    /// Whether it was for the SMP target.
+    pub(super) is_for_target: bool,
     pub(super) request: Vec<u8>,
     pub(super) asked: u64,
     /// What the model answered then.
@@ -46,6 +50,41 @@ pub(super) fn after_hot_plug_timeout(model: &Expander) -> Option<Expander> {
         let mut model = model.clone();
         phys.for_each(|phy| model.reset_timed_out(phy));
         model
+    })
+}
+
+/// What is wrong with `response`, given the byte from which it differs from the one that is `due`.
+pub(super) fn explain(response: &[u8], due: &[u8], byte: usize) -> String {
+    // Bytes before that one may differ lawfully.
+    let mut seen = response.to_vec();
+    let lawful = due.get(HEADER_BYTES..byte).filter(|_| byte <= seen.len());
+    lawful.inspect(|lawful| seen[HEADER_BYTES..byte].copy_from_slice(lawful));
+    let (whole, due_fields) = (fields_of(response), fields_of(due));
+    let mut names = fields_of(&seen)
+        .into_iter()
+        .zip(&due_fields)
+        .filter(|(seen, due)| seen != *due);
+    let name = names
+        .next()
+        .map(|((name, _), _)| name)
+        .filter(|name| name != "note" && byte > 1);
+    let wrong = whole
+        .into_iter()
+        .filter(|(known, _)| Some(known) == name.as_ref())
+        .collect();
+    let named = differences(&wrong, &due_fields).next();
+    named.unwrap_or_else(|| match (response.get(byte), due.get(byte)) {
+        (Some(seen), Some(due)) => {
+            let name = ["frame type", "function"]
+                .get(byte)
+                .map_or(format!("byte {byte}"), |&it| it.into());
+            wrong_field(&name, &format!("{seen:02x}h"), &format!("{due:02x}h"))
+        }
+        _ => format!(
+            "there are {} bytes where {} are due",
+            response.len(),
+            due.len()
+        ),
     })
 }
 

@@ -75,6 +75,12 @@ pub(super) const fn delays(rule: Rule) -> &'static [Delay] {
 pub struct Timing {
     clocks_per_us: u64,
     bounds: [u32; Rule::ALL.len()],
+    /// How much longer than its bound a core may leave something undone.
+    patience: [u32; Rule::ALL.len()],
+    /// How much longer again firmware may take to notice a change.
+    firmware: u32,
+    /// Whether the core's microsecond may be a little off, and its first tick come at once.
+    pub(super) drifts: bool,
     /// Set by [`Timing::with_bounds`]. An allowance also pardons what its first users relied on.
     pub(super) is_strict: bool,
 }
@@ -88,6 +94,9 @@ impl Timing {
         Self {
             clocks_per_us: clocks_per_us.max(1).into(),
             bounds: [Self::DEFAULT_ALLOWANCE; Rule::ALL.len()],
+            patience: [0; Rule::ALL.len()],
+            firmware: 0,
+            drifts: false,
             is_strict: false,
         }
     }
@@ -124,6 +133,45 @@ impl Timing {
     pub fn with_bound(mut self, rule: Rule, clocks: u32) -> Self {
         self.bounds[rule as usize] = clocks;
         self
+    }
+
+    pub(crate) fn with_patience(mut self, rule: Rule, clocks: u32) -> Self {
+        self.patience[rule as usize] = clocks;
+        self
+    }
+
+    pub(crate) fn with_firmware(mut self, clocks: u32) -> Self {
+        self.firmware = clocks;
+        self
+    }
+
+    pub(crate) fn with_drift(mut self) -> Self {
+        self.drifts = true;
+        self
+    }
+
+    /// How long a core may leave undone what this rule demands.
+    pub(super) fn deadline(&self, rule: Rule) -> u64 {
+        self.limit(rule) + self.patience(rule)
+    }
+
+    pub(super) fn patience(&self, rule: Rule) -> u64 {
+        self.patience[rule as usize].into()
+    }
+
+    pub(crate) fn longest_deadline(&self) -> u64 {
+        let deadlines = Rule::ALL.iter().map(|&rule| self.deadline(rule));
+        deadlines.fold(self.deadline(Rule::Broadcast) + self.firmware(), u64::max)
+    }
+
+    pub(super) fn firmware(&self) -> u64 {
+        self.firmware.into()
+    }
+
+    /// By how many clocks a timer that has run for this many may be off.
+    pub(super) fn drift(&self, clocks: u64) -> u64 {
+        // The clocks of a microsecond are a whole number, both in the core and here.
+        u64::from(self.drifts) * clocks.div_ceil(self.clocks_per_us)
     }
 
     /// The clocks that a core may take under this rule.

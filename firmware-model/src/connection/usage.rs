@@ -21,6 +21,8 @@ pub(super) enum Usage {
     BlockedPartial(Blocker),
     Connection,
     SmpConnection,
+    /// It may be any of these, and may change unseen.
+    Unknown,
 }
 
 impl Usage {
@@ -35,6 +37,10 @@ impl Usage {
     pub(super) fn blocker(self) -> Option<Blocker> {
         match self {
             Self::Requesting(blocker) | Self::BlockedPartial(blocker) => Some(blocker),
+            Self::Unknown => Some(Blocker {
+                key: RecoveryKey::HIGHEST,
+                since: 0,
+            }),
             _ => None,
         }
     }
@@ -74,6 +80,7 @@ impl UsageHistory {
 
     /// The usage, if there has been no other from `time` on.
     pub(super) fn steady_since(&self, time: u64) -> Option<Usage> {
-        self.since(time).nth(1).is_none().then_some(self.present)
+        let is_steady = self.present != Usage::Unknown && self.since(time).nth(1).is_none();
+        is_steady.then_some(self.present)
     }
 }

@@ -21,17 +21,24 @@ macro_rules! rules {
                     $(Self::$rule => $name,)*
                 }
             }
+
+            /// What it demands, in a sentence.
+            pub const fn statement(self) -> &'static str {
+                match self {
+                    $(Self::$rule => $statement,)*
+                }
+            }
         }
     };
 }
 
 rules! {
     BadEvent "bad-event" "Events name a phy that exists, and come in the order of time.",
-    Identify "identify" "A phy sends the expander's IDENTIFY once, when its link comes up.",
+    Identify "identify" "A phy sends the expander's IDENTIFY when its link comes up, and only then.",
     Routing "routing" "An OPEN leaves by a phy that routing names, or gets the reject it names.",
     OpenContents "open-contents" "A forwarded OPEN is a received one, but for its wait time.",
     WaitTime "wait-time" "The wait time runs while an OPEN is in the expander.",
-    OneConnection "one-connection" "A phy, and the SMP target, hold one pathway at a time.",
+    OneConnection "one-connection" "A phy holds one pathway at a time, and the SMP target no more than it can.",
     ArbitrationOrder "arbitration-order" "A phy goes to the highest request that waits for it.",
     Progress "progress" "No request waits while a phy that could serve it is idle.",
     ArbLost "arb-lost" "Of two phys that want each other the lower yields, and never the higher.",
@@ -43,10 +50,28 @@ rules! {
     Relay "relay" "A connection carries its dwords unchanged and in order, to its own phys alone.",
     Close "close" "CLOSE is passed on, and never made up.",
     Break "break" "BREAK is answered, but not in idle; it and link loss alone break the partner.",
-    Broadcast "broadcast" "A broadcast goes once to each other port, outside connections.",
-    Smp "smp" "The SMP target gives the model's response and closes, or breaks on a bad frame.",
-    LinkReset "link-reset" "HARD_RESET, PHY CONTROL or a missing IDENTIFY resets a link; nothing else.",
+    Broadcast "broadcast" "A broadcast goes to each other port, outside connections.",
+    Smp "smp" "The SMP target gives a true response and closes, or breaks on a bad frame.",
+    LinkReset "link-reset" "HARD_RESET, PHY CONTROL or a missing IDENTIFY resets a link.",
 }
+
+impl Rule {
+    /// Whether it was written from memory of the standard, with no source to confirm it.
+    pub const fn is_recalled(self) -> bool {
+        matches!(
+            self,
+            Self::ArbitrationOrder
+                | Self::Progress
+                | Self::ArbLost
+                | Self::Backoff
+                | Self::AipKind
+                | Self::PathwayRecovery
+        )
+    }
+}
+
+/// How a message ends if its rule is only recalled.
+pub(crate) const RECALLED: &str = " (this rule is recalled, and not checked against the standard)";
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -56,7 +81,10 @@ impl fmt::Display for Rule {
 
 /// The core did what a rule forbids, or left undone what it demands.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("clock {}, phy {}, rule {}: {}", .0.time, .0.phy, .0.rule, .0.detail)]
+#[error(
+    "clock {}, phy {}, rule {}: {}{}",
+    .0.time, .0.phy, .0.rule, .0.detail, if .0.rule.is_recalled() { RECALLED } else { "" }
+)]
 pub struct Violation(Box<Report>);
 
 // Boxed, so that the result of every dword's check fits a register.
@@ -89,6 +117,10 @@ impl Violation {
         self.0.phy
     }
 
+    pub(crate) fn detail(&self) -> &str {
+        &self.0.detail
+    }
+
     /// At which clock it became certain.
     pub fn time(&self) -> u64 {
         self.0.time
@@ -97,11 +129,12 @@ impl Violation {
 
 pub(super) type Verdict = Result<(), Violation>;
 
-/// Returns a violation of `$rule` on `$phy` unless `$allowed`.
+/// Returns a violation of `$rule` on `$phy` unless `$allowed`. A checker that goes on only notes it,
+/// so what follows must make sense either way.
 macro_rules! require {
     ($allowed:expr, $context:expr, $rule:ident, $phy:expr, $($detail:tt)+) => {
         if !($allowed) {
-            return broken!($context, $rule, $phy, $($detail)+);
+            $context.blame(broken!($context, $rule, $phy, $($detail)+))?;
         }
     };
 }

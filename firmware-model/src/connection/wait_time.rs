@@ -14,12 +14,14 @@ const MICROS_A_MILLISECOND: u64 = 1000;
 /// The wait time of `request` at `time`, if every tick comes as late as it can.
 fn least(request: &Request, time: u64, timing: &Timing) -> u16 {
     let held = time.saturating_sub(request.arrived);
+    let held = held - timing.drift(held);
     wait_time_after(request.open.wait_time, held / timing.clocks(1))
 }
 
 /// The wait time of `request` at `time`, if the first tick of each kind comes at once.
 fn most(request: &Request, time: u64, timing: &Timing) -> u16 {
-    let micros = (time.saturating_sub(request.arrived)).div_ceil(timing.clocks(1));
+    let held = time.saturating_sub(request.arrived);
+    let micros = (held + timing.drift(held)).div_ceil(timing.clocks(1));
     let after = |micros| wait_time_after(request.open.wait_time, micros);
     match after(micros) {
         FIRST_MILLISECOND.. => after(micros + MICROS_A_MILLISECOND - 1),
@@ -56,7 +58,8 @@ pub(super) fn least_lead(
     let began = |request: &Request| {
         request.arrived as i64 - timing.clocks(wait_time_to_micros(request.open.wait_time)) as i64
     };
-    let micros = (began(b) - began(a)).div_euclid(microsecond);
+    let drift = timing.drift(a.arrived.abs_diff(b.arrived)) as i64;
+    let micros = (began(b) - began(a) - drift).div_euclid(microsecond);
     let most_of_b = most(b, *compared.end(), timing);
     if most_of_b < FIRST_MILLISECOND {
         return micros;

@@ -36,10 +36,15 @@ pub(super) enum Xl {
     Connected(Connection),
     /// Connected to the expander's SMP target.
     Smp(SmpConnection),
+    /// Connected to another device inside the expander. CLOSE has come in, and gone out.
+    Inner {
+        closed: [bool; 2],
+    },
     /// XL10.
     BreakWait {
         since: u64,
     },
+    Unknown(Unknown),
 }
 
 impl Xl {
@@ -54,6 +59,8 @@ impl Xl {
             Self::ForwardOpen { .. } => "its path has been reversed",
             Self::OpenReject { .. } => "its request was rejected downstream",
             Self::Connected(_) => "it is in a connection",
+            Self::Inner { .. } => "it is connected to a device inside the expander",
+            Self::Unknown(_) => "its state is unknown",
             Self::Smp(_) => "it is connected to the SMP target",
             Self::BreakWait { .. } => "it waits for an answer to BREAK",
         }
@@ -77,6 +84,18 @@ pub(super) struct Offer {
     pub(super) last_aip: Option<Aip>,
     /// The clocks that each dword of the frame took, or zero if that was not seen.
     pub(super) dword_clocks: u64,
+    /// It stems from inside the expander, and not from another phy.
+    pub(super) is_own: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Unknown {
+    /// When it last showed that it may hold a request.
+    pub(super) asking: u64,
+    /// Whether CLOSE has come in, and gone out.
+    pub(super) closed: [bool; 2],
+    /// The same for BREAK and its answer.
+    pub(super) broken: [bool; 2],
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -90,12 +109,15 @@ pub(super) struct Connection {
     pub(super) sending: bool,
     pub(super) close_received: bool,
     pub(super) close_sent: bool,
-    /// Under an allowance: an excused neighbour has overrun it, so nothing more is compared.
+    /// Nothing more is compared: an excused neighbour has overrun it, or STP flow control has begun.
     pub(super) unjudged: bool,
+    /// It is an STP connection of a design that may take part in flow control.
+    pub(super) is_buffered: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct SmpConnection {
+    pub(super) since: u64,
     pub(super) stage: SmpStage,
     pub(super) close_received: Option<u64>,
     pub(super) close_sent: bool,

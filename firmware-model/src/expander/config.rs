@@ -86,7 +86,7 @@ impl ExpanderConfig {
             .unwrap_or_default()
     }
 
-    pub(super) fn phys_with(&self, attribute: RoutingAttribute) -> PhySet {
+    pub(crate) fn phys_with(&self, attribute: RoutingAttribute) -> PhySet {
         (0..self.phys)
             .filter(|&phy| self.attribute(phy) == attribute)
             .collect()
@@ -97,7 +97,7 @@ impl ExpanderConfig {
     }
 
     /// NUMBER OF PHYS.
-    pub(super) fn visible_phys(&self) -> u8 {
+    pub(crate) fn visible_phys(&self) -> u8 {
         self.phys.saturating_sub(self.private_phy.into())
     }
 }

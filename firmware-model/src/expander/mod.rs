@@ -276,6 +276,10 @@ impl Expander {
         }
     }
 
+    pub(crate) fn set_partial_pathway_timeout(&mut self, phy: u8, micros: u8) {
+        self.phys[usize::from(phy)].partial_pathway_timeout = micros;
+    }
+
     /// Takes a link's coming and going off the change count of a phy, or else the expander's.
     pub(crate) fn uncount_link(&mut self, phy: Option<u8>) {
         match phy {

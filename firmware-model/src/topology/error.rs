@@ -10,7 +10,7 @@ use crate::text::TextError;
 /// Longer lines are not shown, and longer messages are cut: they would fill the screen.
 const MAX_SHOWN: usize = 400;
 
-/// Why a topology file was refused. As a [`miette::Diagnostic`] it shows the line.
+/// Why a topology file or a core description was refused. As a [`miette::Diagnostic`] it shows the line.
 #[derive(Debug, thiserror::Error, miette::Diagnostic)]
 #[error(transparent)]
 #[diagnostic(transparent)]
@@ -35,7 +35,7 @@ impl TopologyError {
         self.0.line
     }
 
-    pub(super) fn new(name: &str, text: &str, fault: Fault) -> Self {
+    pub(crate) fn new(name: &str, text: &str, fault: Fault) -> Self {
         let line_of = |span: &Range<usize>| {
             1 + text
                 .bytes()
@@ -114,7 +114,7 @@ fn printable(text: &str) -> String {
 }
 
 /// What is wrong and where, before the file's name and text are added.
-pub(super) struct Fault {
+pub(crate) struct Fault {
     message: String,
     span: Option<Range<usize>>,
     first: Option<Range<usize>>,
@@ -122,7 +122,7 @@ pub(super) struct Fault {
 }
 
 impl Fault {
-    pub(super) fn new(span: Option<Range<usize>>, message: impl ToString) -> Self {
+    pub(crate) fn new(span: Option<Range<usize>>, message: impl ToString) -> Self {
         Self {
             message: message.to_string(),
             span,
@@ -131,26 +131,26 @@ impl Fault {
         }
     }
 
-    pub(super) fn at<T>(value: &Spanned<T>, message: impl ToString) -> Self {
+    pub(crate) fn at<T>(value: &Spanned<T>, message: impl ToString) -> Self {
         Self::new(Some(value.span()), message)
     }
 
     /// Points also at the earlier use of something that may be used once.
-    pub(super) fn first_at(self, span: Range<usize>) -> Self {
+    pub(crate) fn first_at(self, span: Range<usize>) -> Self {
         Self {
             first: Some(span),
             ..self
         }
     }
 
-    pub(super) fn help(self, help: impl Into<String>) -> Self {
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
         Self {
             help: Some(help.into()),
             ..self
         }
     }
 
-    pub(super) fn suggest(self, word: Option<&str>) -> Self {
+    pub(crate) fn suggest(self, word: Option<&str>) -> Self {
         Self {
             help: word.map(|word| format!("did you mean `{word}`?")),
             ..self
@@ -158,7 +158,7 @@ impl Fault {
     }
 }
 
-pub(super) fn most_similar<'a>(
+pub(crate) fn most_similar<'a>(
     word: &str,
     known: impl Iterator<Item = &'a str>,
 ) -> Option<&'a str> {

@@ -13,7 +13,7 @@ pub(super) type Text = Spanned<String>;
 pub(super) struct File {
     version: Option<Spanned<i64>>,
     #[serde(default)]
-    pub expander: Vec<Expander>,
+    pub expander: Vec<Spanned<Expander>>,
     #[serde(default)]
     pub device: Vec<Device>,
     #[serde(default)]
@@ -23,9 +23,9 @@ pub(super) struct File {
 }
 
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "an [[expander]] table")]
-pub(super) struct Expander {
-    pub name: Text,
+#[serde(deny_unknown_fields, expecting = "a table of an expander's keys")]
+pub(crate) struct Expander {
+    pub name: Option<Text>,
     pub address: Text,
     pub phys: Spanned<i64>,
     pub route_indexes: Option<Spanned<i64>>,
@@ -125,7 +125,7 @@ fn check_version(version: Option<&Spanned<i64>>) -> Result<(), Fault> {
 }
 
 /// Puts serde's message in the file's terms, with a guess at a misspelt word.
-fn explain(error: &toml::de::Error) -> Fault {
+pub(crate) fn explain(error: &toml::de::Error) -> Fault {
     let message = error.message().trim();
     let plain = message
         .replacen("unknown field", "unknown key", 1)

@@ -26,6 +26,11 @@ use sasx_protocol::{Protocol, Rate, SasAddress};
 
 use crate::{PhySet, text};
 pub use error::TopologyError;
+pub(crate) use error::{Fault, most_similar};
+pub(crate) use file::{Expander as ExpanderTable, explain};
+pub(crate) use nodes::{
+    check_phys, expander as check_expander, number as check_number, rate as check_rate,
+};
 
 /// The version of the file format that this release reads.
 pub const FORMAT_VERSION: i64 = 1;

@@ -3,6 +3,7 @@
 use sasx_protocol::smp::RoutingAttribute;
 
 use super::{ExpanderKind, ExpanderSpec};
+use crate::PhySet;
 use crate::expander::{ExpanderConfig, Profile};
 
 impl ExpanderKind {
@@ -11,6 +12,35 @@ impl ExpanderKind {
             Self::Sas2 => Profile::Sas2,
             Self::Edge => Profile::Sas1Edge,
             Self::Fanout => Profile::Sas1Fanout,
+        }
+    }
+}
+
+impl ExpanderSpec {
+    /// The name of the one expander in a core description, unless it is given another.
+    pub(super) const UNNAMED: &str = "expander";
+
+    pub(crate) fn unnamed(config: &ExpanderConfig) -> Self {
+        let phys_with =
+            |wanted| (0..config.phys).filter(move |&phy| config.attribute(phy) == wanted);
+        Self {
+            name: Self::UNNAMED.into(),
+            address: config.address,
+            phys: config.phys,
+            route_indexes: config.route_indexes,
+            table: phys_with(RoutingAttribute::Table).collect(),
+            subtractive: phys_with(RoutingAttribute::Subtractive).collect(),
+            vacant: config.vacant,
+            virtual_phys: config.virtual_phys,
+            disabled: PhySet::EMPTY,
+            reset_problem: PhySet::EMPTY,
+            self_configuring: config.self_configuring,
+            kind: match config.profile {
+                Profile::Sas1Edge => ExpanderKind::Edge,
+                Profile::Sas1Fanout => ExpanderKind::Fanout,
+                Profile::Sas2 | Profile::Core => ExpanderKind::Sas2,
+            },
+            max_rate: config.max_rate,
         }
     }
 }

@@ -24,28 +24,33 @@ pub(super) fn check(file: &File) -> Result<Topology, Fault> {
             "there is no [[expander]] and no [[device]] in the file",
         ));
     }
-    if let Some(extra) = file.expander.get(MAX_EXPANDERS) {
+    let names = file.expander.iter().map(|table| {
+        let name = table.get_ref().name.as_ref();
+        name.ok_or_else(|| Fault::at(table, "missing key `name`"))
+    });
+    let names: Vec<&Text> = names.collect::<Result<_, _>>()?;
+    if let Some(extra) = names.get(MAX_EXPANDERS) {
         return Err(Fault::at(
-            &extra.name,
+            extra,
             format!("more expanders than the limit of {MAX_EXPANDERS}"),
         ));
     }
     let mut topology = Topology::default();
     let mut entries = 0;
-    for written in &file.expander {
-        let spec = expander(written)?;
+    for (written, name) in file.expander.iter().zip(&names) {
+        let spec = expander(written.get_ref())?;
         entries += spec.table.len() * usize::from(spec.route_indexes);
         if entries > MAX_ROUTE_ENTRIES {
             let message =
                 format!("the domain has more route entries than the limit of {MAX_ROUTE_ENTRIES}");
-            return Err(Fault::at(&written.name, message).help("lower `route_indexes`"));
+            return Err(Fault::at(name, message).help("lower `route_indexes`"));
         }
         topology.expanders.push(spec);
     }
     topology.devices = file.device.iter().map(device).collect::<Result<_, _>>()?;
 
     let written = |node| match node {
-        Node::Expander(index) => (&file.expander[index].name, &file.expander[index].address),
+        Node::Expander(index) => (names[index], &file.expander[index].get_ref().address),
         Node::Device(index) => (&file.device[index].name, &file.device[index].address),
     };
     for node in topology.nodes() {
@@ -74,8 +79,8 @@ fn twice(one: &Text, other: &Text, message: String) -> Fault {
     Fault::at(both[1], message).first_at(both[0].span())
 }
 
-fn expander(written: &file::Expander) -> Result<ExpanderSpec, Fault> {
-    let name = name(&written.name)?;
+pub(crate) fn expander(written: &file::Expander) -> Result<ExpanderSpec, Fault> {
+    let name = (written.name.as_ref()).map_or(Ok(ExpanderSpec::UNNAMED.into()), name)?;
     let phys = number(&written.phys, "phys", 1..=u8::MAX.into())? as u8;
     let set = |list: &Option<Text>| {
         let Some(list) = list else {
@@ -133,7 +138,7 @@ fn max_rate(expander: &file::Expander) -> Result<Rate, Fault> {
     Ok(max_rate)
 }
 
-pub(super) fn rate(written: &Spanned<f64>) -> Result<Rate, Fault> {
+pub(crate) fn rate(written: &Spanned<f64>) -> Result<Rate, Fault> {
     Rate::from_gbits(*written.get_ref()).ok_or_else(|| {
         Fault::at(
             written,
@@ -143,7 +148,7 @@ pub(super) fn rate(written: &Spanned<f64>) -> Result<Rate, Fault> {
 }
 
 /// Refuses a list that names a phy which the expander lacks.
-pub(super) fn check_phys(
+pub(crate) fn check_phys(
     list: &Text,
     mut listed: impl Iterator<Item = u8>,
     name: &str,
@@ -247,7 +252,11 @@ fn address(written: &Text) -> Result<SasAddress, Fault> {
     }
 }
 
-fn number(written: &Spanned<i64>, key: &str, range: RangeInclusive<i64>) -> Result<i64, Fault> {
+pub(crate) fn number(
+    written: &Spanned<i64>,
+    key: &str,
+    range: RangeInclusive<i64>,
+) -> Result<i64, Fault> {
     if range.contains(written.get_ref()) {
         return Ok(*written.get_ref());
     }

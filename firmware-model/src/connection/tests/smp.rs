@@ -87,7 +87,7 @@ fn the_smp_target_gives_the_models_response() {
             .as_ref()
             .unwrap()
             .to_string()
-            .contains("at byte 5,")
+            .contains("the field \"change count\" is")
     );
     wrong.breaks(Rule::Smp, 0);
 }

@@ -120,6 +120,14 @@ impl Handshake {
         Ok(())
     }
 
+    /// BREAK_REPLY ends the other side's BREAK, and otherwise answers one that crossed this side's.
+    pub(super) fn break_reply(&mut self, side: usize) {
+        match *self {
+            Self::Breaking(first, _) if first != side => *self = Self::Idle,
+            _ => {}
+        }
+    }
+
     /// The side that sent BREAK speaks again, so its break timer has run out.
     fn outlast_break(&mut self) {
         *self = match *self {

@@ -10,7 +10,7 @@ pub enum LinkFault {
     #[error("sent {0} before IDENTIFY")]
     BeforeIdentify(Dword),
     /// CLOSE is sent three times in a row; BREAK, BROADCAST and HARD_RESET six times.
-    #[error("sent {0} {1} times in a row")]
+    #[error("sent {0} {1} times in a row, where {due} is due", due = .0.sequence().sent())]
     SequenceLength(Primitive, u8),
     /// Six idle dwords follow BREAK.
     #[error("sent {0} within six dwords of BREAK")]
@@ -40,3 +40,32 @@ pub enum LinkFault {
     #[error("sent {0} out of turn")]
     OutOfTurn(Dword),
 }
+
+impl LinkFault {
+    /// The name of the rule that it breaks.
+    pub const fn rule(&self) -> &'static str {
+        match self {
+            Self::BeforeIdentify(_) => "identify",
+            Self::SequenceLength(..) | Self::NoIdleAfterBreak(_) | Self::AipFlood => {
+                "primitive-sequence"
+            }
+            Self::AddressFrame(_) => "address-frame",
+            Self::AipMissing => "keep-alive",
+            Self::RateMatching(_) => "rate-matching",
+            Self::AlignDensity => "align-density",
+            Self::BroadcastInConnection => "broadcast",
+            Self::SecondOpen => "one-connection",
+            Self::OutOfTurn(_) => "out-of-turn",
+        }
+    }
+}
+
+/// The rules that links have and connections do not: name, statement, and whether only recalled.
+#[rustfmt::skip]
+pub(crate) const LINK_RULES: [(&str, &str, bool); 5] = [
+    ("primitive-sequence", "Each primitive is repeated as its kind demands, and idle dwords follow BREAK.", false),
+    ("address-frame", "An address frame has a good CRC, length and type.", false),
+    ("rate-matching", "A connection slower than its link is filled up with ALIGN or NOTIFY.", false),
+    ("align-density", "Outside connections a phy sends enough ALIGNs for clock tolerance.", true),
+    ("out-of-turn", "An answer needs an OPEN, and payload and CLOSE need a connection.", false),
+];

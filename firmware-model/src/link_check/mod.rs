@@ -2,7 +2,7 @@
 //!
 //! ```
 //! use sasx_protocol::{Primitive, Rate};
-//! use sasx_verif::link_check::{LinkChecker, LinkFault, Sender};
+//! use sasx_model::link_check::{LinkChecker, LinkFault, Sender};
 //!
 //! let mut cable = LinkChecker::new(Rate::G6, [Sender::Expander, Sender::EndDevice]);
 //! let early = cable.observe(1, Primitive::OpenAccept.into());
@@ -17,9 +17,10 @@ mod transmitter;
 
 use sasx_protocol::{AddressFrame, Dword, Primitive, Rate};
 
+pub(crate) use fault::LINK_RULES;
 pub use fault::LinkFault;
 use handshake::Handshake;
-use transmitter::Transmitter;
+use transmitter::{Transmitter, ends_rate_matching};
 
 /// What is at one end of the cable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +62,26 @@ impl LinkChecker {
         self.senders[side] = sender;
     }
 
+    /// Demands an ALIGN of `side` in so many dwords, in place of the 128 of SAS-2.
+    pub(crate) fn set_align_interval(&mut self, side: usize, dwords: u32) {
+        self.transmitters[side].align_interval = Some(dwords);
+    }
+
+    /// The link came up before watching began, so whose turn it is cannot be known.
+    pub(crate) fn join(&mut self) {
+        self.handshake = Handshake::Unknown;
+        for transmitter in &mut self.transmitters {
+            (transmitter.identified, transmitter.offers_break_reply) = (true, true);
+        }
+    }
+
+    /// The link is known to be idle, so turns can be followed again if they had been lost.
+    pub(crate) fn resume(&mut self) {
+        if let Handshake::Unknown | Handshake::Connected { .. } = self.handshake {
+            self.handshake = Handshake::Idle;
+        }
+    }
+
     /// Takes the next dword that `side`, 0 or 1, transmits. An error is that side's fault.
     #[inline]
     pub fn observe(&mut self, side: usize, dword: Dword) -> Result<(), LinkFault> {
@@ -95,8 +116,9 @@ impl LinkChecker {
         dword: Dword,
         relaying: bool,
     ) -> Result<(), LinkFault> {
+        let uses_reply = self.transmitters.iter().all(|end| end.offers_break_reply);
         let transmitter = &mut self.transmitters[side];
-        let mut verdict = transmitter.check_sequence(dword, relaying);
+        let mut verdict = transmitter.check_sequence(dword, relaying, uses_reply);
         let was_identified = transmitter.identified;
         let (detected, frame) = transmitter.decode(dword);
         let mut turn = match detected {
@@ -104,9 +126,13 @@ impl LinkChecker {
             Some(Primitive::Soaf | Primitive::Eoaf) => Ok(()),
             Some(Primitive::HardReset) if !was_identified => Ok(()),
             _ if !was_identified => Err(LinkFault::BeforeIdentify(dword)),
+            Some(Primitive::BreakReply) if uses_reply => {
+                self.handshake.break_reply(side);
+                Ok(())
+            }
             _ => self.handshake.signal(side, dword, self.since_open[side]),
         };
-        if let Some(Primitive::Close(_) | Primitive::Break) = dword.primitive() {
+        if ends_rate_matching(dword.primitive()) {
             self.handshake.stop_rate_matching(side);
         }
         match frame {

@@ -13,9 +13,19 @@ const MOST_AIPS_IN_A_ROW: u8 = 3;
 /// Data dwords in a row after which no sequence rule has anything left to remember.
 const QUIET_DWORDS: u8 = 8;
 
+/// Rate matching ends with the first of these.
+pub(super) fn ends_rate_matching(primitive: Option<Primitive>) -> bool {
+    matches!(
+        primitive,
+        Some(Primitive::Close(_) | Primitive::Break | Primitive::BreakReply)
+    )
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Transmitter {
     pub(super) identified: bool,
+    pub(super) offers_break_reply: bool,
+    pub(super) align_interval: Option<u32>,
     sequences: SequenceDetector,
     frames: Deframer,
     run: Option<(Primitive, u8)>,
@@ -42,12 +52,13 @@ impl Transmitter {
         relaying: bool,
         link: Rate,
     ) -> Result<(), LinkFault> {
+        let interval = self.align_interval.unwrap_or(ALIGN_INTERVAL);
         self.unaligned = match (relaying, deletable) {
             (true, _) => 0,
-            (_, true) => (self.unaligned + 1).saturating_sub(ALIGN_INTERVAL),
+            (_, true) => (self.unaligned + 1).saturating_sub(interval),
             _ => self.unaligned + 1,
         };
-        if self.unaligned > ALIGN_INTERVAL << link.index() {
+        if self.unaligned > interval << link.index() {
             self.unaligned = 0;
             return Err(LinkFault::AlignDensity);
         }
@@ -70,8 +81,7 @@ impl Transmitter {
         let owed = self.aligns_owed.replace(fill).unwrap_or(fill);
         match primitive {
             Some(align) if align.is_deletable() => self.aligns_owed = Some(owed.saturating_sub(1)),
-            // Rate matching ends with the first of these.
-            Some(Primitive::Close(_) | Primitive::Break) => {}
+            _ if ends_rate_matching(primitive) => {}
             _ if owed > 0 => return Err(LinkFault::RateMatching(connection)),
             _ => {}
         }
@@ -79,10 +89,16 @@ impl Transmitter {
     }
 
     /// Takes each dword but ALIGN and NOTIFY.
-    pub(super) fn check_sequence(&mut self, dword: Dword, relaying: bool) -> Result<(), LinkFault> {
+    pub(super) fn check_sequence(
+        &mut self,
+        dword: Dword,
+        relaying: bool,
+        uses_break_reply: bool,
+    ) -> Result<(), LinkFault> {
         let primitive = dword.primitive();
         let is_own = |primitive: Primitive| match primitive {
             Primitive::Break | Primitive::Broadcast(_) => true,
+            Primitive::BreakReply if uses_break_reply => true,
             _ => !relaying && primitive.sequence() != Sequence::Single,
         };
         let before = self.run.take();
@@ -107,7 +123,10 @@ impl Transmitter {
             let length = last.sequence().sent();
             let overtaken = matches!(
                 (last, primitive),
-                (Primitive::Close(_), Some(Primitive::Break))
+                (
+                    Primitive::Close(_),
+                    Some(Primitive::Break | Primitive::BreakReply)
+                )
             );
             if usize::from(copies) > length {
                 return Err(LinkFault::SequenceLength(last, copies));
@@ -137,7 +156,11 @@ impl Transmitter {
         if detected == Some(Primitive::Break) {
             self.frames = Deframer::new();
         }
-        self.identified |= matches!(frame, Some(Ok(AddressFrame::Identify(_))));
+        if let Some(Ok(AddressFrame::Identify(identify))) = frame
+            && !std::mem::replace(&mut self.identified, true)
+        {
+            self.offers_break_reply = identify.capabilities & 1 == 1;
+        }
         let is_idle_fill = matches!(dword, Dword::Data(_)) && self.frames.partial().is_none();
         self.quiet = if is_idle_fill { self.quiet + 1 } else { 0 };
         (detected, frame)
