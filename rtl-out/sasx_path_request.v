@@ -187,6 +187,7 @@ module sasx_path_request (
       .began_i(open_began_i),
       .addressed_i(open_addressed_i),
       .live_i(open_live_i),
+      .forwarded_i(open_live_i && link_owns_open_i && !link_requesting_i),
       .routes_changed_i(routes_changed_i),
       .up_i(all_up_i),
       .own_phy_up_i(link_up_i),
@@ -291,7 +292,7 @@ module sasx_path_request (
 
   // Bits that this block has no use for.
   wire unused = &{1'b0, open_ignore_awt_i, open_wait_time_i, open_stored_word_i, link_available_i,
-      link_connected_i, link_blocked_i, link_owns_open_i, link_awaits_open_i};
+      link_connected_i, link_blocked_i, link_awaits_open_i};
 
 endmodule
 

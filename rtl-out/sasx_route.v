@@ -17,6 +17,8 @@ module sasx_route (
     input  wire addressed_i,
     // An OPEN is arriving or stored.
     input  wire live_i,
+    // The OPEN has been forwarded. A backoff would make it a request again.
+    input  wire forwarded_i,
     // A link or a table has changed.
     input  wire routes_changed_i,
     // The phys that are up, and the SMP target.
@@ -65,19 +67,25 @@ module sasx_route (
   reg alone_q;
   reg rejected_q;
   reg [2:0] reason_q;
+  // The request won a path just as it lost pathway recovery, so that loss no longer counts.
+  wire reprieved;
 
   assign wants_lookup_o = wanted_q;
   assign candidates_o = mask_q;
   assign uncontested_o = alone_q;
   assign refused_o = rejected_q;
   assign verdict_o = reason_q;
+  assign reprieved = forwarded_i && rejected_q && (reason_q == VERDICT_PATHWAY_BLOCKED);
 
   always @(posedge clk_i) begin
     mask_q <= mask_q & up_i;
+    if (reprieved) begin
+      rejected_q <= 1'b0;
+    end
     if (result_valid_i) begin
       looking_q <= 1'b0;
       alone_q <= (alone_q || looking_q) && !result_contested_i;
-      if (looking_q && !rejected_q) begin
+      if (looking_q && (!rejected_q || forwarded_i)) begin
         mask_q <= result_candidates_i;
         rejected_q <= result_refused_i;
         reason_q <= result_verdict_i;
@@ -95,7 +103,7 @@ module sasx_route (
     if (routes_changed_i) begin
       looking_q <= 1'b0;
     end
-    if (addressed_i || (routes_changed_i && known_q)) begin
+    if (addressed_i || ((routes_changed_i || reprieved) && known_q)) begin
       known_q <= 1'b1;
       wanted_q <= own_phy_up_i;
     end

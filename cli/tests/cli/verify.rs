@@ -95,6 +95,15 @@ fn the_smallest_core_and_odd_sizes_pass() {
     }
 }
 
+/// In this round of the soak, a request wins a path just as it loses pathway recovery, and then
+/// backs off. It must wait anew, and not be rejected at once.
+#[test]
+fn a_lost_pathway_recovery_does_not_outlast_a_won_path() {
+    sasx(&["verify", "--connections=1000000", "--only=traffic-112"])
+        .exits(0)
+        .prints("PASS");
+}
+
 #[test]
 fn a_core_with_the_numbered_crossbar_passes() {
     let topology = "examples/topologies/24-phys.toml";

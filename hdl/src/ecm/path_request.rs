@@ -93,6 +93,8 @@ impl Logic for PathRequest {
         self.route.began.next = self.open.began.val();
         self.route.addressed.next = self.open.addressed.val();
         self.route.live.next = self.open.live.val();
+        self.route.forwarded.next =
+            self.open.live.val() && self.link.owns_open.val() && !self.link.requesting.val();
         self.route.routes_changed.next = self.routes_changed.val();
         self.route.up.next = self.all.up.val();
         self.route.own_phy_up.next = self.link.up.val();

@@ -14,6 +14,8 @@ hardware! {
         pub addressed: Signal<In, Bit>,
         /// An OPEN is arriving or stored.
         pub live: Signal<In, Bit>,
+        /// The OPEN has been forwarded. A backoff would make it a request again.
+        pub forwarded: Signal<In, Bit>,
         /// A link or a table has changed.
         pub routes_changed: Signal<In, Bit>,
         /// The phys that are up, and the SMP target.
@@ -45,6 +47,8 @@ hardware! {
         alone: Reg<Bit>,
         rejected: Reg<Bit>,
         reason: Reg<Verdict>,
+        /// The request won a path just as it lost pathway recovery, so that loss no longer counts.
+        reprieved: Signal<Local, Bit>,
     }
 }
 
@@ -58,12 +62,19 @@ impl Logic for Route {
         self.verdict.next = self.reason.val();
 
         self.mask.next = self.mask.val() & self.up.val();
+        self.reprieved.next = self.forwarded.val()
+            && self.rejected.val()
+            && self.reason.val() == Verdict::PathwayBlocked;
+        if self.reprieved.val() {
+            self.rejected.next = false;
+        }
         if self.result.valid.val() {
             self.looking.next = false;
             // A lookup does not say whose candidates it has met, so every request is contested then.
             self.alone.next =
                 (self.alone.val() || self.looking.val()) && !self.result.contested.val();
-            if self.looking.val() && !self.rejected.val() {
+            // A refusal must hold still once XL can act on it.
+            if self.looking.val() && (!self.rejected.val() || self.forwarded.val()) {
                 self.mask.next = self.result.candidates.val();
                 self.rejected.next = self.result.refused.val();
                 self.reason.next = self.result.verdict.val();
@@ -82,7 +93,9 @@ impl Logic for Route {
         if self.routes_changed.val() {
             self.looking.next = false;
         }
-        if self.addressed.val() || (self.routes_changed.val() && self.known.val()) {
+        if self.addressed.val()
+            || ((self.routes_changed.val() || self.reprieved.val()) && self.known.val())
+        {
             self.known.next = true;
             self.wanted.next = self.own_phy_up.val();
         }
