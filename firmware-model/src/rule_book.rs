@@ -1,6 +1,6 @@
 //! Every rule that the judge knows, of connections and of links.
 
-use crate::connection::Rule;
+use crate::connection::{RECALLED, Rule};
 use crate::link_check::LINK_RULES;
 
 /// One rule.
@@ -13,6 +13,13 @@ pub struct RuleInfo {
     pub statement: &'static str,
     /// Whether it was written from memory of the standard, with no source to confirm it.
     pub recalled: bool,
+}
+
+impl RuleInfo {
+    /// How a message about it ends: with nothing, unless it is recalled.
+    pub fn caveat(&self) -> &'static str {
+        if self.recalled { RECALLED } else { "" }
+    }
 }
 
 /// Every rule: those of connections, then those of links.

@@ -27,6 +27,18 @@ const CROSSING_DWORDS: u64 = 64;
 /// An OPEN that differs from a waiting one in more fields than this is not a damaged copy of it.
 const MOST_DAMAGED_FIELDS: usize = 3;
 
+/// What a receiver takes a reserved OPEN_REJECT for, and so may pass it on as.
+fn meaning_of(reject: Reject) -> Reject {
+    use Reject::*;
+    match reject {
+        ReservedAbandon1 | ReservedAbandon2 | ReservedAbandon3 => WrongDestination,
+        ReservedContinue0 | ReservedContinue1 => Retry,
+        ReservedInitialize0 | ReservedInitialize1 => NoDestination,
+        ReservedStop0 | ReservedStop1 => PathwayBlocked,
+        known => known,
+    }
+}
+
 /// When an OPEN went out.
 #[derive(Clone, Copy)]
 struct Departure {
@@ -384,7 +396,7 @@ impl Reading {
     pub(super) fn sent_reject(&mut self, cx: &mut Context, phy: u8, reason: Reject) -> Verdict {
         match &self[phy].state {
             Xl::OpenReject { reason: given, .. } => require!(
-                reason == *given,
+                reason == *given || (reason == meaning_of(*given) && !cx.choices.is_sasx),
                 cx,
                 Answer,
                 phy,

@@ -130,7 +130,7 @@ impl Routes {
 
     fn may_be_configuring(&self) -> bool {
         let (sight, model) = (self.doubts.sight, self.present());
-        model.is_configuring()
+        (model.is_configuring() && !self.is_sasx)
             || model.config().self_configuring && !(sight.firmware && sight.from_reset)
     }
 

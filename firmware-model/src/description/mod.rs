@@ -33,6 +33,9 @@ pub(crate) use profile::Limit;
 pub use profile::{Profile, Waiver};
 pub use signals::{FirstByte, Signals};
 
+/// How a topology file begins an expander.
+const LIST_OF_EXPANDERS: &str = "[[expander]]";
+
 /// Why a core description was refused. As a [`miette::Diagnostic`] it shows the line.
 pub type DescriptionError = topology::TopologyError;
 
@@ -92,7 +95,14 @@ impl CoreDescription {
     }
 
     fn check(text: &str) -> Result<Self, Fault> {
-        let file: File = toml::from_str(text).map_err(|error| topology::explain(&error))?;
+        let file: File =
+            toml::from_str(text).map_err(|error| match text.find(LIST_OF_EXPANDERS) {
+                Some(at) if error.span().is_some_and(|span| span.contains(&at)) => Fault::new(
+                    error.span(),
+                    "a core description has one [expander], in single brackets",
+                ),
+                _ => topology::explain(&error),
+            })?;
         let missing = || Fault::new(None, "there is no [expander] table in the file");
         let expander = topology::check_expander(&file.expander.ok_or_else(missing)?)?;
         let profile = file.profile.map(|table| table.check(&expander));

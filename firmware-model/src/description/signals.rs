@@ -48,6 +48,34 @@ pub struct Signals {
 }
 
 impl Signals {
+    /// The signals that every design has, with the first byte high and no rate.
+    pub fn new(
+        clock: String,
+        rx_data: String,
+        rx_primitive: String,
+        tx_data: String,
+        tx_primitive: String,
+    ) -> Self {
+        Self {
+            clock,
+            rx_data,
+            rx_primitive,
+            tx_data,
+            tx_primitive,
+            link_ready: None,
+            link_rate: None,
+            rx_strobe: None,
+            tx_strobe: None,
+            rx_invalid: None,
+            reset: None,
+            phy_reset: None,
+            reset_active_low: false,
+            top: None,
+            first_byte: FirstByte::High,
+            rate: None,
+        }
+    }
+
     /// Whether the name stands for one signal a phy.
     pub fn is_per_phy(name: &str) -> bool {
         name.contains(PHY)

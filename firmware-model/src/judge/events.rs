@@ -146,7 +146,8 @@ impl Decoder {
     pub(super) fn follow(&mut self, checker: &Checker, phy: u8, emit: &mut impl FnMut(EventKind)) {
         let view @ PhyView { state, partner, .. } = checker.view(phy);
         let before = std::mem::replace(&mut self.view, view);
-        if (state, partner) == (before.state, before.partner) {
+        // One end of a pathway is let go before the other, which is no news for that one.
+        if state == before.state && (partner.is_none() || partner == before.partner) {
             return;
         }
         self.request = None;

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use crate::connection::RECALLED;
 use crate::description::Waiver;
 use crate::rule_book::rules;
 
@@ -80,15 +79,15 @@ impl Findings {
             false => self.waiting_waived,
         };
         if alike < MOST_WAITING {
-            let recalled = rules().any(|known| known.name == rule && known.recalled);
+            let known = rules().find(|known| known.name == rule);
             self.waiting_waived += usize::from(!counts);
             self.waiting.push(Violation {
                 rule,
                 phy,
                 time,
                 clock,
-                message: format!("{detail}{}", if recalled { RECALLED } else { "" }),
-                recalled,
+                message: format!("{detail}{}", known.map_or("", |it| it.caveat())),
+                recalled: known.is_some_and(|it| it.recalled),
                 waiver: reason.cloned(),
             });
         }

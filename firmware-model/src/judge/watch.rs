@@ -145,7 +145,7 @@ impl Judge {
                 self.follow_link(phy, pins);
             }
         }
-        // What leaves on a clock cannot stem from what arrives on it, unless no register is between.
+        // A design with no register on the way sends a dword on the clock that brings it.
         let phys = || (0..).zip(pins.iter().take(self.phys.len()));
         let (arriving, leaving) = (phys(), phys());
         for (phy, pins) in arriving {

@@ -20,7 +20,7 @@ use sasx_protocol::{AddressFrame, Dword, Primitive, Rate};
 pub(crate) use fault::LINK_RULES;
 pub use fault::LinkFault;
 use handshake::Handshake;
-use transmitter::{Transmitter, ends_rate_matching};
+use transmitter::Transmitter;
 
 /// What is at one end of the cable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,6 +97,9 @@ impl LinkChecker {
         let deletable = primitive.is_some_and(Primitive::is_deletable);
         let is_expander = self.senders[side] == Sender::Expander;
         let relaying = is_expander && self.handshake.may_carry_payload();
+        if primitive == Some(Primitive::BreakReply) && self.uses_break_reply() {
+            self.handshake.stop_rate_matching(side);
+        }
         let matched = self.handshake.rate_to_match(side);
         self.since_open[side] = self.since_open[side].saturating_add(1);
         let transmitter = &mut self.transmitters[side];
@@ -109,6 +112,10 @@ impl LinkChecker {
         pace.and(self.check_content(side, dword, relaying))
     }
 
+    fn uses_break_reply(&self) -> bool {
+        self.transmitters.iter().all(|end| end.offers_break_reply)
+    }
+
     /// Every step is taken even after a fault, since an unruly side carries on.
     fn check_content(
         &mut self,
@@ -116,7 +123,7 @@ impl LinkChecker {
         dword: Dword,
         relaying: bool,
     ) -> Result<(), LinkFault> {
-        let uses_reply = self.transmitters.iter().all(|end| end.offers_break_reply);
+        let uses_reply = self.uses_break_reply();
         let transmitter = &mut self.transmitters[side];
         let mut verdict = transmitter.check_sequence(dword, relaying, uses_reply);
         let was_identified = transmitter.identified;
@@ -132,7 +139,7 @@ impl LinkChecker {
             }
             _ => self.handshake.signal(side, dword, self.since_open[side]),
         };
-        if ends_rate_matching(dword.primitive()) {
+        if let Some(Primitive::Close(_) | Primitive::Break) = dword.primitive() {
             self.handshake.stop_rate_matching(side);
         }
         match frame {

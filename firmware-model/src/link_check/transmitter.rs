@@ -13,14 +13,6 @@ const MOST_AIPS_IN_A_ROW: u8 = 3;
 /// Data dwords in a row after which no sequence rule has anything left to remember.
 const QUIET_DWORDS: u8 = 8;
 
-/// Rate matching ends with the first of these.
-pub(super) fn ends_rate_matching(primitive: Option<Primitive>) -> bool {
-    matches!(
-        primitive,
-        Some(Primitive::Close(_) | Primitive::Break | Primitive::BreakReply)
-    )
-}
-
 #[derive(Clone, Debug, Default)]
 pub(super) struct Transmitter {
     pub(super) identified: bool,
@@ -81,7 +73,8 @@ impl Transmitter {
         let owed = self.aligns_owed.replace(fill).unwrap_or(fill);
         match primitive {
             Some(align) if align.is_deletable() => self.aligns_owed = Some(owed.saturating_sub(1)),
-            _ if ends_rate_matching(primitive) => {}
+            // Rate matching ends with the first of these.
+            Some(Primitive::Close(_) | Primitive::Break) => {}
             _ if owed > 0 => return Err(LinkFault::RateMatching(connection)),
             _ => {}
         }
@@ -121,13 +114,9 @@ impl Transmitter {
 
         if let Some((last, sent)) = before {
             let length = last.sequence().sent();
-            let overtaken = matches!(
-                (last, primitive),
-                (
-                    Primitive::Close(_),
-                    Some(Primitive::Break | Primitive::BreakReply)
-                )
-            );
+            let breaks = primitive == Some(Primitive::Break)
+                || (uses_break_reply && primitive == Some(Primitive::BreakReply));
+            let overtaken = breaks && matches!(last, Primitive::Close(_));
             if usize::from(copies) > length {
                 return Err(LinkFault::SequenceLength(last, copies));
             } else if copies == 1 && usize::from(sent) < length && !overtaken {

@@ -7,10 +7,11 @@ use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use sasx_model::Expander;
-use sasx_model::connection::Monitor;
-use sasx_protocol::{AddressFrame, Rate};
+use sasx_model::connection::{Direction, Monitor};
+use sasx_protocol::{AddressFrame, Dword, Rate};
 
 use crate::constants::*;
+use crate::links::Links;
 
 thread_local! {
     static MESSAGE: RefCell<CString> = RefCell::default();
@@ -30,7 +31,7 @@ pub extern "C" fn sasx_message() -> *const c_char {
 }
 
 pub(crate) fn set_message(text: impl Display) {
-    let text = CString::new(text.to_string()).unwrap_or_default();
+    let text = CString::new(text.to_string().replace('\0', "?")).unwrap_or_default();
     // A thread that is exiting has nowhere to keep it.
     let _ = MESSAGE.try_with(|message| message.replace(text));
 }
@@ -41,6 +42,7 @@ pub struct Model {
     /// The time of the last step.
     pub(crate) clock: u64,
     pub(crate) broken_rule: CString,
+    pub(crate) links: Links,
 }
 
 pub(crate) enum Stage {
@@ -107,6 +109,24 @@ pub(crate) fn choice<T: Copy>(name: &str, value: c_int, choices: &[T]) -> Outcom
 pub(crate) fn link_rate(code: c_int) -> Outcome<Rate> {
     let code: usize = in_range("rate", code, SASX_RATE_1G5..=SASX_RATE_12G)?;
     Ok(Rate::ALL[code - SASX_RATE_1G5 as usize])
+}
+
+pub(crate) fn rate_or_down(code: c_int) -> Outcome<Option<Rate>> {
+    (code != SASX_LINK_DOWN)
+        .then(|| link_rate(code))
+        .transpose()
+}
+
+pub(crate) fn way(direction: c_int) -> Outcome<Direction> {
+    choice("direction", direction, &[Direction::In, Direction::Out])
+}
+
+pub(crate) fn dword_of(kind: c_int, dword: u32) -> Outcome<Dword> {
+    choice(
+        "kind",
+        kind,
+        &[Dword::Data(dword), Dword::Primitive(dword), Dword::Invalid],
+    )
 }
 
 pub(crate) unsafe fn bytes<'a>(name: &str, start: *const u8, length: c_int) -> Outcome<&'a [u8]> {

@@ -3,11 +3,11 @@
 use std::ffi::c_int;
 
 /// Grows when functions are added. None is ever changed or removed.
-pub const SASX_ABI_VERSION: c_int = 2;
+pub const SASX_ABI_VERSION: c_int = 3;
 
 /// The call succeeded; for a step, the rules allow it.
 pub const SASX_OK: c_int = 0;
-/// The core broke a rule. Every later step returns this too.
+/// The core broke a rule. Every later step of a model returns this too; a judge goes on.
 pub const SASX_VIOLATION: c_int = 1;
 /// An argument is null or out of range.
 pub const SASX_ERROR_ARGUMENT: c_int = -1;
@@ -22,6 +22,11 @@ pub const SASX_SELF_CONFIGURING: c_int = 1;
 pub const SASX_PRIVATE_PHY: c_int = 2;
 /// Flag: all the SMP functions of the model, not only those of the sasx core.
 pub const SASX_FULL_SAS2: c_int = 4;
+
+/// Flag of a judge: it has not seen the expander's reset.
+pub const SASX_MID_RUN: c_int = 1;
+/// Flag of a judge: it will be told of all that a self-configuring expander's firmware does.
+pub const SASX_SEE_FIRMWARE: c_int = 2;
 
 /// Routing attribute: direct.
 pub const SASX_DIRECT: c_int = 0;

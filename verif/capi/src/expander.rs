@@ -8,6 +8,7 @@ use sasx_protocol::{AddressFrame, Identify, Open, Primitive, Protocol, Rate, Sas
 
 use crate::boundary::*;
 use crate::constants::*;
+use crate::links::Links;
 
 /// Makes the model of an expander just after reset, and stores it in `*model`.
 ///
@@ -54,6 +55,7 @@ pub unsafe extern "C" fn sasx_create(
             Profile::Core
         };
         let made = Model {
+            links: Links::new(config.phys),
             stage: Stage::Answering(Box::new(Expander::new(config))),
             clock: 0,
             broken_rule: CString::default(),

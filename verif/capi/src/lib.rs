@@ -4,7 +4,7 @@
 //! # Safety
 //!
 //! Null pointers are refused. Any other pointer must be valid for the length that its function
-//! states, and a model must come from [`sasx_create`] and be used by one thread at a time.
+//! states, and a model or a judge must come from this library and be used by one thread at a time.
 //!
 //! ```
 //! use std::ptr::{null, null_mut};
@@ -28,11 +28,14 @@
 mod boundary;
 mod constants;
 mod expander;
+mod judge;
+mod links;
 mod step;
 mod wire;
 
 pub use boundary::{Model, sasx_abi_version, sasx_message};
 pub use constants::*;
 pub use expander::*;
+pub use judge::*;
 pub use step::*;
 pub use wire::*;

@@ -112,6 +112,9 @@ impl Model {
                 format_args!("clock {} is before the last step's, {last}", clock as i64),
             );
         }
+        if let Some(violation) = &self.links.violation {
+            return fail(SASX_VIOLATION, violation);
+        }
         let monitor = self.checking()?;
         let verdict = monitor.advance(clock).and_then(|()| step(monitor));
         self.clock = clock;
@@ -136,8 +139,19 @@ impl Model {
     }
 }
 
-fn way(direction: c_int) -> Outcome<Direction> {
-    choice("direction", direction, &[Direction::In, Direction::Out])
+/// Adds the rules of links to those of connections: primitive sequences, address frames, rate
+/// matching and ALIGNs. Call it once checking has started, before any link is up, and then give
+/// every dword with `sasx_step_dword`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_check_links(model: *mut Model) -> c_int {
+    let body = |model: &mut Model| {
+        model.checking()?;
+        match model.links.turn_on() {
+            true => Ok(()),
+            false => fail(SASX_ERROR_STATE, "checking starts with every link down"),
+        }
+    };
+    unsafe { with_model(model, body) }
 }
 
 /// A link became ready at `rate`; or, with `SASX_LINK_DOWN`, was lost, reset or disabled.
@@ -153,10 +167,10 @@ pub unsafe extern "C" fn sasx_step_link(
 ) -> c_int {
     let body = |model: &mut Model| {
         let phy = model.phy(phy)?;
-        let rate = (rate != SASX_LINK_DOWN)
-            .then(|| link_rate(rate))
-            .transpose()?;
-        model.step(clock, |monitor| monitor.link(clock, phy, rate))
+        let rate = rate_or_down(rate)?;
+        model.step(clock, |monitor| monitor.link(clock, phy, rate))?;
+        model.links.set(phy, rate);
+        Ok(())
     };
     unsafe { with_model(model, body) }
 }
@@ -181,15 +195,16 @@ pub unsafe extern "C" fn sasx_step_dword(
 ) -> c_int {
     let body = |model: &mut Model| {
         let (phy, direction) = (model.phy(phy)?, way(direction)?);
-        let dword = choice(
-            "kind",
-            kind,
-            &[Dword::Data(dword), Dword::Primitive(dword), Dword::Invalid],
-        )?;
+        let dword = dword_of(kind, dword)?;
         model.step(clock, |monitor| match direction {
             Direction::In => monitor.received(clock, phy, dword),
             Direction::Out => monitor.transmitted(clock, phy, dword),
-        })
+        })?;
+        let Err(fault) = model.links.observe(clock, phy, direction, dword) else {
+            return Ok(());
+        };
+        model.broken_rule = CString::new(fault.rule()).unwrap_or_default();
+        model.step(clock, |_| Ok(()))
     };
     unsafe { with_model(model, body) }
 }

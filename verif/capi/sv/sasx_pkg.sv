@@ -4,7 +4,7 @@
 package sasx_pkg;
   // A bench uses only some of the constants.
   // verilator lint_off UNUSEDPARAM
-  localparam int SASX_ABI_VERSION = 2;
+  localparam int SASX_ABI_VERSION = 3;
 
   localparam int SASX_OK = 0;
   localparam int SASX_VIOLATION = 1;
@@ -15,6 +15,9 @@ package sasx_pkg;
   localparam int SASX_SELF_CONFIGURING = 1;
   localparam int SASX_PRIVATE_PHY = 2;
   localparam int SASX_FULL_SAS2 = 4;
+
+  localparam int SASX_MID_RUN = 1;
+  localparam int SASX_SEE_FIRMWARE = 2;
 
   localparam int SASX_DIRECT = 0;
   localparam int SASX_SUBTRACTIVE = 1;
@@ -96,6 +99,7 @@ package sasx_pkg;
     input chandle model, input int clocks_per_us, input int allowance);
   import "DPI-C" function int sasx_start_checking_strictly(
     input chandle model, input int clocks_per_us, input int clocks_per_dword);
+  import "DPI-C" function int sasx_check_links(input chandle model);
   import "DPI-C" function int sasx_get_bound(
     input chandle model, input string rule, output int clocks);
   import "DPI-C" function int sasx_set_bound(
@@ -121,6 +125,33 @@ package sasx_pkg;
     input chandle model, input int phy, input int excused);
   import "DPI-C" function int sasx_is_idle(input chandle model, input int phy, output int idle);
   import "DPI-C" function string sasx_broken_rule(input chandle model);
+
+  import "DPI-C" function int sasx_judge_create(
+    input string description, input int flags, output chandle judge);
+  import "DPI-C" function int sasx_judge_load(
+    input string path, input int flags, output chandle judge);
+  import "DPI-C" function void sasx_judge_destroy(input chandle judge);
+  import "DPI-C" function int sasx_judge_link(input chandle judge, input int phy, input int rate);
+  import "DPI-C" function int sasx_judge_dword(
+    input chandle judge, input int phy, input int direction, input int kind,
+    input int unsigned dword);
+  import "DPI-C" function int sasx_judge_phy_reset(input chandle judge, input int phy);
+  import "DPI-C" function int sasx_judge_clock(
+    input chandle judge, input longint unsigned picoseconds);
+  import "DPI-C" function int sasx_judge_next_violation(
+    input chandle judge, output int phy, output longint unsigned picoseconds, output int waived);
+  import "DPI-C" function string sasx_judge_rule(input chandle judge);
+  import "DPI-C" function int sasx_judge_summary(
+    input chandle judge, output longint unsigned violations, output longint unsigned waived,
+    output longint unsigned opens);
+  import "DPI-C" function int sasx_judge_restart(input chandle judge, input int flags);
+  import "DPI-C" function int sasx_judge_is_idle(
+    input chandle judge, input int phy, output int idle);
+  import "DPI-C" function int sasx_judge_write_route(
+    input chandle judge, input int phy, input int index, input longint unsigned address,
+    input int enabled);
+  import "DPI-C" function int sasx_judge_set_configuring(
+    input chandle judge, input int configuring);
 
   import "DPI-C" function int unsigned sasx_primitive(input string name);
   import "DPI-C" function int sasx_scramble_frame(
