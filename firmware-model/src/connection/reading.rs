@@ -111,7 +111,19 @@ impl Reading {
 
     /// The usage of `phy`, if it has lasted for the whole bound of `rule`.
     pub(super) fn steady_usage(&self, cx: &Context, phy: u8, rule: Rule) -> Option<Usage> {
-        self[phy].usage.steady_since(cx.horizon(rule))
+        let steady = self[phy].usage.steady_since(cx.horizon(rule));
+        steady.filter(|_| cx.choices.is_sasx || !self.may_have_closed(phy))
+    }
+
+    /// Whether the connection of `phy` may be over, with its last CLOSE still on the way to the pins.
+    fn may_have_closed(&self, phy: u8) -> bool {
+        let has_received_close = |end: u8| match &self[end].state {
+            Xl::Connected(connection) => connection.close_received,
+            Xl::Smp(connection) => connection.close_received.is_some(),
+            Xl::Inner { closed } => closed[Direction::In as usize],
+            _ => false,
+        };
+        has_received_close(phy) && self[phy].partner.is_none_or(has_received_close)
     }
 
     /// Also follows the reading that `other` makes of this one, if the rules allow it.

@@ -23,7 +23,8 @@ impl Reading {
             && self[phy].usage.steady_since(horizon).is_some()
             && self[phy].request().is_some_and(|request| {
                 let is_connected = |wanted: u8| {
-                    (self[wanted].usage.steady_since(horizon)).is_some_and(Usage::is_connection)
+                    (self.steady_usage(cx, wanted, Rule::PathwayRecovery))
+                        .is_some_and(Usage::is_connection)
                 };
                 !self.may_send(cx, phy, request, Aip::WaitingOnPartial)
                     && (cx.routes.decisions(phy, &request.open))

@@ -41,7 +41,7 @@ fn an_open_that_comes_between_the_copies_may_be_heard_or_not() {
 
 #[test]
 fn the_free_fields_are_judged_only_by_a_profile() {
-    let habits: [(fn(&mut Identify), &str); 5] = [
+    let habits: [Change<Identify>; 5] = [
         (|own| own.reason = 1, "\"reason\" is 1 where 0 is due"),
         (
             |own| own.device_name = SasAddress::ZERO,
@@ -66,7 +66,7 @@ fn the_free_fields_are_judged_only_by_a_profile() {
 
 #[test]
 fn the_other_fields_are_always_judged() {
-    let faults: [(fn(&mut Identify), &str); 4] = [
+    let faults: [Change<Identify>; 4] = [
         (|own| own.phy = 1, "\"phy identifier\" is 1 where 2 is due"),
         (
             |own| own.address.0 += 1,

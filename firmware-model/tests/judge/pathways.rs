@@ -71,6 +71,22 @@ fn a_request_may_wait_for_a_pathway_only_while_all_are_taken() {
 }
 
 #[test]
+fn a_connection_may_be_over_before_its_last_close_has_left() {
+    let waiting = |rig: Rig| {
+        let connected = rig.connect(0, 3).wait(HARDWARE).rx(2, open(2, 3));
+        connected.tx(2, ON_CONNECTION).pass(3, 0, CLOSE)
+    };
+    let partial = |rig: Rig| {
+        rig.tx(2, Primitive::Aip(Aip::WaitingOnPartial))
+            .judge
+            .violations()
+    };
+    assert_eq!(partial(waiting(Rig::new("")).rx(0, CLOSE)), 0);
+    assert_eq!(partial(waiting(Rig::new(""))), 1);
+    assert_eq!(partial(waiting(Rig::new(SASX)).rx(0, CLOSE)), 1);
+}
+
+#[test]
 fn aip_may_be_sent_three_times() {
     let asked = Rig::new("").rx(2, open(2, 3));
     let thrice = asked

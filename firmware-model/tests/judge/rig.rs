@@ -31,6 +31,9 @@ pub const RETRY: Primitive = Primitive::OpenReject(Reject::Retry);
 pub const IDLE: Dword = Dword::Data(0);
 const ALIGN: Dword = Dword::Primitive(Primitive::Align(0).dword());
 
+/// A change to a frame, and words from the message that it brings.
+pub type Change<T> = (fn(&mut T), &'static str);
+
 /// Something that can be put on a link.
 pub trait Wire: Clone {
     fn wire(self) -> Vec<Dword>;

@@ -128,7 +128,7 @@ fn connector_fields_and_hardware_rates_are_the_designs_own() {
 
 #[test]
 fn what_the_pins_have_shown_must_be_reported() {
-    let faults: [(fn(&mut PhyInfo), &str); 7] = [
+    let faults: [Change<PhyInfo>; 7] = [
         (
             |info| info.attached_phy = 2,
             "\"attached phy\" is 2 where 7 is due",

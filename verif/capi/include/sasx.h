@@ -2,8 +2,8 @@
  *
  * A function that returns int gives SASX_OK, SASX_VIOLATION or a negative SASX_ERROR_*, and
  * sasx_message() says more. A call that is refused changes nothing. Null pointers are refused;
- * any other pointer must be valid for the length stated. A model may be used by one thread at a
- * time. Frames are bytes in wire order, without their CRC.
+ * any other pointer must be valid for the length stated. A model or a judge may be used by one
+ * thread at a time. Frames are bytes in wire order, without their CRC.
  */
 
 #ifndef SASX_H
@@ -16,7 +16,7 @@
 /**
  * Grows when functions are added. None is ever changed or removed.
  */
-#define SASX_ABI_VERSION 2
+#define SASX_ABI_VERSION 3
 
 /**
  * The call succeeded; for a step, the rules allow it.
@@ -24,7 +24,7 @@
 #define SASX_OK 0
 
 /**
- * The core broke a rule. Every later step returns this too.
+ * The core broke a rule. Every later step of a model returns this too; a judge goes on.
  */
 #define SASX_VIOLATION 1
 
@@ -57,6 +57,16 @@
  * Flag: all the SMP functions of the model, not only those of the sasx core.
  */
 #define SASX_FULL_SAS2 4
+
+/**
+ * Flag of a judge: it has not seen the expander's reset.
+ */
+#define SASX_MID_RUN 1
+
+/**
+ * Flag of a judge: it will be told of all that a self-configuring expander's firmware does.
+ */
+#define SASX_SEE_FIRMWARE 2
 
 /**
  * Routing attribute: direct.
@@ -209,6 +219,11 @@
 #define SASX_PHY_SET_WORDS 8
 
 /**
+ * Judges one expander, clock by clock.
+ */
+typedef struct sasx_judge sasx_judge;
+
+/**
  * The model of one expander.
  */
 typedef struct sasx_model sasx_model;
@@ -314,6 +329,92 @@ int sasx_route(struct sasx_model *model,
                uint32_t *phys);
 
 /**
+ * Makes a judge from the text of a core description, which profile.md explains. `flags` is an OR
+ * of `SASX_MID_RUN` and `SASX_SEE_FIRMWARE`.
+ */
+int sasx_judge_create(const char *description, int flags, struct sasx_judge **judge);
+
+/**
+ * The same, from a file.
+ */
+int sasx_judge_load(const char *path, int flags, struct sasx_judge **judge);
+
+/**
+ * Frees a judge. Null is allowed.
+ */
+void sasx_judge_destroy(struct sasx_judge *judge);
+
+/**
+ * From the coming clock on, a link is ready at `rate`, or is down with `SASX_LINK_DOWN`.
+ */
+int sasx_judge_link(struct sasx_judge *judge, int phy, int rate);
+
+/**
+ * This dword crosses the pins on the coming clock. A phy has at most one each way.
+ */
+int sasx_judge_dword(struct sasx_judge *judge, int phy, int direction, int kind, uint32_t dword);
+
+/**
+ * The expander asks for a link reset on the coming clock. Call it on every clock that it does.
+ */
+int sasx_judge_phy_reset(struct sasx_judge *judge, int phy);
+
+/**
+ * Judges one rising edge, at `picoseconds`. Call it on every clock outside reset.
+ *
+ * Gives `SASX_VIOLATION` if this clock brought one that no waiver forgives. Checking goes on.
+ */
+int sasx_judge_clock(struct sasx_judge *judge, uint64_t picoseconds);
+
+/**
+ * Takes the oldest violation that has not been read, waived or not, and gives `SASX_VIOLATION`; or
+ * `SASX_OK` if there is none. `sasx_message` is then its text, and `sasx_judge_rule` its rule.
+ */
+int sasx_judge_next_violation(struct sasx_judge *judge,
+                              int *phy,
+                              uint64_t *picoseconds,
+                              int *waived);
+
+/**
+ * The rule of the violation that was read last, or an empty string. Never null. The text is valid
+ * until the next one is read.
+ */
+const char *sasx_judge_rule(const struct sasx_judge *judge);
+
+/**
+ * Stores the counts so far: violations that no waiver forgives, those waived, and OPENs received.
+ * `sasx_message` then has a line for each thing that could not be judged or is still owed.
+ */
+int sasx_judge_summary(struct sasx_judge *judge,
+                       uint64_t *violations,
+                       uint64_t *waived,
+                       uint64_t *opens);
+
+/**
+ * Begins again with every link down: after a reset, or with `SASX_MID_RUN` after a gap.
+ */
+int sasx_judge_restart(struct sasx_judge *judge, int flags);
+
+/**
+ * Stores in `*idle` whether a phy has no request, no connection and no BREAK to finish.
+ */
+int sasx_judge_is_idle(struct sasx_judge *judge, int phy, int *idle);
+
+/**
+ * Firmware has written a route entry.
+ */
+int sasx_judge_write_route(struct sasx_judge *judge,
+                           int phy,
+                           int index,
+                           uint64_t address,
+                           int enabled);
+
+/**
+ * Firmware has set or cleared CONFIGURING.
+ */
+int sasx_judge_set_configuring(struct sasx_judge *judge, int configuring);
+
+/**
  * Makes a model follow a core from its reset on. Every link must be down: from here on, links and
  * SMP requests reach the model through its steps.
  *
@@ -338,6 +439,13 @@ int sasx_get_bound(struct sasx_model *model, const char *rule, int *clocks);
  * Changes the bound of the rule of this name, for a core that is built otherwise.
  */
 int sasx_set_bound(struct sasx_model *model, const char *rule, int clocks);
+
+/**
+ * Adds the rules of links to those of connections: primitive sequences, address frames, rate
+ * matching and ALIGNs. Call it once checking has started, before any link is up, and then give
+ * every dword with `sasx_step_dword`.
+ */
+int sasx_check_links(struct sasx_model *model);
 
 /**
  * A link became ready at `rate`; or, with `SASX_LINK_DOWN`, was lost, reset or disabled.
