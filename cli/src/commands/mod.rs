@@ -1,6 +1,7 @@
 //! One module a subcommand. Each has an `Args`, whose doc comment is its help, and a `run`.
 
 mod bench;
+mod check;
 mod completions;
 mod decode;
 mod discover;
@@ -35,6 +36,7 @@ macro_rules! commands {
 // In the order of `sasx --help`.
 commands! {
     Verify => verify,
+    Check => check,
     Emit => emit,
     Import => import,
     Discover => discover,

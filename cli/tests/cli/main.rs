@@ -1,6 +1,7 @@
 //! The `sasx` binary, run as a user runs it. One module a subcommand.
 
 mod bench;
+mod check;
 mod conformance;
 mod decode;
 mod discover;
