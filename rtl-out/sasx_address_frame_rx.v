@@ -58,7 +58,7 @@ module sasx_address_frame_rx (
     output wire [31:0] read_data_o
 );
 
-  localparam [255:0] MASKS = {32'h53f60b1b, 32'hfa56b73d, 32'hbb1abe1b, 32'h8a559502, 32'h3452d354,
+  wire [255:0] MASKS = {32'h53f60b1b, 32'hfa56b73d, 32'hbb1abe1b, 32'h8a559502, 32'h3452d354,
       32'ha508436c, 32'h1f26b368, 32'hc2d2768d};
   localparam [31:0] RESIDUE = 32'h28243845;
   localparam [3:0] IDENTIFY_TYPE = 4'd0;

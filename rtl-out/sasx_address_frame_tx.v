@@ -35,11 +35,11 @@ module sasx_address_frame_tx (
     output wire [1:0] rate_o
 );
 
-  localparam [223:0] MASKS = {32'hfa56b73d, 32'hbb1abe1b, 32'h8a559502, 32'h3452d354, 32'ha508436c,
+  wire [223:0] MASKS = {32'hfa56b73d, 32'hbb1abe1b, 32'h8a559502, 32'h3452d354, 32'ha508436c,
       32'h1f26b368, 32'hc2d2768d};
   localparam [31:0] CRC_MASK = 32'h53f60b1b;
-  localparam [255:0] BROADCAST = {32'hbce49b67, 32'hbce4189f, 32'hbce4fd1e, 32'hbce4f002,
-      32'hbce4e4e4, 32'hbce48118, 32'hbce467fd, 32'hbce40281};
+  wire [255:0] BROADCAST = {32'hbce49b67, 32'hbce4189f, 32'hbce4fd1e, 32'hbce4f002, 32'hbce4e4e4,
+      32'hbce48118, 32'hbce467fd, 32'hbce40281};
   localparam [31:0] SOAF = 32'hbc181e81;
   localparam [31:0] EOAF = 32'hbc18679f;
   localparam [31:0] HARD_RESET = 32'hbc020202;

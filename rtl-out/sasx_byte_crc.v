@@ -24,9 +24,9 @@ module sasx_byte_crc (
 
   localparam [31:0] PRESET = 32'hffffffff;
   localparam [31:0] RESIDUE = 32'hdebb20e3;
-  localparam [255:0] TAPS = {8'h82, 8'hc3, 8'he3, 8'h71, 8'hba, 8'hdf, 8'h6f, 8'hb5, 8'hd8, 8'h6c,
-      8'hb4, 8'hd8, 8'hee, 8'h77, 8'h3b, 8'h1d, 8'h8c, 8'h46, 8'h23, 8'h11, 8'd8, 8'd4, 8'h80,
-      8'hc2, 8'h61, 8'h30, 8'h9a, 8'h4d, 8'h26, 8'h13, 8'd9, 8'd4};
+  wire [255:0] TAPS = {8'h82, 8'hc3, 8'he3, 8'h71, 8'hba, 8'hdf, 8'h6f, 8'hb5, 8'hd8, 8'h6c, 8'hb4,
+      8'hd8, 8'hee, 8'h77, 8'h3b, 8'h1d, 8'h8c, 8'h46, 8'h23, 8'h11, 8'd8, 8'd4, 8'h80, 8'hc2,
+      8'h61, 8'h30, 8'h9a, 8'h4d, 8'h26, 8'h13, 8'd9, 8'd4};
 
   reg stepping_q;
   reg [7:0] taken_q;

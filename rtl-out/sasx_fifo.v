@@ -30,75 +30,55 @@ module sasx_fifo (
   // Bit n is set if a level of n is crowded. A table takes less logic than a comparison.
   localparam [15:0] CROWDED_LEVELS = 16'he000;
   localparam [15:0] ROOMY_LEVELS = 16'hf;
-  // The same for a level of n + 1.
-  localparam [15:0] CROWDED_BACKLOGS = 16'hf000;
-  localparam [15:0] ROOMY_BACKLOGS = 16'd7;
 
-  // `push` comes late, from across the chip, so it goes straight into this register.
-  reg was_pushed_q;
-  // The dword that was pushed then has been kept.
-  wire grew;
-  // The tail and the level without that dword.
-  reg [3:0] last_tail_q;
-  wire [3:0] backlog;
-  reg has_backlog_q;
-  wire [3:0] tail;
+  reg [3:0] tail_q;
   reg [3:0] head_q;
   wire [3:0] next_head;
-  wire holds_one;
+  wire [3:0] level;
+  wire grows;
+  reg filled_q;
   reg crowded_q;
-  reg was_crowded_q;
-  // Dwords were being lost, and their ERROR is queued.
-  reg was_overrun_q;
+  // Dwords are being lost, and their ERROR is queued.
+  reg overrun_q;
   reg roomy_q;
   wire [33:0] store_read_data;
 
   sasx_register_file #(.WIDTH(34), .DEPTH(16), .ADDRESS_WIDTH(4)) u_store (
       .clk(clk_i),
       .write(1'b1),
-      .write_address(tail),
+      .write_address(tail_q),
       .write_data(pushed_i | {crowded_q, 33'd0}),
       .read_address(next_head),
       .read_data(store_read_data)
   );
 
   assign front_o = store_read_data;
-  assign holds_o = has_backlog_q || was_pushed_q;
+  assign holds_o = filled_q;
   assign room_o = roomy_q;
-  assign grew = was_pushed_q && !was_overrun_q;
-  assign backlog = last_tail_q - head_q;
-  assign tail = last_tail_q + {3'd0, grew};
   assign next_head = pop_i ? head_q + 4'd1 : head_q;
-  assign holds_one = grew ? !has_backlog_q : backlog == 4'd1;
+  assign level = tail_q - head_q;
+  assign grows = push_i && !(crowded_q && overrun_q);
 
   always @(posedge clk_i) begin
-    was_pushed_q <= push_i;
-    was_crowded_q <= crowded_q;
-    was_overrun_q <= crowded_q && (was_overrun_q || (was_crowded_q && was_pushed_q));
-    last_tail_q <= tail;
-    head_q <= next_head;
-    if (grew) begin
-      crowded_q <= CROWDED_BACKLOGS[backlog];
-      roomy_q <= ROOMY_BACKLOGS[backlog];
-    end else begin
-      crowded_q <= CROWDED_LEVELS[backlog];
-      roomy_q <= ROOMY_LEVELS[backlog];
+    overrun_q <= crowded_q && (overrun_q || push_i);
+    if (grows) begin
+      tail_q <= tail_q + 4'd1;
     end
-    has_backlog_q <= holds_o && !(pop_i && holds_one);
+    head_q <= next_head;
+    filled_q <= grows || (filled_q && !(pop_i && (level == 4'd1)));
+    crowded_q <= CROWDED_LEVELS[level];
+    roomy_q <= ROOMY_LEVELS[level];
     if (clear_i) begin
-      was_pushed_q <= 1'b0;
-      last_tail_q <= 4'd0;
+      tail_q <= 4'd0;
       head_q <= 4'd0;
-      has_backlog_q <= 1'b0;
+      filled_q <= 1'b0;
     end
     if (rst_i) begin
-      was_pushed_q <= 1'b0;
-      last_tail_q <= 4'd0;
-      has_backlog_q <= 1'b0;
+      tail_q <= 4'd0;
       head_q <= 4'd0;
+      filled_q <= 1'b0;
       crowded_q <= 1'b0;
-      was_crowded_q <= 1'b0;
-      was_overrun_q <= 1'b0;
+      overrun_q <= 1'b0;
       roomy_q <= 1'b0;
     end
   end
@@ -107,14 +87,14 @@ module sasx_fifo (
 
   // An empty FIFO is not popped.
   wire pops_what_it_holds;
-  // `holds` is a quicker way to tell that the pointers differ.
-  wire holds_follows_pointers;
+  // `filled` is a quicker way to tell that the pointers differ.
+  wire filled_follows_level;
   // The tail never catches up with the head, however many dwords come.
   wire one_word_stays_free;
 
-  assign pops_what_it_holds = !pop_i || holds_o;
-  assign holds_follows_pointers = holds_o == (tail != head_q);
-  assign one_word_stays_free = !(grew && (&backlog));
+  assign pops_what_it_holds = !pop_i || filled_q;
+  assign filled_follows_level = filled_q == (|level);
+  assign one_word_stays_free = !(grows && (&level));
 
   // Set by a proof of this block alone. Elsewhere its inputs are checked.
   parameter ASSUME_INPUTS = 1'b0;
@@ -123,7 +103,7 @@ module sasx_fifo (
     if (rst_i) begin
       was_reset <= 1'b1;
     end else if (was_reset) begin
-      begin : assert_holds_follows_pointers assert (holds_follows_pointers); end
+      begin : assert_filled_follows_level assert (filled_follows_level); end
       begin : assert_one_word_stays_free assert (one_word_stays_free); end
       if (ASSUME_INPUTS) begin
         begin : assume_pops_what_it_holds assume (pops_what_it_holds); end

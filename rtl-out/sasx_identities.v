@@ -35,7 +35,7 @@ module sasx_identities (
     output wire [7:0] data_o
 );
 
-  localparam [511:0] WITH_BIT = {128'hf00, 128'hf0, 128'hccc, 128'haaa};
+  wire [511:0] WITH_BIT = {128'hf00, 128'hf0, 128'hccc, 128'haaa};
   localparam [2:0] SOURCE_HIGH = 3'd3;
   localparam [2:0] SOURCE_LOW = 3'd4;
   localparam [2:0] REQUESTER_HIGH = 3'd6;

@@ -13,7 +13,7 @@ module sasx_primitive_set_is_aip (
     output reg found_o
 );
 
-  localparam [359:0] SPELLING = {45'h10000021000, 45'h10000044000, 45'h10000200004, 45'h10001000040,
+  wire [359:0] SPELLING = {45'h10000021000, 45'h10000044000, 45'h10000200004, 45'h10001000040,
       45'h10020000200, 45'h10010000008, 45'h10004002000, 45'h10002000400};
 
   always @* begin : p_found

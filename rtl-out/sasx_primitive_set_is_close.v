@@ -13,7 +13,7 @@ module sasx_primitive_set_is_close (
     output reg found_o
 );
 
-  localparam [179:0] SPELLING = {45'h48000200, 45'h44000008, 45'h40040400, 45'h40201000};
+  wire [179:0] SPELLING = {45'h48000200, 45'h44000008, 45'h40040400, 45'h40201000};
 
   always @* begin : p_found
     integer k;

@@ -13,7 +13,7 @@ module sasx_primitive_set_is_deletable (
     output reg found_o
 );
 
-  localparam [359:0] SPELLING = {45'h4000080010, 45'h4000100002, 45'h4000010020, 45'h4000800100,
+  wire [359:0] SPELLING = {45'h4000080010, 45'h4000100002, 45'h4000010020, 45'h4000800100,
       45'h2000400080, 45'h800100020, 45'h80010002, 45'h400080080};
 
   always @* begin : p_found

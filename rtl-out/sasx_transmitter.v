@@ -70,7 +70,7 @@ module sasx_transmitter (
     output wire tx_rested_o
 );
 
-  localparam [511:0] OWN_PRIMITIVE = {32'hbc0281fd, 32'hbcfdf0e4, 32'hbc9ffd67, 32'hbc9fe4fd,
+  wire [511:0] OWN_PRIMITIVE = {32'hbc0281fd, 32'hbcfdf0e4, 32'hbc9ffd67, 32'hbc9fe4fd,
       32'hbcfd9b18, 32'hbcfdfdfd, 32'hbc9f9f9f, 32'hbc021867, 32'hbc9b1efd, 32'hbc9b6718,
       32'hbc9b18e4, 32'hbc9b9b9b, 32'hbc7b7b7b, 32'hbc616161, 32'hbc070707, 32'hbc4a4a7b};
   localparam [3:0] FIRST_AIP = 4'd4;

@@ -26,37 +26,26 @@ hardware! {
         pub holds: Signal<Out, Bit>,
         /// It held fewer than four dwords, a clock ago.
         pub room: Signal<Out, Bit>,
-
-        /// `push` comes late, from across the chip, so it goes straight into this register.
-        was_pushed: Reg<Bit>,
-        /// The dword that was pushed then has been kept.
-        grew: Signal<Local, Bit>,
-        /// The tail and the level without that dword.
-        last_tail: Reg<Bits<4>>,
-        backlog: Signal<Local, Bits<4>>,
-        has_backlog: Reg<Bit>,
-        tail: Signal<Local, Bits<4>>,
+        tail: Reg<Bits<4>>,
         head: Reg<Bits<4>>,
         next_head: Signal<Local, Bits<4>>,
-        holds_one: Signal<Local, Bit>,
+        level: Signal<Local, Bits<4>>,
+        grows: Signal<Local, Bit>,
+        filled: Reg<Bit>,
         crowded: Reg<Bit>,
-        was_crowded: Reg<Bit>,
-        /// Dwords were being lost, and their ERROR is queued.
-        was_overrun: Reg<Bit>,
+        /// Dwords are being lost, and their ERROR is queued.
+        overrun: Reg<Bit>,
         roomy: Reg<Bit>,
         store: RegisterFile = RegisterFile::new(TAGGED, DEPTH),
         /// Bit n is set if a level of n is crowded. A table takes less logic than a comparison.
         crowded_levels: Constant<Bits<DEPTH>> = constant(u16::MAX << CROWDED_LEVEL),
         roomy_levels: Constant<Bits<DEPTH>> = constant(!(u16::MAX << ROOMY_LEVEL)),
-        /// The same for a level of n + 1.
-        crowded_backlogs: Constant<Bits<DEPTH>> = constant(u16::MAX << (CROWDED_LEVEL - 1)),
-        roomy_backlogs: Constant<Bits<DEPTH>> = constant(!(u16::MAX << (ROOMY_LEVEL - 1))),
         invalid_bit: Constant<Bits<8>> = constant(INVALID_BIT),
 
         /// An empty FIFO is not popped.
         pops_what_it_holds: Assumption,
-        /// `holds` is a quicker way to tell that the pointers differ.
-        holds_follows_pointers: Assertion,
+        /// `filled` is a quicker way to tell that the pointers differ.
+        filled_follows_level: Assertion,
         /// The tail never catches up with the head, however many dwords come.
         one_word_stays_free: Assertion,
     }
@@ -65,19 +54,16 @@ hardware! {
 impl Logic for Fifo {
     #[hdl_gen]
     fn update(&mut self) {
-        self.was_pushed.next = self.push.val();
-        self.grew.next = self.was_pushed.val() && !self.was_overrun.val();
-        self.was_crowded.next = self.crowded.val();
-        self.was_overrun.next = self.crowded.val()
-            && (self.was_overrun.val() || (self.was_crowded.val() && self.was_pushed.val()));
-        self.tail.next = self.last_tail.val() + self.grew.val().to_bits::<4>();
-        self.last_tail.next = self.tail.val();
-
-        // The word at the tail is always free, so every dword is written there, pushed or not.
+        // The word at the tail is always free, so the late `push` need only move the pointer.
         self.store.write.next = true;
         self.store.write_address.next = self.tail.val().to_bits();
         self.store.write_data.next = self.pushed.val().to_bits::<160>()
             | (self.crowded.val().to_bits::<160>() << self.invalid_bit.val());
+        self.grows.next = self.push.val() && !(self.crowded.val() && self.overrun.val());
+        self.overrun.next = self.crowded.val() && (self.overrun.val() || self.push.val());
+        if self.grows.val() {
+            self.tail.next = self.tail.val() + 1;
+        }
         if self.pop.val() {
             self.next_head.next = self.head.val() + 1;
         } else {
@@ -87,37 +73,21 @@ impl Logic for Fifo {
         self.store.read_address.next = self.next_head.val().to_bits();
         self.front.next = self.store.read_data.val().to_bits();
 
-        self.backlog.next = self.last_tail.val() - self.head.val();
-        if self.grew.val() {
-            self.holds_one.next = !self.has_backlog.val();
-            self.crowded.next = self
-                .crowded_backlogs
-                .val()
-                .get_bit(self.backlog.val().index());
-            self.roomy.next = self
-                .roomy_backlogs
-                .val()
-                .get_bit(self.backlog.val().index());
-        } else {
-            self.holds_one.next = self.backlog.val() == 1;
-            self.crowded.next = self
-                .crowded_levels
-                .val()
-                .get_bit(self.backlog.val().index());
-            self.roomy.next = self.roomy_levels.val().get_bit(self.backlog.val().index());
-        }
-        self.holds.next = self.has_backlog.val() || self.was_pushed.val();
-        self.has_backlog.next = self.holds.val() && !(self.pop.val() && self.holds_one.val());
+        self.level.next = self.tail.val() - self.head.val();
+        self.filled.next =
+            self.grows.val() || (self.filled.val() && !(self.pop.val() && self.level.val() == 1));
+        self.crowded.next = self.crowded_levels.val().get_bit(self.level.val().index());
+        self.roomy.next = self.roomy_levels.val().get_bit(self.level.val().index());
+        self.holds.next = self.filled.val();
         self.room.next = self.roomy.val();
         if self.clear.val() {
-            self.was_pushed.next = false;
-            self.last_tail.next = 0.into();
+            self.tail.next = 0.into();
             self.head.next = 0.into();
-            self.has_backlog.next = false;
+            self.filled.next = false;
         }
 
-        self.pops_what_it_holds.next = !self.pop.val() || self.holds.val();
-        self.holds_follows_pointers.next = self.holds.val() == (self.tail.val() != self.head.val());
-        self.one_word_stays_free.next = !(self.grew.val() && self.backlog.val().all());
+        self.pops_what_it_holds.next = !self.pop.val() || self.filled.val();
+        self.filled_follows_level.next = self.filled.val() == self.level.val().any();
+        self.one_word_stays_free.next = !(self.grows.val() && self.level.val().all());
     }
 }

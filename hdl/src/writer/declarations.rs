@@ -39,6 +39,9 @@ pub(super) fn ports(nets: &Nets, instance: &Instance, implied: &[(String, &str)]
     code![ports.join(",\n"), "\n"]
 }
 
+/// Icarus builds a parameter anew each time that it is read, so a wider table is a constant wire.
+const WIDEST_PARAMETER: usize = 128;
+
 fn storage(variable: &Variable) -> &'static str {
     match variable.is_procedural || (variable.kind.is_register() && !variable.has_elements()) {
         true => "reg",
@@ -59,7 +62,11 @@ pub(super) fn declare(nets: &Nets, instance: &Instance, variable: &Variable) -> 
         (Kind::Constant, _) => {
             let values = elements.iter().rev().map(|e| literal(e.width, e.value));
             let values: Vec<String> = values.collect();
-            format!("localparam {vector} = {{{}}}", values.join(", "))
+            let keyword = match variable.width() > WIDEST_PARAMETER {
+                true => "wire",
+                false => "localparam",
+            };
+            format!("{keyword} {vector} = {{{}}}", values.join(", "))
         }
         _ if variable.is_array => {
             let (word, last) = (range(variable.word_width), variable.words - 1);
