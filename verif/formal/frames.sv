@@ -8,13 +8,15 @@ module frames (
 );
   `include "common.svh"
 
-  sasx_phy dut (.clk, .rst, .link_ready, .rx_strobe, .rx_primitive, .rx_invalid, .rx_data);
+  sasx_link dut (
+      .clk_i(clk), .rst_i(rst), .link_ready_i(link_ready), .rx_strobe_i(rx_strobe),
+      .rx_primitive_i(rx_primitive), .rx_invalid_i(rx_invalid), .rx_data_i(rx_data));
 
-  if (1) begin : dut
-    if (1) begin : u_frames
-      (* hierconn *) wire got_open, in_frame_q, short_q, is_open_q, damaged;
-      (* hierconn *) wire [2:0] position_q;
-      (* hierconn *) wire [31:0] crc_state;
+  `INSIDE(dut)
+    `INSIDE(u_frames)
+      `PROBE got_open_o, in_frame_q, short_q, is_open_q, damaged;
+      `PROBE [2:0] position_q;
+      `PROBE [31:0] crc_state;
     end
   end
 
@@ -109,7 +111,7 @@ module frames (
   end
 
   always @* if (!rst) begin
-    only_good_opens : assert (!dut.u_frames.got_open || good_open);
+    only_good_opens : assert (!dut.u_frames.got_open_o || good_open);
 
     // For the induction: inside a frame, the two receivers are in step.
     if (dut.u_frames.in_frame_q && !dut.u_frames.damaged) begin
@@ -124,7 +126,7 @@ module frames (
   localparam [255:0] OPEN = 256'h43db8972_4f27b8fa_16c3b555_6453d407_c559698a_bb1abe1b_fa56b73d_2dc5cd5c;
   always @* if (is_data) assume (dword[31:1] == OPEN[255-32*count[2:0]-:31] && (count == 7 || dword[0] == OPEN[224-32*count[2:0]]));
   always @* if (!rst) begin
-    an_open_is_taken : cover (dut.u_frames.got_open);
+    an_open_is_taken : cover (dut.u_frames.got_open_o);
     a_bad_crc_ends : cover (dut.u_frames.in_frame_q && count == 8 && is_primitive && dword == EOAF && crc != GOOD_RESIDUE);
   end
 `endif

@@ -12,16 +12,18 @@ module keep_alive (
   wire [3:0] state;
   wire [31:0] tx_data;
   wire tx_primitive;
-  sasx_phy dut (.clk, .rst, .tx_strobe, .tx_data, .tx_primitive, .state);
+  (* anyseq *) wire refused;
+  sasx_link dut (
+      .clk_i(clk), .rst_i(rst), .tx_strobe_i(tx_strobe), .tx_data_o(tx_data), .tx_primitive_o(tx_primitive),
+      .state_o(state), .ecm_arb_reject_i(refused));
 
-  if (1) begin : dut
-    (* hierconn *) wire route_refused;
-    if (1) begin : u_transmitter
-      (* hierconn *) wire holds, want_break, breaking_q, every_64_dwords;
-      (* hierconn *) wire [5:0] dwords_q;
+  `INSIDE(dut)
+    `INSIDE(u_transmitter)
+      `PROBE tx_holds_o, want_break_i, breaking_q, tx_every_64_dwords_o;
+      `PROBE [5:0] dwords_q;
     end
   end
-  wire reminder = dut.u_transmitter.every_64_dwords;
+  wire reminder = dut.u_transmitter.tx_every_64_dwords_o;
 
 `ifdef PERIOD
   reg [5:0] dwords = 0;
@@ -29,8 +31,8 @@ module keep_alive (
   always @(posedge clk) if (!rst) {dwords, due} <= {dwords + 6'(tx_strobe), due[0], tx_strobe && dwords == 31};
   always @* if (!rst) every_64 : assert (dut.u_transmitter.dwords_q == dwords && reminder == due[1]);
 `else
-  wire busy = dut.u_transmitter.holds || dut.u_transmitter.want_break || dut.u_transmitter.breaking_q;
-  wire waiting = (state == XL1 || state == XL2) && !dut.route_refused && !busy;
+  wire busy = dut.u_transmitter.tx_holds_o || dut.u_transmitter.want_break_i || dut.u_transmitter.breaking_q;
+  wire waiting = (state == XL1 || state == XL2) && !refused && !busy;
   wire sends_aip = tx_strobe && tx_primitive && tx_data[31:16] == AIP;
 
   // Dwords since the first reminder that has had no AIP, in unary.

@@ -16,22 +16,29 @@ module lookup (
   (* anyconst *) reg [3:0] address;
   (* anyconst *) reg write, enable;
   wire starts = rst;
-  wire ready, found, accessed, was_enabled;
-  wire [1:0] found_phys;
+  wire ready, idle, hit, found, accessed, was_enabled;
+  wire [1:0] hit_phys;
   wire [63:0] result_address;
+  (* anyseq *) wire abandon;
 
   sasx_route_table dut (
-      .clk, .rst(starts && operation == RESET), .ready, .find(starts && operation == FIND),
-      .find_address(address_of(address)), .found, .found_phys, .address(result_address),
-      .access(starts && operation == ACCESS), .write, .phy(slot[1]), .index(slot[0]),
-      .new_address(address_of(address)), .new_enable(enable), .accessed, .was_enabled);
+      .clk_i(clk), .rst_i(starts && operation == RESET), .ready_o(ready), .idle_o(idle),
+      .find_i(starts && operation == FIND), .find_address_i(address_of(address)), .abandon_i(abandon),
+      .hit_o(hit), .hit_phys_o(hit_phys), .found_o(found), .address_o(result_address),
+      .access_i(starts && operation == ACCESS), .write_i(write), .phy_i(slot[1]), .index_i(slot[0]),
+      .new_address_i(address_of(address)), .new_enable_i(enable), .accessed_o(accessed), .was_enabled_o(was_enabled));
 
-  if (1) begin : dut
-    (* hierconn *) wire [10:0] step_q;
-    if (1) begin : u_entries (* hierconn *) wire [259:0] words; end
-    if (1) begin : u_links (* hierconn *) wire [11:0] words; end
-    if (1) begin : u_heads (* hierconn *) wire [11:0] words; end
-    if (1) begin : u_holders (* hierconn *) wire [7:0] words; end
+  // The answer comes a clock before `found`.
+  reg [1:0] found_phys;
+  reg abandoned;
+  always @(posedge clk) {found_phys, abandoned} <= {hit ? hit_phys : 2'b0, abandon};
+
+  `INSIDE(dut)
+    `PROBE [10:0] step_q;
+    `INSIDE(u_entries) `PROBE [259:0] words; end
+    `INSIDE(u_links) `PROBE [11:0] words; end
+    `INSIDE(u_heads) `PROBE [11:0] words; end
+    `INSIDE(u_holders) `PROBE [7:0] words; end
   end
 
   // The statement: a plain array, as it is before the operation and after it.
@@ -96,23 +103,24 @@ module lookup (
     assume (slot != 0 && !enabled_before[0] && addresses_before[3:0] == 0);
     assume (is_tried(address));
     for (int n = 0; n < 4; n++) assume (is_tried(addresses_before[4*n+:4]));
-    if (operation != RESET) assume (sound && !found && !accessed);
+    if (operation != RESET) assume (sound);
   end else begin
     if (!over) in_time : assert (age < LONGEST_RUN);
     if (ends || ended) stays_sound : assert (sound);
     if (!over || ended) asked_for : assert ({found, accessed} == {ends && operation == FIND, ends && operation == ACCESS});
-    if (ends && found) exact : assert (found_phys == phys_of(holds));
+    if (ends && found && !abandoned) exact : assert (found_phys == phys_of(holds));
     if (ends && accessed && !write)
       reads_back : assert ({was_enabled, result_address} == {enabled[slot], address_of(addresses[4*slot+:4])});
 
     // What routing.sv takes for granted.
     if (ends && found) not_too_soon : assert (age >= 5);
-    if (operation == FIND) shows_address : assert (result_address == address_of(address));
+    if (!over) idle_at_the_end : assert (idle == ends);
+    if (operation == FIND && !over) shows_address : assert (result_address == address_of(address));
 
     if (ends) begin
       cleared : cover (operation == RESET);
-      in_both_phys : cover (found && holds == 4'b0110 && enabled == 4'b1110);
-      at_the_end_of_a_full_chain : cover (found && holds != 0 && age == 7);
+      in_both_phys : cover (found && !abandoned && holds == 4'b0110 && enabled == 4'b1110);
+      at_the_end_of_a_full_chain : cover (found && !abandoned && holds != 0 && age == 7);
       entry_replaced : cover (accessed && write && enable && enabled_before[slot] && holds == 4'b1010);
       disabled_entry_missed : cover (found && holds == 0 && address != 0 && addresses[7:4] == address);
     end

@@ -1,15 +1,18 @@
-// The router's decision, for any attributes, rates, neighbours and table, is that of the short
-// statement below. 3 phys. The route table is replaced by what lookup.sv proves of it.
+// The route lookup's decision, for any attributes, rates, neighbours and table, is that of the short
+// statement below, and every client gets its turn. 3 phys.
+
+`include "introduction_contract.svh"
+`include "lookup_contract.svh"
+`include "route_table_stub.svh"
 
 module routing (
     input clk,
-    input [3:0] wants,
+    input [3:0] wants, are_smp, rates_valid,
     input [15:0] destinations,
-    input [11:0] terms,
+    input [7:0] rates,
     input [5:0] link_rate,
-    input [2:0] stay_up,
-    input [1:0] next_newcomer,
-    input next_is_expander, configuring, route_request
+    input [2:0] up, newcomer,
+    input newcomer_is_expander, configuring
 );
   `include "common.svh"
 
@@ -22,65 +25,56 @@ module routing (
   (* anyconst *) reg [3:0] own_address;
   (* anyconst *) reg [5:0] attribute;
 
-  reg [2:0] up = 0, newcomer = 0;
-  reg newcomer_is_expander;
-  wire [3:0] begins, candidates;
-  wire [2:0] verdict;
-  wire ends;
+  wire [3:0] begins, client, candidates;
+  wire [2:0] verdict, expanders, may_rise;
+  wire [8:0] ports;
+  wire ends, routes_changed, refused, introducing;
+  wire [3:0][63:0] addresses;
+  for (genvar i = 0; i < 4; i++) assign addresses[i] = address_of(destinations[4*i+:4]);
 
-  sasx_router dut (
-      .clk, .rst, .sas_address(address_of(own_address)), .up, .configuring, .wants(wants & {1'b1, up}),
-      .routing_attribute_0(attribute[1:0]), .routing_attribute_1(attribute[3:2]), .routing_attribute_2(attribute[5:4]),
-      .link_rate_0(link_rate[1:0]), .link_rate_1(link_rate[3:2]), .link_rate_2(link_rate[5:4]),
-      .addresses_0(address_of(destinations[3:0])), .addresses_1(address_of(destinations[7:4])),
-      .addresses_2(address_of(destinations[11:8])), .addresses_3(address_of(destinations[15:12])),
-      .terms_0(terms[3:0]), .terms_1(terms[7:4]), .terms_2(terms[11:8]),
-      .newcomer, .newcomer_is_expander, .begins, .ends, .verdict, .candidates, .route_request);
+  sasx_route_lookup dut (
+      .clk_i(clk), .rst_i(rst), .sas_address_i(address_of(own_address)), .routing_attribute_i(attribute),
+      .link_rate_i(link_rate), .up_i(up), .configuring_i(configuring), .expanders_o(expanders), .ports_o(ports),
+      .requests_wanted_i(wants), .requests_address_i(addresses), .requests_rate_i(rates),
+      .requests_rate_valid_i(rates_valid), .requests_is_smp_i(are_smp), .newcomer_i(newcomer),
+      .newcomer_is_expander_i(newcomer_is_expander), .begins_o(begins), .result_valid_o(ends),
+      .routes_changed_o(routes_changed),
+      .result_refused_o(refused), .result_verdict_o(verdict), .result_candidates_o(candidates));
 
-  if (1) begin : dut
-    (* hierconn *) wire was_ready_q, free_q, finding_q, accessing_q, decided_q, introducing_q;
-    (* hierconn *) wire [2:0] source_port_q, introduced_q;
-    (* hierconn *) wire [3:0] asked_q;
-    if (1) begin : u_routes
-      (* hierconn *) wire accessing;
-      (* hierconn *) wire [2:0] found_phys;
-      (* hierconn *) wire [4:0] age;
-      (* hierconn *) wire [63:0] address;
-    end
-    if (1) begin : u_neighbours
-      (* hierconn *) wire [63:0] attached_0_q, attached_1_q, attached_2_q;
-      (* hierconn *) wire [2:0] expanders, ports_0, ports_1, ports_2;
+  introduction_contract introductions (
+      clk, rst, begins[3], ends, newcomer_is_expander, newcomer, up, introducing, may_rise);
+
+  `INSIDE(dut)
+    `PROBE has_client_q, is_smp_q, rate_valid_q, routes_idle;
+    `PROBE [1:0] rate_q;
+    `PROBE [2:0] source_port_q;
+    `PROBE [3:0] client_q;
+    `INSIDE(u_routes)
+      `PROBE clearing, accessing;
+      `PROBE [2:0] holders;
+      `PROBE [4:0] age;
+      `PROBE [63:0] address;
     end
   end
+  `PROBE [63:0] \dut.u_attached.attached_q[0] , \dut.u_attached.attached_q[1] , \dut.u_attached.attached_q[2] ;
 
-  // The lookup under way, and whether all that it depends on has stood still.
-  reg [3:0] client = 0, destination;
-  reg is_smp, rate_valid, steady;
+  // The lookup under way, whether all that it depends on has stood still, and the neighbours.
+  reg [3:0] destination;
+  reg is_smp, rate_valid, was_steady;
   reg [1:0] rate;
-  reg [2:0] in_table;
+  wire [2:0] in_table = dut.u_routes.holders;
   wire [9:0] links = {up, link_rate, configuring};
   reg [9:0] links_before;
-
-  // A phy that is down is introduced, and may then come up until the next is. It may go down at any time.
+  wire steady = was_steady && links == links_before;
   reg [11:0] attached;
-  reg [2:0] is_expander, may_rise = 0;
+  reg [2:0] is_expander;
 
-  always @(posedge clk) if (!rst) begin
-    in_table <= dut.u_routes.found_phys;
-    links_before <= links;
-    steady <= begins != 0 || steady && links == links_before;
-    up <= (up | may_rise) & stay_up;
-    may_rise <= may_rise & ~stay_up;
-    if (ends) client <= 0;
-    for (int i = 0; i < 4; i++) if (begins[i]) {client, destination} <= {begins, destinations[4*i+:4]};
-    for (int i = 0; i < 3; i++) if (begins[i]) {is_smp, rate_valid, rate} <= terms[4*i+:4];
-    if (begins[3]) begin
-      {newcomer, newcomer_is_expander} <= {(3'b1 << next_newcomer) & ~up, next_is_expander};
-      {up, may_rise} <= {up & stay_up, 3'b0};
-    end
-    for (int i = 0; i < 3; i++)
-      if (ends && client[3] && newcomer[i])
-        {attached[4*i+:4], is_expander[i], may_rise[i]} <= {destination, newcomer_is_expander, 1'b1};
+  always @(posedge clk) begin
+    {links_before, was_steady} <= {links, begins != 0 || steady};
+    for (int i = 0; i < 4; i++) if (begins[i])
+      {destination, is_smp, rate_valid, rate} <= {destinations[4*i+:4], are_smp[i], rates_valid[i], rates[2*i+:2]};
+    for (int i = 0; i < 3; i++) if (begins[3] && newcomer[i])
+      {attached[4*i+:4], is_expander[i]} <= {destinations[15:12], newcomer_is_expander};
   end
 
   // The statement of the rules.
@@ -108,32 +102,43 @@ module routing (
     if (outcome == FORWARD && !route) outcome = RATE_NOT_SUPPORTED;
   end
 
-  // For the induction: one operation runs at a time, and the router remembers what the statement does.
-  wire [191:0] stored = {dut.u_neighbours.attached_2_q, dut.u_neighbours.attached_1_q, dut.u_neighbours.attached_0_q};
-  wire [8:0] ports = {dut.u_neighbours.ports_2, dut.u_neighbours.ports_1, dut.u_neighbours.ports_0};
-  wire [2:0] known = up | may_rise;
+`ifdef TURNS
+  // Time counts only while the table is idle: lookup.sv shows that each of its operations ends.
+  localparam LONGEST_WAIT = 24;
+  (* anyconst *) reg [1:0] watched;
+  reg [LONGEST_WAIT:0] waited = 0;
+  always @(posedge clk)
+    if (rst || !wants[watched] || begins[watched]) waited <= 0;
+    else if (dut.routes_idle) waited <= {waited, 1'b1};
+  always @* if (!rst) its_lookup_begins : assert (!waited[LONGEST_WAIT]);
+  `COVER(it_begins_after_others, waited[6] && begins[watched])
+`else
+  lookup_contract #(.ASSUMED(0)) contract (clk, rst, ends, routes_changed, begins, candidates, client);
+
+  // For the induction: one operation runs at a time, and the lookup remembers what the statement does.
+  wire [191:0] stored = {
+    \dut.u_attached.attached_q[2] , \dut.u_attached.attached_q[1] , \dut.u_attached.attached_q[0]
+  };
+  wire [2:0] known = up | may_rise | (introducing && dut.u_routes.age[4] ? newcomer : 3'b0);
   always @* if (!rst) begin
-    assert ($onehot({!dut.was_ready_q, dut.free_q, dut.finding_q, dut.accessing_q, dut.u_routes.age, dut.u_routes.accessing, ends}));
-    assert ($onehot0(begins) && dut.finding_q == (begins != 0));
-    assert ($onehot0(client) && (client != 0) == (dut.u_routes.age != 0 || ends));
-    assert (dut.introduced_q == (ends && client[3] ? newcomer : 3'b0));
-    if (client != 0) assert (dut.u_routes.address == address_of(destination) && dut.introducing_q == client[3]);
-    assert ((may_rise & (up | client | begins)) == 0);
-    if (client[3]) assert (may_rise == 0 && $onehot0(newcomer) && (newcomer & up) == 0);
-    if (client[2:0]) assert (dut.asked_q == {is_smp, rate_valid, rate} && (dut.source_port_q & client) != 0);
-    if ((client & up) && steady && links == links_before) assert ((dut.source_port_q & up) == source_port);
+    assert ($onehot0({dut.u_routes.clearing, dut.u_routes.age, dut.u_routes.accessing}));
+    assert ($onehot0(dut.client_q) && dut.has_client_q == (dut.client_q != 0));
+    assert ($onehot0(client) && (client != 0) == (dut.u_routes.age != 0) && introducing == client[3]);
+    if (client) assert (dut.u_routes.address == address_of(destination));
+    if (client) assert ({dut.is_smp_q, dut.rate_valid_q, dut.rate_q} == {is_smp, rate_valid, rate});
+    if (introducing) assert (may_rise == 0);
+    if (client[2:0]) assert (dut.source_port_q & client);
+    if ((client & up) && steady) assert ((dut.source_port_q & up) == source_port);
     for (int i = 0; i < 3; i++) if (known[i]) begin
-      assert (stored[64*i+:64] == address_of(attached[4*i+:4]) && dut.u_neighbours.expanders[i] == is_expander[i]);
+      assert (stored[64*i+:64] == address_of(attached[4*i+:4]) && expanders[i] == is_expander[i]);
       for (int j = 0; j < i; j++)
         if (known[j]) assert (ports[3*i+j] == (attached[4*i+:4] == attached[4*j+:4] && attached[4*i+:4] != 0));
     end
   end
 
-  wire judged = !rst && ends && (client & up) != 0 && steady && links == links_before;
+  wire judged = !rst && ends && (client & up) != 0 && steady;
   always @* begin
-    if (judged) follows_the_rules : assert (verdict == outcome && candidates == route);
-    // What pathways.sv takes for granted. It holds even while links change.
-    if (!rst && ends) never_back_to_itself : assert ((candidates & client & ~SMP_TARGET) == 0);
+    if (judged) follows_the_rules : assert ({refused, verdict, candidates} == {outcome != FORWARD, outcome, route});
 
     if (judged) begin
       to_smp_target : cover (route == SMP_TARGET);
@@ -147,28 +152,5 @@ module routing (
       not_smp : cover (outcome == PROTOCOL_NOT_SUPPORTED);
     end
   end
-endmodule
-
-// Any table: it shows the address, and five or more clocks later gives any phys.
-module any_route_table (
-    input clk, rst, find, access, write, index, new_enable,
-    input [1:0] phy,
-    input [63:0] find_address, new_address,
-    output ready, found, accessed, was_enabled,
-    output [2:0] found_phys,
-    output reg [63:0] address
-);
-  (* anyseq *) wire done;
-  (* anyseq *) wire [2:0] any_phys;
-  (* anyseq *) wire [63:0] any_address;
-  reg [4:0] age;
-  reg accessing;
-  assign {ready, found, accessed, found_phys} = {!rst, age[4] && done, accessing && done, any_phys};
-  always @(posedge clk) if (rst) {age, accessing} <= 0;
-  else begin
-    age <= found ? 5'd0 : {age[4] || age[3], age[2:0], find};
-    accessing <= access || accessing && !done;
-    if (find) address <= find_address;
-    if (accessing) address <= any_address;
-  end
+`endif
 endmodule

@@ -1,28 +1,33 @@
 #!/usr/bin/env bash
 # Runs the proofs and their covers on freshly emitted Verilog. docs/proofs.md says what each shows.
-# Usage: run.sh [FILE:TASK...]
+# Usage: run.sh [--all | FILE:TASK...]
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 export PATH=$PWD/.venv/bin:$PATH
 
-read -ra sasx <<<"${SASX:-cargo run --locked --quiet --package sasx --}"
-[ $# -gt 0 ] || set -- {frames,requests,lookup,routing}:{prove,cover} \
-    pathways:{two_phys,three_phys,cover} crossbar:{one_hot,numbered,cover} keep_alive:{period,prompt,cover}
+quick=({frames,requests,lookup,compare,introduction,isolation}:{prove,cover}
+    routing:{rules,turns}{,_cover} order:{matrix,grant}{,_cover} progress:{rank,queue,turn,grant}{,_cover}
+    crossbar:one_hot{,_cover} keep_alive:{period,prompt,cover})
+slow=(crossbar:numbered{,_cover})
+[ $# -gt 0 ] || set -- "${quick[@]}"
+[ "$*" != --all ] || set -- "${quick[@]}" "${slow[@]}"
 
+read -ra sasx <<<"${SASX:-cargo run --locked --quiet --package sasx --}"
 out=build/formal
-rm -rf $out/rtl_*
-for size in 2x2 3x1 12x1 17x1; do
-    "${sasx[@]}" emit --phys ${size%x*} --route-indexes ${size#*x} --out $out/rtl_$size >/dev/null
-    cat $out/rtl_$size/*.v >$out/core_$size.v
-done
+mkdir -p $out
 cp verif/formal/* $out
+for size in 2x2 3x1 12x1 17x1; do
+    for job; do
+        grep -q "core_$size.v" "$out/${job%:*}.sby" || continue
+        rm -rf $out/rtl_$size
+        "${sasx[@]}" emit --phys ${size%x*} --route-indexes ${size#*x} --out $out/rtl_$size >/dev/null
+        # faults.sh plants its faults here.
+        sed -e "${FORMAL_FAULT:-}" $out/rtl_$size/*.v >$out/core_$size.v
+        break
+    done
+done
 sets=$(sed -n "/^const SHARED_TAPS/,/^];/{/^ /s/0x/32'h/gp}" hdl/src/crc.rs)
 echo "localparam SHARED_TAPS = {${sets%,}};" >$out/shared_taps.svh
-for ports in 13 18; do
-    seq 0 $((ports - 1)) |
-        sed 's/.*/.sent_&(sent[&]), .said_&(said[&]), .delivered_&(delivered[&]), .heard_&(heard[&]),/' \
-            >$out/port_list_$ports.svh
-done
 cd $out
 
 # A solver that runs away fails its task.
