@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 export PATH=$PWD/.venv/bin:$PATH
 
-quick=({frames,requests,lookup,compare,introduction,isolation}:{prove,cover}
+quick=({frames,requests,lookup,access,compare,introduction,isolation}:{prove,cover}
     routing:{rules,turns}{,_cover} order:{matrix,grant}{,_cover} progress:{rank,queue,turn,grant}{,_cover}
     crossbar:one_hot{,_cover} keep_alive:{period,prompt,cover})
 slow=(crossbar:numbered{,_cover})
