@@ -5,6 +5,7 @@ use sasx_protocol::{Dword, Primitive};
 use super::event::Signal;
 use super::reading::{Context, Reading};
 use super::request::Target;
+use super::usage::Usage;
 use super::violation::{Rule, Verdict};
 use super::xl::{SmpConnection, SmpStage, Xl};
 
@@ -40,6 +41,10 @@ impl Reading {
                 phy,
                 "got the SMP target, which phy {holder} holds"
             );
+        }
+        // A phy that owes BREAK counts as unavailable, but for a moment it was connected.
+        if self[phy].break_due.is_some() {
+            self[phy].usage.note(cx.now, Usage::Connection);
         }
         self[phy].state = Xl::Smp(SmpConnection::default());
         Ok(())

@@ -253,3 +253,17 @@ fn requests_for_the_smp_target_take_turns() {
         .breaks(Rule::ArbitrationOrder, 3);
     freed.breaks(Rule::Progress, 2);
 }
+
+#[test]
+fn a_connection_that_is_broken_as_it_is_accepted_was_a_connection() {
+    let waits_on_connection = Primitive::Aip(sasx_protocol::Aip::WaitingOnConnection);
+    Script::new()
+        .rx(2, to_smp_target(2))
+        .rx(0, open(0, 2))
+        .rx(2, Primitive::Break)
+        .tx(2, Primitive::OpenAccept)
+        .tx(2, Primitive::Break)
+        .tx(0, waits_on_connection)
+        .forward(0, 2, waited(open(0, 2), 1))
+        .passes();
+}
