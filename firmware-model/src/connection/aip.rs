@@ -129,8 +129,10 @@ impl Reading {
         if request.reversed_to.is_some() {
             return matches!(kind, Aip::Normal | Aip::WaitingOnDevice) || !cx.timing.is_strict;
         }
-        let is_being_routed =
-            cx.now <= request.ranking_due || !cx.routes.is_certain(phy, &request.open);
+        if !cx.routes.knows_route(phy, &request.open) {
+            return true;
+        }
+        let is_being_routed = cx.now <= request.ranking_due || !cx.routes.is_steady();
         let may_stay_inside = cx.routes.may_be_for_inner_device(phy, &request.open);
         (kind == Aip::Normal && is_being_routed)
             || (may_stay_inside && self.may_wait_as(cx, kind, Decision::SmpTarget))

@@ -106,8 +106,7 @@ impl Checker {
     /// Whether BREAK_REPLY may be a sequence of the link's own, and not mere payload.
     pub(super) fn may_use_break_reply(&self, phy: u8) -> bool {
         let doubts = &self.upkeep.routes.doubts;
-        doubts.break_replies.contains(phy)
-            || (doubts.joined.contains(phy) && self.upkeep.may_have_offered_break_reply(phy))
+        doubts.break_replies.contains(phy) || self.upkeep.may_have_offered_break_reply(phy)
     }
 
     pub(super) fn is_at_smp_target(&self, phy: u8) -> bool {
@@ -251,7 +250,9 @@ impl Checker {
         };
         let is_payload = matches!(self.readings[0][phy].state, Xl::Connected(_));
         let doubts = &mut self.upkeep.routes.doubts;
-        if let Some(address) = inner.filter(|&address| address != own) {
+        if let Some(address) = inner.filter(|&address| address != own)
+            && doubts.strangers.is_empty()
+        {
             doubts.add_inner_device(address, true);
         }
         match signal {
@@ -266,26 +267,25 @@ impl Checker {
         }
     }
 
-    /// An IDENTIFY as the first thing on a link that was up from the start shows that it is new.
-    fn rejoin(&mut self, phy: u8, signal: Signal) -> Verdict {
-        let link = &mut self.upkeep.links[usize::from(phy)];
-        match signal {
-            Signal::Primitive(Primitive::Soaf | Primitive::Eoaf) => return Ok(()),
-            Signal::Primitive(primitive) if primitive.is_deletable() => return Ok(()),
-            _ => link.is_untouched = false,
+    /// If the first things on a link that was up from the start are both IDENTIFY frames, it is new.
+    fn rejoin(&mut self, phy: u8, direction: Direction, signal: Signal) {
+        if self
+            .upkeep
+            .follow_untouched(self.now, phy, direction, signal)
+        {
+            for reading in &mut self.readings {
+                reading[phy].state = match direction {
+                    Direction::In => Xl::Idle,
+                    // That frame has yet to be judged.
+                    Direction::Out => Xl::Identifying {
+                        since: self.now,
+                        sent: false,
+                        heard: true,
+                    },
+                };
+            }
+            self.tidy_readings();
         }
-        let Signal::Identify(_) = signal else {
-            return Ok(());
-        };
-        let Some(rate) = self.upkeep.unjoin(phy) else {
-            return Ok(());
-        };
-        self.judge(Event {
-            time: self.now,
-            phy,
-            direction: Direction::In,
-            signal: Signal::LinkUp(rate),
-        })
     }
 
     /// Applies a signal to what all readings share, and returns what is left for them to judge.
@@ -296,7 +296,7 @@ impl Checker {
         signal: Signal<'a>,
     ) -> Result<Option<Signal<'a>>, Violation> {
         if self.upkeep.links[usize::from(phy)].is_untouched {
-            self.rejoin(phy, signal)?;
+            self.rejoin(phy, direction, signal);
         }
         let is_at_target =
             matches!(signal, Signal::SmpFrame(_)) && self.is_unknown_at_smp_target(phy);
@@ -318,7 +318,9 @@ impl Checker {
             (_, Signal::PhyReset) => {
                 let timing = upkeep.timing;
                 let verdict = upkeep.reset_of(phy).requested(now, phy, &timing);
-                if upkeep.choices.own_resets == Some(false) {
+                // Its cause may have come before watching began.
+                let is_unmet = upkeep.routes.doubts.unmet.contains(phy);
+                if upkeep.choices.own_resets == Some(false) && !is_unmet {
                     self.blame(verdict)?;
                 }
                 return Ok(None);
@@ -453,15 +455,15 @@ impl Checker {
         for (mut reading, blamed, is_lost) in
             faulty.into_iter().filter(|it| Some(gravity(it)) == least)
         {
-            for phy in blamed
-                .iter()
-                .map(Violation::phy)
-                .chain(phy)
-                .filter(|_| is_lost)
-            {
-                reading.lose_track(self.now, phy);
+            let involved: Vec<u8> = blamed.iter().map(Violation::phy).chain(phy).collect();
+            let is_misguessed = blamed.iter().all(|violation| {
+                (involved.iter())
+                    .any(|&phy| reading.may_be_misguessed(self.now, violation.rule(), phy))
+            });
+            if is_lost || is_misguessed {
+                (involved.iter()).for_each(|&phy| reading.lose_track(self.now, phy));
             }
-            if self.readings.is_empty() {
+            if self.readings.is_empty() && !is_misguessed {
                 found.extend(blamed);
             }
             self.readings.push(reading);

@@ -17,6 +17,8 @@ pub(super) struct Doubts {
     pub(super) unmet: PhySet,
     /// Those of them whose attached address is still unknown.
     pub(super) strangers: PhySet,
+    /// Those of them whose neighbour's type and protocols have become known too.
+    pub(super) described: PhySet,
     /// Every link that has been unmet.
     pub(super) joined: PhySet,
     /// For each phy whose table began unknown, the entries that have been seen since.
@@ -57,6 +59,7 @@ impl Doubts {
             sight,
             unmet: PhySet::EMPTY,
             strangers: PhySet::EMPTY,
+            described: PhySet::EMPTY,
             joined: PhySet::EMPTY,
             seen_entries: all.iter().map(unseen).collect(),
             lost_entries: FxHashSet::default(),
@@ -107,6 +110,7 @@ impl Doubts {
     pub(super) fn forget_link(&mut self, phy: u8) {
         self.unmet.remove(phy);
         self.strangers.remove(phy);
+        self.described.remove(phy);
         self.break_replies.remove(phy);
     }
 

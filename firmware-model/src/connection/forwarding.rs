@@ -24,6 +24,8 @@ const DWORDS_BEFORE_SOAF: u64 = 4;
 /// Half the AIP interval. A core that has not decided a crossing by then must send AIP in case.
 const CROSSING_DWORDS: u64 = 64;
 
+/// A design may choose by a ranking that is this much older than the phy's coming free.
+const RANKING_CLOCKS: u64 = 16;
 /// An OPEN that differs from a waiting one in more fields than this is not a damaged copy of it.
 const MOST_DAMAGED_FIELDS: usize = 3;
 
@@ -37,6 +39,10 @@ fn meaning_of(reject: Reject) -> Reject {
         ReservedStop0 | ReservedStop1 => PathwayBlocked,
         known => known,
     }
+}
+
+fn ranking_due_after_backoff(cx: &Context) -> u64 {
+    cx.now + cx.timing.in_turn(Rule::Backoff, Rule::Routing) + cx.timing.patience(Rule::Routing)
 }
 
 /// When an OPEN went out.
@@ -96,9 +102,7 @@ impl Reading {
             let from = received.arrived + CROSSING_DWORDS * offer.dword_clocks;
             return self[phy].note(cx.now, Trace::MayKeepLoserAlive(from));
         }
-        let ranking_due = cx.now
-            + cx.timing.in_turn(Rule::Backoff, Rule::Routing)
-            + cx.timing.patience(Rule::Routing);
+        let ranking_due = ranking_due_after_backoff(cx);
         received.ranking_due = ranking_due;
         if reverses_path(&received.open, &offer.sent)
             && let Some(source) = self[phy].partner
@@ -113,12 +117,11 @@ impl Reading {
         if let Some(source) = self.release(cx, phy, Xl::RequestPath(received))
             && let Xl::OpenConfirmWait(Forwarded { request, .. }) = self[source].state
         {
-            let again = Request {
-                retried: Some(cx.now),
-                sent_aip: request.sent_aip,
-                ..Request::new(request.open, request.arrived, ranking_due)
-            };
-            self.release(cx, source, Xl::RequestPath(again));
+            self.release(
+                cx,
+                source,
+                Xl::RequestPath(request.again(cx.now, ranking_due)),
+            );
         }
     }
 
@@ -149,6 +152,7 @@ impl Reading {
                 self[phy].state = Xl::Connected(connection);
             }
             Primitive::OpenReject(reason) => {
+                self[phy].freed = cx.now;
                 if let Some(source) = self.release(cx, phy, Xl::Idle) {
                     let since = cx.now;
                     self[source].state = Xl::OpenReject { reason, since };
@@ -169,7 +173,13 @@ impl Reading {
                 self.lose_track(cx.now, egress);
                 return Ok(());
             }
-            Xl::Unknown(_) => self[egress].state = Xl::Idle,
+            Xl::Unknown(_) => self.guess_idle(cx, egress),
+            &Xl::OpenConfirmWait(winner)
+                if self.may_be_late_loser(cx, &winner.request, &open, &sources) =>
+            {
+                self.sent_late_loser(cx, egress, &sources);
+                return Ok(());
+            }
             // No phy asked for it, so it is payload, whose dwords have been judged one by one.
             Xl::Connected(_) if sources.is_empty() => return Ok(()),
             state => {
@@ -187,6 +197,39 @@ impl Reading {
             self.fork(cx, |reading, cx| reading.forward(cx, source, egress, open));
         }
         self.forward(cx, likeliest, egress, open)
+    }
+
+    /// Whether `open` may have lost a crossing to `winner`, and been so long in a transmit queue that
+    /// the winner has left by another phy first.
+    fn may_be_late_loser(
+        &self,
+        cx: &Context,
+        winner: &Request,
+        open: &Open,
+        sources: &[Source],
+    ) -> bool {
+        let is_it = |trace: &Trace| matches!(*trace, Trace::Yielded(held) if *open == Open { wait_time: open.wait_time, ..held });
+        let was_held = !sources.is_empty() || self.ids().any(|phy| self[phy].traces().any(is_it));
+        !cx.choices.is_sasx
+            && !winner.sent_aip
+            && wins_crossing(&winner.open, open, false)
+            && was_held
+    }
+
+    /// If its source still holds it, that was Backoff Retry, and the winner was marked IGNORE AWT.
+    fn sent_late_loser(&mut self, cx: &Context, egress: u8, sources: &[Source]) {
+        self[egress].sent_soaf = None;
+        for phy in self.ids() {
+            if let Xl::RequestPath(request) = &mut self[phy].state {
+                request.passed_over.take_if(|passed| passed.by == egress);
+                if sources
+                    .first()
+                    .is_some_and(|source| source.phy == phy && !source.withdrawn)
+                {
+                    *request = request.again(cx.now, ranking_due_after_backoff(cx));
+                }
+            }
+        }
     }
 
     /// No phy is known to hold this OPEN.
@@ -313,7 +356,22 @@ impl Reading {
             soaf: self[egress].sent_soaf.take(),
             eoaf: cx.now,
         };
-        let chosen = departure.window(cx, Rule::ArbitrationOrder);
+        let mut chosen = departure.window(cx, Rule::ArbitrationOrder);
+        if !cx.choices.is_sasx {
+            // However deep its pipelines, it cannot choose before its pins have given it cause.
+            let cause = self[egress]
+                .freed
+                .max(request.arrived)
+                .saturating_sub(RANKING_CLOCKS);
+            chosen = cause.clamp(*chosen.start(), *chosen.end())..=*chosen.end();
+        }
+        let own = self[egress].request().copied();
+        // It may have won a crossing whose loser has yet to show, and so have needed no grant.
+        let may_be_reversed = !cx.choices.is_sasx
+            && !request.sent_aip
+            && own.is_some_and(|own| {
+                own.announced.is_some() && reverses_path(&request.open, &own.open)
+            });
         let waits = wait_time::fields(request, &departure.window(cx, Rule::WaitTime), cx.timing);
         let wait = open.wait_time;
         require!(
@@ -341,15 +399,20 @@ impl Reading {
                     egress,
                     "its path was reversed, but it sent the OPEN from phy {ingress}"
                 );
-                self.grant(cx, ingress, request, Target::Phy(egress), &chosen)?;
+                if !may_be_reversed {
+                    self.grant(cx, ingress, request, Target::Phy(egress), &chosen)?;
+                }
             }
         }
 
         // The neighbour takes an OPEN after an AIP as final, and one without as a crossing.
-        let own = self[egress].request().copied();
         if let Some(loser) = own.filter(|own| own.sent_aip) {
+            if !cx.choices.is_sasx {
+                self[egress].note(cx.now, Trace::Yielded(loser.open));
+            }
             require!(
-                !outranks(&loser, request, &cx.comparison_times(&chosen), cx.timing),
+                may_be_reversed
+                    || !outranks(&loser, request, &cx.comparison_times(&chosen), cx.timing),
                 cx,
                 ArbLost,
                 egress,

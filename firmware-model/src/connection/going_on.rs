@@ -80,6 +80,13 @@ impl Checker {
         }
     }
 
+    /// Whether the state of the phy is unknown, or only guessed.
+    pub(crate) fn is_unsure_of(&self, phy: u8) -> bool {
+        self.readings.iter().any(|reading| {
+            matches!(reading[phy].state, Xl::Unknown(_)) || self.now < reading[phy].guessed_until
+        })
+    }
+
     /// Whether the phy has certainly taken an OPEN, and owes it an AIP or an answer.
     pub(crate) fn holds_request(&self, phy: u8) -> bool {
         self.readings.iter().all(|reading| {

@@ -18,6 +18,8 @@ pub(super) struct Identified {
     frame: Identify,
     copies: u8,
     last: u64,
+    /// Whether the first copy was seen.
+    is_whole: bool,
 }
 
 /// The frame that is due, where each field that is the design's own choice is as it was `sent`.
@@ -84,6 +86,7 @@ impl Reading {
             frame: before.map_or(frame, |before| before.frame),
             copies,
             last: cx.now,
+            is_whole: before.map_or(is_identifying, |before| before.is_whole),
         });
         match &mut self[phy].state {
             Xl::Identifying { sent, .. } => *sent = true,
@@ -121,6 +124,7 @@ impl Reading {
     /// Checks that the phy has sent as many copies as its profile says.
     pub(super) fn check_copies(&mut self, cx: &Context, phy: u8) -> Verdict {
         if let (Some(sent), Some(due)) = (&mut self[phy].identified, cx.choices.identify_copies)
+            && sent.is_whole
             && sent.copies < due
             && sent.last < cx.horizon(Rule::Identify)
         {

@@ -10,14 +10,15 @@ impl Routes {
     /// The phys behind which the destination may lie, though the model does not know it.
     fn unknown_ways(&self, phy: u8, open: &Open) -> PhySet {
         let (doubts, model) = (&self.doubts, self.present());
-        if (doubts.strangers | doubts.tables).is_empty() || open.destination == model.address() {
+        let strangers = doubts.strangers | self.departed();
+        if (strangers | doubts.tables).is_empty() || open.destination == model.address() {
             return PhySet::EMPTY;
         }
         let has_expander = |phy: &u8| self.has_expander(*phy);
         match self.route(phy, open) {
             Decision::SmpTarget => PhySet::EMPTY,
-            _ if self.is_attached(open) => doubts.strangers,
-            _ => doubts.strangers | doubts.tables.iter().filter(has_expander).collect(),
+            _ if self.is_attached(open) => strangers,
+            _ => strangers | doubts.tables.iter().filter(has_expander).collect(),
         }
     }
 
@@ -68,7 +69,7 @@ impl Routes {
         }
         let is_fast_enough = |phy: &u8| {
             let link = model.phy(*phy).attached().zip(open.rate());
-            link.is_some_and(|(link, rate)| link.rate >= rate)
+            link.is_some_and(|(link, rate)| link.rate >= rate) || self.departed().contains(*phy)
         };
         let onward = ways - model.port_of(phy);
         let phys: PhySet = onward.iter().filter(is_fast_enough).collect();

@@ -36,6 +36,8 @@ pub(super) enum Trace {
     MayKeepLoserAlive(u64),
     /// This request was broken off, perhaps too late to stop its OPEN.
     Withdrew(Request),
+    /// This request gave way to one that seemed not to have crossed it.
+    Yielded(Open),
     /// This came at that time: too early to count, unless the core was already in its next state.
     Ignored(u64, Signal<'static>),
 }
@@ -51,7 +53,7 @@ impl Trace {
             | Self::MayReply => Rule::Break,
             Self::MaySend(_) => Rule::KeepAlive,
             Self::MayKeepLoserAlive(_) => Rule::Backoff,
-            Self::Withdrew(_) => Rule::OpenContents,
+            Self::Withdrew(_) | Self::Yielded(_) => Rule::OpenContents,
             Self::Ignored(..) => Rule::OneConnection,
         }
     }
@@ -65,6 +67,10 @@ pub(super) struct Phy {
     /// Since when it owes BREAK_REPLY, where that is the answer to BREAK.
     pub(super) reply_due: Option<u64>,
     pub(super) identified: Option<Identified>,
+    /// Its state was unknown, and until this time or its next connection is only a good guess.
+    pub(super) guessed_until: u64,
+    /// When something last came in without which it could not have become free.
+    pub(super) freed: u64,
     /// When it sent the SOAF of a frame that has not ended.
     pub(super) sent_soaf: Option<u64>,
     pub(super) usage: UsageHistory,
@@ -179,6 +185,9 @@ impl Phy {
             Xl::Unknown(_) => Usage::Unknown,
             Xl::Smp(_) => Usage::SmpConnection,
         };
+        if usage.is_connection() || self.state == Xl::Down {
+            self.guessed_until = 0;
+        }
         self.usage.set(now, usage);
     }
 }

@@ -55,6 +55,9 @@ impl Reading {
         phy: u8,
         request: &Request,
     ) -> Verdict {
+        if !cx.routes.knows_route(phy, &request.open) {
+            return Ok(());
+        }
         let starts = (cx.routes.decisions(phy, &request.open))
             .filter_map(|decision| self.possibly_losing_since(cx, request, candidates(decision)));
         let Some(since) = starts.min() else {

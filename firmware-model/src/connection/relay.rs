@@ -50,6 +50,11 @@ impl Reading {
             own.receiving = true;
             own.close_received = is_close(dword);
         }
+        if is_close(dword) {
+            for end in [Some(phy), self[phy].partner].into_iter().flatten() {
+                self[end].freed = cx.now;
+            }
+        }
         if let Some(far) = self[phy].partner.and_then(|far| self.connection(far)) {
             // What an overrun does is each design's own choice.
             let is_free = !(cx.timing.is_strict && cx.choices.is_sasx);

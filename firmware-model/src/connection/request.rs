@@ -64,6 +64,15 @@ impl Request {
         }
     }
 
+    /// The request after Backoff Retry.
+    pub(super) fn again(&self, now: u64, ranking_due: u64) -> Self {
+        Self {
+            retried: Some(now),
+            sent_aip: self.sent_aip,
+            ..Self::new(self.open, self.arrived, ranking_due)
+        }
+    }
+
     /// When it last began to ask for a path.
     pub(super) fn asked(&self) -> u64 {
         self.retried.unwrap_or(self.arrived)

@@ -54,6 +54,8 @@ pub(super) struct Routes {
     /// Routing must follow every change from before this time.
     horizon: u64,
     pending: Vec<(Until, Pending)>,
+    /// Links to unknown devices that have been lost, each with its time.
+    departed: Vec<(u64, u8)>,
     pub(super) doubts: Doubts,
     pub(super) is_sasx: bool,
 }
@@ -65,6 +67,7 @@ impl Routes {
     pub(super) fn new(present: Expander, doubts: Doubts, is_sasx: bool) -> Self {
         Self {
             pending: Vec::new(),
+            departed: Vec::new(),
             doubts,
             is_sasx,
             present,
@@ -145,6 +148,21 @@ impl Routes {
         }
     }
 
+    /// The link of `phy` is lost, but routing may yet use whatever lay behind it.
+    pub(super) fn note_departure(&mut self, now: u64, phy: u8) {
+        if (self.doubts.strangers | self.doubts.tables).contains(phy) {
+            self.departed.push((now, phy));
+        }
+    }
+
+    pub(super) fn departed(&self) -> PhySet {
+        let recent = self
+            .departed
+            .iter()
+            .filter(|(time, _)| *time >= self.horizon);
+        recent.map(|(_, phy)| *phy).collect()
+    }
+
     pub(super) fn note_newcomer(&mut self, now: u64, phy: u8) {
         self.newcomers.push_back((now, phy));
     }
@@ -158,6 +176,7 @@ impl Routes {
         let time = time.min(self.horizon);
         self.newcomers.retain(|(since, _)| *since >= time);
         self.past.retain(|(ended, _)| *ended >= time);
+        self.departed.retain(|(lost, _)| *lost >= time);
     }
 
     /// Whether the core must have followed every change.

@@ -229,7 +229,9 @@ impl Case<'_> {
             expect(fields, "negotiated rate", rates)?;
         }
         // What was attached before watching began stands in the model as a device with no type.
-        if doubts.unmet.contains(phy) || self.memory.was_unmet(phy, self.asked, self.timing) {
+        if (doubts.unmet - doubts.described).contains(phy)
+            || self.memory.was_unmet(phy, self.asked, self.timing)
+        {
             let is_known = doubts.unmet.contains(phy) && !doubts.strangers.contains(phy);
             let addresses = up.iter().map(|link| link.identify.address);
             return expect(
@@ -256,6 +258,9 @@ impl Case<'_> {
             lawful.push(as_reported(None));
         }
         ATTACHED.iter().try_for_each(|name| check(&lawful, name))?;
+        if doubts.unmet.contains(phy) {
+            return Ok(());
+        }
         lawful.push(as_reported(None));
         (ATTACHED_IN_SAS_2.iter()).try_for_each(|name| check(&lawful, name))
     }

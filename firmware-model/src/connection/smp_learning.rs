@@ -224,12 +224,9 @@ impl Upkeep {
             return;
         }
         match link {
-            Some(_) if self.routes.doubts.unmet.contains(phy) => {
+            Some(_) if (self.routes.doubts.unmet - self.routes.doubts.described).contains(phy) => {
                 self.meet(now, phy, attached_identify(info));
-                // A short descriptor lacks some of the IDENTIFY.
-                if is_whole {
-                    self.routes.doubts.unmet.remove(phy);
-                }
+                self.routes.doubts.described.insert(phy);
             }
             None if (info.virtual_phy || !is_described) && self.choices.inner_devices.is_none() => {
                 self.routes

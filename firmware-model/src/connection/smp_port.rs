@@ -74,7 +74,7 @@ impl Reading {
         };
         match signal {
             Signal::Primitive(Primitive::Close(_)) => {
-                connection.close_received.get_or_insert(cx.now);
+                self[phy].freed = *connection.close_received.get_or_insert(cx.now);
                 self.end_smp_if_closed(cx, phy);
             }
             _ if !awaited => {}

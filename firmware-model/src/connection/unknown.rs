@@ -10,7 +10,29 @@ use super::reading::{Context, Reading};
 use super::violation::Rule;
 use super::xl::{Unknown, Xl};
 
+/// No request goes without AIP or answer, and no BREAK without its answer, for so long.
+const LONGEST_SILENCE_US: u64 = 2000;
+
 impl Reading {
+    /// Whether this violation may be nothing but a wrong guess at the state of `phy` or its partner.
+    pub(super) fn may_be_misguessed(&self, now: u64, rule: Rule, phy: u8) -> bool {
+        use Rule::{Close, Identify, OpenContents, Relay, Routing, Smp};
+        let mut ends = [Some(phy), self[phy].partner].into_iter().flatten();
+        !matches!(
+            rule,
+            Close | Identify | OpenContents | Relay | Routing | Smp
+        ) && ends.any(|end| now < self[end].guessed_until)
+    }
+
+    /// Takes an unknown phy for idle, as its new OPEN suggests. It may instead have been waiting in
+    /// silence for the answer to an earlier one.
+    pub(super) fn guess_idle(&mut self, cx: &Context, phy: u8) {
+        if let Xl::Unknown(own) = self[phy].state {
+            self[phy].guessed_until = own.asking + cx.timing.clocks(LONGEST_SILENCE_US);
+            self[phy].state = Xl::Idle;
+        }
+    }
+
     /// Gives up following `phy` and the other phy of its pathway.
     pub(super) fn lose_track(&mut self, now: u64, phy: u8) {
         for lost in [Some(phy), self[phy].partner].into_iter().flatten() {
@@ -23,6 +45,7 @@ impl Reading {
             };
             let own = &mut self[lost];
             (own.partner, own.break_due, own.reply_due) = (None, None, None);
+            own.sent_soaf = None;
             own.state = Xl::Unknown(Unknown {
                 asking: now,
                 closed,
@@ -46,6 +69,9 @@ impl Reading {
         direction: Direction,
         signal: Signal,
     ) {
+        if (direction, signal) == (Direction::Out, Signal::Primitive(Primitive::Soaf)) {
+            self[phy].sent_soaf = Some(cx.now);
+        }
         let may_be_asking = self.may_be_asking(cx, phy);
         let Xl::Unknown(own) = &mut self[phy].state else {
             return;
@@ -55,7 +81,7 @@ impl Reading {
                 return own.asking = cx.now;
             }
             Signal::Open(open) => {
-                self[phy].state = Xl::Idle;
+                self.guess_idle(cx, phy);
                 return self.received_open(cx, phy, open, cx.now);
             }
             Signal::Primitive(primitive) => primitive,
@@ -78,6 +104,7 @@ impl Reading {
             self[phy].note(cx.now, Trace::MayBreak);
         }
         if was_broken {
+            self[phy].guessed_until = cx.now + cx.timing.clocks(LONGEST_SILENCE_US);
             self[phy].note(cx.now, Trace::Lost);
             self[phy].note(cx.now, Trace::MayReply);
         }

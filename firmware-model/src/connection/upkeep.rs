@@ -1,12 +1,13 @@
 //! Keeps the model expander in step with the core, from what crosses the pins.
 
 use sasx_protocol::smp::{Function, RoutingAttribute};
-use sasx_protocol::{Broadcast, Identify, Open, Protocol, Rate};
+use sasx_protocol::{Broadcast, Identify, Open, Primitive, Protocol, Rate};
 
 use super::broadcasts::Broadcasts;
 use super::change_counts::DoubtfulLinks;
 use super::choices::{Choices, Sight};
 use super::doubts::Doubts;
+use super::event::{Direction, Signal};
 use super::identify::BREAK_REPLY_CAPABLE;
 use super::link_reset::LinkReset;
 use super::routes::Routes;
@@ -232,16 +233,40 @@ impl Upkeep {
 
     /// Whether BREAK_REPLY may have been agreed on before watching began.
     pub(super) fn may_have_offered_break_reply(&self, phy: u8) -> bool {
-        self.choices.break_reply != Some(false) && self.links[usize::from(phy)].sent.is_none()
+        self.choices.break_reply != Some(false) && self.routes.doubts.unmet.contains(phy)
     }
 
-    /// Such a link turns out to have only just come up. Returns its rate.
-    pub(super) fn unjoin(&mut self, phy: u8) -> Option<Rate> {
-        self.routes.present_mut().link_down(phy);
-        self.broadcasts.detach(0, phy);
+    /// Follows such a link while it may be being identified. Returns whether it now has been.
+    pub(super) fn follow_untouched(
+        &mut self,
+        now: u64,
+        phy: u8,
+        direction: Direction,
+        signal: Signal,
+    ) -> bool {
+        let link = &mut self.links[usize::from(phy)];
+        match (direction, signal) {
+            (Direction::In, Signal::Identify(identify)) if link.heard.is_none() => {
+                link.heard = Some(identify);
+                self.meet(now, phy, identify);
+                self.routes.doubts.described.insert(phy);
+            }
+            (Direction::Out, Signal::Identify(identify)) => link.sent = Some(identify),
+            (_, Signal::Identify(_) | Signal::Primitive(Primitive::Soaf | Primitive::Eoaf)) => {}
+            _ => link.is_untouched = false,
+        }
+        let link = &mut self.links[usize::from(phy)];
+        let (Some(heard), Some(sent), true) = (link.heard, link.sent, link.is_untouched) else {
+            return false;
+        };
+        link.is_untouched = false;
         self.routes.doubts.joined.remove(phy);
         self.routes.doubts.forget_link(phy);
-        self.links[usize::from(phy)].rate
+        self.agree(phy, &heard, &sent);
+        self.broadcasts
+            .attach(now, &self.timing, phy, heard.address);
+        self.originate_change(now, phy, None, false);
+        true
     }
 
     /// It has become known what is attached to such a link.
@@ -275,6 +300,7 @@ impl Upkeep {
         let is_certain = self.choices.is_sasx || !link.reset.was_asked_for(now, &self.timing);
         self.end_exchange(phy);
         self.routes.settle_link(phy);
+        self.routes.note_departure(now, phy);
         let memory = &mut self.memory.phys[usize::from(phy)];
         memory.had_rate = Some(now);
         if self.routes.doubts.unmet.contains(phy) {
@@ -323,9 +349,12 @@ impl Upkeep {
 
     pub(super) fn sent_identify(&mut self, now: u64, phy: u8, identify: &Identify) {
         let link = &mut self.links[usize::from(phy)];
-        if link.rate.is_some() && link.sent.is_none() && !self.is_exact {
+        if link.rate.is_some()
+            && link.sent.is_none()
+            && !self.is_exact
+            && !self.routes.doubts.unmet.contains(phy)
+        {
             link.sent = Some(*identify);
-            self.routes.doubts.is_ssp_target = Some(identify.target & Protocol::Ssp.mask() != 0);
             self.finish_identifying(now, phy);
         }
     }
@@ -336,9 +365,15 @@ impl Upkeep {
         if let (Some(rate), Some(heard), Some(sent)) = (link.rate, link.heard, link.sent) {
             self.routes.settle_link(phy);
             self.attach(now, phy, &heard, rate);
-            if heard.capabilities & sent.capabilities & BREAK_REPLY_CAPABLE != 0 {
-                self.routes.doubts.break_replies.insert(phy);
-            }
+            self.agree(phy, &heard, &sent);
+        }
+    }
+
+    /// Notes what the two IDENTIFY frames of a link have settled.
+    fn agree(&mut self, phy: u8, heard: &Identify, sent: &Identify) {
+        self.routes.doubts.is_ssp_target = Some(sent.target & Protocol::Ssp.mask() != 0);
+        if heard.capabilities & sent.capabilities & BREAK_REPLY_CAPABLE != 0 {
+            self.routes.doubts.break_replies.insert(phy);
         }
     }
 

@@ -241,7 +241,8 @@ impl Judge {
             }
             self.pass_excuse(phy);
         }
-        if self.events.is_some() {
+        // Only an expander owes AIP, and the neighbour need not be one.
+        if self.events.is_some() && fault != LinkFault::AipMissing {
             self.emit(phy, EventKind::NeighbourFault(fault.to_string()));
         }
     }
@@ -279,7 +280,7 @@ impl Judge {
                 | LinkFault::BroadcastInConnection
                 | LinkFault::AipMissing
         );
-        let is_lost = checker.view(phy).state == PhyState::Unknown;
+        let is_lost = checker.is_unsure_of(phy);
         let is_unheard = fault == LinkFault::AipMissing && !checker.holds_request(phy);
         if is_of_turn && (is_reported || is_lost) || is_unheard {
             return;

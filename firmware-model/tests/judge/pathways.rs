@@ -87,6 +87,57 @@ fn a_connection_may_be_over_before_its_last_close_has_left() {
 }
 
 #[test]
+fn the_winner_of_a_crossing_may_leave_before_the_loser_has() {
+    let (loser, winner) = (open(2, 3), waited(open(3, 2), 50));
+    let overtaken = |rig: Rig, winner| rig.rx(2, loser).tx(2, ON_DEVICE).rx(3, winner);
+    is_a_choice(SASX, "one-connection", 3, |rig| {
+        let reversed = overtaken(rig, winner)
+            .tx(2, winner)
+            .tx(3, loser)
+            .tx(3, ON_DEVICE);
+        reversed.pass(2, 3, ACCEPT)
+    });
+    let onward = waited(open(3, 4), 50);
+    let retried = overtaken(Rig::new(""), onward)
+        .tx(4, onward)
+        .tx(3, loser)
+        .tx(3, ON_DEVICE);
+    assert_eq!(
+        retried
+            .tx(2, Primitive::Aip(Aip::WaitingOnPartial))
+            .judge
+            .violations(),
+        0
+    );
+    // After an AIP the neighbour would take the second OPEN as final.
+    let announced = overtaken(Rig::new(""), onward).forward(3, 4, onward);
+    announced.tx(3, loser).first_breaks("one-connection", 3);
+}
+
+#[test]
+fn a_request_that_was_told_to_wait_before_the_phy_came_free_is_in_the_contest() {
+    let (low, high) = (waited(open(2, 3), 0xffff), waited(open(4, 3), 0xffff));
+    let waiting = Rig::new("").connect(0, 3).rx(2, low).rx(4, high);
+    let freed = waiting
+        .tx(2, ON_CONNECTION)
+        .tx(4, ON_CONNECTION)
+        .wait(10)
+        .close(0, 3);
+    let mut served =
+        freed
+            .forward(2, 3, low)
+            .pass(3, 2, ACCEPT)
+            .hold(&[4], ON_CONNECTION, HARDWARE);
+    let rules: Vec<_> = served
+        .judge
+        .take_violations()
+        .iter()
+        .map(|it| it.rule)
+        .collect();
+    assert_eq!(rules, ["arbitration-order"]);
+}
+
+#[test]
 fn aip_may_be_sent_three_times() {
     let asked = Rig::new("").rx(2, open(2, 3));
     let thrice = asked
