@@ -8,7 +8,7 @@ use super::request::Request;
 use super::routes::candidates;
 use super::usage::Usage;
 use super::violation::{Rule, Verdict};
-use super::xl::{Forwarded, Xl};
+use super::xl::{Connection, Forwarded, Xl};
 use crate::Decision;
 
 /// A waiting request gets an AIP in every so many dwords.
@@ -118,6 +118,9 @@ impl Reading {
                 if forwarded.relay_due.take().is_some() || kind == Aip::WaitingOnDevice {
                     forwarded.announcement_due = None;
                 }
+            }
+            Xl::Connected(Connection { unannounced, .. }) | Xl::OpenReject { unannounced, .. } => {
+                *unannounced = None
             }
             _ => {}
         }

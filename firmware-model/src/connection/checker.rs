@@ -8,6 +8,7 @@ use super::reading::{Context, Reading};
 use super::timing::Timing;
 use super::upkeep::Upkeep;
 use super::usage::Usage;
+use super::view::{PhyState, PhyView};
 use super::violation::{Rule, Verdict, Violation};
 use super::xl::Xl;
 use crate::{Expander, PhySet};
@@ -217,12 +218,12 @@ impl Checker {
             return Ok(());
         };
         let found = |checker: &Self| checker.found.as_ref().map(Vec::len);
-        let (request, found_before) = (self.view(phy).request, found(self));
+        let (before, found_before) = (self.view(phy), found(self));
         self.judge_each(Some(phy), true, |reading, cx| {
             reading.step(cx, phy, direction, signal)
         })?;
         if direction == Direction::Out && self.found.is_some() && found(self) == found_before {
-            self.learn_from(phy, signal, request);
+            self.learn_from(phy, signal, before);
         }
         let verdict = match (direction, signal) {
             (Direction::Out, Signal::SmpFrame(response)) if self.upkeep.is_up(phy) => {
@@ -238,8 +239,9 @@ impl Checker {
         self.blame(verdict)
     }
 
-    /// Draws from what `phy` has lawfully sent, while it held `request`, what the model lacked.
-    fn learn_from(&mut self, phy: u8, signal: Signal, request: Option<sasx_protocol::Open>) {
+    /// Draws from what `phy` has lawfully sent, in the state `before`, what the model lacked.
+    fn learn_from(&mut self, phy: u8, signal: Signal, before: PhyView) {
+        let request = before.request;
         let own = self.expander().address();
         let inner = match (signal, &self.readings[0][phy].state) {
             (Signal::Open(open), Xl::OpenResponseWait(offer)) if offer.is_own => Some(open.source),
@@ -248,7 +250,9 @@ impl Checker {
             }
             _ => None,
         };
-        let is_payload = matches!(self.readings[0][phy].state, Xl::Connected(_));
+        // A reversed path is not routed, and leads to whatever source the loser claimed.
+        let is_routed = matches!(self.readings[0][phy].state, Xl::OpenResponseWait(_))
+            && before.state != PhyState::ForwardOpen;
         let doubts = &mut self.upkeep.routes.doubts;
         if let Some(address) = inner.filter(|&address| address != own)
             && doubts.strangers.is_empty()
@@ -256,9 +260,9 @@ impl Checker {
             doubts.add_inner_device(address, true);
         }
         match signal {
-            Signal::Open(open) if !is_payload => {
+            Signal::Open(open) => {
                 doubts.most_pathways = doubts.most_pathways.max(self.readings[0].pathways());
-                self.upkeep.sent_open(self.now, phy, &open);
+                self.upkeep.sent_open(self.now, phy, &open, is_routed);
             }
             Signal::Primitive(Primitive::OpenReject(Reject::ZoneViolation)) => {
                 doubts.zoning_is_guessed |= request.is_some() && doubts.zoning.is_none();

@@ -82,7 +82,7 @@ impl Reading {
                 phy,
                 "its path was reversed, but it did not send the winning OPEN"
             ),
-            Xl::OpenReject { reason, since } => require!(
+            Xl::OpenReject { reason, since, .. } => require!(
                 !cx.is_late(Rule::Answer, *since),
                 cx,
                 Answer,

@@ -146,6 +146,7 @@ impl Reading {
                 if let Some(source) = self[phy].partner {
                     self[source].state = Xl::Connected(Connection {
                         accept_due: Some(cx.now),
+                        unannounced: self[source].state.unannounced(),
                         ..connection.clone()
                     });
                 }
@@ -154,8 +155,11 @@ impl Reading {
             Primitive::OpenReject(reason) => {
                 self[phy].freed = cx.now;
                 if let Some(source) = self.release(cx, phy, Xl::Idle) {
-                    let since = cx.now;
-                    self[source].state = Xl::OpenReject { reason, since };
+                    self[source].state = Xl::OpenReject {
+                        reason,
+                        since: cx.now,
+                        unannounced: self[source].state.unannounced(),
+                    };
                 }
             }
             _ => {}
@@ -174,14 +178,16 @@ impl Reading {
                 return Ok(());
             }
             Xl::Unknown(_) => self.guess_idle(cx, egress),
-            &Xl::OpenConfirmWait(winner)
-                if self.may_be_late_loser(cx, &winner.request, &open, &sources) =>
-            {
+            _ if self.may_be_late_loser(cx, egress, &open, &sources) => {
                 self.sent_late_loser(cx, egress, &sources);
                 return Ok(());
             }
             // No phy asked for it, so it is payload, whose dwords have been judged one by one.
-            Xl::Connected(_) if sources.is_empty() => return Ok(()),
+            Xl::Connected(own)
+                if sources.is_empty() && (cx.choices.is_sasx || own.accept_due.is_none()) =>
+            {
+                return Ok(());
+            }
             state => {
                 let busy = state.describe();
                 if cx.goes_on {
@@ -199,21 +205,13 @@ impl Reading {
         self.forward(cx, likeliest, egress, open)
     }
 
-    /// Whether `open` may have lost a crossing to `winner`, and been so long in a transmit queue that
+    /// Whether `open` may have lost a crossing on `egress`, and been so long in a transmit queue that
     /// the winner has left by another phy first.
-    fn may_be_late_loser(
-        &self,
-        cx: &Context,
-        winner: &Request,
-        open: &Open,
-        sources: &[Source],
-    ) -> bool {
+    fn may_be_late_loser(&self, cx: &Context, egress: u8, open: &Open, sources: &[Source]) -> bool {
         let is_it = |trace: &Trace| matches!(*trace, Trace::Yielded(held) if *open == Open { wait_time: open.wait_time, ..held });
         let was_held = !sources.is_empty() || self.ids().any(|phy| self[phy].traces().any(is_it));
-        !cx.choices.is_sasx
-            && !winner.sent_aip
-            && wins_crossing(&winner.open, open, false)
-            && was_held
+        let winner = self[egress].state.unannounced();
+        !cx.choices.is_sasx && was_held && winner.is_some_and(|it| wins_crossing(&it, open, false))
     }
 
     /// If its source still holds it, that was Backoff Retry, and the winner was marked IGNORE AWT.

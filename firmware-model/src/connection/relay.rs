@@ -86,7 +86,10 @@ impl Reading {
         if own.accept_due.is_some() {
             match dword.primitive() {
                 Some(Primitive::Aip(kind)) => return self.sent_aip(cx, phy, kind),
-                Some(Primitive::OpenAccept) => own.accept_due = None,
+                Some(Primitive::OpenAccept) => (own.accept_due, own.unannounced) = (None, None),
+                // The frame is judged when it ends.
+                Some(Primitive::Soaf | Primitive::Eoaf)
+                    if own.unannounced.is_some() && !cx.choices.is_sasx => {}
                 _ => return broken!(cx, Answer, phy, "sent {dword} where OPEN_ACCEPT is due"),
             }
             return Ok(());

@@ -279,9 +279,10 @@ impl Upkeep {
     }
 
     /// A direct phy sends OPENs only to what is attached to it.
-    pub(super) fn sent_open(&mut self, now: u64, phy: u8, open: &Open) {
+    pub(super) fn sent_open(&mut self, now: u64, phy: u8, open: &Open, is_routed: bool) {
         self.links[usize::from(phy)].smp.is_for_target = false;
-        let is_direct = self.routes.present().config().attribute(phy) == RoutingAttribute::Direct;
+        let is_direct =
+            is_routed && self.routes.present().config().attribute(phy) == RoutingAttribute::Direct;
         if is_direct && self.routes.doubts.strangers.contains(phy) && !open.destination.is_zero() {
             let identify = Identify {
                 device_type: Identify::END_DEVICE,

@@ -97,6 +97,11 @@ fn the_winner_of_a_crossing_may_leave_before_the_loser_has() {
             .tx(3, ON_DEVICE);
         reversed.pass(2, 3, ACCEPT)
     });
+    for answer in [ACCEPT, RETRY] {
+        let answered = overtaken(Rig::new(""), winner).tx(2, winner).rx(2, answer);
+        answered.clone().tx(3, loser).tx(3, answer).passes();
+        answered.tx(3, open(4, 3)).first_breaks("one-connection", 3);
+    }
     let onward = waited(open(3, 4), 50);
     let retried = overtaken(Rig::new(""), onward)
         .tx(4, onward)
