@@ -3,6 +3,7 @@
 use sasx_protocol::{Identify, Protocol};
 
 use super::fields::{first_difference, identify_fields};
+use super::phy::Identified;
 use super::reading::{Context, Reading};
 use super::violation::{Rule, Verdict};
 use super::xl::Xl;
@@ -11,16 +12,6 @@ use super::xl::Xl;
 const MOST_COPIES: u8 = 3;
 /// The bit of byte 21 that offers BREAK_REPLY.
 pub(super) const BREAK_REPLY_CAPABLE: u8 = 1;
-
-/// The IDENTIFY frames that a phy has sent since its link came up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Identified {
-    frame: Identify,
-    copies: u8,
-    last: u64,
-    /// Whether the first copy was seen.
-    is_whole: bool,
-}
 
 /// The frame that is due, where each field that is the design's own choice is as it was `sent`.
 fn due_identify(cx: &Context, phy: u8, sent: Identify) -> Identify {

@@ -1,9 +1,9 @@
 //! What the pins have shown of one phy.
 
-use sasx_protocol::{Aip, Open};
+use sasx_protocol::{Aip, Identify, Open};
 
 use super::event::Signal;
-use super::identify::Identified;
+
 use super::priority::RecoveryKey;
 use super::request::Request;
 use super::timing::Timing;
@@ -17,6 +17,16 @@ pub(super) struct BreakDue {
     pub(super) since: u64,
     /// As the answer to a BREAK; otherwise the phy will wait for one.
     pub(super) is_answer: bool,
+}
+
+/// The IDENTIFY frames that a phy has sent since its link came up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Identified {
+    pub(super) frame: Identify,
+    pub(super) copies: u8,
+    pub(super) last: u64,
+    /// Whether the first copy was seen.
+    pub(super) is_whole: bool,
 }
 
 /// Something recent on which the core may still act.
