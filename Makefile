@@ -12,7 +12,7 @@ sources = $(shell find . \( -name target -o -name build -o -name .venv -o -name 
 	-o -name '$(1)' -print)
 
 # What `make test` runs, in order.
-CHECKS := lint cargo-test verilog examples compat fusesoc formal ice40
+CHECKS := lint cargo-test verilog examples python compat fusesoc formal ice40
 BOARDS := ice40-hx8k alchitry-cu ulx3s versa-ecp5-5g arty-a7
 SOAK_CONNECTIONS ?= 1000000
 MUTATE_SEED ?= 1
@@ -31,7 +31,7 @@ setup-%:
 demo: setup-demo ## Check the Verilog against the golden model on a built-in topology
 	$(FAST_SASX) verify
 
-test: setup-test $(CHECKS) ## Run every check that CI runs: the next eight
+test: setup-test $(CHECKS) ## Run every check that CI runs: the next nine
 	@echo "All checks passed."
 
 lint: setup-test ## Check formatting, clippy, rustdoc and the scripts
@@ -49,6 +49,16 @@ verilog: setup-test ## Have Verilator, Icarus, slang and Yosys read the core at 
 examples: setup-test ## Run the C program and the SystemVerilog scoreboard, and show that each can fail
 	examples/c/run.sh
 	examples/systemverilog/run.sh
+
+python: setup-test ## Install the Python package, check and test it, and run the cocotb bench
+	python -m pip install --quiet --disable-pip-version-check --no-build-isolation --no-deps \
+		--force-reinstall --config-settings=build-args=--profile=dev .
+	ruff check --quiet
+	ruff format --quiet --check
+	mypy
+	mkdir -p build && cd build && python -m mypy.stubtest sasx._native
+	pytest --quiet
+	examples/cocotb/run.sh
 
 compat: setup-test ## Show that programs, benches and files written for a release still work
 	compat/run.sh

@@ -1,0 +1,90 @@
+"""The topology file."""
+
+from dataclasses import KW_ONLY, dataclass
+from os import PathLike
+from typing import NamedTuple
+
+from . import _native
+from ._frames import show_fields
+
+
+@dataclass(frozen=True)
+class ExpanderSpec:
+    """How an expander is built. Phys that are neither table nor subtractive are direct."""
+
+    address: int
+    phys: int
+    _: KW_ONLY
+    route_indexes: int = 128
+    table: tuple[int, ...] = ()
+    subtractive: tuple[int, ...] = ()
+    self_configuring: bool = False
+
+    def __repr__(self) -> str:
+        return show_fields(self, "address")
+
+
+def expander_spec(row: tuple[str, int, int, int, list[int], list[int], bool]) -> ExpanderSpec:
+    _, address, phys, route_indexes, table, subtractive, self_configuring = row
+    return ExpanderSpec(
+        address,
+        phys,
+        route_indexes=route_indexes,
+        table=tuple(table),
+        subtractive=tuple(subtractive),
+        self_configuring=self_configuring,
+    )
+
+
+@dataclass(frozen=True)
+class DeviceSpec:
+    """An end device, with the protocols that it speaks in each role."""
+
+    address: int
+    initiator: tuple[str, ...]
+    target: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return show_fields(self, "address")
+
+
+class End(NamedTuple):
+    """One end of a link."""
+
+    name: str
+    phy: int
+
+
+@dataclass(frozen=True)
+class Link:
+    """One lane between two phys, and its fastest rate in Gbit/s."""
+
+    ends: tuple[End, End]
+    rate: float
+
+
+class Topology:
+    """A checked topology file. Make one with `load` or `parse`."""
+
+    def __init__(self, native: _native.Topology) -> None:
+        self._native = native
+        self.expanders = {row[0]: expander_spec(row) for row in native.expanders()}
+        self.devices = {
+            name: DeviceSpec(address, tuple(initiator), tuple(target))
+            for name, address, initiator, target in native.devices()
+        }
+        self.links = [Link((End(*one), End(*other)), rate) for one, other, rate in native.links()]
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> "Topology":
+        """Reads a file."""
+        return cls(_native.Topology.load(path))
+
+    @classmethod
+    def parse(cls, text: str) -> "Topology":
+        """Reads the text of a file."""
+        return cls(_native.Topology.parse("the topology", text))
+
+    def address(self, name: str) -> int:
+        """The address of an expander or a device."""
+        return self._native.address(name)
