@@ -30,8 +30,8 @@ pub struct Args {
     /// Write a page with a timeline of every link, its frames decoded and the violations marked
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-    /// For a run too long for one page: the time in nanoseconds at which the page's detail starts
-    #[arg(long, value_name = "NS", requires = "html")]
+    /// For a run too long for one page: where its detail starts, in the file's own time steps
+    #[arg(long, value_name = "TIME", requires = "html")]
     detail_from: Option<u64>,
     /// Write the result as JUnit XML, with a test case for each rule
     #[arg(long, value_name = "FILE")]
@@ -54,7 +54,7 @@ pub fn run(args: Args) -> Result<Status> {
     );
     options.scope.clone_from(&args.scope);
     (options.coverage, options.timeline) = (args.report.is_some(), args.html.is_some());
-    options.detail_from = args.detail_from.unwrap_or(0) as f64;
+    options.detail_from = args.detail_from.unwrap_or(0);
 
     let style = ProgressStyle::with_template("{bar:40} {percent}% {elapsed}, {eta} left");
     let bar = ProgressBar::new(PROGRESS_STEPS)

@@ -49,9 +49,9 @@ pub struct Options {
     pub coverage: bool,
     /// Whether to keep what [`Report::html`] draws.
     pub timeline: bool,
-    /// The time in nanoseconds at which the timeline's detail starts, for a run that is too long
-    /// for all of it to be kept.
-    pub detail_from: f64,
+    /// The time, in the waveform's own steps, at which the timeline's detail starts. It is for a
+    /// run that is too long for all of it to be kept.
+    pub detail_from: u64,
 }
 
 /// Reads a waveform and judges the expanders in it. `progress` gets the share that is done.

@@ -29,10 +29,15 @@ impl Timescale {
         })
     }
 
+    /// Whether times are shown in seconds, as they are for the default timescale of Icarus.
+    pub fn is_in_seconds(self) -> bool {
+        self.exponent >= Some(0)
+    }
+
     /// A time as a waveform viewer shows it, such as `1234.5 ns`.
     pub fn show(self, time: u64) -> String {
         match self.nanoseconds(time as f64) {
-            Some(nanoseconds) if self.exponent >= Some(0) => format!("{} s", nanoseconds / 1e9),
+            Some(nanoseconds) if self.is_in_seconds() => format!("{} s", nanoseconds / 1e9),
             Some(nanoseconds) => format!("{nanoseconds} ns"),
             None => format!("#{time}"),
         }

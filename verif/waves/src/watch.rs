@@ -98,8 +98,7 @@ impl Watch {
     /// `cores` is how many the waveform has.
     pub fn new(subject: Subject, timescale: Timescale, options: &Options, cores: usize) -> Self {
         let phys = subject.wiring.phys();
-        let detail_from = options.detail_from / timescale.nanoseconds(1.0).unwrap_or(1.0);
-        let trace = (options.timeline).then(|| Trace::new(phys, detail_from as u64, cores));
+        let trace = (options.timeline).then(|| Trace::new(phys, options.detail_from, cores));
         Self {
             timescale,
             first_edges: Vec::new(),

@@ -55,7 +55,7 @@ function listEvents() {
   if (marks.length > MOST_ROWS) rows.push(remark(`These are the first ${MOST_ROWS}: zoom in, or filter.`));
   const [gap] = gapsInView();
   if (gap) {
-    const from = Math.floor((view.core.first + gap[0]) * (data.step_ns ?? 1));
+    const from = Math.floor(view.core.first + gap[0]);
     rows.unshift(remark(`Shaded times show only the load. For their events, run again with --detail-from ${from}.`));
   }
   byId("events").replaceChildren(...(rows.length ? rows : [remark("None.")]));
@@ -128,12 +128,11 @@ function stepViolation(/** @type {number} */ step) {
   showFinding(all.at(at < 0 ? Math.min(step, 0) : (at + step) % all.length));
 }
 
-/** Takes nanoseconds, or a number with ps, ns, us, ms or s; or steps, if there is no timescale. */
+/** Takes a number with ps, ns, us, ms or s; or one in the unit of the axis. */
 function goTo(/** @type {HTMLInputElement} */ input) {
   const [, number, unit] = input.value.match(/^\s*#?(\d+\.?\d*)\s*([pnuµm]?s)?\s*$/) ?? [];
   input.setCustomValidity(number ? "" : "Give a time such as 1500, or 1.5 us");
-  const nanoseconds = { ps: 1e-3, ns: 1, us: 1e3, "µs": 1e3, ms: 1e6, s: 1e9 }[unit ?? "ns"];
-  if (input.reportValidity()) centre(number * nanoseconds / (data.step_ns ?? 1) - view.core.first);
+  if (input.reportValidity()) centre(number * NANOSECONDS[unit ?? data.unit] / (data.step_ns ?? 1) - view.core.first);
 }
 
 function pointOf(/** @type {MouseEvent} */ pointer) {

@@ -56,6 +56,7 @@ struct Core<'a> {
 #[derive(Serialize)]
 struct Data<'a> {
     step_ns: Option<f64>,
+    unit: &'static str,
     cores: Vec<Core<'a>>,
     violations: &'a [Violation],
     waived: &'a [Violation],
@@ -210,6 +211,11 @@ pub(super) fn json(report: &Report) -> Option<String> {
     let data = Data {
         cores: cores.collect::<Option<_>>()?,
         step_ns: report.timescale.nanoseconds(1.0),
+        unit: if report.timescale.is_in_seconds() {
+            "s"
+        } else {
+            "ns"
+        },
         violations: &report.violations,
         waived: &report.waived,
         texts: packer.texts.in_order(),

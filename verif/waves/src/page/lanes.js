@@ -69,10 +69,9 @@ function drawOverview() {
 }
 
 function drawAxis(draw, scale) {
-  const unit = data.step_ns ?? 1;
-  const least = 130 * scale.perPixel * unit;
+  const least = 130 * scale.perPixel * STEP;
   const power = 10 ** Math.floor(Math.log10(least));
-  const step = [1, 2, 5, 10].find((digit) => digit * power >= least) * power / unit;
+  const step = [1, 2, 5, 10].find((digit) => digit * power >= least) * power / STEP;
   const first = Math.ceil((view.core.first + view.from) / step);
   for (let i = 0; i < 100; i++) {
     const time = (first + i) * step - view.core.first;

@@ -40,7 +40,7 @@ impl Report {
                 @if !self.notes.is_empty() {
                     ul #notes { @for note in &self.notes { li { (note) } } }
                 }
-                @if self.cores.iter().all(|core| core.trace.is_some()) { (self.timeline()) }
+                @if self.cores.iter().all(|core| core.trace.is_some()) { div { (self.timeline()) } }
                 (self.violation_table("Violations", &self.violations, self.violation_count))
                 (self.violation_table("Waived", &self.waived, self.waived_count))
                 @for core in &self.cores { (links(core)) }

@@ -3,6 +3,9 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const WAYS = ["received", "sent", ""];
+const NANOSECONDS = { ps: 1e-3, ns: 1, us: 1e3, "µs": 1e3, ms: 1e6, s: 1e9 };
+/** One step, in the unit that times are shown in. */
+const STEP = (data.step_ns ?? 1) / NANOSECONDS[data.unit];
 
 /** @typedef {{time: number, phy: number, way: number, event: number}} Mark */
 /** @typedef {{time: number, end: number, phy: number, state: string, partner: number, event: number}} Span */
@@ -49,7 +52,7 @@ const view = { core: data.cores[0], from: 0, to: 1, selected: null };
 /** A time as the waveform's viewer shows it. */
 function timeText(/** @type {number} */ time) {
   const steps = view.core.first + time;
-  return data.step_ns === null ? `#${Math.round(steps)}` : `${+(steps * data.step_ns).toFixed(3)} ns`;
+  return data.step_ns === null ? `#${Math.round(steps)}` : `${+(steps * STEP).toFixed(3)} ${data.unit}`;
 }
 
 /** The stretches of the view whose events the page does not hold. */

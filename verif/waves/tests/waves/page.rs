@@ -55,7 +55,7 @@ fn a_browser_draws_decodes_and_moves_through_a_run_longer_than_its_detail() {
     let mut script = Script::new(400);
     let times = [script.misroute(1), script.misroute(399)];
     let mut options = options(&CORE.replace("tb.dut", &format!("tb.{HOSTILE}")));
-    (options.timeline, options.detail_from) = (true, edge(FIRST + 390 * ROUND) as f64);
+    (options.timeline, options.detail_from) = (true, edge(FIRST + 390 * ROUND));
     let waveform = script.vcd().replace(
         "module dut",
         &format!("module {}", HOSTILE.replace(' ', "")),
