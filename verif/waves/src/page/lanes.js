@@ -6,7 +6,7 @@ const STATE_CLASSES = {
   "connected": "connected", "smp": "smp", "open-reject": "breaking", "break-wait": "breaking",
   "identifying": "identifying", "down": "down",
 };
-const MARK_CLASSES = { open: "asking", frame: "smp", bad: "fault", primitive: "faint" };
+const MARK_CLASSES = { open: "asking", frame: "smp", bad: "breaking", primitive: "faint" };
 const lanesCanvas = document.getElementById("lanes");
 const overviewCanvas = document.getElementById("overview");
 

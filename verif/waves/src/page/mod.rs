@@ -16,7 +16,7 @@ const LEGEND: [(&str, &str); 9] = [
     ("asking", "OPEN passed on, no answer yet"),
     ("connected", "connected"),
     ("smp", "at the SMP target"),
-    ("breaking", "rejecting or breaking"),
+    ("breaking", "reject, BREAK or bad input"),
     ("identifying", "identifying"),
     ("down", "down"),
     ("unknown", "not known"),
