@@ -5,36 +5,10 @@ use std::collections::BTreeMap;
 use sasx_model::connection::Direction;
 use sasx_model::judge::{Event, EventKind, PhyState};
 use sasx_protocol::{Open, Primitive};
-use serde::Serialize;
 
+use crate::link_use::LinkUse;
 use crate::report::CoreReport;
 use crate::trace::{Span, Trace};
-
-/// The use of one link.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct LinkUse {
-    /// The expander's phy.
-    pub phy: u8,
-    /// The address in the last IDENTIFY that it received.
-    pub attached: Option<String>,
-    /// Its last rate, in Gbit/s; none if it was never up.
-    pub rate: Option<f64>,
-    /// The OPENs that it received.
-    pub requests: u64,
-    /// The OPEN_REJECTs that it sent.
-    pub rejected: u64,
-    /// The connections that it carried, whichever side asked.
-    pub connections: u64,
-    /// The SSP and SMP frames that it carried, both ways.
-    pub frames: u64,
-    /// The clocks from the end of an OPEN that it received to its OPEN_ACCEPT or OPEN_REJECT.
-    pub mean_wait: Option<f64>,
-    /// The most of those.
-    pub longest_wait: Option<u64>,
-    /// The share of its time up that it spent in a connection, from 0 to 1.
-    pub connected: f64,
-}
 
 #[derive(Clone, Default)]
 struct Link {

@@ -12,6 +12,7 @@ mod activity;
 mod bins;
 mod error;
 mod file;
+mod link_use;
 mod names;
 mod page;
 mod report;
@@ -27,8 +28,8 @@ use std::time::Instant;
 
 use sasx_model::description::CoreDescription;
 
-pub use activity::LinkUse;
 pub use error::WavesError;
+pub use link_use::LinkUse;
 pub use report::{CoreReport, Coverage, Report, Violation};
 
 use error::Result;

@@ -9,9 +9,9 @@ use sasx_report::coverage::{self, Group, Ratio};
 use sasx_report::junit::{Suite, Verdict};
 use serde::Serialize;
 
-use crate::activity::LinkUse;
 use crate::bins::{self, Bins};
 use crate::error::printable;
+use crate::link_use::LinkUse;
 use crate::time::Timescale;
 use crate::trace::Trace;
 
@@ -330,37 +330,6 @@ impl Report {
             suite.add(rule.name, 0.0, verdict);
         }
         suite.xml(self.seconds, &self.to_string())
-    }
-}
-
-impl LinkUse {
-    pub(crate) const HEADINGS: [&str; 10] = [
-        "phy",
-        "attached",
-        "Gbit/s",
-        "requests",
-        "rejected",
-        "connections",
-        "frames",
-        "mean wait",
-        "longest",
-        "connected",
-    ];
-
-    pub(crate) fn cells(&self) -> [String; 10] {
-        let or_dash = |text: Option<String>| text.unwrap_or("-".into());
-        [
-            self.phy.to_string(),
-            or_dash(self.attached.clone()),
-            or_dash(self.rate.map(|rate| rate.to_string())),
-            self.requests.to_string(),
-            self.rejected.to_string(),
-            self.connections.to_string(),
-            self.frames.to_string(),
-            or_dash(self.mean_wait.map(|wait| format!("{wait:.1}"))),
-            or_dash(self.longest_wait.map(|wait| wait.to_string())),
-            format!("{:.1}%", 100.0 * self.connected),
-        ]
     }
 }
 

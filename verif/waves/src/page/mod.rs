@@ -6,7 +6,7 @@ mod data;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use crate::activity::LinkUse;
+use crate::link_use::LinkUse;
 use crate::report::{CoreReport, Report, Violation};
 
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
