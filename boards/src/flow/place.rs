@@ -33,6 +33,10 @@ impl Job {
             line_up_rams(folder)?;
             rams_can_be_lined_up = false;
         }
+        // Routing late wires again closes a small gap. In a fuller part it could take hours.
+        if depth == Depth::Full && report.sparse {
+            arguments += " --tmg-ripup";
+        }
         loop {
             progress(Progress::Step("Packing"));
             let mut watch = StallWatch::default();

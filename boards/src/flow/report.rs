@@ -49,6 +49,9 @@ pub struct Report {
     /// Whether it fills over half of the largest ECP5, by Yosys's count.
     #[serde(skip)]
     pub(super) crowded: bool,
+    /// Whether it is for an ECP5, and fills at most a third of the largest.
+    #[serde(skip)]
+    pub(super) sparse: bool,
     #[serde(skip)]
     family: Family,
 }
@@ -114,6 +117,7 @@ impl Report {
             bitstream: None,
             load: None,
             crowded: false,
+            sparse: false,
             family: job.chip.family,
         }
     }
@@ -183,6 +187,7 @@ impl Report {
             Family::Ecp5 => {
                 let sites = cells.weigh(&[("LUT4", 1), ("CCU2C", 2), ("TRELLIS_DPR16X4", 6)]);
                 self.crowded = sites > LARGEST_ECP5 / 2;
+                self.sparse = sites <= LARGEST_ECP5 / 3;
                 if sites > MOST_SITES_TO_PACK {
                     self.lut4 = Some(sites);
                     self.flip_flops = Some(cells.weigh(&[("TRELLIS_FF", 1)]));

@@ -26,6 +26,9 @@ impl StallWatch {
             let stuck = self.overlap.steps_without_gain(overlap) >= PLACER_PATIENCE;
             return stuck.then_some(Stall::Placing);
         }
+        if line.contains("ripped up due to negative slack") {
+            self.arcs_left = Descent::default();
+        }
         let arcs_left = arcs_left(line)?;
         let stuck = self.arcs_left.steps_without_gain(arcs_left) >= ROUTER_PATIENCE;
         stuck.then_some(Stall::Routing { arcs_left })

@@ -13,5 +13,10 @@ step=0
 while [ $((step += 1)) -lt 1000 ]; do
     echo "Info: ${step}000 | 105 1894 | 55 945 | $((20000 - step / 300))| 1.38 4.22|"
 done
+echo 'Info:     4 arcs ripped up due to negative slack WNS=-0.31ns TNS=-1.23ns.'
+step=0
+while [ $((step += 1)) -lt 1000 ]; do
+    echo "Info: ${step}000 | 105 1894 | 55 945 | $((30000 - step / 300))| 1.38 4.22|"
+done
 [ -z "${ARCS_LEFT:-}" ] || exec yes "Info: 2000 | 105 1894 | 1000 0 | $ARCS_LEFT| 1.38 4.22|"
 echo '{"fmax": {"clk": {"achieved": 200.0}}, "critical_paths": []}' >timing.json

@@ -104,6 +104,7 @@ fn a_slow_placer_and_a_slow_router_are_left_to_finish() {
     assert!(run.exits(0).prints("200.00").stderr.contains("Placing"));
     assert!(!placed.cells.to_string().contains("BEL"));
     assert!(placed.arguments.contains("--seed 1") && !placed.arguments.contains("--no-tmdriv"));
+    assert!(placed.arguments.contains("--tmg-ripup"));
 }
 
 #[test]
@@ -143,5 +144,5 @@ fn a_crowded_part_is_placed_for_wire_length_with_its_largest_memory_lined_up() {
     let run = run.exits(0);
     assert!(run.stderr.contains("crowded") && !run.stderr.contains("stuck"));
     assert!(placed.cells.to_string().contains("BEL"));
-    assert!(placed.arguments.contains("--no-tmdriv"));
+    assert!(placed.arguments.contains("--no-tmdriv") && !placed.arguments.contains("--tmg-ripup"));
 }
