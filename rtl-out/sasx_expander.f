@@ -33,7 +33,7 @@ sasx_wait_timer.v
 sasx_aip_tx.v
 // sha256 b7138a10adc3dc9a5ce3fdd4b62d35f69d7acbf3216c70e7d90958bd1708a7df
 sasx_fifo.v
-// sha256 f41c04f5f81c1acafc33823e0b77a39882394515c6a03aa518b956386fb94a03
+// sha256 2c1fba09a9b5f24f1aa9ecb7dd45c72e993f564a59ff69eabf333c3014b69bf3
 sasx_transmitter.v
 // sha256 67930f61132e02ccc53fe951a33a62c854a73a4f41cb4c2ade8e123b1ef8947e
 sasx_link.v

@@ -173,7 +173,7 @@ module sasx_transmitter (
 
   always @(posedge clk_i) begin : p_registers
     integer k;
-    if (forwarding_i || awaits_answer_i || taking_i) begin
+    if (frame_dwords_q[7] || awaits_answer_i || taking_i) begin
       for (k = 0; k < 4; k = k + 1) begin
         if (rate_steps_i == k[1:0]) begin
           matching_q <= MATCHING_ALIGNS[7*k+:7];

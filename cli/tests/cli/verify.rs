@@ -104,6 +104,14 @@ fn a_lost_pathway_recovery_does_not_outlast_a_won_path() {
         .prints("PASS");
 }
 
+/// In this one, BREAK reaches a 1.5 Gbit/s phy just as it is chosen as a destination.
+#[test]
+fn an_open_that_is_broken_off_does_not_delay_the_answer_to_break() {
+    sasx(&["verify", "--connections=1000000", "--only=traffic-153"])
+        .exits(0)
+        .prints("PASS");
+}
+
 #[test]
 fn a_core_with_the_numbered_crossbar_passes() {
     let topology = "examples/topologies/24-phys.toml";

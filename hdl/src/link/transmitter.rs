@@ -155,8 +155,9 @@ impl Logic for Transmitter {
         self.fifo.pushed.next = self.pushed.val();
         self.fifo.pop.next = self.tx_strobe.val() && self.pops.val();
 
-        // What is still queued when a connection ends leaves at the connection's rate.
-        if self.forwarding.val() || self.awaits_answer.val() || self.taking.val() {
+        // What is still queued when a connection ends leaves at the connection's rate. The rest of
+        // an OPEN that is broken off early leaves at the link's: its own rate may not be known yet.
+        if self.frame_dwords.val().get_bit(7) || self.awaits_answer.val() || self.taking.val() {
             for steps in 0..self.matching_aligns.len() {
                 if self.rate_steps.val().index() == steps {
                     self.matching.next = self.matching_aligns[steps].val();
