@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result};
 use sasx_model::topology::Topology;
-use sasx_verif::sim::{Rtl, Variant};
+use sasx_verif::sim::{Design, Rtl, Variant};
 use sasx_verif::verify::{Options, Progress, Shard, Source, verify};
 
 use crate::options::Format;
@@ -39,9 +39,15 @@ pub struct Args {
     /// Write the result as JUnit XML, with a test case for each round
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
-    /// Check this Verilog, which `sasx emit` wrote and you may have changed
+    /// Check this Verilog, which `sasx emit` wrote and you may have changed; with --core, any Verilog
     #[arg(long, value_name = "DIR")]
     rtl: Option<PathBuf>,
+    /// The core description of another expander in --rtl, which is then judged by the standard
+    #[arg(long, value_name = "FILE", requires = "rtl", conflicts_with_all = ["topology", "report"])]
+    core: Option<PathBuf>,
+    /// With --core and --only, write that whole round as a VCD file for `sasx check`
+    #[arg(long, value_name = "FILE", requires_all = ["core", "only"])]
+    record: Option<PathBuf>,
     /// Write functional, line and toggle coverage as an HTML page
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -57,7 +63,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status> {
     let topology = args.topology.as_ref().map(Topology::load).transpose()?;
-    for path in [&args.report, &args.waves, &args.junit]
+    for path in [&args.report, &args.waves, &args.junit, &args.record]
         .into_iter()
         .flatten()
     {
@@ -67,9 +73,12 @@ pub fn run(args: Args) -> Result<Status> {
     (options.opens, options.seed, options.coverage) =
         (args.opens, args.seed, args.report.is_some());
     (options.connections, options.only) = (args.connections, args.only.clone());
-    options.shard = args.shard;
+    (options.shard, options.record) = (args.shard, args.record.clone());
     if let Some(folder) = &args.rtl {
-        options.source = Source::Rtl(Rtl::read(folder).into_diagnostic()?);
+        options.source = match &args.core {
+            Some(core) => Source::Design(Box::new(Design::read(folder, core).into_diagnostic()?)),
+            None => Source::Rtl(Rtl::read(folder).into_diagnostic()?),
+        };
     }
     let mut scratch = None;
     if args.waves.is_none() && !args.no_waves {
@@ -124,7 +133,7 @@ pub fn show(bar: &ProgressBar, progress: Progress) {
     match progress {
         Progress::Building(size, variant) => bar.suspend(|| {
             let purpose = match variant {
-                Variant::Waves => " for the waveform",
+                Variant::Waves | Variant::TopWaves => " for the waveform",
                 Variant::Coverage => " for coverage",
                 _ => "",
             };
@@ -170,6 +179,11 @@ impl Args {
             self.rtl
                 .as_ref()
                 .map(|folder| format!("--rtl {}", word(folder))),
+        );
+        words.extend(
+            self.core
+                .as_ref()
+                .map(|file| format!("--core {}", word(file))),
         );
         words.extend(
             self.report

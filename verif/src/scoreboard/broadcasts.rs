@@ -51,6 +51,9 @@ impl Scoreboard {
 
     /// One phy of each port among `phys` must send the broadcast.
     pub(super) fn expect_broadcast(&mut self, kind: Broadcast, mut phys: PhySet) -> Checked {
+        if self.design().is_some() {
+            return self.await_broadcast(kind, phys);
+        }
         let wanted = Heard::Primitive(Primitive::Broadcast(kind));
         while !phys.is_empty() {
             match self.next_on(phys)? {

@@ -60,12 +60,14 @@ impl Scoreboard {
         self.expect_aip(pathway.from, Aip::WaitingOnDevice)?;
         let sent = manner.pick(Aip::ALL);
         self.neighbours[usize::from(pathway.from)].aip = None;
-        self.tx(pathway.to).primitive(Primitive::Aip(sent));
         let relayed = match sent {
             Aip::Reserved0 | Aip::Reserved1 | Aip::Reserved2 => Aip::Normal,
             Aip::ReservedWaitingOnPartial => Aip::WaitingOnPartial,
             defined => defined,
         };
+        // Another design may pass a reserved kind on as it is.
+        let sent = self.design().map_or(sent, |_| relayed);
+        self.tx(pathway.to).primitive(Primitive::Aip(sent));
         self.expect_aip(pathway.from, relayed)
     }
 
@@ -131,7 +133,7 @@ impl Scoreboard {
         let (first, second) = pathway.ends(manner);
         self.tx(first).primitive(Primitive::Break);
         self.expect_primitive(second, Primitive::Break)?;
-        self.tx(second).primitive(Primitive::Break);
+        self.answer_break(second);
         self.expect_primitive(first, Primitive::Break)?;
         self.held = self.held - pathway.phys();
         Ok(())

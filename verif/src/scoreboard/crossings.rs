@@ -49,7 +49,7 @@ impl Scoreboard {
         let to = only(inbound.phy);
         let pathway = self.forwarded(outbound.phy, &outbound.open, to, first_sent.clone())?;
         // What is compared is the wait time that went out, so keep the same distance from that.
-        let ticks = pathway.open.wait_time - outbound.open.wait_time;
+        let ticks = (pathway.open.wait_time).saturating_sub(outbound.open.wait_time);
         inbound.open.wait_time = inbound.open.wait_time.saturating_add(ticks);
         if crossing.after_aip {
             self.tx(inbound.phy).primitive(Primitive::Aip(Aip::Normal));
@@ -57,7 +57,7 @@ impl Scoreboard {
         let sent = self.ask_together(&[inbound])?;
         match crossing.backoff {
             Backoff::None => {
-                self.run(VERDICT_CLOCKS)?;
+                self.run(VERDICT_CLOCKS + self.latency())?;
                 self.refuse(outbound.phy, inbound.phy)?;
             }
             Backoff::ReversePath => self.forward_and_refuse(inbound, outbound.phy, sent)?,

@@ -117,7 +117,7 @@ impl Scoreboard {
         table_is_steady: bool,
         manner: &mut Manner,
     ) -> Checked {
-        if !manner.one_in(16) {
+        if !manner.one_in(16) || self.design().is_some() {
             return Ok(());
         }
         self.run(manner.below(self.clocks_for(phy, 14) as usize + 8) as u64)?;

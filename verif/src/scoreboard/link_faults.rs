@@ -53,7 +53,7 @@ impl Scoreboard {
         self.begin(Stimulus::Other(format!(
             "on phy {from}, {GLITCH_DWORDS} invalid dwords in a connection to phy {to}"
         )));
-        let pathway = self.connect(from, to, Rate::G12)?;
+        let pathway = self.connect(from, to, self.fastest())?;
         self.carry(pathway, &mut Manner::new(0))?;
         (0..GLITCH_DWORDS).for_each(|_| self.raise(from, LinkError::InvalidDword));
         self.raise(from, LinkError::SyncLost);
@@ -64,7 +64,7 @@ impl Scoreboard {
     }
 
     /// The ALIGNs of rate matching must follow a forwarded OPEN's EOAF and a relayed OPEN_ACCEPT
-    /// directly, however soon the next dword is there. Both links must run at 12 Gbit/s.
+    /// directly, however soon the next dword is there. Both links must run at their fastest.
     pub(crate) fn rate_matching(&mut self, from: u8, to: u8, rate: Rate) -> Checked {
         self.begin(Stimulus::Other(format!(
             "on phy {from}, an OPEN for phy {to} at {rate} Gbit/s, and an early ACK after its answer"
@@ -78,7 +78,7 @@ impl Scoreboard {
         self.expect_primitive(from, Primitive::OpenAccept)?;
         self.expect_primitive(from, Primitive::Ack)?;
         self.close(pathway, &mut Manner::new(0))?;
-        let wanted = (1 << (Rate::G12.index() - rate.index())) - 1;
+        let wanted = (1 << (self.fastest().index() - rate.index())) - 1;
         for (phy, first) in [(to, Primitive::Eoaf), (from, Primitive::OpenAccept)] {
             let dwords = self.take_capture(phy).into_iter();
             let after = dwords.skip_while(|&dword| dword != first.into());

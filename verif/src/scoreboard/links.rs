@@ -237,6 +237,9 @@ impl Scoreboard {
             true => rate.clamp(limits.min_rate(), limits.max_rate()),
             false => rate.max(limits.min_rate()),
         };
+        let rate = (self.design()).map_or(rate, |design| {
+            rate.clamp(design.min_rate(), design.max_rate())
+        });
         self.start_capture(phy);
         let neighbour = &self.neighbours[usize::from(phy)];
         self.harness.spec_mut(neighbour.cable).rate = rate;
@@ -252,6 +255,9 @@ impl Scoreboard {
 
     /// Compares every byte, which a decoded IDENTIFY would not.
     pub(super) fn expect_identify(&mut self, phy: u8) -> Checked {
+        if self.design().is_some() {
+            return self.await_any_identify(phy);
+        }
         let wanted = self.model.identify(phy);
         self.expect(phy, &Heard::Identify(wanted))?;
         let mut deframer = Deframer::new();
@@ -282,6 +288,9 @@ impl Scoreboard {
                 }
                 other => return Err(self.mismatch(format!("{other:?}"), "it has no pin for that")),
             }
+        }
+        if self.design().is_some() {
+            return self.idle(0);
         }
         self.rest()?;
         self.compare_phy_pins()?;

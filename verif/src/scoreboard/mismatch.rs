@@ -27,6 +27,12 @@ pub struct Mismatch {
     pub core: String,
     /// What crossed the links meanwhile.
     pub history: String,
+    /// The rule that another team's design broke.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<&'static str>,
+    /// The phy on which it did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phy: Option<u8>,
 }
 
 impl fmt::Display for Mismatch {
@@ -57,6 +63,7 @@ impl From<Fault> for Box<Mismatch> {
         let (text, history) = fault.text.split_once('\n').unwrap_or((&fault.text, ""));
         (mismatch.clock, mismatch.core, mismatch.history) =
             (fault.clock, text.into(), history.into());
+        (mismatch.rule, mismatch.phy) = fault.broken.unzip();
         mismatch
     }
 }
@@ -120,6 +127,7 @@ impl Scoreboard {
                 .take(LINES_OF_HISTORY)
                 .collect::<Vec<_>>()
                 .join("\n"),
+            ..Mismatch::default()
         })
     }
 
@@ -140,9 +148,13 @@ impl Scoreboard {
     /// The harness's own checks have failed. Their text ends with a history, as ours does.
     pub(super) fn broken_rule(&self, fault: Fault) -> Box<Mismatch> {
         let model = match &self.stimulus {
-            Stimulus::Open(phy, open) => self.model.route(*phy, open).to_string(),
+            Stimulus::Open(phy, open) if self.design().is_none() => {
+                self.model.route(*phy, open).to_string()
+            }
             _ => String::new(),
         };
-        self.mismatch(model, fault.text.lines().next().unwrap_or_default())
+        let mut mismatch = self.mismatch(model, fault.text.lines().next().unwrap_or_default());
+        (mismatch.rule, mismatch.phy) = fault.broken.unzip();
+        mismatch
     }
 }

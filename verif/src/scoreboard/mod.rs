@@ -17,6 +17,7 @@ mod links;
 mod manner;
 mod mismatch;
 mod opens;
+mod other_design;
 mod recovery;
 mod smp;
 mod tally;
@@ -26,7 +27,7 @@ use std::ops::RangeInclusive;
 
 use sasx_model::{Expander, ExpanderConfig, PhySet, Profile};
 use sasx_protocol::smp::RouteEntry;
-use sasx_protocol::{Aip, Dword, Identify, Primitive, Rate};
+use sasx_protocol::{Aip, Broadcast, Dword, Identify, Primitive, Rate};
 
 use crate::sim::Core;
 use crate::wire::{
@@ -37,6 +38,7 @@ pub(crate) use contests::{Arrival, Ask, Contest};
 pub(crate) use crossings::{Backoff, Crossing};
 pub use mismatch::Mismatch;
 use mismatch::Stimulus;
+pub(crate) use other_design::BREAK_REPLY_CAPABLE;
 pub(crate) use recovery::Blockage;
 pub(crate) use tally::{RouteBin, Tally};
 
@@ -55,6 +57,8 @@ struct Neighbour {
     cable: CableId,
     /// The latest AIP, while the neighbour has a request outstanding.
     aip: Option<Aip>,
+    /// What another team's design has broadcast since the stimulus began.
+    broadcasts: Vec<Broadcast>,
 }
 
 /// One core, its model and its neighbours.
@@ -74,6 +78,8 @@ pub struct Scoreboard {
     stimulus_began: u64,
     /// A rule that the harness found broken, and that has yet to be reported.
     broken: Option<Box<Mismatch>>,
+    /// Whether the harness has found a fault, as opposed to our own comparison.
+    halted: bool,
     /// Clocks after which an answer is given up on.
     patience: u64,
     pub(crate) tally: Tally,
@@ -86,7 +92,10 @@ impl Scoreboard {
         mut config: ExpanderConfig,
         clocks_per_us: u16,
     ) -> Checked<Self> {
-        let size = core.size();
+        let (size, design) = (core.size(), core.design());
+        if let Some(design) = design {
+            config = design.description().config();
+        }
         (config.phys, config.route_indexes) = (size.phys as u8, size.route_indexes as u16);
         config.routing.resize(size.phys, Default::default());
         (config.profile, config.max_rate) = (Profile::Core, core.max_rate());
@@ -105,7 +114,7 @@ impl Scoreboard {
             (
                 harness.peer_mut(peer).identify,
                 harness.peer_mut(peer).unruly,
-            ) = (None, true);
+            ) = (None, design.is_none());
             let spec = CableSpec {
                 recovers: false,
                 ..CableSpec::new(Rate::G12)
@@ -116,6 +125,7 @@ impl Scoreboard {
                 peer,
                 cable,
                 aip: None,
+                broadcasts: Vec::new(),
             }
         };
         let mut board = Self {
@@ -129,6 +139,7 @@ impl Scoreboard {
             stimulus: Stimulus::Other("reset".into()),
             stimulus_began: 0,
             broken: None,
+            halted: false,
             patience: 5000 + 16 * u64::from(entries),
             tally: Tally::default(),
         };
@@ -148,8 +159,14 @@ impl Scoreboard {
 
     /// Lets time pass, in which the core must send nothing.
     pub fn idle(&mut self, clocks: u64) -> Checked {
-        self.run(clocks)?;
+        self.run(clocks + self.latency())?;
         self.rest()
+    }
+
+    /// What has been compared, up to now.
+    pub(crate) fn take_tally(&mut self) -> Tally {
+        (self.tally.clocks, self.tally.waived) = (self.now(), self.harness.waived());
+        std::mem::take(&mut self.tally)
     }
 
     /// The clocks in a microsecond.
@@ -159,6 +176,7 @@ impl Scoreboard {
 
     fn begin(&mut self, stimulus: Stimulus) {
         (self.stimulus, self.stimulus_began) = (stimulus, self.now());
+        (self.neighbours.iter_mut()).for_each(|neighbour| neighbour.broadcasts.clear());
     }
 
     fn phys(&self) -> impl Iterator<Item = u8> + use<> {
@@ -188,7 +206,10 @@ impl Scoreboard {
 
     fn step(&mut self) -> Checked {
         self.broken.take().map_or(Ok(()), Err)?;
-        self.harness.step().map_err(|fault| self.broken_rule(fault))
+        self.harness.step().map_err(|fault| {
+            self.halted = true;
+            self.broken_rule(fault)
+        })
     }
 
     fn run(&mut self, clocks: u64) -> Checked {
@@ -196,14 +217,22 @@ impl Scoreboard {
     }
 
     /// Runs until `done` gives something, or patience runs out.
-    fn wait<T>(&mut self, mut done: impl FnMut(&mut Self) -> Option<T>) -> Checked<Option<T>> {
-        for _ in 0..self.patience {
+    fn wait<T>(&mut self, done: impl FnMut(&mut Self) -> Option<T>) -> Checked<Option<T>> {
+        self.wait_for(self.patience, done)
+    }
+
+    fn wait_for<T>(
+        &mut self,
+        clocks: u64,
+        mut done: impl FnMut(&mut Self) -> Option<T>,
+    ) -> Checked<Option<T>> {
+        for _ in 0..clocks {
             if let Some(found) = done(self) {
                 return Ok(Some(found));
             }
             if let Err(broken) = self.step() {
                 // If the same dword ends the wait, our own comparison can say more about it.
-                let Some(found) = done(self) else {
+                let Some(found) = done(self).filter(|_| self.design().is_none()) else {
                     return Err(broken);
                 };
                 self.broken = Some(broken);
@@ -228,6 +257,9 @@ impl Scoreboard {
 
     /// The oldest thing heard on one of `phys`, other than an AIP that is in order.
     fn take(&mut self, phys: PhySet) -> Option<(u8, Event)> {
+        if self.design().is_some() {
+            self.translate_heard();
+        }
         for (phy, neighbour) in (0..).zip(&mut self.neighbours) {
             let heard = &mut self.harness.peer_mut(neighbour.peer).heard;
             while !heard.is_empty() && phys.contains(phy) {
@@ -262,7 +294,7 @@ impl Scoreboard {
     /// `what` has just happened, and must have taken so many clocks from `started`.
     fn expect_took(&self, what: &str, started: u64, clocks: RangeInclusive<u64>) -> Checked {
         let took = self.now() - started;
-        if clocks.contains(&took) {
+        if clocks.contains(&took) || self.design().is_some() {
             return Ok(());
         }
         let (least, most) = clocks.into_inner();
@@ -295,14 +327,18 @@ impl Scoreboard {
             }
         };
         let restless = |board: &mut Self| {
+            if board.design().is_some() {
+                board.translate_heard();
+            }
             board.phys().find(|&phy| {
                 let pins = board.harness.core(0).pins().phy_out[usize::from(phy)];
-                let calm = pins.phy_state == state(phy) && !pins.phy_reset;
+                let calm = board.harness.phy_state(0, phy.into()) == state(phy) && !pins.phy_reset;
                 !(calm && board.tx(phy).is_empty() || held.contains(phy))
             })
         };
         self.wait(|board| restless(board).is_none().then_some(()))?;
         self.requesting = PhySet::EMPTY;
+        while self.design().is_some() && self.take(self.phys().collect()).is_some() {}
         if let Some(stray) = self.take(up) {
             return Err(self.unexpected("nothing more", Some(stray)));
         }
@@ -314,7 +350,7 @@ impl Scoreboard {
             format!("phy {phy} has phy_state {} and phy_reset low", state(phy)),
             format!(
                 "phy_state stays {} and phy_reset {}",
-                pins.phy_state,
+                self.harness.phy_state(0, phy.into()),
                 u8::from(pins.phy_reset)
             ),
         ))

@@ -223,7 +223,7 @@ impl Scoreboard {
         }
         if let Some((to, Heard::Open(out))) = seen.as_ref().map(|(to, event)| (*to, &event.heard))
             && allowed.contains(to)
-            && (earliest..=latest).contains(&out.wait_time)
+            && ((earliest..=latest).contains(&out.wait_time) || self.design().is_some())
             && *open
                 == (Open {
                     wait_time: open.wait_time,

@@ -66,7 +66,7 @@ impl Scoreboard {
 
     fn expect_break(&mut self, phy: u8) -> Checked {
         self.expect_primitive(phy, Primitive::Break)?;
-        self.tx(phy).primitive(Primitive::Break);
+        self.answer_break(phy);
         *self.tally.smp.entry((None, None)).or_default() += 1;
         Ok(())
     }
@@ -87,6 +87,34 @@ impl Scoreboard {
             manner,
         )?;
         self.flush(phy)?;
+        let response = match self.design() {
+            Some(_) => self.await_any_response(phy, source, request)?,
+            None => self.compare_response(phy, source, request)?,
+        };
+        let Some(response) = response else {
+            return Ok(None);
+        };
+        let close = Primitive::Close(Close::Normal);
+        let early = manner.one_in(2);
+        if early {
+            self.tx(phy).primitive(close);
+        }
+        self.expect_primitive(phy, close)?;
+        if !early {
+            self.tx(phy).primitive(close);
+        }
+        let (function, result) = (Function(response[1]), FunctionResult(response[2]));
+        *self.tally.smp.entry(smp_bin(function, result)).or_default() += 1;
+        Ok(Some(response))
+    }
+
+    /// Gives `None` if both sides answer BREAK.
+    fn compare_response(
+        &mut self,
+        phy: u8,
+        source: SasAddress,
+        request: &[u8],
+    ) -> Checked<Option<Vec<u8>>> {
         let Some(wanted) = self.model.smp(phy, source, request) else {
             return self.expect_break(phy).map(|()| None);
         };
@@ -108,17 +136,6 @@ impl Scoreboard {
             }
             None => return Err(self.unexpected(smp_text(&wanted), seen)),
         }
-        let close = Primitive::Close(Close::Normal);
-        let early = manner.one_in(2);
-        if early {
-            self.tx(phy).primitive(close);
-        }
-        self.expect_primitive(phy, close)?;
-        if !early {
-            self.tx(phy).primitive(close);
-        }
-        let (function, result) = (Function(wanted[1]), FunctionResult(wanted[2]));
-        *self.tally.smp.entry(smp_bin(function, result)).or_default() += 1;
         Ok(Some(wanted))
     }
 }

@@ -16,6 +16,10 @@ pub(crate) struct Tally {
     /// By the name of the kind of stimulus.
     pub stimuli: BTreeMap<&'static str, u64>,
     pub clocks: u64,
+    /// Scenarios in which another team's design took a course that the bench does not follow.
+    pub given_up: u64,
+    pub first_given_up: Option<String>,
+    pub waived: u64,
 }
 
 impl Tally {
@@ -31,6 +35,11 @@ impl Tally {
         self.opens += other.opens;
         self.dropped += other.dropped;
         self.clocks += other.clocks;
+        self.given_up += other.given_up;
+        if self.first_given_up.is_none() {
+            self.first_given_up.clone_from(&other.first_given_up);
+        }
+        self.waived += other.waived;
         add(&mut self.routes, &other.routes);
         add(&mut self.smp, &other.smp);
         add(&mut self.stimuli, &other.stimuli);

@@ -26,6 +26,8 @@ pub enum Variant {
     Waves,
     /// Line and toggle coverage.
     Coverage,
+    /// VCD waveforms of the top module's own signals.
+    TopWaves,
 }
 
 impl Variant {
@@ -34,6 +36,7 @@ impl Variant {
         match self {
             Self::Plain => "",
             Self::Waves => "--trace --trace-max-width 65536 --timescale 1ns/1ps",
+            Self::TopWaves => "--trace --trace-max-width 65536 --timescale 1ns/1ps --trace-depth 2",
             Self::Coverage => "--coverage-line --coverage-toggle --coverage-max-width 65536",
         }
     }
@@ -41,7 +44,7 @@ impl Variant {
     fn defines(self) -> &'static str {
         match self {
             Self::Plain => "-DVM_TRACE=0 -DVM_COVERAGE=0",
-            Self::Waves => "-DVM_TRACE=1 -DVM_COVERAGE=0",
+            Self::Waves | Self::TopWaves => "-DVM_TRACE=1 -DVM_COVERAGE=0",
             Self::Coverage => "-DVM_TRACE=0 -DVM_COVERAGE=1",
         }
     }
@@ -149,26 +152,29 @@ impl Toolchain {
         Ok(entry)
     }
 
-    fn library(&self, rtl: &Rtl, shim: &str, scratch: &Path) -> Result<PathBuf, SimError> {
+    /// Gives the folder of C++ that Verilator wrote.
+    fn verilate(&self, rtl: &Rtl, flags: &[String], scratch: &Path) -> Result<PathBuf, SimError> {
         rtl.write_to(scratch)?;
         let mut verilator = Command::new("verilator");
         verilator
             .current_dir(scratch)
             .args(VERILATE.split_whitespace());
         verilator.args(self.variant.verilator_flags().split_whitespace());
-        verilator.arg("--top-module").arg(&rtl.top);
+        verilator.args(flags).arg("--top-module").arg(&rtl.top);
         run_tool(
             verilator.args(rtl.compiled.iter().map(|name| format!("./{name}"))),
             "verilator",
         )?;
+        Ok(scratch.join("obj"))
+    }
 
-        let generated = scratch.join("obj");
-        let units = units(&generated, shim).map_err(SimError::at(&generated))?;
+    fn library(&self, generated: &Path, shim: &str) -> Result<PathBuf, SimError> {
+        let units = units(generated, shim).map_err(SimError::at(generated))?;
         let mut objects = crate::parallel::map(0..=units.len(), |at| match units.get(at) {
-            Some((text, level)) => self.compile(&generated, &format!("unit{at}"), text, level),
+            Some((text, level)) => self.compile(generated, &format!("unit{at}"), text, level),
             None => self.runtime(),
         });
-        let library = scratch.join("core.so");
+        let library = generated.join("core.so");
         let mut link = Self::compiler();
         for object in objects.drain(..) {
             link.arg(object?);
@@ -225,28 +231,59 @@ impl Rtl {
         variant: Variant,
         compiling: impl FnOnce(),
     ) -> Result<Library, SimError> {
-        let tools = Toolchain::find(variant)?;
-        let shim = pins::shim_source(self.size.phys);
+        self.build_with(variant, &pins::shim_source(self.size.phys), &[], compiling)
+    }
+
+    /// The header that Verilator writes for the top, given these further flags.
+    pub(super) fn header(&self, flags: &[String]) -> Result<String, SimError> {
+        let tools = Toolchain::find(Variant::Plain)?;
+        let entry = self.cache_entry(&tools, "", flags, "h")?;
+        cache::fill(&entry, |scratch| {
+            Ok(tools.verilate(self, flags, scratch)?.join("Vcore.h"))
+        })?;
+        fs::read_to_string(&entry).map_err(SimError::at(&entry))
+    }
+
+    fn cache_entry(
+        &self,
+        tools: &Toolchain,
+        shim: &str,
+        flags: &[String],
+        extension: &str,
+    ) -> Result<PathBuf, SimError> {
         let settings = [
             &tools.identity,
             VERILATE,
-            variant.verilator_flags(),
-            &shim,
+            tools.variant.verilator_flags(),
+            shim,
             &self.top,
         ];
         let names = settings
             .into_iter()
-            .chain(self.compiled.iter().map(String::as_str));
+            .chain(self.compiled.iter().chain(flags).map(String::as_str));
         let files = self
             .files
             .iter()
             .flat_map(|(name, text)| [name.as_bytes(), text]);
         let stem = format!("core-{}x{}", self.size.phys, self.size.route_indexes);
-        let entry = cache::entry(&stem, "so", names.map(str::as_bytes).chain(files))?;
+        cache::entry(&stem, extension, names.map(str::as_bytes).chain(files))
+    }
+
+    pub(super) fn build_with(
+        &self,
+        variant: Variant,
+        shim: &str,
+        flags: &[String],
+        compiling: impl FnOnce(),
+    ) -> Result<Library, SimError> {
+        let tools = Toolchain::find(variant)?;
+        let entry = self.cache_entry(&tools, shim, flags, "so")?;
         if !entry.exists() {
             compiling();
         }
-        cache::fill(&entry, |scratch| tools.library(self, &shim, scratch))?;
+        cache::fill(&entry, |scratch| {
+            tools.library(&tools.verilate(self, flags, scratch)?, shim)
+        })?;
         let shim = load(&entry).map_err(|error| {
             SimError::at(&entry)(io::Error::other(format!(
                 "{error}; delete it to build it again"

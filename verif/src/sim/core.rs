@@ -6,7 +6,10 @@ use std::path::Path;
 
 use sasx_protocol::Rate;
 
-use super::{Pins, SimError, Size};
+use super::{Design, Pins, SimError, Size};
+
+/// How long another team's design is held in reset, which it may pass through a synchronizer.
+const RESET_CLOCKS: u64 = 64;
 
 /// A simulated core, seen at its pins.
 pub trait Core: Send {
@@ -16,6 +19,11 @@ pub trait Core: Send {
     /// The fastest rate that it was written for.
     fn max_rate(&self) -> Rate {
         Rate::G12
+    }
+
+    /// What it was built from, if it is not a sasx core.
+    fn design(&self) -> Option<&'static Design> {
+        None
     }
 
     /// The inputs as last set, and the outputs as they stand after the last edge.
@@ -53,6 +61,12 @@ pub trait Core: Send {
             .iter_mut()
             .for_each(|phy| phy.link_ready = false);
         pins.inputs.rst = true;
+        if let Some(design) = self.design() {
+            (0..RESET_CLOCKS).for_each(|_| self.clock());
+            self.pins_mut().inputs.rst = false;
+            (0..design.start_up_clocks()).for_each(|_| self.clock());
+            return true;
+        }
         self.clock();
         self.pins_mut().inputs.rst = false;
         let Size {
@@ -77,6 +91,7 @@ pub struct Shim {
     start_waves: unsafe extern "C" fn(*mut c_void, *const c_char, u64) -> bool,
     stop_waves: unsafe extern "C" fn(*mut c_void),
     write_coverage: unsafe extern "C" fn(*mut c_void, *const c_char) -> bool,
+    add_plusarg: unsafe extern "C" fn(*mut c_void, *const c_char),
 }
 
 /// Compiled Verilog, from which any number of cores can be started.
@@ -86,6 +101,7 @@ pub struct Library {
     size: Size,
     max_rate: Rate,
     mutant: u32,
+    design: Option<&'static Design>,
 }
 
 impl Library {
@@ -96,6 +112,7 @@ impl Library {
             size,
             max_rate: Rate::G12,
             mutant: 0,
+            design: None,
         }
     }
 
@@ -114,6 +131,13 @@ impl Library {
         Self { mutant, ..self }
     }
 
+    pub(super) fn with_design(self, design: &'static Design) -> Self {
+        Self {
+            design: Some(design),
+            ..self
+        }
+    }
+
     /// The size of its cores.
     pub fn size(&self) -> Size {
         self.size
@@ -123,6 +147,11 @@ impl Library {
     pub fn start(&self, seed: u64) -> Box<dyn Core> {
         // SAFETY: `open` has no preconditions.
         let handle = unsafe { (self.shim.open)((seed ^ seed >> 32) as u32, self.mutant) };
+        for plusarg in self.design.into_iter().flat_map(Design::plusargs) {
+            let plusarg = CString::new(plusarg.as_str()).unwrap_or_default();
+            // SAFETY: the shim copies the text.
+            unsafe { (self.shim.add_plusarg)(handle, plusarg.as_ptr()) };
+        }
         Box::new(Verilated {
             library: *self,
             handle,
@@ -163,6 +192,10 @@ impl Core for Verilated {
 
     fn max_rate(&self) -> Rate {
         self.library.max_rate
+    }
+
+    fn design(&self) -> Option<&'static Design> {
+        self.library.design
     }
 
     fn pins(&self) -> &Pins {

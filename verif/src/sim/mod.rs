@@ -6,6 +6,7 @@
 mod build;
 mod cache;
 mod core;
+mod design;
 mod pins;
 mod probe;
 mod rtl;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 pub use self::core::{Core, Library, Shim};
 pub use build::Variant;
 pub(crate) use build::run_tool;
+pub use design::Design;
 pub use pins::{ApbOutputs, Inputs, MAX_PHYS, Outputs, PhyInputs, PhyOutputs, Pins};
 pub(crate) use probe::{Probe, probed};
 pub use rtl::Rtl;

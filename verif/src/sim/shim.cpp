@@ -1,5 +1,7 @@
 // The C face of a Verilated core. pins.rs puts the size and the pin lists in front of this text.
+// For another team's design, design/wiring.rs adds SASX_CLOCK and the macros that go with it.
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <mutex>
 #include <stdexcept>
@@ -40,6 +42,30 @@ template <class Port> inline void set_word(Port& port, int at, u32 value) {
 template <size_t N> inline void set_word(VlWide<N>& port, int at, u32 value) { port[at] = value; }
 constexpr u64 mask(int bits) { return ~u64{0} >> (64 - bits); }
 
+#ifdef SASX_CLOCK
+// No slice crosses from one 32-bit word to the next.
+template <class Port> inline void put(Port& port, int lowest, int bits, u32 value) {
+    port = (u64{port} & ~(mask(bits) << lowest)) | (value & mask(bits)) << lowest;
+}
+template <size_t N> inline void put(VlWide<N>& port, int lowest, int bits, u32 value) {
+    put(port[lowest / 32], lowest % 32, bits, value);
+}
+template <class Port> inline u32 get(const Port& port, int lowest, int bits) {
+    return word(port, lowest / 32) >> lowest % 32 & mask(bits);
+}
+template <class Port> void clear(Port& port) { std::memset(&port, 0, sizeof port); }
+
+// A control character in any byte but the first makes a primitive that does not exist.
+template <class Out> inline void transmit(Out& out, u32 data, u32 flags, u32 first_flag) {
+    out.tx_data = flags & ~first_flag ? 0 : data;
+    out.tx_primitive = flags;
+    out.min_rate = SASX_MIN_RATE;
+    out.max_rate = SASX_MAX_RATE;
+}
+#else
+#define SASX_CLOCK_MHZ 100
+#endif
+
 // Only a core with seeded faults has this input.
 template <class Top> auto select_mutant(Top& top, u32 mutant, int) -> decltype(void(top.mutant)) {
     top.mutant = mutant;
@@ -55,13 +81,29 @@ struct Sim {
     std::string fault;
     u64 half_clocks = 0;
 
-    void settle(bool clk) {
-        top->clk = clk;
+    void settle(CData& clock, bool level) {
+        clock = level;
         top->eval();
 #if VM_TRACE
-        if (waves) waves->dump(half_clocks++ * 5000);
+        if (waves) waves->dump(static_cast<u64>(half_clocks++ * (500000.0 / SASX_CLOCK_MHZ)));
 #endif
     }
+
+#ifdef SASX_CLOCK
+    void tie() {
+        Vcore& core = *top;
+        SASX_TIE
+    }
+
+    void clock(Pins& pins) {
+        Vcore& core = *top;
+        SASX_DRIVE
+        settle(core.SASX_CLOCK, false);
+        settle(core.SASX_CLOCK, true);
+        SASX_SAMPLE
+    }
+#else
+    void tie() {}
 
     void clock(Pins& pins) {
         Vcore& core = *top;
@@ -81,14 +123,15 @@ struct Sim {
     pins.phy_out[phy].name = word(core.name, phy * bits / 32) >> phy * bits % 32 & mask(bits);
         SASX_Inputs(DRIVE)
         SASX_PhyInputs(DRIVE_PHYS)
-        settle(false);
+        settle(core.clk, false);
         SASX_ApbOutputs(SAMPLE_APB)
-        settle(true);
+        settle(core.clk, true);
         SASX_Outputs(SAMPLE)
         _Pragma("GCC unroll 32") for (int phy = 0; phy < SASX_PHYS; phy++) {
             SASX_PhyOutputs(SAMPLE_PHY)
         }
     }
+#endif
 
     // Verilator keeps its context in a thread-local, and a core may move between threads.
     template <class Action> bool guarded(Action action) {
@@ -110,11 +153,14 @@ void* sim_open(u32 seed, u32 mutant) {
     Sim* sim = new Sim;
     sim->guarded([&] {
         sim->context.threads(1);
+        // Without this, asking for a plusarg is fatal.
+        sim->context.commandArgs(0, static_cast<const char**>(nullptr));
         sim->context.traceEverOn(VM_TRACE);
         sim->context.randReset(2);
         sim->context.randSeed(seed % 0x7fffffff + 1);
         sim->top.reset(new Vcore{&sim->context});
         select_mutant(*sim->top, mutant, 0);
+        sim->tie();
         return true;
     });
     return sim;
@@ -172,6 +218,10 @@ bool sim_write_coverage(void* handle, const char* path) {
 #endif
 }
 
+void sim_add_plusarg(void* handle, const char* plusarg) {
+    static_cast<Sim*>(handle)->context.commandArgsAdd(1, &plusarg);
+}
+
 }  // namespace
 
 // Mirrors `Shim` in core.rs.
@@ -183,10 +233,11 @@ struct SasxShim {
     decltype(&sim_start_waves) start_waves;
     decltype(&sim_stop_waves) stop_waves;
     decltype(&sim_write_coverage) write_coverage;
+    decltype(&sim_add_plusarg) add_plusarg;
 };
 
 extern "C" __attribute__((visibility("default"))) const SasxShim* sasx_shim() {
-    static const SasxShim shim{sim_open,        sim_close,      sim_clock,         sim_fault,
-                               sim_start_waves, sim_stop_waves, sim_write_coverage};
+    static const SasxShim shim{sim_open,        sim_close,      sim_clock,          sim_fault,
+                               sim_start_waves, sim_stop_waves, sim_write_coverage, sim_add_plusarg};
     return &shim;
 }

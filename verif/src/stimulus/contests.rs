@@ -30,7 +30,7 @@ impl Stimulus<'_> {
         for duel in duels.iter().step_by(step) {
             self.request_each_other(duel)?;
         }
-        duels.extend(keys::by_rate(&mut self.random));
+        duels.extend(self.duels_by_rate());
         for duel in &duels {
             let second = match duel.counts_microseconds() {
                 true => Arrival::Together,
@@ -71,6 +71,7 @@ impl Stimulus<'_> {
 
     /// Each bit that decides a crossing, and each that decides between the two backoffs.
     pub fn crossings(&mut self) -> Checked {
+        self.close_subtractive_route()?;
         let mut duels = keys::by_wait_time(&mut self.random);
         duels.extend(keys::by_source_after_wait_time(&mut self.random));
         let target = self.board.model().address();
@@ -106,9 +107,21 @@ impl Stimulus<'_> {
         let destination = self.board.address_on(to);
         let open = Open {
             destination,
-            ..open
+            ..self.carried(open)
         };
         Ask { phy, open }
+    }
+
+    /// The same OPEN, no faster than the links.
+    fn carried(&self, mut open: Open) -> Open {
+        open.rate_code = open.rate_code.min(self.board.fastest().code());
+        open
+    }
+
+    fn duels_by_rate(&mut self) -> Vec<Duel> {
+        let mut duels = keys::by_rate(&mut self.random);
+        duels.retain(|duel| self.carried(duel.winner) == duel.winner);
+        duels
     }
 
     /// The waiter is on the phy given, or on any.
@@ -131,15 +144,17 @@ impl Stimulus<'_> {
         };
         let wanted = self.pick(&[source, through]);
         self.note("pathway-recovery");
-        self.board.recovery(&Blockage {
-            reason: duel.reason.clone(),
-            blocker: self.ask(source, blocker, through),
-            through,
-            waiter: self.ask(phy, waiter, wanted),
-            wanted,
-            interrupted,
-            waiter_loses,
-        })
+        self.board
+            .recovery(&Blockage {
+                reason: duel.reason.clone(),
+                blocker: self.ask(source, blocker, through),
+                through,
+                waiter: self.ask(phy, waiter, wanted),
+                wanted,
+                interrupted,
+                waiter_loses,
+            })
+            .or_else(|why| self.board.forgive(why))
     }
 
     fn request_each_other(&mut self, duel: &Duel) -> Checked {
@@ -152,7 +167,9 @@ impl Stimulus<'_> {
                 self.ask(winner, duel.winner, loser),
                 self.ask(loser, duel.loser, winner),
             );
-            self.board.mutual_requests(&duel.reason, asks.0, asks.1)?;
+            self.board
+                .mutual_requests(&duel.reason, asks.0, asks.1)
+                .or_else(|why| self.board.forgive(why))?;
         }
         Ok(())
     }
@@ -191,18 +208,22 @@ impl Stimulus<'_> {
         let target = self.board.model().address();
         let held = self.board.address_on(holder);
         let destination = self.pick(&[held, held, held, target]);
+        // Another design's SMP target need not keep a request waiting.
+        let destination = self.board.design().map_or(destination, |_| held);
         let asks = [(first, opens[0]), (second, opens[1])].map(|(phy, open)| Ask {
             phy,
-            open: addressed(open, destination, target),
+            open: addressed(self.carried(open), destination, target),
         });
         self.note("arbitration-contest");
-        self.board.contest(&Contest {
-            reason: duel.reason.clone(),
-            holder,
-            entrants: asks.into_iter().zip(arrivals).collect(),
-            wait,
-            served,
-        })
+        self.board
+            .contest(&Contest {
+                reason: duel.reason.clone(),
+                holder,
+                entrants: asks.into_iter().zip(arrivals).collect(),
+                wait,
+                served,
+            })
+            .or_else(|why| self.board.forgive(why))
     }
 
     /// IGNORE AWT beats any wait time, and between two marked requests the wait time takes no part.
@@ -220,7 +241,10 @@ impl Stimulus<'_> {
             let (phys, marked) = ([holder, first, second], Arrival::Marked(rival));
             self.queue_on(phys, &mark, false, [unmarked, marked], 0)?;
             let sources = keys::by_source_after_wait_time(&mut self.random);
-            for duels in [sources, keys::by_rate(&mut self.random)] {
+            for duels in [sources, self.duels_by_rate()] {
+                if duels.is_empty() {
+                    continue;
+                }
                 let duel = duels[self.random.random_range(0..duels.len())].clone();
                 let mut duel = duel.with_wait_times(0, u16::MAX);
                 duel.reason += ", between marked requests";
@@ -260,13 +284,15 @@ impl Stimulus<'_> {
             entrants.push((self.ask(phy, open, holder), how));
         }
         self.note("long-queue");
-        self.board.contest(&Contest {
-            reason: "the wait time".into(),
-            holder,
-            entrants,
-            wait: 0,
-            served: served.to_vec(),
-        })
+        self.board
+            .contest(&Contest {
+                reason: "the wait time".into(),
+                holder,
+                entrants,
+                wait: 0,
+                served: served.to_vec(),
+            })
+            .or_else(|why| self.board.forgive(why))
     }
 
     /// No route leads to the loser's source, so only Backoff Reverse Path takes an OPEN there.
@@ -288,6 +314,7 @@ impl Stimulus<'_> {
                 ..
             } = duel.with_wait_times(0xa000, 0x9000);
             loser.rate_code = Rate::ALL[number % Rate::ALL.len()].code();
+            loser = self.carried(loser);
             winner.rate_code = loser.rate_code ^ rate_flip;
             winner.destination = SasAddress(source ^ address_flip);
             self.cross(reason, loser, winner, backoff)?;
@@ -315,13 +342,15 @@ impl Stimulus<'_> {
             return Ok(());
         };
         self.note("crossing");
-        self.board.crossing(&Crossing {
-            reason: reason.into(),
-            outbound: self.ask(source, outbound, phy),
-            inbound: Ask { phy, open },
-            after_aip,
-            backoff,
-        })
+        self.board
+            .crossing(&Crossing {
+                reason: reason.into(),
+                outbound: self.ask(source, outbound, phy),
+                inbound: Ask { phy, open },
+                after_aip,
+                backoff,
+            })
+            .or_else(|why| self.board.forgive(why))
     }
 }
 

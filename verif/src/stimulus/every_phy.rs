@@ -87,7 +87,7 @@ impl Stimulus<'_> {
     }
 
     /// No phy of the port may repeat a broadcast that another received.
-    fn one_wide_port(&mut self, phys: &[u8]) -> Checked {
+    pub(super) fn one_wide_port(&mut self, phys: &[u8]) -> Checked {
         let address = random_address(&mut self.random);
         for &phy in phys {
             self.attach_expander(phy, address, Rate::G12)?;

@@ -85,20 +85,22 @@ impl Stimulus<'_> {
         self.wait_from(MILLISECONDS, 1000 * LONG_WAIT_MS)
     }
 
-    fn wait_from(&mut self, wait_time: u16, micros: u64) -> Checked {
+    pub(super) fn wait_from(&mut self, wait_time: u16, micros: u64) -> Checked {
         let Some([holder, phy]) = self.distinct_phys() else {
             return Ok(());
         };
         let duel = Duel::new(format!("alone, for {micros} us"), &mut self.random);
         let duel = duel.with_wait_times(wait_time, 0);
         self.note("timed-wait");
-        self.board.contest(&Contest {
-            entrants: vec![(self.ask(phy, duel.winner, holder), Arrival::After(0))],
-            reason: duel.reason,
-            holder,
-            wait: micros * self.board.microsecond(),
-            served: vec![0],
-        })
+        self.board
+            .contest(&Contest {
+                entrants: vec![(self.ask(phy, duel.winner, holder), Arrival::After(0))],
+                reason: duel.reason,
+                holder,
+                wait: micros * self.board.microsecond(),
+                served: vec![0],
+            })
+            .or_else(|why| self.board.forgive(why))
     }
 
     /// Resets every phy but the first, and lets none come back. The long wait for the hot-plug

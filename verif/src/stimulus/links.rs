@@ -118,6 +118,9 @@ impl Stimulus<'_> {
             (20, ..) => identify.address = SasAddress::ZERO,
             _ => {}
         }
+        if self.board.design().is_some() {
+            self.make_lawful(&mut identify);
+        }
         self.known.push(identify.address);
         let (rate, manner) = (self.pick(&RATES), self.manner());
         self.note("link-up");
@@ -151,12 +154,17 @@ impl Stimulus<'_> {
             6..8 => {
                 self.note("broadcast");
                 let kind = self.pick(Broadcast::ALL);
-                self.board.broadcast(up, kind, manner)
+                self.board
+                    .broadcast(up, kind, manner)
+                    .or_else(|why| self.board.forgive(why))
             }
             8..12 => {
                 self.note("stray-primitives");
-                self.board.disturb(up, manner)
+                self.board
+                    .disturb(up, manner)
+                    .or_else(|why| self.board.forgive(why))
             }
+            _ if self.board.design().is_some() => Ok(()),
             _ => {
                 self.note("link-errors");
                 let (error, count) = (self.pick(&ERRORS), self.pick(&[1, 1, 2, 3, 7, 20]));

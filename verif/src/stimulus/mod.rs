@@ -8,6 +8,7 @@ mod keys;
 mod limits;
 mod links;
 mod opens;
+mod other_design;
 mod smp;
 mod tables;
 
@@ -50,7 +51,8 @@ impl<'a> Stimulus<'a> {
     }
 
     pub fn opens_left(&self) -> u64 {
-        self.budget.saturating_sub(self.board.tally.opens)
+        let tally = &self.board.tally;
+        self.budget.saturating_sub(tally.opens + tally.given_up)
     }
 
     /// Spends the OPENs that are left, and rewrites a route now and then.
@@ -72,6 +74,7 @@ impl<'a> Stimulus<'a> {
                 0..10 => self.random_smp()?,
                 10..13 => self.rewrite_route()?,
                 13..18 => self.link_event()?,
+                _ if self.board.design().is_some() => {}
                 _ => self.firmware_event()?,
             }
             let keep = self.opens_left() * left / (left + 1);

@@ -74,7 +74,9 @@ impl Stimulus<'_> {
         }
         self.note(kind);
         let manner = self.manner();
-        self.board.open(phy, open, manner)
+        self.board
+            .open(phy, open, manner)
+            .or_else(|why| self.board.forgive(why))
     }
 
     fn exhaust_port(&mut self) -> Checked {
@@ -84,7 +86,9 @@ impl Stimulus<'_> {
         let (destination, _) = self.destination();
         let open = self.sound_frame(0, destination);
         let manner = self.manner();
-        self.board.exhaust(&sources, &open, manner)
+        self.board
+            .exhaust(&sources, &open, manner)
+            .or_else(|why| self.board.forgive(why))
     }
 
     /// The fastest rate that every link carries, so that only the address decides.
@@ -159,6 +163,7 @@ impl Stimulus<'_> {
         let linger = self.opens_left() == 1 || self.one_in(2);
         self.board
             .drop_frame(phy, &kind.replace('-', " "), wire, linger)
+            .or_else(|why| self.board.forgive(why))
     }
 
     /// Damages a good frame of either kind, and names the damage.

@@ -8,6 +8,7 @@ use sasx_protocol::smp::{
 use sasx_protocol::{FrameKind, Primitive, bytes_to_dwords, frame};
 
 use super::Stimulus;
+use super::other_design::has_unknown_effects;
 use crate::scoreboard::Checked;
 
 /// Frame sizes in dwords around the longest, and where a counter of a few bits would wrap.
@@ -29,7 +30,10 @@ impl Stimulus<'_> {
                 _ => self.spoil(wire),
             };
             self.note("smp-spoiled");
-            return self.board.break_frame(phy, &why.replace('-', " "), wire);
+            return self
+                .board
+                .break_frame(phy, &why.replace('-', " "), wire)
+                .or_else(|why| self.board.forgive(why));
         }
         if self.one_in(3) {
             let near = self.random.random_range(0..32);
@@ -43,9 +47,12 @@ impl Stimulus<'_> {
             self.fill_ignored_bits(&request, &mut bytes);
         }
         let kind = self.distort(&mut bytes);
+        if self.board.design().is_some() && has_unknown_effects(&bytes) {
+            return Ok(());
+        }
         self.note(kind);
         let manner = self.manner();
-        self.board.smp(phy, &bytes, manner)?;
+        self.send_smp(phy, &bytes, manner)?;
         match request {
             Request::PhyControl(control) => {
                 self.request(Request::Discover { phy: control.phy })?;
@@ -57,6 +64,11 @@ impl Stimulus<'_> {
             }
             _ => Ok(()),
         }
+    }
+
+    pub(super) fn send_smp(&mut self, phy: u8, request: &[u8], manner: u64) -> Checked {
+        let response = self.board.smp(phy, request, manner);
+        response.map(drop).or_else(|why| self.board.forgive(why))
     }
 
     /// Sets bits at random after the header, keeping those that leave the request's meaning alone.

@@ -105,6 +105,9 @@ impl Stimulus<'_> {
     pub fn write_route(&mut self, phy: u8, index: u16, entry: RouteEntry) -> Checked {
         self.remember_route(phy, index, entry);
         let config = self.board.model().config();
+        if config.self_configuring && self.board.design().is_some() {
+            return Ok(());
+        }
         if config.self_configuring || (config.private_phy && phy + 1 == config.phys) {
             return self.board.write_route(phy, index, entry);
         }
@@ -157,7 +160,7 @@ impl Stimulus<'_> {
             None => self.up_phy()?,
         };
         self.note("discover-request");
-        self.board.smp(phy, &request, 0).map(drop)
+        self.send_smp(phy, &request, 0)
     }
 
     pub(super) fn request(&mut self, request: Request) -> Checked {
@@ -166,7 +169,7 @@ impl Stimulus<'_> {
             self.pick(&[Form::Short, Form::Long]),
             self.manner(),
         );
-        self.board.smp(phy, &request.encode(form), manner).map(drop)
+        self.send_smp(phy, &request.encode(form), manner)
     }
 
     pub(super) fn written_entry(&mut self) -> Option<RouteEntry> {

@@ -196,6 +196,7 @@ impl Entry {
         Fault {
             clock: self.tries.last().map_or(harness.now(), |last| last.ended),
             text,
+            broken: None,
         }
     }
 }

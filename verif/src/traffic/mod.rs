@@ -100,6 +100,7 @@ impl Segment {
             round.run(calls, &mut report)?;
         }
         report.clocks = domain.harness.now() - began;
+        report.waived = domain.harness.waived();
         Ok(report)
     }
 }

@@ -27,6 +27,9 @@ pub struct TrafficReport {
     pub longest_wait_clocks: u64,
     /// Clocks simulated.
     pub clocks: u64,
+    /// Violations that the profile of another team's design waived.
+    #[serde(skip)]
+    pub(crate) waived: u64,
 }
 
 impl TrafficReport {
@@ -38,6 +41,7 @@ impl TrafficReport {
         self.cables_pulled += other.cables_pulled;
         self.broadcasts += other.broadcasts;
         self.clocks += other.clocks;
+        self.waived += other.waived;
         self.longest_wait_clocks = self.longest_wait_clocks.max(other.longest_wait_clocks);
         for (name, count) in &other.outcomes {
             *self.outcomes.entry(name).or_default() += count;

@@ -133,6 +133,12 @@ impl<'a> Round<'a> {
         let reports = self.harness.take_reports();
         let news = !reports.is_empty();
         for report in reports {
+            // Another team's design may have an SMP initiator, whose OPENs only its judge follows.
+            if self.harness.core(0).design().is_some()
+                && self.expanders.contains(&report.open.source)
+            {
+                continue;
+            }
             self.learn_rate(&report);
             self.ledger.enter(self.harness, report)?;
         }

@@ -22,7 +22,7 @@ pub fn built_in_topology(size: Size) -> Topology {
 }
 
 /// Devices come from many makers, so the two halves of their addresses are in different orders.
-fn device_address(number: usize) -> u64 {
+pub(super) fn device_address(number: usize) -> u64 {
     const NAA_5: u64 = 5 << 60;
     const SCATTER: u32 = 0x9e37_79b9;
     let maker = (number as u32).wrapping_mul(SCATTER) >> 4;

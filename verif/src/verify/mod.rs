@@ -5,6 +5,7 @@
 
 mod builtin;
 mod junit;
+mod other_design;
 mod plan;
 #[cfg(test)]
 mod planted_bugs;
@@ -24,11 +25,11 @@ use sasx_protocol::Rate;
 use crate::coverage::Collector;
 use crate::parallel;
 use crate::scoreboard::Mismatch;
-use crate::sim::{Core, Library, Rtl, SimError, Size, Variant};
+use crate::sim::{Core, Design, Library, Rtl, SimError, Size, Variant};
 pub use builtin::{BUILT_IN_SIZE, built_in_topology};
 pub(crate) use plan::Plan;
 use plan::{Build, Round};
-pub use report::{Failure, Report, RoundResult};
+pub use report::{Failure, LeftOut, Report, RoundResult};
 use rounds::{Done, Start};
 pub use shard::{ParseShardError, Shard};
 
@@ -43,6 +44,9 @@ pub enum Source {
     Rtl(Rtl),
     /// So does this, which is already compiled. It gives neither waveform nor code coverage.
     Library(Library),
+    /// Another team's expander. It takes no topology and gives no coverage, and it is held to the
+    /// standard and to its own profile, not to sasx's choices.
+    Design(Box<Design>),
 }
 
 impl Source {
@@ -52,6 +56,7 @@ impl Source {
             Self::Generated => None,
             Self::Rtl(rtl) => Some(rtl.max_rate()),
             Self::Library(library) => Some(library.max_rate()),
+            Self::Design(design) => Some(design.max_rate()),
         }
     }
 }
@@ -74,6 +79,9 @@ pub struct Options {
     pub source: Source,
     /// Where to write the waveform of a mismatch, if anywhere.
     pub waves: Option<PathBuf>,
+    /// Where to write the waveform of the whole of round `only`, at the top of a
+    /// [`Source::Design`].
+    pub record: Option<PathBuf>,
     /// Whether to measure coverage, which needs a slower build of each core.
     pub coverage: bool,
 }
@@ -88,6 +96,7 @@ impl Default for Options {
             shard: None,
             source: Source::Generated,
             waves: None,
+            record: None,
             coverage: false,
         }
     }
@@ -126,15 +135,13 @@ impl Cores<'_> {
         builds: impl IntoIterator<Item = Build>,
         variant: Variant,
     ) -> Result<Libraries, SimError> {
-        let build = |rtl: &Rtl| {
-            rtl.build_noting(variant, || {
-                (self.progress)(Progress::Building(rtl.size(), variant))
-            })
-        };
+        let compiling = |size| move || (self.progress)(Progress::Building(size, variant));
+        let build = |rtl: &Rtl| rtl.build_noting(variant, compiling(rtl.size()));
         let library = |(size, max_rate)| match self.source {
             Source::Generated => build(&Rtl::generate_with_max_rate(size, max_rate)?),
             Source::Rtl(rtl) => build(rtl),
             Source::Library(library) => Ok(*library),
+            Source::Design(design) => design.build_noting(variant, compiling(size)),
         };
         builds
             .into_iter()
@@ -153,13 +160,20 @@ pub fn verify(
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Report, SimError> {
     let fixed = match &options.source {
-        Source::Generated => None,
+        Source::Generated | Source::Design(_) => None,
         Source::Rtl(rtl) => Some(rtl.size()),
         Source::Library(library) => Some(library.size()),
     };
-    let plan = match topology {
-        Some(topology) => Plan::new(topology, fixed, options)?,
-        None => {
+    let plan = match (topology, &options.source) {
+        (None, Source::Design(design)) if !options.coverage => {
+            Plan::new(&other_design::topology(design)?, None, options)?
+        }
+        (_, Source::Design(_)) => {
+            let why = "another team's design takes no topology, and gives no coverage";
+            return Err(SimError::Rtl(why.into()));
+        }
+        (Some(topology), _) => Plan::new(topology, fixed, options)?,
+        (None, _) => {
             let mut topology = built_in_topology(fixed.unwrap_or(BUILT_IN_SIZE));
             for spec in &mut topology.expanders {
                 spec.max_rate = options.source.max_rate().unwrap_or(spec.max_rate);
@@ -171,6 +185,9 @@ pub fn verify(
         source: &options.source,
         progress,
     };
+    if let Some(path) = &options.record {
+        waves::record_round(&plan, &cores, path)?;
+    }
     let variant = if options.coverage {
         Variant::Coverage
     } else {
@@ -200,6 +217,7 @@ pub fn verify(
         seed: options.seed,
         seconds: began.elapsed().as_secs_f64(),
         notes: plan.notes.clone(),
+        left_out: plan.left_out.clone(),
         rounds,
         coverage: collector
             .map(|collector| collector.finish(&done.tally, rtl))

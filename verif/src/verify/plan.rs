@@ -9,7 +9,8 @@ use sasx_model::topology::{ExpanderSpec, Topology};
 use sasx_model::{Domain, ExpanderConfig, Profile};
 use sasx_protocol::Rate;
 
-use super::Options;
+use super::report::LeftOut;
+use super::{Options, Source, other_design};
 use crate::domain::{approximations, core_sizes};
 use crate::sim::{SimError, Size};
 use crate::stimulus::DECISIONS;
@@ -97,6 +98,7 @@ pub(crate) struct Plan {
     pub(super) rounds: Vec<Round>,
     pub(super) builds: BTreeSet<Build>,
     pub(super) notes: Vec<String>,
+    pub(super) left_out: Vec<LeftOut>,
 }
 
 impl Plan {
@@ -151,7 +153,29 @@ impl Plan {
             }
         };
         let mut rounds = rounds(&topology, &builds, options);
+        let mut left_out = Vec::new();
+        if let Source::Design(design) = &options.source {
+            rounds.retain(|round| {
+                let lack = other_design::lack(design, round.job);
+                let name = round.name.clone();
+                left_out.extend(lack.map(|needs| LeftOut { name, needs }));
+                lack.is_none()
+            });
+            left_out.extend(other_design::parts_left_out(design));
+            if !design.tied_low().is_empty() {
+                let inputs = design.tied_low().join(", ");
+                notes.push(format!(
+                    "these inputs of {} are tied low: {inputs}",
+                    design.top()
+                ));
+            }
+        }
         if let Some(only) = &options.only {
+            if let Some(LeftOut { needs, .. }) = left_out.iter().find(|round| round.name == *only) {
+                return Err(SimError::Rtl(format!(
+                    "{only} is left out, since it needs {needs}"
+                )));
+            }
             let Some(round) = rounds.iter().find(|round| round.name == *only) else {
                 let names: Vec<_> = rounds
                     .iter()
@@ -180,6 +204,7 @@ impl Plan {
             rounds,
             builds: builds.into_iter().collect(),
             notes,
+            left_out,
         })
     }
 }
@@ -249,7 +274,10 @@ fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round
         let slower = (max_rate != Rate::G12)
             .then(|| format!("-{max_rate}g"))
             .unwrap_or_default();
-        let name = |what: &str| format!("{what}-{}x{}{slower}", size.phys, size.route_indexes);
+        let name = |what: &str| match options.source {
+            Source::Design(_) => what.to_owned(),
+            _ => format!("{what}-{}x{}{slower}", size.phys, size.route_indexes),
+        };
         add(
             name("full-tables"),
             Job::FullTables,

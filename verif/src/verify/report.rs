@@ -23,6 +23,16 @@ pub struct RoundResult {
     pub seconds: f64,
 }
 
+/// A round, or a part of several, that another team's design cannot play.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LeftOut {
+    /// Its name.
+    pub name: String,
+    /// What it needs, in words.
+    pub needs: &'static str,
+}
+
 /// The first mismatch of a run.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -58,6 +68,9 @@ pub struct Report {
     pub expanders: Vec<String>,
     /// The rounds, in order.
     pub rounds: Vec<RoundResult>,
+    /// What another team's design could not be given.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<LeftOut>,
     /// The seed of the run.
     pub seed: u64,
     /// Simulated clocks.
@@ -83,6 +96,16 @@ impl Report {
         self.traffic.clone_from(&done.traffic);
         self.smp_requests = tally.smp.values().sum();
         self.stimuli.clone_from(&tally.stimuli);
+        if let Some(first) = &tally.first_given_up {
+            self.notes.push(format!(
+                "{} scenarios were cut short, with no rule broken. In the first, {first}",
+                tally.given_up
+            ));
+        }
+        let waived = tally.waived + done.traffic.waived;
+        if waived > 0 {
+            (self.notes).push(format!("the profile waived {waived} violations"));
+        }
         if done.unswept > 0 {
             self.notes.push(format!(
                 "too few OPENs to try every address from every port: {} pairs were left out",
@@ -104,6 +127,13 @@ impl fmt::Display for Report {
         }
         if let Some(coverage) = &self.coverage {
             writeln!(f, "{coverage}")?;
+        }
+        if !self.left_out.is_empty() {
+            writeln!(f, "{:20}needs", "left out")?;
+            for LeftOut { name, needs } in &self.left_out {
+                writeln!(f, "{name:20}{needs}")?;
+            }
+            writeln!(f)?;
         }
         for note in &self.notes {
             writeln!(f, "note: {note}")?;

@@ -6,6 +6,7 @@ use sasx_model::ExpanderConfig;
 use sasx_protocol::Rate;
 use sasx_protocol::smp::RoutingAttribute;
 
+use super::other_design;
 use super::plan::{Job, Plan, Round};
 use crate::domain::DomainError;
 use crate::scoreboard::{Checked, Mismatch, Scoreboard, Tally};
@@ -51,12 +52,17 @@ impl Plan {
         let mut run = |config, clocks_per_us, script: &mut dyn FnMut(&mut Stimulus) -> Checked| {
             let core = start(round.size, round.max_rate, core_seed);
             let mut board = Scoreboard::new(core, config, clocks_per_us)?;
-            if !round.job.heeds_max_rate() {
+            if !round.job.heeds_max_rate() && board.design().is_none() {
                 board.ignore_max_rate();
             }
-            let result = script(&mut Stimulus::new(&mut board, stimulus_seed, round.opens));
-            board.tally.clocks = board.now();
-            done.tally = std::mem::take(&mut board.tally);
+            let mut stimulus = Stimulus::new(&mut board, stimulus_seed, round.opens);
+            let result = match stimulus.board.design() {
+                None => script(&mut stimulus),
+                Some(_) => other_design::play(round.job, &mut stimulus)
+                    .unwrap_or_else(|| script(&mut stimulus))
+                    .and_then(|()| board.await_judge()),
+            };
+            done.tally = board.take_tally();
             result
         };
         let mut plain = ExpanderConfig::new(random_address(&mut random), 0, 0);

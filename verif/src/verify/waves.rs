@@ -1,12 +1,12 @@
-//! The waveform of a mismatch, made by playing its round again on a core that can record.
+//! The waveform of a mismatch or of a whole round, made by playing the round again on a core that can record.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use super::Cores;
 use super::plan::{Job, Plan, Round};
 use super::rounds::Done;
+use super::{Cores, Libraries, Source};
 use crate::domain::DomainError;
 use crate::scoreboard::Mismatch;
 use crate::sim::{Core, Probe, SimError, Variant, probed};
@@ -34,6 +34,16 @@ impl Probe for Window {
     }
 }
 
+/// Writes the top's signals to `path`, from reset to the end of the plan's one round.
+pub(super) fn record_round(plan: &Plan, cores: &Cores, path: &Path) -> Result<(), SimError> {
+    let ([round], Source::Design(_)) = (&plan.rounds[..], cores.source) else {
+        let why = "only one round of another team's design can be recorded";
+        return Err(SimError::Rtl(why.into()));
+    };
+    let libraries = cores.build(plan.builds.iter().copied(), Variant::TopWaves)?;
+    play_recording(plan, round, &libraries, 1..u64::MAX, path).map(drop)
+}
+
 /// Writes `path`. Returns whether the same mismatch came again: a recording build gives the
 /// registers other random values to start from.
 pub(super) fn record(
@@ -59,10 +69,21 @@ pub(super) fn record(
     }
     let libraries = cores.build([(round.size, round.max_rate)], Variant::Waves)?;
     let first = mismatch.began.saturating_sub(CLOCKS_BEFORE).max(1);
+    let again = play_recording(plan, round, &libraries, first..first + MOST_CLOCKS, path)?;
+    Ok(again.is_some_and(|again| again.clock == mismatch.clock))
+}
+
+fn play_recording(
+    plan: &Plan,
+    round: &Round,
+    libraries: &Libraries,
+    clocks: Range<u64>,
+    path: &Path,
+) -> Result<Option<Box<Mismatch>>, SimError> {
     let failure = Arc::new(Mutex::new(None));
     let start = |size, rate, seed| {
         let window = Window {
-            clocks: first..first + MOST_CLOCKS,
+            clocks: clocks.clone(),
             path: path.to_owned(),
             failure: failure.clone(),
         };
@@ -71,6 +92,6 @@ pub(super) fn record(
     let again = plan.play(round, &start, &mut Done::default()).err();
     match failure.lock().ok().and_then(|mut failure| failure.take()) {
         Some(why) => Err(why),
-        None => Ok(again.is_some_and(|again| again.clock == mismatch.clock)),
+        None => Ok(again),
     }
 }

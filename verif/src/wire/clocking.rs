@@ -1,6 +1,7 @@
 //! One clock of a harness: links going up and down, dwords crossing cables, and the checks.
 
-use sasx_model::connection::Violation;
+use std::fmt::Display;
+
 use sasx_protocol::Rate;
 
 use super::cable::{Cable, LinkState, negotiate};
@@ -22,7 +23,15 @@ impl Harness {
         }
         for (core, station) in self.stations.iter_mut().enumerate() {
             if let Err(violation) = station.check(self.now) {
-                return Err(self.violation(core, &violation));
+                return Err(self.violation(core, violation.phy(), &violation));
+            }
+            if let Some(violation) = station.judge(self.now) {
+                let (rule, phy, message) = (violation.rule, violation.phy, violation.message);
+                let text = format!("phy {phy}, rule {rule}: {message}");
+                return Err(Fault {
+                    broken: Some((rule, phy)),
+                    ..self.violation(core, phy, &text)
+                });
             }
             station.clock();
         }
@@ -34,11 +43,11 @@ impl Harness {
     }
 
     #[cold]
-    fn violation(&self, core: usize, violation: &Violation) -> Fault {
+    fn violation(&self, core: usize, phy: u8, violation: &dyn Display) -> Fault {
         let ports: Vec<_> = (0..self.config(core).phys.into())
             .map(|phy| Port::Core(core, phy))
             .collect();
-        let port = Port::Core(core, violation.phy().into());
+        let port = Port::Core(core, phy.into());
         let text = format!("{} broke a rule: {violation}", self.stations[core].name);
         self.fault_near(&[port], &ports, text)
     }
@@ -74,12 +83,15 @@ impl Harness {
             if let Some(checker) = &mut cable.checker {
                 checker.set_sender(side, sender);
             }
-            if let Port::Core(core, phy) = cable.ends[1 - side]
-                && let Some(monitor) = &mut self.stations[core].monitor
-            {
-                monitor
-                    .checker_mut()
-                    .excuse_overrun(phy as u8, sender == Sender::Unruly);
+            let Port::Core(core, phy) = cable.ends[1 - side] else {
+                continue;
+            };
+            let (station, excused) = (&mut self.stations[core], sender == Sender::Unruly);
+            if let Some(monitor) = &mut station.monitor {
+                monitor.checker_mut().excuse_overrun(phy as u8, excused);
+            }
+            if let Some(judged) = &mut station.judged {
+                judged.judge.excuse_overrun(phy as u8, excused);
             }
         }
     }
@@ -145,7 +157,13 @@ impl Harness {
     }
 
     fn link_up(&mut self, index: usize) {
-        let Cable { ends, spec, .. } = self.cables[index];
+        let Cable { ends, mut spec, .. } = self.cables[index];
+        for design in (self.stations.iter()).filter_map(|station| station.core.design()) {
+            spec.rate = spec.rate.max(design.min_rate());
+            if !design.has_strobes() {
+                spec.slow_ppm = [0; 2];
+            }
+        }
         let was = std::mem::replace(&mut self.cables[index].state, LinkState::Blocked);
         if ends.iter().any(|&port| self.holds_down(port)) {
             return;

@@ -19,6 +19,8 @@ pub struct Fault {
     pub clock: u64,
     /// What it was, and often what led up to it.
     pub text: String,
+    /// The rule and the phy, if it is the judge of another team's design that found it.
+    pub(crate) broken: Option<(&'static str, u8)>,
 }
 
 /// Cores, peers and cables on one clock.
@@ -34,17 +36,23 @@ pub struct Harness {
 }
 
 impl Harness {
-    /// Resets the cores, which take their indexes from their order here.
+    /// Resets the cores, which take their indexes from their order here. Another team's design
+    /// brings its own clock and its own judge, in place of those in `settings`.
     pub fn new(
-        settings: Settings,
+        mut settings: Settings,
         cores: impl IntoIterator<Item = (CoreSetup, Box<dyn Core>)>,
     ) -> Result<Self, Fault> {
         let mut stations = Vec::new();
         for (setup, core) in cores {
+            if let Some(design) = core.design() {
+                settings.clocks_per_us = design.clocks_per_us();
+                (settings.full_rate, settings.checks) = (design.full_rate(), false);
+            }
             let station = Station::start(&setup, core, settings);
             stations.push(station.ok_or_else(|| Fault {
                 clock: 0,
                 text: format!("{} did not become ready after reset", setup.name),
+                broken: None,
             })?);
         }
         // Cores of different sizes take different times, and their waveforms should line up.
@@ -78,6 +86,7 @@ impl Harness {
         Fault {
             clock: self.now,
             text: text.into(),
+            broken: None,
         }
     }
 
@@ -116,7 +125,13 @@ impl Harness {
 
     /// A core's `phy_state` output.
     pub fn phy_state(&self, core: usize, phy: usize) -> u8 {
-        self.core(core).pins().phy_out[phy].phy_state
+        self.stations[core].phy_state(phy)
+    }
+
+    /// The violations that a design's profile has waived so far.
+    pub(crate) fn waived(&self) -> u64 {
+        let judged = (self.stations.iter()).filter_map(|station| station.judged.as_ref());
+        judged.map(|judged| judged.judge.waived()).sum()
     }
 
     /// Adds a peer, with no cable yet. Messages call it `name`.

@@ -63,6 +63,8 @@ pub mod phy_state {
     pub const DOWN: u8 = 11;
     /// The link is up, and IDENTIFY has not yet gone both ways.
     pub const IDENTIFYING: u8 = 12;
+    /// Stands for every state but idle and down, in a design that has no such output.
+    pub(crate) const BUSY: u8 = 1;
 }
 
 const ALIGNS: [u32; 4] = [

@@ -1,12 +1,13 @@
 //! A core in a harness: its strapping, and its pins as dwords.
 
 use sasx_model::connection::{Monitor, Rule, Timing, Violation};
+use sasx_model::judge::{self, Judge, PhyPins, Start};
 use sasx_model::{Expander, ExpanderConfig, LinkError, Profile};
 use sasx_protocol::smp::RoutingAttribute;
-use sasx_protocol::{Dword, Rate, SasAddress};
+use sasx_protocol::{Dword, Primitive, Rate, SasAddress};
 
-use super::Settings;
-use crate::sim::{Core, PhyOutputs, Size};
+use super::{Settings, phy_state};
+use crate::sim::{Core, Design, PhyInputs, PhyOutputs, Size};
 
 /// How a core's configuration inputs are tied.
 #[derive(Clone, Debug)]
@@ -53,8 +54,16 @@ pub(super) struct Station {
     pub core: Box<dyn Core>,
     pub config: ExpanderConfig,
     pub monitor: Option<Monitor>,
+    /// In place of the monitor, for another team's design.
+    pub judged: Option<Box<Judged>>,
     /// Which links the monitor has been told are up.
     links: Vec<bool>,
+}
+
+pub(super) struct Judged {
+    pub design: &'static Design,
+    pub judge: Judge,
+    pins: Vec<PhyPins>,
 }
 
 impl Station {
@@ -75,13 +84,32 @@ impl Station {
         let mut config = setup.config(core.size());
         config.max_rate = core.max_rate();
         let timing = timing(&config, settings);
+        let judged = core.design().map(|design| {
+            Box::new(Judged {
+                design,
+                judge: Judge::new(design.description(), Start::Reset),
+                pins: vec![PhyPins::default(); config.phys.into()],
+            })
+        });
         core.reset().then(|| Self {
+            judged,
             name: setup.name.clone(),
             monitor: (settings.checks).then(|| Monitor::new(Expander::new(config.clone()), timing)),
             links: vec![false; config.phys.into()],
             config,
             core,
         })
+    }
+
+    /// The core's output of that name, or as much of it as the judge can tell.
+    pub fn phy_state(&self, phy: usize) -> u8 {
+        let pins = self.core.pins();
+        match &self.judged {
+            None => pins.phy_out[phy].phy_state,
+            Some(_) if !pins.phy_in[phy].link_ready => phy_state::DOWN,
+            Some(judged) if judged.judge.is_idle(phy as u8) => phy_state::IDLE,
+            Some(_) => phy_state::BUSY,
+        }
     }
 
     pub fn set_link(&mut self, phy: usize, rate: Option<Rate>) {
@@ -110,7 +138,12 @@ impl Station {
     }
 
     #[inline]
-    pub fn receive(&mut self, phy: usize, dword: Dword) {
+    pub fn receive(&mut self, phy: usize, mut dword: Dword) {
+        if dword == Dword::Invalid
+            && (self.core.design()).is_some_and(|design| design.signals().rx_invalid.is_none())
+        {
+            dword = Primitive::Error.into();
+        }
         let pins = &mut self.core.pins_mut().phy_in[phy];
         pins.rx_strobe = true;
         pins.rx_invalid = dword == Dword::Invalid;
@@ -141,18 +174,33 @@ impl Station {
                 monitor.checker_mut().change(now, count);
             }
             if pins.rx_strobe {
-                let dword = match (pins.rx_invalid, pins.rx_primitive) {
-                    (true, _) => Dword::Invalid,
-                    (_, true) => Dword::Primitive(pins.rx_data),
-                    _ => Dword::Data(pins.rx_data),
-                };
-                monitor.received(now, phy, dword)?;
+                monitor.received(now, phy, received(pins))?;
             }
             if pins.tx_strobe {
                 monitor.transmitted(now, phy, transmitted(out))?;
             }
         }
         monitor.advance(now)
+    }
+
+    /// Shows the judge the same. Gives the first violation that no waiver covers.
+    #[inline]
+    pub fn judge(&mut self, now: u64) -> Option<judge::Violation> {
+        let Judged {
+            design,
+            judge,
+            pins,
+        } = self.judged.as_deref_mut()?;
+        let core = self.core.pins();
+        for (pins, (inputs, outputs)) in pins.iter_mut().zip(core.phy_in.iter().zip(&core.phy_out))
+        {
+            pins.rate = inputs.link_ready.then(|| rate_of(inputs.link_rate));
+            pins.received = inputs.rx_strobe.then(|| received(inputs));
+            pins.transmitted = inputs.tx_strobe.then(|| transmitted(outputs));
+            pins.resets_link = outputs.phy_reset;
+        }
+        judge.clock(design.picoseconds(now), pins);
+        (judge.take_violations().into_iter()).find(|violation| violation.waiver.is_none())
     }
 
     /// One edge. The strobes and pulses that were set last for this edge only.
@@ -180,6 +228,15 @@ fn timing(config: &ExpanderConfig, settings: Settings) -> Timing {
 
 fn rate_of(code: u8) -> Rate {
     Rate::ALL[usize::from(code & 3)]
+}
+
+#[inline]
+fn received(pins: &PhyInputs) -> Dword {
+    match (pins.rx_invalid, pins.rx_primitive) {
+        (true, _) => Dword::Invalid,
+        (_, true) => Dword::Primitive(pins.rx_data),
+        _ => Dword::Data(pins.rx_data),
+    }
 }
 
 #[inline]

@@ -9,6 +9,8 @@ use super::{Answer, Call, Fault, Harness, Outcome, PeerId, Port, Report, Script,
 /// A pending broadcast is sure to start within so many dwords of the slowest link, and clocks.
 const QUIET_DWORDS: u64 = 12;
 const QUIET_CLOCKS: u64 = 32;
+/// Another team's design may have long pipelines on its pins.
+const QUIET_DWORDS_OF_ANY_DESIGN: u64 = 64;
 /// In units of that time.
 const LONGEST_BROADCAST: u64 = 20;
 /// Room for the slowest thing that a core does: a route write in a table of colliding addresses.
@@ -72,7 +74,11 @@ impl Harness {
             .iter()
             .map(|station| station.config.phys)
             .max();
-        let quiet = (QUIET_DWORDS << slower) + QUIET_CLOCKS + 2 * u64::from(phys.unwrap_or(0));
+        let dwords = match self.stations.iter().any(|station| station.judged.is_some()) {
+            true => QUIET_DWORDS_OF_ANY_DESIGN,
+            false => QUIET_DWORDS,
+        };
+        let quiet = (dwords << slower) + QUIET_CLOCKS + 2 * u64::from(phys.unwrap_or(0));
         let mut busy_at = self.now();
         self.run_until(limit, |harness| {
             if harness.busy_port().is_some() {
