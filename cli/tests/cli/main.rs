@@ -11,6 +11,7 @@ mod general;
 mod import;
 mod max_rate;
 mod open;
+mod other_core;
 mod serial;
 mod smp;
 mod synth;
