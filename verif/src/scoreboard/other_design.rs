@@ -63,7 +63,7 @@ impl Scoreboard {
 
     fn reset_links(&mut self) -> Checked {
         let links: Vec<_> = (self.phys())
-            .filter_map(|phy| Some((phy, *self.model.phy(phy).attached()?)))
+            .filter_map(|phy| Some((phy, self.model.phy(phy).attached()?)))
             .collect();
         for phy in self.phys() {
             self.harness.pull(self.neighbours[usize::from(phy)].cable);
