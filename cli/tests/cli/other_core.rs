@@ -71,14 +71,21 @@ fn verilator_and_icarus_read_larch_without_a_warning() {
 #[test]
 fn larch_passes_with_no_profile() {
     let described = Described::as_it_is();
-    assert!(!fs::read_to_string(&described.file).unwrap().contains("\n[profile"));
+    assert!(
+        !fs::read_to_string(&described.file)
+            .unwrap()
+            .contains("\n[profile")
+    );
     let report = described.verify(&["--json"]).exits(0).json();
     assert_eq!(report["mismatches"], 0);
     assert!(report["opens"].as_u64() > Some(550), "{report}");
     assert!(report["smp_requests"].as_u64() > Some(100), "{report}");
     assert!(report["traffic"]["connections"].as_u64() >= Some(120));
     for stimulus in ["arbitration-contest", "crossing", "pathway-recovery"] {
-        assert!(report["stimuli"][stimulus].as_u64() > Some(100), "{stimulus}");
+        assert!(
+            report["stimuli"][stimulus].as_u64() > Some(100),
+            "{stimulus}"
+        );
     }
     let (played, left_out) = (names(&report["rounds"]), names(&report["left_out"]));
     assert!(played.contains(&"full-tables") && !played.contains(&"decisions"));
@@ -88,7 +95,10 @@ fn larch_passes_with_no_profile() {
 
 #[test]
 fn each_planted_fault_is_caught_under_its_rule() {
-    let list: toml::Table = fs::read_to_string(larch("faults.toml")).unwrap().parse().unwrap();
+    let list: toml::Table = fs::read_to_string(larch("faults.toml"))
+        .unwrap()
+        .parse()
+        .unwrap();
     let faults = list["fault"].as_array().unwrap();
     assert_eq!(faults.len(), FAULTS);
     for (number, fault) in (1..).zip(faults) {

@@ -153,7 +153,12 @@ impl Scoreboard {
             }
             _ => String::new(),
         };
-        let mut mismatch = self.mismatch(model, fault.text.lines().next().unwrap_or_default());
+        let (text, history) = fault.text.split_once('\n').unwrap_or((&fault.text, ""));
+        let mut mismatch = self.mismatch(model, text);
+        if fault.broken.is_some() {
+            // The judge may speak long after the stimulus began.
+            mismatch.history = history.into();
+        }
         (mismatch.rule, mismatch.phy) = fault.broken.unzip();
         mismatch
     }

@@ -1,8 +1,8 @@
 //! The part of the directed stimulus that suits an expander of any make.
 
 use rand::Rng;
-use sasx_protocol::smp::{Function, RoutingAttribute};
-use sasx_protocol::{Broadcast, Identify, Primitive, Protocol, Rate};
+use sasx_protocol::smp::{Function, Request, RoutingAttribute};
+use sasx_protocol::{Broadcast, Identify, Open, Primitive, Protocol, Rate, SasAddress};
 
 use super::keys::MILLISECONDS;
 use super::{Stimulus, random_address};
@@ -12,6 +12,8 @@ use crate::scoreboard::{BREAK_REPLY_CAPABLE, Checked, Scoreboard};
 const FIRST_OUTPUT_FUNCTION: u8 = 0x80;
 /// Enough for a millisecond's tick, and within the 2 ms that an SMP connection may be held.
 const OVER_A_MILLISECOND: u64 = 1300;
+/// After this, even firmware must know of a link that has come up.
+const SETTLING_US: u64 = 2200;
 
 /// Whether a request might change a design in a way that the bench cannot follow.
 pub(super) fn has_unknown_effects(request: &[u8]) -> bool {
@@ -20,19 +22,44 @@ pub(super) fn has_unknown_effects(request: &[u8]) -> bool {
 }
 
 impl Stimulus<'_> {
-    /// Every broadcast from each phy, and each phy's link lost and back. Every phy must be up.
+    /// Each phy's broadcasts, rates and address bits, and what SMP says of it. Every phy must be up.
     pub fn every_phy_of_any_design(&mut self) -> Checked {
         let phys = self.a_dozen_phys();
-        for &phy in &phys {
+        for (&phy, &next) in phys.iter().zip(phys.iter().cycle().skip(1)) {
             for &kind in Broadcast::ALL {
                 self.note("broadcast");
                 self.attempt(|board| board.broadcast(phy, kind, 0))?;
             }
-            self.note("link-down");
             let address = random_address(&mut self.random);
-            self.attach_expander(phy, address, Rate::G12)?;
+            for link_rate in Rate::ALL {
+                self.note("link-up");
+                self.attach_expander(phy, address, link_rate)?;
+                for rate in Rate::ALL {
+                    self.open_between(next, address, rate, "every-rate")?;
+                }
+            }
+            for bit in 0..u64::BITS {
+                let miss = SasAddress(address.0 ^ 1 << bit);
+                self.open_between(next, miss, self.board.fastest(), "one-bit-near-miss")?;
+            }
         }
-        self.one_wide_port(&phys)
+        self.one_wide_port(&phys)?;
+        self.settled_reports(&phys)
+    }
+
+    fn open_between(&mut self, phy: u8, to: SasAddress, rate: Rate, kind: &'static str) -> Checked {
+        let open = Open::new(self.board.address_on(phy), to, Protocol::Ssp, rate);
+        self.note(kind);
+        self.attempt(|board| board.open(phy, &open, 0))
+    }
+
+    /// Just after a change, a stale report is lawful.
+    fn settled_reports(&mut self, phys: &[u8]) -> Checked {
+        phys.iter().try_for_each(|&phy| self.attach_someone(phy))?;
+        self.attempt(|board| board.idle(SETTLING_US * board.microsecond()))?;
+        self.request(Request::ReportGeneral)?;
+        self.request(Request::ReportManufacturer)?;
+        (phys.iter()).try_for_each(|&phy| self.request(Request::Discover { phy }))
     }
 
     /// Every phy must be up at its fastest, each in a port of its own.

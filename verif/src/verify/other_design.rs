@@ -110,7 +110,7 @@ pub(super) fn topology(design: &Design) -> Result<Topology, SimError> {
         .map_err(|why| SimError::Rtl(why.to_string()))?;
     let core = &mut topology.expanders[0];
     (core.table, core.subtractive) = (spec.table, spec.subtractive);
-    (core.route_indexes, core.max_rate) = (spec.route_indexes, spec.max_rate);
+    (core.route_indexes, core.max_rate) = (spec.route_indexes, design.max_rate());
     Ok(topology)
 }
 

@@ -40,21 +40,20 @@ impl Design {
         let refuse = |why: String| SimError::Rtl(format!("{name}: {why}"));
         let text =
             sasx_model::text::read(core_file).map_err(|why| SimError::Rtl(why.to_string()))?;
-        let mut description =
+        let description =
             CoreDescription::parse(&name, &text).map_err(|why| SimError::Rtl(why.to_string()))?;
         let settings = Settings::parse(&name, &text)?;
         let signals = (description.signals.clone())
             .ok_or_else(|| refuse("there is no [signals] table to name the ports".into()))?;
         let top = top_module(&signals).map_err(refuse)?;
 
-        let spec = &mut description.expander;
-        if let (None, Some(rate)) = (&signals.link_rate, signals.rate) {
-            spec.max_rate = spec.max_rate.min(rate);
-        }
+        let spec = &description.expander;
+        let fixed_rate = signals.rate.filter(|_| signals.link_rate.is_none());
+        let max_rate = fixed_rate.unwrap_or(spec.max_rate);
         if !(2..=MAX_PHYS).contains(&spec.phys.into()) {
             return Err(refuse(format!("verify needs 2 to {MAX_PHYS} phys")));
         }
-        let (max_rate, dword_mhz) = (spec.max_rate, dword_mhz(spec.max_rate));
+        let dword_mhz = dword_mhz(max_rate);
         let clock_mhz = settings.clock_mhz.unwrap_or(dword_mhz);
         if !(dword_mhz..=MOST_MHZ).contains(&clock_mhz) {
             return Err(refuse(format!(
@@ -132,6 +131,7 @@ impl Design {
         &self.settings.plusargs
     }
 
+    /// The fastest rate that its links can be given.
     pub(crate) fn max_rate(&self) -> Rate {
         self.rtl.max_rate
     }
