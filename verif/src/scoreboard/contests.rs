@@ -57,7 +57,7 @@ impl Scoreboard {
         )));
         self.connect_to_target(contest.holder, &mut Manner::new(0))?;
         let sent = self.line_up(&contest.entrants)?;
-        self.run(contest.wait)?;
+        self.run(contest.wait + self.latency())?;
         self.leave_target(contest.holder)?;
         for &at in &contest.served {
             let ask = contest.entrants[at].0;
