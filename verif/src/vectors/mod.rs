@@ -34,9 +34,10 @@ pub fn generate_with_max_rate(
     seed: u64,
 ) -> [(&'static str, String); 3] {
     let (stimulus, expected) = scenario::play(size, max_rate, opens, seed);
-    let slower = (max_rate != Rate::G12)
-        .then(|| format!(" --max-rate {max_rate}"))
-        .unwrap_or_default();
+    let slower = match max_rate {
+        Rate::G12 => String::new(),
+        _ => format!(" --max-rate {max_rate}"),
+    };
     let (phys, indexes) = (size.phys, size.route_indexes);
     let title = format!(
         "{MARK} --phys {phys} --route-indexes {indexes}{slower} --opens {opens} --seed {seed}\n"

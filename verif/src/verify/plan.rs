@@ -271,9 +271,10 @@ fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round
     let distinct: BTreeSet<Build> = builds.iter().copied().collect();
     for (at, &build) in distinct.iter().enumerate() {
         let (size, max_rate) = build;
-        let slower = (max_rate != Rate::G12)
-            .then(|| format!("-{max_rate}g"))
-            .unwrap_or_default();
+        let slower = match max_rate {
+            Rate::G12 => String::new(),
+            _ => format!("-{max_rate}g"),
+        };
         let name = |what: &str| match options.source {
             Source::Design(_) => what.to_owned(),
             _ => format!("{what}-{}x{}{slower}", size.phys, size.route_indexes),
