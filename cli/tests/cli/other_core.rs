@@ -149,7 +149,7 @@ fn a_description_that_does_not_fit_is_refused() {
         ("link_ready =", "# ", "needs `link_ready`"),
         ("top = \"larch\"", "", "needs `top`"),
         ("\"larch\"", "\"larch --exe\"", "not a plain Verilog name"),
-        ("\"larch\"", "\"pine\"", "pine"),
+        ("\"larch\"", "\"pine\"", "With no pine.f"),
         ("mhz = 150", "mhz = 100", "clock_mhz must be from 150"),
         ("mhz = 150", "mhz = nan", "clock_mhz must be from 150"),
         ("clock_mhz = 150", "parameters.NONE = 1", "NONE"),

@@ -19,7 +19,21 @@ pub(super) fn preprocess(
 ) -> Result<String, SimError> {
     let mut verilator = Command::new("verilator");
     verilator.current_dir(folder).args(["-E", "-Wno-fatal"]);
-    run_tool(verilator.args(arguments(folder, top, list)?), "verilator")
+    let (usual, arguments) = (usual_list(top), arguments(folder, top, list)?);
+    let mut result = run_tool(verilator.args(arguments), "verilator");
+    if let (Err(SimError::Tool { log, .. }), None) = (&mut result, list)
+        && !folder.join(&usual).exists()
+    {
+        *log += &format!(
+            "\nWith no {} and no `file_list` in [rtl], every .v and .sv file of the folder was read.",
+            usual.display()
+        );
+    }
+    result
+}
+
+fn usual_list(top: &str) -> PathBuf {
+    format!("{top}.f").into()
 }
 
 fn arguments(folder: &Path, top: &str, list: Option<&Path>) -> Result<Vec<String>, SimError> {
@@ -29,7 +43,7 @@ fn arguments(folder: &Path, top: &str, list: Option<&Path>) -> Result<Vec<String
         options: Vec::new(),
         files: Vec::new(),
     };
-    let usual = PathBuf::from(format!("{top}.f"));
+    let usual = usual_list(top);
     match list.or(folder.join(&usual).exists().then_some(&usual)) {
         Some(list) => sources.add_list(list, list.parent().unwrap_or(Path::new("")), 0)?,
         None => sources.add_folder(Path::new(""))?,

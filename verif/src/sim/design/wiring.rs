@@ -176,7 +176,7 @@ impl<'a> Wirer<'a> {
             let Some((place, bits)) = slice.filter(|(_, bits)| widths.contains(bits)) else {
                 let widths = Vec::from_iter(widths.iter().map(usize::to_string)).join(" or ");
                 return Err(format!(
-                    "{key} needs {widths} bits for each of {phys} phys, and is {}",
+                    "{key} needs a width of {widths} for each of {phys} phys, and is {}",
                     shape(port)
                 ));
             };
