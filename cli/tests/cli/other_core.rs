@@ -170,11 +170,11 @@ fn check_agrees_on_a_recorded_round() {
         let described = Described::with_fault(fault, "");
         let waves = described.folder.path().join("round.vcd");
         let waves = waves.to_str().unwrap();
-        (described.verify(&["--only", "traffic-1", "--record", waves])).exits(status);
+        (described.verify(&["--only", "expander-core", "--record", waves])).exits(status);
         let run = sasx(&["check", waves, "--core", &described.file, "--json"]);
         let report = run.exits(status).json();
         match status {
-            0 => assert!(report["opens"].as_u64() >= Some(120), "{report}"),
+            0 => assert!(report["opens"].as_u64() >= Some(200), "{report}"),
             _ => assert_eq!(report["violations"][0]["rule"], "relay"),
         }
     }

@@ -32,6 +32,13 @@ impl Probe for Window {
             core.stop_waves();
         }
     }
+
+    /// The judge speaks just before an edge, and `sasx check` must find that edge in the file.
+    fn finish(&mut self, core: &mut dyn Core) {
+        if core.design().is_some() {
+            core.clock();
+        }
+    }
 }
 
 /// Writes the top's signals to `path`, from reset to the end of the plan's one round.
