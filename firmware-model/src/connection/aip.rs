@@ -104,6 +104,10 @@ impl Reading {
             Xl::RequestPath(request) => {
                 request.sent_aip = true;
                 request.silence = 0;
+                request.may_have_lost_mark |= !cx.choices.is_sasx
+                    && request.ignores_wait_time
+                    && request.announced.is_some()
+                    && kind != Aip::WaitingOnDevice;
                 // Saying it again gains no time.
                 let first = request
                     .announced

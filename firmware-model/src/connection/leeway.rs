@@ -108,6 +108,18 @@ impl Routes {
         if self.decisions(phy, open).any(allows) {
             return true;
         }
+        // An enclosure target that has not shown itself yet refuses all but SSP.
+        let as_ssp = Open {
+            protocol_code: Protocol::Ssp.code(),
+            ..*open
+        };
+        if given == Reject::ProtocolNotSupported
+            && *open != as_ssp
+            && open.destination != self.present().address()
+            && self.may_be_for_inner_device(phy, &as_ssp)
+        {
+            return true;
+        }
         if self.is_too_fast_for_ingress(phy, open)
             && (given == Reject::ConnectionRateNotSupported
                 || allows(self.route(phy, &at_lowest_rate(open))))

@@ -32,6 +32,8 @@ pub(super) struct Request {
     pub(super) ranking_due: u64,
     /// The IGNORE AWT mark of an OPEN that caused Backoff Retry.
     pub(super) ignores_wait_time: bool,
+    /// Its AIPs show that it had a path and lost it, which ends the mark, but no OPEN shows that yet.
+    pub(super) may_have_lost_mark: bool,
     /// After Backoff Reverse Path, the phy that it must leave by.
     pub(super) reversed_to: Option<u8>,
     pub(super) sent_aip: bool,
@@ -54,6 +56,7 @@ impl Request {
             retried: None,
             ranking_due,
             ignores_wait_time: false,
+            may_have_lost_mark: false,
             reversed_to: None,
             sent_aip: false,
             silence: 0,

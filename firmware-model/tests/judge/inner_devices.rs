@@ -1,5 +1,5 @@
 use sasx_protocol::smp::{PhyInfo, Request, Response};
-use sasx_protocol::{Identify, Open, Primitive, Protocol, Rate, SasAddress};
+use sasx_protocol::{Identify, Open, Primitive, Protocol, Rate, Reject, SasAddress};
 
 use crate::rig::*;
 use crate::smp::general;
@@ -34,6 +34,17 @@ fn an_enclosure_target_may_take_and_make_connections() {
         .passes();
     call(known.clone(), 2, back).breaks("routing", 2, "own OPEN");
     (known.rx(2, open_to(2, ENCLOSURE)).tx(2, NO_DESTINATION)).first_breaks("routing", 2);
+}
+
+#[test]
+fn it_may_refuse_another_protocol_before_it_has_shown_itself() {
+    let refused = |rig: Rig, protocol| {
+        let open = Open::new(address(0), ENCLOSURE, protocol, Rate::G6);
+        rig.rx(0, open)
+            .tx(0, Primitive::OpenReject(Reject::ProtocolNotSupported))
+    };
+    is_a_choice(NONE, "routing", 0, |rig| refused(rig, Protocol::Stp));
+    refused(Rig::new(""), Protocol::Ssp).first_breaks("routing", 0);
 }
 
 #[test]
