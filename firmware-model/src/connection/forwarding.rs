@@ -208,8 +208,15 @@ impl Reading {
     /// Whether `open` may have lost a crossing on `egress`, and been so long in a transmit queue that
     /// the winner has left by another phy first.
     fn may_be_late_loser(&self, cx: &Context, egress: u8, open: &Open, sources: &[Source]) -> bool {
-        let is_it = |trace: &Trace| matches!(*trace, Trace::Yielded(held) if *open == Open { wait_time: open.wait_time, ..held });
-        let was_held = !sources.is_empty() || self.ids().any(|phy| self[phy].traces().any(is_it));
+        let is_it = |held: Open| {
+            let wait_time = open.wait_time;
+            *open == Open { wait_time, ..held }
+        };
+        let yielded = |trace: &Trace| matches!(*trace, Trace::Yielded(held) if is_it(held));
+        // After Backoff Retry it may already have left again, by another phy.
+        let left_again = |phy: u8| matches!(&self[phy].state, Xl::OpenConfirmWait(left) if is_it(left.request.open));
+        let was_held = !sources.is_empty()
+            || (self.ids()).any(|phy| left_again(phy) || self[phy].traces().any(yielded));
         let winner = self[egress].state.unannounced();
         !cx.choices.is_sasx && was_held && winner.is_some_and(|it| wins_crossing(&it, open, false))
     }
