@@ -2,10 +2,10 @@
 //! work under a path with a space in it, and would compile its run-time library for every core.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::{env, fs, io};
 
-use super::{Library, Rtl, Shim, SimError, cache, pins};
+use super::{Design, Library, Rtl, Shim, SimError, cache, pins, run_tool};
 
 const RUNTIME: &str = include_str!("runtime.cpp");
 const VERILATE: &str = "--cc --prefix Vcore --Mdir obj -y . +libext+.v+.sv --no-timing \
@@ -48,39 +48,6 @@ impl Variant {
             Self::Coverage => "-DVM_TRACE=0 -DVM_COVERAGE=1",
         }
     }
-}
-
-/// Runs a tool to its end and returns what it wrote to standard output.
-pub(crate) fn run_tool(command: &mut Command, package: &'static str) -> Result<String, SimError> {
-    let tool = command.get_program().to_string_lossy().into_owned();
-    let output = match command.stdin(Stdio::null()).output() {
-        Ok(output) => output,
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            return Err(SimError::MissingTool { tool, package });
-        }
-        Err(error) => {
-            return Err(SimError::Tool {
-                tool,
-                log: error.to_string(),
-            });
-        }
-    };
-    if output.status.success() {
-        return Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned());
-    }
-    let printed = String::from_utf8_lossy(&output.stderr);
-    let error = |line: &&str| line.to_lowercase().contains("error");
-    let first = printed.lines().position(|line| error(&line)).unwrap_or(0);
-    let mut log = printed
-        .lines()
-        .skip(first)
-        .take(20)
-        .collect::<Vec<_>>()
-        .join("\n");
-    if log.is_empty() {
-        log = output.status.to_string();
-    }
-    Err(SimError::Tool { tool, log })
 }
 
 struct Toolchain {
@@ -217,6 +184,21 @@ fn units(generated: &Path, shim: &str) -> io::Result<Vec<(String, &'static str)>
         units.push((text, level));
     }
     Ok(units)
+}
+
+impl Design {
+    /// Compiles the design, unless the cache has it, and loads it. `compiling` is called first if
+    /// the cache does not have it.
+    pub(crate) fn build_noting(
+        &self,
+        variant: Variant,
+        compiling: impl FnOnce(),
+    ) -> Result<Library, SimError> {
+        let (rtl, shim, flags) = self.sources();
+        let library = rtl.build_with(variant, &shim, &flags, compiling)?;
+        // A library is never unloaded either.
+        Ok(library.with_design(Box::leak(Box::new(self.clone()))))
+    }
 }
 
 impl Rtl {

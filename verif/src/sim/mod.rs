@@ -10,17 +10,18 @@ mod design;
 mod pins;
 mod probe;
 mod rtl;
+mod tool;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 pub use self::core::{Core, Library, Shim};
 pub use build::Variant;
-pub(crate) use build::run_tool;
 pub use design::Design;
 pub use pins::{ApbOutputs, Inputs, MAX_PHYS, Outputs, PhyInputs, PhyOutputs, Pins};
 pub(crate) use probe::{Probe, probed};
 pub use rtl::Rtl;
+pub(crate) use tool::run_tool;
 
 /// The size of a core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -5,6 +5,7 @@
 
 mod builtin;
 mod junit;
+mod left_out;
 mod other_design;
 mod plan;
 #[cfg(test)]
@@ -27,9 +28,10 @@ use crate::parallel;
 use crate::scoreboard::Mismatch;
 use crate::sim::{Core, Design, Library, Rtl, SimError, Size, Variant};
 pub use builtin::{BUILT_IN_SIZE, built_in_topology};
+pub use left_out::LeftOut;
 pub(crate) use plan::Plan;
 use plan::{Build, Round};
-pub use report::{Failure, LeftOut, Report, RoundResult};
+pub use report::{Failure, Report, RoundResult};
 use rounds::{Done, Start};
 pub use shard::{ParseShardError, Shard};
 

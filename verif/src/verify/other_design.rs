@@ -1,4 +1,4 @@
-//! The rounds for another team's design, and those that it cannot play.
+//! The rounds for another team's design.
 
 use std::fmt::Write;
 
@@ -7,7 +7,6 @@ use sasx_protocol::Rate;
 
 use super::builtin::device_address;
 use super::plan::Job;
-use super::report::LeftOut;
 use crate::scoreboard::Checked;
 use crate::sim::{Design, SimError};
 use crate::stimulus::Stimulus;
@@ -16,69 +15,6 @@ use crate::stimulus::Stimulus;
 const STEPS_A_RECABLING: u64 = 100;
 /// With fewer phys, a wide link to the host would leave too few for disks.
 const PHYS_FOR_A_WIDE_HOST: usize = 4;
-
-/// What only a sasx core has the pins or the promises for.
-const NEVER_PLAYED: [(&str, &str); 5] = [
-    ("apb", "sasx's APB registers"),
-    ("error-log", "sasx's inputs for link errors"),
-    (
-        "phy-control",
-        "sasx's outputs that disable a phy and limit its rate",
-    ),
-    (
-        "hard-reset",
-        "a core that resets one link only, as sasx does",
-    ),
-    ("overrun", "a core that marks lost dwords as sasx does"),
-];
-
-/// What `job` needs and the design lacks.
-pub(super) fn lack(design: &Design, job: Job) -> Option<&'static str> {
-    let spec = &design.description().expander;
-    match job {
-        Job::Decisions => Some("inputs that set the routing attributes"),
-        Job::ChangeCount => Some("sasx's APB registers"),
-        Job::HotPlug => Some("PHY CONTROL, and sasx's hot-plug timeout"),
-        Job::SlowTimers => Some("change counts and timers that step as sasx's do"),
-        Job::FullTables if spec.table.is_empty() => Some("a table phy"),
-        Job::FullTables if spec.self_configuring => Some("tables that a host can write"),
-        Job::Arbitration | Job::Recovery if spec.phys < 3 => Some("three phys"),
-        _ => None,
-    }
-}
-
-/// The parts of the other rounds that are left out.
-pub(super) fn parts_left_out(design: &Design) -> Vec<LeftOut> {
-    let signals = design.signals();
-    let lacking = [
-        (
-            signals.phy_reset.is_none(),
-            "identify-timeout",
-            "`phy_reset` in [signals]",
-        ),
-        (
-            signals.rx_invalid.is_none(),
-            "invalid-dwords",
-            "`rx_invalid` in [signals]",
-        ),
-        (
-            design.min_rate() > Rate::G1_5,
-            "slower-links",
-            "`link_rate`, `rx_strobe` and `tx_strobe` in [signals]",
-        ),
-    ];
-    let lacking =
-        (lacking.into_iter()).filter_map(|(lacks, name, needs)| lacks.then_some((name, needs)));
-    let left_out = |(name, needs): (&str, _)| LeftOut {
-        name: name.into(),
-        needs,
-    };
-    NEVER_PLAYED
-        .into_iter()
-        .chain(lacking)
-        .map(left_out)
-        .collect()
-}
 
 /// The design alone, since its address is fixed, with a host and disks at every rate that it has.
 pub(super) fn topology(design: &Design) -> Result<Topology, SimError> {

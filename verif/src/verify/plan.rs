@@ -9,10 +9,10 @@ use sasx_model::topology::{ExpanderSpec, Topology};
 use sasx_model::{Domain, ExpanderConfig, Profile};
 use sasx_protocol::Rate;
 
-use super::report::LeftOut;
-use super::{Options, Source, other_design};
+use super::left_out::{LeftOut, parts_left_out};
+use super::{Options, Source};
 use crate::domain::{approximations, core_sizes};
-use crate::sim::{SimError, Size};
+use crate::sim::{Design, SimError, Size};
 use crate::stimulus::DECISIONS;
 use crate::traffic::{Segment, segments};
 
@@ -156,12 +156,12 @@ impl Plan {
         let mut left_out = Vec::new();
         if let Source::Design(design) = &options.source {
             rounds.retain(|round| {
-                let lack = other_design::lack(design, round.job);
+                let lack = lack(design, round.job);
                 let name = round.name.clone();
                 left_out.extend(lack.map(|needs| LeftOut { name, needs }));
                 lack.is_none()
             });
-            left_out.extend(other_design::parts_left_out(design));
+            left_out.extend(parts_left_out(design));
             if !design.tied_low().is_empty() {
                 let inputs = design.tied_low().join(", ");
                 notes.push(format!(
@@ -242,6 +242,21 @@ fn fit(spec: &mut ExpanderSpec, size: Size) -> Result<Option<String>, SimError> 
 /// The `at`th of `parts` nearly equal parts of `whole`.
 fn share(whole: u64, parts: usize, at: usize) -> u64 {
     whole / parts as u64 + u64::from((at as u64) < whole % parts as u64)
+}
+
+/// What `job` needs and another team's design lacks.
+fn lack(design: &Design, job: Job) -> Option<&'static str> {
+    let spec = &design.description().expander;
+    match job {
+        Job::Decisions => Some("inputs that set the routing attributes"),
+        Job::ChangeCount => Some("sasx's APB registers"),
+        Job::HotPlug => Some("PHY CONTROL, and sasx's hot-plug timeout"),
+        Job::SlowTimers => Some("change counts and timers that step as sasx's do"),
+        Job::FullTables if spec.table.is_empty() => Some("a table phy"),
+        Job::FullTables if spec.self_configuring => Some("tables that a host can write"),
+        Job::Arbitration | Job::Recovery if spec.phys < 3 => Some("three phys"),
+        _ => None,
+    }
 }
 
 /// Of the OPENs, 40% go to the topology's own cabling, 40% to other cabling and 20% to full tables.

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use super::left_out::LeftOut;
 use super::rounds::Done;
 use crate::coverage::Coverage;
 use crate::scoreboard::Mismatch;
@@ -21,16 +22,6 @@ pub struct RoundResult {
     pub passed: Option<bool>,
     /// Its wall time.
     pub seconds: f64,
-}
-
-/// A round, or a part of several, that another team's design cannot play.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct LeftOut {
-    /// Its name.
-    pub name: String,
-    /// What it needs, in words.
-    pub needs: &'static str,
 }
 
 /// The first mismatch of a run.

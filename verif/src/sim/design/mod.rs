@@ -11,7 +11,7 @@ use std::path::Path;
 use sasx_model::description::{CoreDescription, Signals};
 use sasx_protocol::Rate;
 
-use super::{Library, MAX_PHYS, Rtl, SimError, Size, Variant, pins};
+use super::{MAX_PHYS, Rtl, SimError, Size, pins};
 use settings::Settings;
 use wiring::Wiring;
 
@@ -85,13 +85,8 @@ impl Design {
         })
     }
 
-    /// Compiles the design, unless the cache has it, and loads it. `compiling` is called first if
-    /// the cache does not have it.
-    pub(crate) fn build_noting(
-        &self,
-        variant: Variant,
-        compiling: impl FnOnce(),
-    ) -> Result<Library, SimError> {
+    /// What to compile: its Verilog, the shim for its ports, and the flags for Verilator.
+    pub(super) fn sources(&self) -> (&Rtl, String, Vec<String>) {
         let shim = format!(
             "#define SASX_CLOCK_MHZ {:?}\n#define SASX_MIN_RATE {}\n#define SASX_MAX_RATE {}\n{}{}",
             self.clock_mhz,
@@ -100,10 +95,7 @@ impl Design {
             self.wiring.macros,
             pins::shim_source(self.size().phys)
         );
-        let flags = self.settings.verilator_flags();
-        let library = self.rtl.build_with(variant, &shim, &flags, compiling)?;
-        // A library is never unloaded either.
-        Ok(library.with_design(Box::leak(Box::new(self.clone()))))
+        (&self.rtl, shim, self.settings.verilator_flags())
     }
 
     pub(crate) fn size(&self) -> Size {
