@@ -179,3 +179,12 @@ fn check_agrees_on_a_recorded_round() {
         }
     }
 }
+
+/// Only a longer run meets its enclosure target with another protocol, or a second Backoff Retry.
+#[test]
+fn larch_passes_a_run_of_the_default_length() {
+    let core = format!("{LARCH}/core.toml");
+    sasx(&["verify", "--rtl", LARCH, "--core", &core, "--no-waves"])
+        .exits(0)
+        .prints("PASS");
+}
