@@ -221,6 +221,24 @@ impl Reading {
         !cx.choices.is_sasx && was_held && winner.is_some_and(|it| wins_crossing(&it, open, false))
     }
 
+    /// Whether the request of `ingress` may be marked IGNORE AWT, for winning against a third phy's
+    /// OPEN that is still in a transmit queue.
+    fn may_have_won_unseen_crossing(
+        &self,
+        cx: &Context,
+        ingress: u8,
+        request: &Request,
+        egress: u8,
+    ) -> bool {
+        let wants_ingress = |other: u8| {
+            self[other].requests().any(|(held, _)| {
+                (cx.routes.decisions(other, &held.open)).any(|to| candidates(to).contains(ingress))
+            })
+        };
+        let mut others = self.ids().filter(|phy| ![ingress, egress].contains(phy));
+        !cx.choices.is_sasx && !request.sent_aip && others.any(wants_ingress)
+    }
+
     /// If its source still holds it, that was Backoff Retry, and the winner was marked IGNORE AWT.
     fn sent_late_loser(&mut self, cx: &Context, egress: u8, sources: &[Source]) {
         self[egress].sent_soaf = None;
@@ -417,6 +435,7 @@ impl Reading {
             }
             require!(
                 may_be_reversed
+                    || self.may_have_won_unseen_crossing(cx, ingress, request, egress)
                     || !outranks(&loser, request, &cx.comparison_times(&chosen), cx.timing),
                 cx,
                 ArbLost,
