@@ -54,7 +54,9 @@ impl Reading {
         let before = before.filter(|before| is_recent(before) || !may_restart);
         let copies = before.map_or(1, |before| before.copies.saturating_add(1));
         let most = cx.choices.identify_copies.unwrap_or(MOST_COPIES);
-        if !matches!(self[phy].state, Xl::Unknown(_)) {
+        // Under the released allowance, a phy may repeat itself until it hears its neighbour.
+        let may_repeat = is_identifying && cx.choices.is_sasx && !cx.timing.is_strict;
+        if !may_repeat && !matches!(self[phy].state, Xl::Unknown(_)) {
             let state = self[phy].state.describe();
             let is_in_turn = before.as_ref().map_or(is_identifying, is_recent);
             require!(is_in_turn, cx, Identify, phy, "sent IDENTIFY while {state}");

@@ -9,6 +9,7 @@ fn a_link_starts_with_the_expanders_identify() {
     let up = || Script::reset().link(2, Some(Rate::G3));
     let own = |phy| up().model().identify(phy);
     up().tx(2, own(2)).passes();
+    (up().tx(2, own(2)).tx(2, own(2))).breaks_strictly(Rule::Identify, 2);
     up().tx(2, own(3)).breaks(Rule::Identify, 2);
     up().breaks(Rule::Identify, 2);
     Script::new().tx(2, own(2)).breaks(Rule::Identify, 2);
