@@ -8,9 +8,13 @@ module sasx_crc (
     // The clock.
     input  wire clk_i,
 
+    // Begins a new frame.
     input  wire start_i,
+    // Takes in `dword`.
     input  wire step_i,
+    // The next dword of the frame.
     input  wire [31:0] dword_i,
+    // The CRC register.
     output wire [31:0] state_o
 );
 

@@ -15,7 +15,7 @@ sasx_primitive_set_is_close.v
 sasx_redundant_sequence.v
 // sha256 34fcc83ee056e1d02c54b21ea27c610571246dd3843f3c9d4e1c615d1398faee
 sasx_receiver.v
-// sha256 318d464ff9a9c3e76382a80fcc412c88c3bfb50a22e2005b460c097b03deb4ad
+// sha256 c511e829768b5c8fc1bd15c40c0ec47f0abbbf1802baf558998f68354f3e2448
 sasx_crc.v
 // sha256 8c5b2dace4ed951af4bd7bab31bcfe9cbf4bcdc7ad454a6777d9d41831158d3a
 sasx_register_file.v

@@ -52,9 +52,13 @@ fn terms(output: usize) -> [u32; TERMS] {
 hardware! {
     /// CRC-32 of a frame. After its data, the CRC dword is the inverse of `state`.
     pub struct Crc() {
+        /// Begins a new frame.
         pub start: Signal<In, Bit>,
+        /// Takes in `dword`.
         pub step: Signal<In, Bit>,
+        /// The next dword of the frame.
         pub dword: Signal<In, Bits<32>>,
+        /// The CRC register.
         pub state: Signal<Out, Bits<32>>,
         mixed: Signal<Local, Bits<32>>,
         sum: DataReg<Bits<32>>,

@@ -47,7 +47,6 @@ fn every_port_is_in_the_manual() {
 }
 
 #[test]
-#[ignore = "the blocks that are being rewritten lack some"]
 fn every_port_has_a_comment() {
     let mut bare = std::collections::BTreeSet::new();
     // A large core has other blocks than a small one.
