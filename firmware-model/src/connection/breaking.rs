@@ -99,16 +99,18 @@ impl Reading {
         }
     }
 
+    /// Whether a request that `source` holds, or lately held, may be routed to `phy`.
+    pub(super) fn may_want(&self, cx: &Context, source: u8, phy: u8) -> bool {
+        self[source].requests().any(|(request, _)| {
+            (cx.routes.decisions(source, &request.open)).any(|to| candidates(to).contains(phy))
+        })
+    }
+
     /// XL0 ignores BREAK, or two phys would echo one for ever. But the core may not be in XL0 yet,
     /// or may have left it for an OPEN that does not show yet.
     fn received_break_in_idle(&mut self, cx: &Context, phy: u8) {
-        let wants_it = |other: u8| {
-            self[other].requests().any(|(request, _)| {
-                (cx.routes.decisions(other, &request.open)).any(|to| candidates(to).contains(phy))
-            })
-        };
         let is_in_xl0 = self.steady_usage(cx, phy, Rule::OneConnection) == Some(Usage::Free)
-            && !self.ids().any(wants_it);
+            && !self.ids().any(|other| self.may_want(cx, other, phy));
         // SAS-1.1 still had it answered.
         let is_sas_1 = cx.routes.present().config().profile.is_sas1() && !cx.choices.is_sasx;
         if !(is_in_xl0 && cx.timing.is_strict) || is_sas_1 {

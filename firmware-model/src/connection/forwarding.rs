@@ -230,13 +230,10 @@ impl Reading {
         request: &Request,
         egress: u8,
     ) -> bool {
-        let wants_ingress = |other: u8| {
-            self[other].requests().any(|(held, _)| {
-                (cx.routes.decisions(other, &held.open)).any(|to| candidates(to).contains(ingress))
-            })
-        };
         let mut others = self.ids().filter(|phy| ![ingress, egress].contains(phy));
-        !cx.choices.is_sasx && !request.sent_aip && others.any(wants_ingress)
+        !cx.choices.is_sasx
+            && !request.sent_aip
+            && others.any(|phy| self.may_want(cx, phy, ingress))
     }
 
     /// If its source still holds it, that was Backoff Retry, and the winner was marked IGNORE AWT.
