@@ -3,14 +3,14 @@
 use std::time::Duration;
 
 use sasx_protocol::smp::RouteEntry;
-use sasx_protocol::{Identify, Primitive, Rate, Reject, SasAddress};
+use sasx_protocol::{Identify, LinkRate, Primitive, Rate, Reject, SasAddress};
 
 /// What a phy whose link is up has learned of the other end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Attached {
     /// The IDENTIFY that it received.
     pub identify: Identify,
-    /// The negotiated rate.
+    /// The negotiated rate, up to 12 Gbit/s.
     pub rate: Rate,
 }
 
@@ -39,6 +39,11 @@ pub trait SmpTransport {
 
     /// What each of its phys is attached to, by phy identifier.
     fn attached(&mut self) -> Result<Vec<Option<Attached>>, TransportError>;
+
+    /// The rate of a phy's link. Only a transport with links above 12 Gbit/s need give it.
+    fn link_rate(&self, _phy: u8) -> Option<LinkRate> {
+        None
+    }
 
     /// Opens a connection to `target`, sends one request and returns the response. Neither frame
     /// has its CRC. An initiator with several ports tries each until one is accepted.
@@ -72,6 +77,10 @@ macro_rules! forward {
 
             fn attached(&mut self) -> Result<Vec<Option<Attached>>, TransportError> {
                 (**self).attached()
+            }
+
+            fn link_rate(&self, phy: u8) -> Option<LinkRate> {
+                (**self).link_rate(phy)
             }
 
             fn exchange(&mut self, to: SasAddress, frame: &[u8]) -> Result<Vec<u8>, TransportError> {

@@ -167,8 +167,8 @@ fn each_mistake_is_refused_at_its_line() {
         ("e0:7", "e0", 22, "no phy is given"),
         ("disk:0", "dsik:0", 23, "unknown name `dsik`"),
         ("disk:0", "disk:0-4000000000", 23, "out of range"),
-        ("1.5", "22.5", 24, "must be 1.5, 3, 6 or 12"),
-        ("1.5", "nan", 24, "must be 1.5, 3, 6 or 12"),
+        ("1.5", "24", 24, "must be 1.5, 3, 6, 12 or 22.5"),
+        ("1.5", "nan", 24, "must be 1.5, 3, 6, 12 or 22.5"),
     ] {
         assert_refused(&GOOD.replacen(right, wrong, 1), line, message);
     }
@@ -306,7 +306,7 @@ fn an_expanders_fastest_rate_is_one_that_its_kind_has() {
         let text = with(&format!("max_rate = {rate}"));
         assert_eq!(parse(&text).expanders[0].max_rate, rate);
     }
-    assert_refused(&with("max_rate = 22.5"), 5, "must be 1.5, 3, 6 or 12");
+    assert_refused(&with("max_rate = 24"), 5, "must be 1.5, 3, 6, 12 or 22.5");
     assert_refused(&with("max_rate = '6'"), 5, "expected a number");
     assert_refused(&with("max_rate = 6\nkind = 'edge'"), 5, "reaches only 3");
 }

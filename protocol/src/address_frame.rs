@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Dword, FrameError, FrameKind, Rate, SasAddress, bytes_to_dwords, frame};
+use crate::{Dword, FrameError, FrameKind, LinkRate, Rate, SasAddress, bytes_to_dwords, frame};
 
 const IDENTIFY_TYPE: u8 = 0;
 const OPEN_TYPE: u8 = 1;
@@ -161,6 +161,12 @@ impl Open {
     /// The connection rate, unless its code is reserved.
     pub const fn rate(&self) -> Option<Rate> {
         Rate::from_code(self.rate_code)
+    }
+
+    /// The same, for the rates of every generation.
+    #[inline]
+    pub fn connection_rate(&self) -> Option<LinkRate> {
+        LinkRate::from_code(self.rate_code)
     }
 
     /// The 28 bytes before the CRC.

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
-/// A link or connection rate. A faster rate compares greater.
+/// A link or connection rate that the core can carry. A faster rate compares greater.
+/// [`LinkRate`](crate::LinkRate) also has 22.5 Gbit/s.
 ///
 /// It parses from and prints as its number of Gbit/s: `1.5`, `3`, `6` or `12`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,16 +54,19 @@ impl Rate {
 
 /// Some text is not a rate.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0:?} is not a rate: use 1.5, 3, 6 or 12")]
+#[error("{0:?} is not a rate that the core carries: use 1.5, 3, 6 or 12")]
 pub struct ParseRateError(String);
 
 impl FromStr for Rate {
     type Err = ParseRateError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let number = text.trim().trim_end_matches(['G', 'g']).parse().ok();
-        (number.and_then(Self::from_gbits)).ok_or_else(|| ParseRateError(text.to_owned()))
+        (parse_gbits(text).and_then(Self::from_gbits)).ok_or_else(|| ParseRateError(text.into()))
     }
+}
+
+pub(crate) fn parse_gbits(text: &str) -> Option<f64> {
+    text.trim().trim_end_matches(['G', 'g']).parse().ok()
 }
 
 impl fmt::Display for Rate {

@@ -6,7 +6,7 @@ use miette::{IntoDiagnostic, Result};
 use sasx_model::discover::{Options, configure};
 use sasx_model::topology::{Node, Topology};
 use sasx_model::{Decision, Expander, Hop, OpenTrace, Stop, connection_request};
-use sasx_protocol::{Open, Primitive, Rate, Reject, SasAddress};
+use sasx_protocol::{LinkRate, Open, Primitive, Reject, SasAddress};
 use sasx_verif::sim::Variant;
 use sasx_verif::wire::History;
 use serde::{Deserialize, Serialize};
@@ -25,9 +25,9 @@ pub struct Args {
     from: String,
     /// The destination: a name, or any SAS address
     to: String,
-    /// The connection rate in Gbit/s: 1.5, 3, 6 or 12 [default: the fastest that the path takes]
+    /// The connection rate in Gbit/s: 1.5, 3, 6, 12 or 22.5 [default: the fastest that the path takes]
     #[arg(long, value_name = "R")]
-    rate: Option<Rate>,
+    rate: Option<LinkRate>,
     /// Write a VCD waveform of every core during the connection; implies `--backend rtl`
     #[arg(long, value_name = "FILE")]
     waves: Option<PathBuf>,
@@ -56,7 +56,7 @@ pub fn run(args: Args) -> Result<Status> {
     let question = Question {
         from: args.from,
         to: args.to,
-        rate_code: args.rate.map(Rate::code),
+        rate_code: args.rate.map(LinkRate::code),
     };
     let answer = if let Some(path) = &args.waves {
         output::check_folder(path)?;
@@ -100,14 +100,17 @@ impl Question {
 
 fn connect(stage: &mut dyn Stage, topology: &Topology, question: &Question) -> Result<Answer> {
     let (from, to) = question.ends(topology)?;
-    let asked = question.rate_code.and_then(Rate::from_code);
+    let asked = question.rate_code.and_then(LinkRate::from_code);
     // Left to choose, step down from the source's fastest link, as a host does.
     let mut rate = asked.unwrap_or_else(|| fastest_link(topology, from));
     let (open, trace, wire) = loop {
-        let open = connection_request(topology, from, to, rate);
+        let open = Open {
+            rate_code: rate.code(),
+            ..connection_request(topology, from, to, rate.capped())
+        };
         let (trace, wire) = stage.open(from, &open)?;
         let too_fast = trace.outcome == Err(Reject::ConnectionRateNotSupported);
-        match Rate::ALL.into_iter().rfind(|&slower| slower < rate) {
+        match LinkRate::ALL.iter().copied().rfind(|&slower| slower < rate) {
             Some(slower) if too_fast && asked.is_none() => rate = slower,
             _ => break (open, trace, wire),
         }
@@ -151,18 +154,20 @@ fn discover(stage: &mut dyn Stage, topology: &Topology, from: Node, name: &str) 
     Ok(())
 }
 
-fn fastest_link(topology: &Topology, node: Node) -> Rate {
+fn fastest_link(topology: &Topology, node: Node) -> LinkRate {
     let own = topology
         .links
         .iter()
         .filter(|link| link.from.node == node || link.to.node == node);
-    own.map(|link| link.rate).max().unwrap_or(Rate::G1_5)
+    own.map(|&link| topology.rate_of(link))
+        .max()
+        .unwrap_or(LinkRate::G1_5)
 }
 
 struct Story<'a> {
     topology: &'a Topology,
     open: Open,
-    rate: Rate,
+    rate: LinkRate,
     trace: OpenTrace,
     /// What crossed the cables, if the backend has any.
     wire: Option<History>,

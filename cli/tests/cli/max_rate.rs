@@ -1,4 +1,4 @@
-//! A core that is slower than 12 Gbit/s, in each command that must know of it.
+//! Expanders that are slower or faster than 12 Gbit/s, in each command that must know of it.
 
 use std::fs;
 
@@ -86,4 +86,56 @@ fn vectors_keep_every_link_within_the_fastest_rate() {
     rates.sort_unstable();
     rates.dedup();
     assert_eq!(rates, ["1.5", "3"]);
+}
+
+const SAS_4: &str = r#"expander = [{ name = "e", address = "5000000000000100", phys = 4 }]
+    device = [
+        { name = "host", address = "5000000000000001", role = "initiator" },
+        { name = "fast", address = "5000000000000002" },
+        { name = "slow", address = "5000000000000003" },
+    ]
+    link = [
+        { from = "host:0", to = "e:0", rate = 22.5 },
+        { from = "fast:0", to = "e:1", rate = 22.5 },
+        { from = "slow:0", to = "e:2", rate = 12 },
+    ]"#;
+
+#[test]
+fn links_of_22_5_gbits_keep_their_rate_in_the_model() {
+    let scratch = tempfile::tempdir().unwrap();
+    let file = scratch.path().join("sas4.toml");
+    let path = file.to_str().unwrap();
+    let rates = |topology: &str| {
+        fs::write(&file, topology).unwrap();
+        let found = sasx(&["discover", path, "--json"]).exits(0).json();
+        let links = found["links"].as_array().unwrap().iter();
+        Vec::from_iter(links.map(|link| link["slowest_rate"].as_f64().unwrap()))
+    };
+    assert_eq!(rates(SAS_4), [22.5, 22.5, 12.0]);
+    for (disk, rate) in [("fast", 22.5), ("slow", 12.0)] {
+        let opened = sasx(&["open", path, "host", disk, "--json"]).exits(0);
+        assert_eq!(opened.json()["rate"], rate);
+    }
+    sasx(&["open", path, "host", "slow", "--rate=22.5"])
+        .exits(1)
+        .prints("CONNECTION RATE NOT SUPPORTED");
+    sasx(&["exec", path, "--", "smp_discover", "-p", "1", "e"])
+        .prints("negotiated logical link rate: phy enabled, 22.5 Gbps")
+        .prints("hardware maximum physical link rate: 22.5 Gbps");
+
+    let held_back = SAS_4.replace("phys = 4", "phys = 4, max_rate = 12");
+    assert_eq!(rates(&held_back), [12.0; 3]);
+}
+
+#[test]
+fn the_core_refuses_22_5_gbits_by_name() {
+    let scratch = tempfile::tempdir().unwrap();
+    let file = scratch.path().join("sas4.toml");
+    fs::write(&file, SAS_4).unwrap();
+    let path = file.to_str().unwrap();
+    let cause = "expander e needs links of 22.5 Gbit/s";
+    sasx(&["verify", path]).refuses(cause);
+    sasx(&["verify", path, "--rtl=rtl-out"]).refuses(cause);
+    sasx(&["discover", path, "--backend=rtl"]).refuses(cause);
+    sasx(&["emit", "--max-rate=22.5", "--out", path]).refuses("not a rate that the core carries");
 }

@@ -104,7 +104,13 @@ impl CoreDescription {
                 _ => topology::explain(&error),
             })?;
         let missing = || Fault::new(None, "there is no [expander] table in the file");
-        let expander = topology::check_expander(&file.expander.ok_or_else(missing)?)?;
+        let table = file.expander.ok_or_else(missing)?;
+        table
+            .max_rate
+            .as_ref()
+            .map(topology::check_rate)
+            .transpose()?;
+        let expander = topology::check_expander(&table)?;
         let profile = file.profile.map(|table| table.check(&expander));
         Ok(Self {
             signals: file.signals.map(signals::check).transpose()?,

@@ -1,7 +1,7 @@
 //! A cable that the process found, and its two ends.
 
 use sasx_protocol::smp::RoutingAttribute::{self, Table};
-use sasx_protocol::{Rate, SasAddress};
+use sasx_protocol::{LinkRate, Rate, SasAddress};
 
 use crate::PhySet;
 use crate::topology::Topology;
@@ -47,13 +47,15 @@ pub struct Cable {
     /// The other end.
     pub far: Side,
     /// The slowest and the fastest lane; `None` while all are being reset.
+    pub link_rates: Option<(LinkRate, LinkRate)>,
+    /// The same, up to 12 Gbit/s.
     pub rates: Option<(Rate, Rate)>,
 }
 
 impl Cable {
     /// Its width and rate, such as `4 x 6 Gbit/s`.
     pub fn speed(&self) -> String {
-        let rate = match self.rates {
+        let rate = match self.link_rates {
             None => "resetting".into(),
             Some((slowest, fastest)) if slowest == fastest => format!("{slowest} Gbit/s"),
             Some((slowest, fastest)) => format!("{slowest} to {fastest} Gbit/s"),

@@ -50,6 +50,7 @@ impl Discovery {
                 cables.push(Cable {
                     near,
                     far,
+                    link_rates: None,
                     rates: None,
                 });
                 cables.len() - 1
@@ -57,9 +58,11 @@ impl Discovery {
             let cable = &mut cables[index];
             cable.near.phys.insert(id);
             cable.far.phys.insert(far_phy);
-            if let Some(rate) = phy.state.rate() {
-                let (slowest, fastest) = cable.rates.unwrap_or((rate, rate));
-                cable.rates = Some((slowest.min(rate), fastest.max(rate)));
+            if let Some(rate) = phy.state.link_rate() {
+                let (slowest, fastest) = cable.link_rates.unwrap_or((rate, rate));
+                let (slowest, fastest) = (slowest.min(rate), fastest.max(rate));
+                cable.link_rates = Some((slowest, fastest));
+                cable.rates = Some((slowest.capped(), fastest.capped()));
             }
         }
         cables

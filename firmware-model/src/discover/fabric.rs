@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::time::Duration;
 
-use sasx_protocol::SasAddress;
 use sasx_protocol::smp::RouteEntry;
+use sasx_protocol::{LinkRate, SasAddress};
 
 use super::{Discoverer, Discovery, Options, missing};
 use crate::topology::{Event, Node, Topology};
@@ -196,6 +196,10 @@ impl<T: SmpTransport> SmpTransport for Recorder<'_, T> {
 
     fn attached(&mut self) -> Result<Vec<Option<Attached>>, TransportError> {
         self.inner.attached()
+    }
+
+    fn link_rate(&self, phy: u8) -> Option<LinkRate> {
+        self.inner.link_rate(phy)
     }
 
     fn exchange(&mut self, target: SasAddress, request: &[u8]) -> Result<Vec<u8>, TransportError> {

@@ -109,7 +109,7 @@ fn path_rates(found: &Discovery) -> Vec<Rate> {
         let phys = parent.map_or(&found.phys, |parent| &found.expanders[parent].phys);
         let lanes = phys.iter().filter(|phy| phy.leads_to(expander.address));
         let slowest = lanes
-            .filter_map(|phy| phy.state.rate())
+            .filter_map(|phy| Some(phy.state.link_rate()?.capped()))
             .chain(parent.map(|parent| rates[parent]))
             .min();
         rates.push(slowest.unwrap_or(Rate::G12));

@@ -131,13 +131,15 @@ fn found_phy(info: &PhyInfo) -> FoundPhy {
 
 /// The initiator's own phys, from the IDENTIFY frames that they received.
 pub(super) fn own_phys(client: &mut Client) -> Vec<FoundPhy> {
-    let describe = |link: Option<Attached>| {
+    let links = client.attached();
+    let describe = |(phy, link): (u8, Option<Attached>)| {
         let mut info = PhyInfo::default();
         if let Some(link) = link {
             info.set_attached(&link.identify);
-            info.negotiated_rate = link.rate.into();
+            let rate = client.transport().link_rate(phy);
+            info.negotiated_rate = rate.unwrap_or(link.rate.into()).into();
         }
         found_phy(&info)
     };
-    client.attached().into_iter().map(describe).collect()
+    (0..=u8::MAX).zip(links).map(describe).collect()
 }

@@ -1,13 +1,13 @@
 //! Bringing lanes up and down. Nothing here carries out what the expanders then ask for.
 
-use sasx_protocol::{Identify, Rate};
+use sasx_protocol::{Identify, LinkRate};
 
 use super::Domain;
+use crate::LinkError;
 use crate::topology::{End, Link, Node};
-use crate::{Attached, LinkError};
 
 impl Domain {
-    pub(super) fn connect(&mut self, Link { from, to, rate }: Link) {
+    pub(super) fn connect(&mut self, Link { from, to, .. }: Link, rate: LinkRate) {
         for (near, far) in [(from, to), (to, from)] {
             self.cables.insert(near, (far, rate));
             if let Node::Device(index) = near.node {
@@ -51,31 +51,34 @@ impl Domain {
     }
 
     /// The slowest and the fastest rate that a phy offers, if it offers any.
-    fn rates(&self, end: End) -> Option<(Rate, Rate)> {
-        let Node::Expander(index) = end.node else {
-            return Some((Rate::G1_5, Rate::G12));
+    fn rates(&self, end: End) -> Option<(LinkRate, LinkRate)> {
+        let index = match end.node {
+            Node::Expander(index) => index,
+            // `Sata` has no faster rate, and nor has any drive.
+            Node::Device(index) if self.devices[index].spec.target.sata => {
+                return Some((LinkRate::G1_5, LinkRate::G12));
+            }
+            Node::Device(_) => return Some((LinkRate::G1_5, LinkRate::G22_5)),
         };
         let phy = self.expanders[index].phy(end.phy);
-        (!phy.is_disabled() && !self.is_faulty(end)).then(|| (phy.min_rate(), phy.max_rate()))
+        (!phy.is_disabled() && !self.is_faulty(end)).then(|| phy.programmed_rates())
     }
 
-    fn bring_up(&mut self, end: End, far: End, rate: Rate) {
+    fn bring_up(&mut self, end: End, far: End, rate: LinkRate) {
         let identify = self.identify(far);
         match end.node {
-            Node::Device(index) => {
-                *self.devices[index].link_mut(end.phy) = Some(Attached { identify, rate });
-            }
+            Node::Device(index) => self.devices[index].link_up(end.phy, identify, rate),
             Node::Expander(index) => {
                 let expander = &mut self.expanders[index];
                 let sata = match far.node {
                     Node::Device(device) if expander.config().profile.has_bridges() => {
-                        self.devices[device].as_sata(far.phy, rate)
+                        self.devices[device].as_sata(far.phy, rate.capped())
                     }
                     _ => None,
                 };
                 match sata {
                     Some(sata) => expander.sata_up(end.phy, sata),
-                    None => expander.link_up(end.phy, &identify, rate),
+                    None => expander.link_up_at(end.phy, &identify, rate),
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! Following an OPEN from its source, hop by hop.
 
 use rustc_hash::FxHashSet;
-use sasx_protocol::{Identify, Open, Protocol, Rate, Reject, SasAddress};
+use sasx_protocol::{Identify, LinkRate, Open, Protocol, Rate, Reject, SasAddress};
 
 use super::Domain;
 use super::device::speaks;
@@ -111,6 +111,15 @@ fn request(
 /// Where a device with these links tries an OPEN: on one phy of each port worth trying, the lowest
 /// that is fast enough if any is.
 pub fn source_phys(links: &[Option<Attached>], open: &Open) -> Vec<u8> {
+    let rate = |phy| links[usize::from(phy)].map(|link| link.rate.into());
+    source_phys_at(links, rate, open)
+}
+
+fn source_phys_at(
+    links: &[Option<Attached>],
+    rate: impl Fn(u8) -> Option<LinkRate>,
+    open: &Open,
+) -> Vec<u8> {
     let links = (0..=u8::MAX).zip(links);
     let mut links: Vec<(u8, Attached)> = links
         .filter_map(|(phy, link)| Some((phy, (*link)?)))
@@ -124,7 +133,7 @@ pub fn source_phys(links: &[Option<Attached>], open: &Open) -> Vec<u8> {
     };
     let nearest = links.iter().map(|(_, link)| distance(&link.identify)).min();
     links.retain(|(_, link)| Some(distance(&link.identify)) == nearest);
-    links.sort_by_key(|(_, link)| Some(link.rate) < open.rate());
+    links.sort_by_key(|&(phy, _)| rate(phy) < open.connection_rate());
     let mut ports = FxHashSet::default();
     links.retain(|(_, link)| ports.insert(link.identify.address));
     links.into_iter().map(|(phy, _)| phy).collect()
@@ -163,7 +172,8 @@ impl Domain {
             );
         };
         let mut refusals = Vec::new();
-        for phy in source_phys(&self.devices[index].links, open) {
+        let device = &self.devices[index];
+        for phy in source_phys_at(&device.links, |phy| device.link_rate(phy), open) {
             let Some(far) = self.far_end(End { node: from, phy }) else {
                 continue;
             };
@@ -229,7 +239,7 @@ impl Domain {
 
     fn answer(&self, device: usize, phy: u8, open: &Open) -> Result<(), Reject> {
         let device = &self.devices[device];
-        let link = device.links[usize::from(phy)].ok_or(Reject::NoDestination)?;
-        device.spec.answer(open, link.rate)
+        let link = device.link_rate(phy).ok_or(Reject::NoDestination)?;
+        device.spec.answer_at(open, link)
     }
 }

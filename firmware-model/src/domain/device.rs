@@ -1,9 +1,9 @@
 //! End devices: hosts, disks and SATA drives.
 
-use sasx_protocol::{Identify, Open, Protocol, Rate, Reject};
+use sasx_protocol::{Identify, LinkRate, Open, Protocol, Rate, Reject};
 
 use crate::topology::{DeviceSpec, Protocols};
-use crate::{Attached, Sata};
+use crate::{Attached, PhySet, Sata};
 
 impl DeviceSpec {
     /// The IDENTIFY that it sends on a phy. A SATA drive has none, so this is the STP target that
@@ -21,6 +21,10 @@ impl DeviceSpec {
 
     /// Its answer to an OPEN that reaches it over a link of rate `link`.
     pub fn answer(&self, open: &Open, link: Rate) -> Result<(), Reject> {
+        self.answer_at(open, link.into())
+    }
+
+    pub(super) fn answer_at(&self, open: &Open, link: LinkRate) -> Result<(), Reject> {
         let role = if open.initiator {
             self.target
         } else {
@@ -33,7 +37,7 @@ impl DeviceSpec {
             .is_some_and(|protocol| speaks(role, protocol))
         {
             Err(Reject::ProtocolNotSupported)
-        } else if open.rate().is_none_or(|rate| rate > link) {
+        } else if open.connection_rate().is_none_or(|rate| rate > link) {
             Err(Reject::ConnectionRateNotSupported)
         } else {
             Ok(())
@@ -62,6 +66,8 @@ pub(super) struct Device {
     pub spec: DeviceSpec,
     /// By phy, up to the highest that ever had a cable.
     pub links: Vec<Option<Attached>>,
+    /// The phys whose latest link came up at 22.5 Gbit/s.
+    fastest: PhySet,
     /// A SATA drive that no reset has released yet.
     pub spinup_hold: bool,
     /// The active side of a port selector: at first, whichever came up first.
@@ -73,6 +79,7 @@ impl Device {
         Self {
             spec: spec.clone(),
             links: Vec::new(),
+            fastest: PhySet::EMPTY,
             spinup_hold: spec.spinup_hold,
             selected: None,
         }
@@ -82,6 +89,24 @@ impl Device {
         let phy = usize::from(phy);
         self.links.resize(self.links.len().max(phy + 1), None);
         &mut self.links[phy]
+    }
+
+    pub(super) fn link_up(&mut self, phy: u8, identify: Identify, rate: LinkRate) {
+        self.fastest.remove(phy);
+        if rate == LinkRate::G22_5 {
+            self.fastest.insert(phy);
+        }
+        let rate = rate.capped();
+        *self.link_mut(phy) = Some(Attached { identify, rate });
+    }
+
+    /// The rate of a phy's link, while it is up.
+    pub(super) fn link_rate(&self, phy: u8) -> Option<LinkRate> {
+        let link = (*self.links.get(usize::from(phy))?)?;
+        Some(match self.fastest.contains(phy) {
+            true => LinkRate::G22_5,
+            false => link.rate.into(),
+        })
     }
 
     /// What a bridge cabled to this phy finds, if the device is a SATA drive.

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
+use sasx_protocol::LinkRate;
 
 use super::Domain;
 use crate::topology::{self, End, Event, Link, Node};
@@ -28,7 +29,7 @@ impl Domain {
         for &link in &event.links {
             match event.action {
                 topology::Action::Pull => self.pull(link.from),
-                topology::Action::Plug => self.plug(link),
+                topology::Action::Plug => self.plug_at(link, event.rate_of(link)),
                 topology::Action::Reset => self.reset(link.from),
             }
         }
@@ -55,11 +56,16 @@ impl Domain {
 
     /// Puts a cable in, in place of any at either end. The link comes up at once.
     pub fn plug(&mut self, link: Link) {
+        self.plug_at(link, link.rate.into());
+    }
+
+    /// The same, for a cable that carries `rate` and not the link's own.
+    pub fn plug_at(&mut self, link: Link, rate: LinkRate) {
         for end in [link.from, link.to] {
             self.pull(end);
             self.timers.remove(&Timer::ResetEnds(end));
         }
-        self.connect(link);
+        self.connect(link, rate);
         self.serve_lane(link.from);
     }
 

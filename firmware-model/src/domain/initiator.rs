@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use sasx_protocol::smp::RouteEntry;
-use sasx_protocol::{Open, Protocol, Rate, SasAddress};
+use sasx_protocol::{LinkRate, Open, Protocol, Rate, SasAddress};
 
 use super::{Domain, Stop};
 use crate::topology::Node;
@@ -78,6 +78,16 @@ impl<Place: Copy + Into<Node>> SmpTransport for Initiator<'_, Place> {
                 })]
             }
         })
+    }
+
+    fn link_rate(&self, phy: u8) -> Option<LinkRate> {
+        match self.from.into() {
+            Node::Device(index) => self.domain.devices[index].link_rate(phy),
+            Node::Expander(index) => {
+                let config = self.domain.expanders[index].config();
+                config.reaches_22_5.then_some(LinkRate::G22_5)
+            }
+        }
     }
 
     fn exchange(&mut self, target: SasAddress, request: &[u8]) -> Result<Vec<u8>, TransportError> {

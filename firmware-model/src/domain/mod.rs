@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
-use sasx_protocol::{Rate, SasAddress};
+use sasx_protocol::{LinkRate, SasAddress};
 
 use crate::topology::{End, ExpanderSpec, Node, Topology};
 use crate::{Expander, ExpanderConfig, LinkError, PhySet};
@@ -48,7 +48,7 @@ pub struct Domain {
     expanders: Vec<Expander>,
     devices: Vec<Device>,
     /// Each lane under both its ends: the far end, and the fastest rate that it can carry.
-    cables: FxHashMap<End, (End, Rate)>,
+    cables: FxHashMap<End, (End, LinkRate)>,
     /// The phys whose reset sequence always fails.
     faulty: Vec<PhySet>,
     broadcasts: FxHashMap<Node, u64>,
@@ -96,7 +96,9 @@ impl Domain {
                 expander.count_error(phy, LinkError::ResetProblem);
             }
         }
-        topology.links.iter().for_each(|&link| domain.connect(link));
+        for &link in &topology.links {
+            domain.connect(link, topology.rate_of(link));
+        }
         for expander in &mut domain.expanders {
             expander.take_actions();
         }

@@ -1,7 +1,7 @@
 //! What is fixed when an expander is built.
 
 use sasx_protocol::smp::RoutingAttribute;
-use sasx_protocol::{Rate, SasAddress};
+use sasx_protocol::{LinkRate, Rate, SasAddress};
 
 use crate::PhySet;
 
@@ -59,6 +59,8 @@ pub struct ExpanderConfig {
     pub virtual_phys: PhySet,
     /// The fastest rate of its phys. A SAS-1.1 profile lowers it to 3 Gbit/s.
     pub max_rate: Rate,
+    /// Whether phys that reach 12 Gbit/s go on to 22.5.
+    pub reaches_22_5: bool,
 }
 
 impl ExpanderConfig {
@@ -75,6 +77,7 @@ impl ExpanderConfig {
             vacant: PhySet::EMPTY,
             virtual_phys: PhySet::EMPTY,
             max_rate: Rate::G12,
+            reaches_22_5: false,
         }
     }
 
@@ -92,8 +95,11 @@ impl ExpanderConfig {
             .collect()
     }
 
-    pub(super) fn hardware_max_rate(&self) -> Rate {
-        self.max_rate.min(self.profile.max_rate())
+    pub(super) fn hardware_max_rate(&self) -> LinkRate {
+        match self.max_rate.min(self.profile.max_rate()) {
+            Rate::G12 if self.reaches_22_5 => LinkRate::G22_5,
+            rate => rate.into(),
+        }
     }
 
     /// NUMBER OF PHYS.

@@ -1,7 +1,7 @@
 //! The links that are up, as the sets of phys that routing asks for.
 
 use rustc_hash::FxHashMap;
-use sasx_protocol::{Rate, SasAddress};
+use sasx_protocol::{LinkRate, SasAddress};
 
 use super::Expander;
 use super::phy::Usable;
@@ -13,7 +13,7 @@ pub(super) struct Links {
     by_address: FxHashMap<SasAddress, PhySet>,
     /// The port of each phy.
     by_phy: Vec<PhySet>,
-    by_rate: [PhySet; Rate::ALL.len()],
+    by_rate: [PhySet; LinkRate::ALL.len()],
     to_expanders: PhySet,
     up: PhySet,
 }
@@ -23,7 +23,7 @@ impl Links {
         Self {
             by_address: FxHashMap::default(),
             by_phy: (0..phys).map(alone).collect(),
-            by_rate: [alone(Expander::INTERNAL_PHY); Rate::ALL.len()],
+            by_rate: [alone(Expander::INTERNAL_PHY); LinkRate::ALL.len()],
             to_expanders: PhySet::EMPTY,
             up: PhySet::EMPTY,
         }
@@ -35,7 +35,7 @@ impl Links {
             self.by_address.entry(link.address).or_default().insert(phy);
             self.regroup(link.address);
         }
-        for phys in &mut self.by_rate[..=usize::from(link.rate.index())] {
+        for phys in &mut self.by_rate[..=link.rate as usize] {
             phys.insert(phy);
         }
         if link.to_expander {
@@ -75,8 +75,8 @@ impl Links {
 
     /// The phys that run at this rate or faster.
     #[inline]
-    pub(super) fn at_least(&self, rate: Rate) -> &PhySet {
-        &self.by_rate[usize::from(rate.index())]
+    pub(super) fn at_least(&self, rate: LinkRate) -> &PhySet {
+        &self.by_rate[rate as usize]
     }
 
     #[inline]

@@ -12,9 +12,9 @@ mod route_table;
 mod sata;
 
 use sasx_protocol::smp::{FunctionResult, NegotiatedRate, RouteEntry, RoutingAttribute};
-use sasx_protocol::{Identify, Protocol, Rate, SasAddress};
+use sasx_protocol::{Identify, LinkRate, Protocol, Rate, SasAddress};
 
-use crate::{Attached, PhySet};
+use crate::PhySet;
 pub use config::{ExpanderConfig, Profile};
 use links::Links;
 use phy::Link;
@@ -173,17 +173,16 @@ impl Expander {
     /// The phy has received this IDENTIFY; if it was up, its link went down first.
     /// Nothing happens if the phy is disabled or the device type is reserved.
     pub fn link_up(&mut self, phy: u8, identify: &Identify, rate: Rate) {
+        self.link_up_at(phy, identify, rate.into());
+    }
+
+    /// The same, at a rate of any generation.
+    pub fn link_up_at(&mut self, phy: u8, identify: &Identify, rate: LinkRate) {
         let known = (Identify::END_DEVICE..=FANOUT).contains(&identify.device_type);
         if known && !self.phy(phy).is_disabled() {
             self.link_down(phy);
             self.phys[usize::from(phy)].bridge.affiliation = None;
-            self.set_link(
-                phy,
-                Link::Sas(Attached {
-                    identify: *identify,
-                    rate,
-                }),
-            );
+            self.set_link(phy, Link::Sas(*identify, rate));
         }
     }
 

@@ -1,7 +1,7 @@
 //! What an expander keeps for each phy.
 
 use sasx_protocol::smp::{ErrorLog, NegotiatedRate};
-use sasx_protocol::{Identify, Rate, SasAddress};
+use sasx_protocol::{Identify, LinkRate, Rate, SasAddress};
 
 use super::sata::{Bridge, Sata};
 use crate::Attached;
@@ -26,7 +26,7 @@ pub enum LinkError {
 pub(super) enum Link {
     /// Nothing is attached; the code says why.
     Down(NegotiatedRate),
-    Sas(Attached),
+    Sas(Identify, LinkRate),
     Sata(Sata),
 }
 
@@ -34,7 +34,7 @@ pub(super) enum Link {
 #[derive(Clone, Copy)]
 pub(super) struct Usable {
     pub address: SasAddress,
-    pub rate: Rate,
+    pub rate: LinkRate,
     pub to_expander: bool,
 }
 
@@ -47,14 +47,14 @@ impl Link {
 
     pub(super) fn usable(&self) -> Option<Usable> {
         match *self {
-            Self::Sas(Attached { identify, rate }) => Some(Usable {
+            Self::Sas(identify, rate) => Some(Usable {
                 address: identify.address,
                 rate,
                 to_expander: identify.device_type != Identify::END_DEVICE,
             }),
             Self::Sata(Sata::Ready { address, rate, .. }) => Some(Usable {
                 address,
-                rate,
+                rate: rate.into(),
                 to_expander: false,
             }),
             _ => None,
@@ -67,19 +67,19 @@ impl Link {
 pub struct Phy {
     pub(super) link: Link,
     pub(super) change_count: u8,
-    pub(super) min_rate: Rate,
-    pub(super) max_rate: Rate,
+    pub(super) min_rate: LinkRate,
+    pub(super) max_rate: LinkRate,
     pub(super) partial_pathway_timeout: u8,
     pub(super) errors: ErrorLog,
     pub(super) bridge: Bridge,
 }
 
 impl Phy {
-    pub(super) fn new(max_rate: Rate) -> Self {
+    pub(super) fn new(max_rate: LinkRate) -> Self {
         Self {
             link: Link::EMPTY,
             change_count: 0,
-            min_rate: Rate::G1_5,
+            min_rate: LinkRate::G1_5,
             max_rate,
             partial_pathway_timeout: DEFAULT_PARTIAL_PATHWAY_TIMEOUT,
             errors: ErrorLog::default(),
@@ -90,7 +90,10 @@ impl Phy {
     /// The SAS phy at the other end, while this one is identified.
     pub fn attached(&self) -> Option<Attached> {
         match self.link {
-            Link::Sas(attached) => Some(attached),
+            Link::Sas(identify, rate) => Some(Attached {
+                identify,
+                rate: rate.capped(),
+            }),
             _ => None,
         }
     }
@@ -99,7 +102,8 @@ impl Phy {
     pub fn negotiated_rate(&self) -> NegotiatedRate {
         match self.link {
             Link::Down(why) => why,
-            Link::Sas(Attached { rate, .. }) | Link::Sata(Sata::Ready { rate, .. }) => rate.into(),
+            Link::Sas(_, rate) => rate.into(),
+            Link::Sata(Sata::Ready { rate, .. }) => rate.into(),
             Link::Sata(Sata::SpinupHold { .. }) => NegotiatedRate::SPINUP_HOLD,
             Link::Sata(Sata::InactiveSelector) => NegotiatedRate::PORT_SELECTOR,
         }
@@ -112,12 +116,17 @@ impl Phy {
 
     /// The programmed minimum rate.
     pub fn min_rate(&self) -> Rate {
-        self.min_rate
+        self.min_rate.capped()
     }
 
     /// The programmed maximum rate.
     pub fn max_rate(&self) -> Rate {
-        self.max_rate
+        self.max_rate.capped()
+    }
+
+    /// The programmed minimum and maximum rates, which may be above 12 Gbit/s.
+    pub(crate) fn programmed_rates(&self) -> (LinkRate, LinkRate) {
+        (self.min_rate, self.max_rate)
     }
 
     /// The partial pathway timeout, in microseconds.
@@ -142,7 +151,7 @@ mod tests {
 
     #[test]
     fn error_counters_stop_at_their_maximum() {
-        let mut phy = Phy::new(Rate::G12);
+        let mut phy = Phy::new(LinkRate::G12);
         phy.errors.sync_losses = u32::MAX - 1;
         phy.count(LinkError::SyncLost);
         phy.count(LinkError::SyncLost);

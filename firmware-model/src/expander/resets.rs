@@ -29,7 +29,7 @@ impl Expander {
 
     pub(super) fn begin_reset(&mut self, phy: u8) {
         let before = self.phy(phy).negotiated_rate();
-        let was_up = before.rate().is_some() || before == NegotiatedRate::RESET_IN_PROGRESS;
+        let was_up = before.link_rate().is_some() || before == NegotiatedRate::RESET_IN_PROGRESS;
         if was_up && !self.config.profile.is_sas1() {
             self.set_link(phy, Link::Down(NegotiatedRate::RESET_IN_PROGRESS));
         } else {

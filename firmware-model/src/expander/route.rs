@@ -14,7 +14,7 @@ impl Expander {
     #[inline]
     pub fn route(&self, ingress: u8, open: &Open) -> Decision {
         // Empty unless the rate is a real one, which the ingress link can carry.
-        let fast_enough = (open.rate().map(|rate| self.links.at_least(rate)))
+        let fast_enough = (open.connection_rate().map(|rate| self.links.at_least(rate)))
             .filter(|phys| phys.contains(ingress))
             .unwrap_or(&PhySet::EMPTY);
 

@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-use sasx_protocol::Rate;
+use rustc_hash::{FxHashMap, FxHashSet};
+use sasx_protocol::LinkRate;
 use toml::Spanned;
 
 use super::error::Fault;
 use super::file::{self, File, Text};
-use super::nodes::{check_phys, rate};
-use super::{Action, End, Event, Link, Node, Topology};
+use super::nodes::{check_phys, link_rate};
+use super::{Action, End, Event, ExpanderKind, Link, Node, Topology};
 use crate::phy_set::{format_list, parse_list};
 
 /// Each event is followed by a run of the discover process.
@@ -17,7 +17,8 @@ const MAX_EVENTS: usize = 1000;
 /// A short line can ask for 255 lanes, so the size of the file does not bound the memory.
 const MAX_LANES: usize = 500_000;
 
-pub(super) fn check(file: &File, topology: &Topology) -> Result<(Vec<Link>, Vec<Event>), Fault> {
+/// Gives a topology that has only nodes its links and events.
+pub(super) fn add(file: &File, mut topology: Topology) -> Result<Topology, Fault> {
     if let Some(extra) = file.event.get(MAX_EVENTS) {
         return Err(Fault::at(
             extra,
@@ -25,9 +26,10 @@ pub(super) fn check(file: &File, topology: &Topology) -> Result<(Vec<Link>, Vec<
         ));
     }
     let mut cabling = Cabling {
-        topology,
+        topology: &topology,
         plugged: FxHashMap::default(),
         pulled: FxHashMap::default(),
+        fastest_ends: FxHashSet::default(),
     };
     let mut links = Vec::new();
     for link in &file.link {
@@ -39,8 +41,25 @@ pub(super) fn check(file: &File, topology: &Topology) -> Result<(Vec<Link>, Vec<
             ));
         }
     }
+    let fastest_ends = cabling.fastest_ends.clone();
     let events = file.event.iter().map(|event| cabling.event(event));
-    Ok((links, events.collect::<Result<_, _>>()?))
+    topology.events = events.collect::<Result<_, _>>()?;
+    (topology.links, topology.fastest_ends) = (links, fastest_ends);
+    speed_up_expanders(file, &mut topology);
+    Ok(topology)
+}
+
+/// An expander that states no `max_rate` is as fast as its fastest cable.
+fn speed_up_expanders(file: &File, topology: &mut Topology) {
+    let later = (topology.events.iter()).flat_map(|event| &event.fastest_ends);
+    for end in topology.fastest_ends.iter().chain(later) {
+        if let Node::Expander(index) = end.node
+            && file.expander[index].get_ref().max_rate.is_none()
+        {
+            let spec = &mut topology.expanders[index];
+            spec.reaches_22_5 = spec.kind == ExpanderKind::Sas2;
+        }
+    }
 }
 
 /// Each lane is held under both its ends, with that end as `from`.
@@ -48,6 +67,8 @@ struct Cabling<'a> {
     topology: &'a Topology,
     plugged: FxHashMap<End, (Link, Range<usize>)>,
     pulled: FxHashMap<End, Link>,
+    /// The ends whose latest lane, plugged or pulled, carries 22.5 Gbit/s.
+    fastest_ends: FxHashSet<End>,
 }
 
 impl Cabling<'_> {
@@ -64,16 +85,25 @@ impl Cabling<'_> {
                 format!("the lists are of unequal length: {near} in `{from}`, {far} in `{to}`");
             return Err(Fault::at(to, message).help("the phys of the two ends are paired in order"));
         }
-        let rate = written_rate.map_or(Ok(Rate::G6), rate)?;
-        let links: Vec<_> = near
-            .into_iter()
-            .zip(far)
-            .map(|(from, to)| Link { from, to, rate })
+        let rate = written_rate.map_or(Ok(LinkRate::G6), link_rate)?;
+        let links: Vec<_> = (near.into_iter().zip(far))
+            .map(|(from, to)| self.lane(from, to, rate))
             .collect();
         links
             .iter()
             .try_for_each(|&link| self.plug(link, from, to))?;
         Ok(links)
+    }
+
+    fn lane(&mut self, from: End, to: End, rate: LinkRate) -> Link {
+        for end in [from, to] {
+            match rate {
+                LinkRate::G22_5 => self.fastest_ends.insert(end),
+                _ => self.fastest_ends.remove(&end),
+            };
+        }
+        let rate = rate.capped();
+        Link { from, to, rate }
     }
 
     fn plug(&mut self, link: Link, from: &Text, to: &Text) -> Result<(), Fault> {
@@ -140,7 +170,9 @@ impl Cabling<'_> {
         if to.is_some() {
             title += &format!(" to {}", self.describe(links.iter().map(|link| link.to)));
         }
+        let ends = links.iter().flat_map(|link| [link.from, link.to]);
         Ok(Event {
+            fastest_ends: ends.filter(|end| self.fastest_ends.contains(end)).collect(),
             action,
             links,
             title,
@@ -157,7 +189,8 @@ impl Cabling<'_> {
         let mut links =
             lanes.map_err(|fault| fault.help("for a new cable, name its other end with `to`"))?;
         for link in &mut links {
-            link.rate = new_rate.map_or(Ok(link.rate), rate)?;
+            let rate = new_rate.map_or(Ok(link.rate_among(&self.fastest_ends)), link_rate)?;
+            *link = self.lane(link.from, link.to, rate);
             self.pulled.remove(&link.from);
             self.pulled.remove(&link.to);
             self.plug(*link, place, place)?;

@@ -21,8 +21,8 @@ mod nodes;
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-use sasx_protocol::{Protocol, Rate, SasAddress};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sasx_protocol::{LinkRate, Protocol, Rate, SasAddress};
 
 use crate::{PhySet, text};
 pub use error::TopologyError;
@@ -46,6 +46,8 @@ pub struct Topology {
     pub links: Vec<Link>,
     /// What happens afterwards, in order.
     pub events: Vec<Event>,
+    /// Both ends of each lane in `links` that carries 22.5 Gbit/s.
+    fastest_ends: FxHashSet<End>,
     by_name: FxHashMap<String, Node>,
     by_address: FxHashMap<SasAddress, Node>,
 }
@@ -80,6 +82,8 @@ pub struct ExpanderSpec {
     pub kind: ExpanderKind,
     /// The fastest rate of its phys, unless its kind is slower.
     pub max_rate: Rate,
+    /// Whether phys that reach 12 Gbit/s go on to 22.5.
+    pub reaches_22_5: bool,
 }
 
 /// The generation and type of an expander.
@@ -169,8 +173,18 @@ pub struct Link {
     pub from: End,
     /// The other end.
     pub to: End,
-    /// The fastest rate that the lane can negotiate.
+    /// The fastest rate that the lane can negotiate, up to 12 Gbit/s. [`Topology::rate_of`] and
+    /// [`Event::rate_of`] also tell 22.5.
     pub rate: Rate,
+}
+
+impl Link {
+    fn rate_among(self, fastest_ends: &FxHashSet<End>) -> LinkRate {
+        match self.rate {
+            Rate::G12 if fastest_ends.contains(&self.from) => LinkRate::G22_5,
+            rate => rate.into(),
+        }
+    }
 }
 
 /// Something that happens to some lanes while the domain runs.
@@ -183,6 +197,15 @@ pub struct Event {
     pub links: Vec<Link>,
     /// The event in a few words, such as `pull e0:4-7`.
     pub title: String,
+    /// Both ends of each lane in `links` that carries 22.5 Gbit/s.
+    fastest_ends: FxHashSet<End>,
+}
+
+impl Event {
+    /// The fastest rate of one of its lanes.
+    pub fn rate_of(&self, link: Link) -> LinkRate {
+        link.rate_among(&self.fastest_ends)
+    }
 }
 
 /// What an [`Event`] does.
@@ -208,11 +231,14 @@ impl Topology {
     pub fn parse(name: &str, text: &str) -> Result<Self, TopologyError> {
         let build = || {
             let file = file::parse(text)?;
-            let mut topology = nodes::check(&file)?;
-            (topology.links, topology.events) = cabling::check(&file, &topology)?;
-            Ok(topology)
+            cabling::add(&file, nodes::check(&file)?)
         };
         build().map_err(|fault| TopologyError::new(name, text, fault))
+    }
+
+    /// The fastest rate of one of the lanes in [`Topology::links`].
+    pub fn rate_of(&self, link: Link) -> LinkRate {
+        link.rate_among(&self.fastest_ends)
     }
 
     /// The expander or device with this name.

@@ -41,6 +41,7 @@ impl ExpanderSpec {
                 Profile::Sas2 | Profile::Core => ExpanderKind::Sas2,
             },
             max_rate: config.max_rate,
+            reaches_22_5: config.reaches_22_5,
         }
     }
 }
@@ -57,6 +58,7 @@ impl From<&ExpanderSpec> for ExpanderConfig {
             self_configuring: spec.self_configuring,
             profile: spec.kind.profile(),
             max_rate: spec.max_rate,
+            reaches_22_5: spec.reaches_22_5,
             vacant: spec.vacant,
             virtual_phys: spec.virtual_phys,
             ..Self::new(spec.address, spec.phys, spec.route_indexes)

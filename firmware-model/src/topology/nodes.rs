@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use sasx_protocol::{Rate, SasAddress};
+use sasx_protocol::{LinkRate, Rate, SasAddress};
 use toml::Spanned;
 
 use super::error::Fault;
@@ -108,6 +108,7 @@ pub(crate) fn expander(written: &file::Expander) -> Result<ExpanderSpec, Fault> 
         Some(indexes) => number(indexes, "route_indexes", 0..=u16::MAX.into())? as u16,
         None => DEFAULT_ROUTE_INDEXES,
     };
+    let max_rate = max_rate(written)?;
     Ok(ExpanderSpec {
         address: address(&written.address)?,
         phys,
@@ -120,17 +121,18 @@ pub(crate) fn expander(written: &file::Expander) -> Result<ExpanderSpec, Fault> 
         reset_problem: set(&written.reset_problem)?,
         self_configuring: written.self_configuring,
         kind: written.kind,
-        max_rate: max_rate(written)?,
+        max_rate: max_rate.capped(),
+        reaches_22_5: max_rate == LinkRate::G22_5,
         name,
     })
 }
 
-fn max_rate(expander: &file::Expander) -> Result<Rate, Fault> {
+fn max_rate(expander: &file::Expander) -> Result<LinkRate, Fault> {
     let Some(written) = &expander.max_rate else {
-        return Ok(Rate::G12);
+        return Ok(LinkRate::G12);
     };
-    let (max_rate, limit) = (rate(written)?, expander.kind.profile().max_rate());
-    if max_rate > limit {
+    let (max_rate, limit) = (link_rate(written)?, expander.kind.profile().max_rate());
+    if max_rate.capped() > limit {
         let message =
             format!("`max_rate` is {max_rate}, and an expander of this kind reaches only {limit}");
         return Err(Fault::at(written, message).help("leave `kind` out for a SAS-2 expander"));
@@ -138,13 +140,15 @@ fn max_rate(expander: &file::Expander) -> Result<Rate, Fault> {
     Ok(max_rate)
 }
 
+pub(super) fn link_rate(written: &Spanned<f64>) -> Result<LinkRate, Fault> {
+    let message = || format!("the rate is {written}, and must be 1.5, 3, 6, 12 or 22.5");
+    LinkRate::from_gbits(*written.get_ref()).ok_or_else(|| Fault::at(written, message()))
+}
+
+/// A rate whose dwords can be checked. 22.5 Gbit/s has packets in their place.
 pub(crate) fn rate(written: &Spanned<f64>) -> Result<Rate, Fault> {
-    Rate::from_gbits(*written.get_ref()).ok_or_else(|| {
-        Fault::at(
-            written,
-            format!("the rate is {written}, and must be 1.5, 3, 6 or 12"),
-        )
-    })
+    let message = || format!("the rate is {written}, and must be 1.5, 3, 6 or 12");
+    Rate::from_gbits(*written.get_ref()).ok_or_else(|| Fault::at(written, message()))
 }
 
 /// Refuses a list that names a phy which the expander lacks.

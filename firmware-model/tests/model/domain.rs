@@ -225,6 +225,38 @@ fn events_pull_plug_and_reset() {
 }
 
 #[test]
+fn a_lane_of_22_5_gbits_keeps_its_rate_until_an_event_or_phy_control_gives_another() {
+    let text = "expander = [{ name = 'e', address = '5000000000000100', phys = 2 }]
+        device = [{ name = 'disk', address = '5000000000000002' }]
+        link = [{ from = 'e:1', to = 'disk:0', rate = 22.5 }]
+        event = [
+            { pull = 'disk' }, { plug = 'disk' },
+            { pull = 'disk' }, { plug = 'disk', rate = 12 },
+            { pull = 'disk' }, { plug = 'e:1', to = 'disk:0', rate = 22.5 },
+        ]";
+    let topology = Topology::parse("sas4.toml", text).unwrap();
+    let mut domain = Domain::new(&topology);
+    let code = |domain: &Domain| domain.expander(0).phy(1).negotiated_rate().0;
+    let mut codes = vec![code(&domain)];
+    for event in &topology.events {
+        domain.apply(event);
+        codes.push(code(&domain));
+    }
+    for max_rate in [NegotiatedRate::G12, NegotiatedRate::G22_5] {
+        let request = Request::PhyControl(PhyControl {
+            max_rate,
+            ..operation(1, PhyOperation::LINK_RESET)
+        });
+        domain.change(0, |expander| {
+            expander.smp(0, HOST, &request.encode(Form::Long))
+        });
+        domain.advance(Domain::RESET_TIME);
+        codes.push(code(&domain));
+    }
+    assert_eq!(codes, [0xc, 0, 0xc, 0, 0xb, 0, 0xc, 0xb, 0xc]);
+}
+
+#[test]
 fn negotiation_keeps_within_the_programmed_rates() {
     let mut lab = configured();
     let mut renegotiate = |phy, min_rate, max_rate| {

@@ -103,7 +103,7 @@ fn open(frame: &Open) -> Described {
     let protocol = frame
         .protocol()
         .map(|protocol| protocol.to_string().to_uppercase());
-    let rate = frame.rate().map(|rate| format!("{rate} Gbit/s"));
+    let rate = frame.connection_rate().map(|rate| format!("{rate} Gbit/s"));
     let wait = wait_time_to_micros(frame.wait_time);
     described(
         "OPEN address frame",

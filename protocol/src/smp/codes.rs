@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::layout::Field;
-use crate::Rate;
+use crate::{LinkRate, Rate};
 
 macro_rules! codes {
     ($(#[$doc:meta])* $type:ident $what:literal { $($name:ident $code:literal $text:literal,)* }) => {
@@ -148,13 +148,25 @@ codes! {
         G3 0x9 "3 Gbit/s",
         G6 0xa "6 Gbit/s",
         G12 0xb "12 Gbit/s",
+        G22_5 0xc "22.5 Gbit/s",
     }
 }
 
 impl NegotiatedRate {
-    /// The rate, if the code is one.
+    /// The rate, if the code is one of 12 Gbit/s or less.
     pub const fn rate(self) -> Option<Rate> {
         Rate::from_code(self.0)
+    }
+
+    /// The rate, if the code is one.
+    pub fn link_rate(self) -> Option<LinkRate> {
+        LinkRate::from_code(self.0)
+    }
+}
+
+impl From<LinkRate> for NegotiatedRate {
+    fn from(rate: LinkRate) -> Self {
+        Self(rate.code())
     }
 }
 

@@ -23,7 +23,7 @@ pub type DiscoveryRow = (Vec<ExpanderRow>, Vec<u64>, Vec<(String, String)>);
 pub fn discovery_row(found: &Discovery, names: &Topology) -> DiscoveryRow {
     let phy = |phy: &FoundPhy| {
         let routing = phy.routing.map(|routing| routing.to_string());
-        let rate = phy.state.rate().map(|rate| rate.gbits());
+        let rate = phy.state.link_rate().map(|rate| rate.gbits());
         (routing, rate, phy.attached.map(|other| other.address.0))
     };
     let table = |table: &discover::RouteTable| {

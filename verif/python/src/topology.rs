@@ -107,7 +107,8 @@ impl Topology {
 
     fn links(&self) -> Vec<(EndRow, EndRow, f64)> {
         let end = |end: End| (self.0.name(end.node).to_owned(), end.phy);
-        let row = |link: &topology::Link| (end(link.from), end(link.to), link.rate.gbits());
+        let row =
+            |link: &topology::Link| (end(link.from), end(link.to), self.0.rate_of(*link).gbits());
         self.0.links.iter().map(row).collect()
     }
 }

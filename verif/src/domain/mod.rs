@@ -20,6 +20,7 @@ use crate::wire::{
     Answer, CableId, CableSpec, CoreSetup, Ending, Fault, Harness, PeerId, Policy, Port, Script,
     Settings,
 };
+pub(crate) use sizes::check_rates;
 pub use sizes::{Unplayable, approximations, core_sizes};
 pub use waves::Recording;
 

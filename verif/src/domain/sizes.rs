@@ -37,10 +37,24 @@ fn unplayable(spec: &ExpanderSpec, but: impl std::fmt::Display) -> Unplayable {
     }
 }
 
+/// Refuses an expander that is faster than any core.
+pub(crate) fn check_rates(topology: &Topology) -> Result<(), Unplayable> {
+    match topology.expanders.iter().find(|spec| spec.reaches_22_5) {
+        None => Ok(()),
+        Some(spec) => Err(Unplayable {
+            name: spec.name.clone(),
+            needs: "links of 22.5 Gbit/s, but a core reaches only 12: use the model, or give the \
+                    expander `max_rate = 12`"
+                .into(),
+        }),
+    }
+}
+
 /// The size of core for each expander, in the topology's order.
 ///
 /// One with no table phy borrows the size of another with as many phys, which saves a build.
 pub fn core_sizes(topology: &Topology) -> Result<Vec<Size>, Unplayable> {
+    check_rates(topology)?;
     let size = |spec: &ExpanderSpec| {
         let phys = phys_needed(spec);
         if phys > MAX_PHYS {

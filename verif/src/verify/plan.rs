@@ -11,7 +11,7 @@ use sasx_protocol::Rate;
 
 use super::left_out::{LeftOut, parts_left_out};
 use super::{Options, Source};
-use crate::domain::{approximations, core_sizes};
+use crate::domain::{approximations, check_rates, core_sizes};
 use crate::sim::{Design, SimError, Size};
 use crate::stimulus::DECISIONS;
 use crate::traffic::{Segment, segments};
@@ -113,6 +113,7 @@ impl Plan {
                 "the topology has no expander to verify".into(),
             ));
         }
+        check_rates(topology).map_err(|why| SimError::Rtl(why.to_string()))?;
         let (mut topology, mut notes) = (topology.clone(), approximations(topology));
         let sizes = match fixed {
             Some(size) => {

@@ -75,8 +75,8 @@ fn link(story: &Story, cable: &Cable) -> Value {
     json!({
         "from": side(story, &cable.near),
         "to": side(story, &cable.far),
-        "slowest_rate": cable.rates.map(|rates| rates.0.gbits()),
-        "fastest_rate": cable.rates.map(|rates| rates.1.gbits()),
+        "slowest_rate": cable.link_rates.map(|rates| rates.0.gbits()),
+        "fastest_rate": cable.link_rates.map(|rates| rates.1.gbits()),
     })
 }
 

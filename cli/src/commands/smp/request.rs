@@ -10,7 +10,7 @@ use sasx_protocol::smp::{
     DescriptorType, Form, Function, LONGEST_FRAME, ListQuery, PhyControl, PhyFilter, PhyOperation,
     Request, RouteEntry, RouteTableQuery,
 };
-use sasx_protocol::{Rate, SasAddress, bytes_to_dwords};
+use sasx_protocol::{LinkRate, SasAddress, bytes_to_dwords};
 
 use crate::names;
 
@@ -46,10 +46,10 @@ pub struct Args {
     disable: bool,
     /// The programmed minimum rate, in Gbit/s
     #[arg(long, value_name = "R")]
-    min_rate: Option<Rate>,
+    min_rate: Option<LinkRate>,
     /// The programmed maximum rate, in Gbit/s
     #[arg(long, value_name = "R")]
-    max_rate: Option<Rate>,
+    max_rate: Option<LinkRate>,
     /// The partial pathway timeout, in microseconds
     #[arg(long, value_name = "US", value_parser = clap::value_parser!(u8).range(..16))]
     timeout: Option<u8>,

@@ -26,7 +26,7 @@ pub(super) fn report(expander: &Expander, phy: u8) -> PhyInfo {
     let mut info = PhyInfo::default();
     match state.link {
         Link::Down(_) => {}
-        Link::Sas(attached) => info.set_attached(&attached.identify),
+        Link::Sas(identify, _) => info.set_attached(&identify),
         Link::Sata(sata) => sata.fill(&state.bridge, &mut info),
     }
     info.change_count = expander.change_count;

@@ -1,6 +1,6 @@
 //! PHY CONTROL.
 
-use sasx_protocol::Rate;
+use sasx_protocol::LinkRate;
 use sasx_protocol::smp::{
     ErrorLog, Function, FunctionResult, NegotiatedRate, PhyControl, PhyOperation, Request, Response,
 };
@@ -86,13 +86,13 @@ fn check_operation(
 fn programmed(
     expander: &Expander,
     field: NegotiatedRate,
-    present: Rate,
-) -> Result<Rate, FunctionResult> {
+    present: LinkRate,
+) -> Result<LinkRate, FunctionResult> {
     if field == NegotiatedRate::UNKNOWN {
         return Ok(present);
     }
     let supported = field
-        .rate()
+        .link_rate()
         .filter(|&rate| rate <= expander.config.hardware_max_rate());
     supported.ok_or(FunctionResult::FAILED)
 }
