@@ -9,14 +9,20 @@ use std::path::Path;
 use miette::{IntoDiagnostic, Result, WrapErr};
 
 /// Prints to stdout, and ends the last line if it is open.
-///
-/// A reader that has gone is no error, so the exit status still tells the result.
 pub fn print(text: impl Display) -> Result<()> {
     let mut text = text.to_string();
     if !text.is_empty() && !text.ends_with('\n') {
         text.push('\n');
     }
-    match io::stdout().write_all(text.as_bytes()) {
+    stream(|out| out.write_all(text.as_bytes()))
+}
+
+/// Prints to stdout as the text is made.
+///
+/// A reader that has gone is no error, so the exit status still tells the result.
+pub fn stream(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::new(io::stdout());
+    match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         other => (other.into_diagnostic()).wrap_err("cannot write to standard output"),
     }

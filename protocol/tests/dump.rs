@@ -1,6 +1,6 @@
 //! `dump::explain` on the layouts in which people have hex.
 
-use sasx_protocol::dump::{Content, Crc, DumpError, Hints, Item, explain};
+use sasx_protocol::dump::{Content, Crc, Dump, DumpError, Hints, Item, explain};
 
 const OPEN: &str = "8109FFFF 50010B92 B3CBF639 50010753 4F0CFC88 00000000 00000000";
 const SCRAMBLED_OPEN: &str = "43DB8972 4F27B8FA 16C3B555 6453D407 C559698A BB1ABE1B FA56B73D";
@@ -104,6 +104,130 @@ fn every_layout_reads_the_same() {
 }
 
 #[test]
+fn what_a_log_puts_before_each_line_is_left_out() {
+    let expected = one("40101d02 00000000 00030000");
+    for prefix in [
+        "Mar  7 09:15:42 db01 kernel: [  811.250017] pm80xx: ",
+        "Dec 17 09:15:42 cafe kernel: ",
+        "Feb  7 09:15:42 nas kern.info kernel: [    8.2] ",
+        "2026-03-07T09:15:42.120001+01:00 beef smp[311]: ",
+        "2026-03-07 09:15:42 ",
+        "[Sat Mar  7 09:15:42 2026] mvsas 0000:03:00.0: ",
+        "<7>[  811.250017][  T91] sas: ",
+        "kern  :debug : [  811.250017] sas: ",
+        "> \x1b[32m[  811.250017] \x1b[0m\x1b[33msas\x1b[m:\u{a0}",
+    ] {
+        for lines in [
+            ["00: 40 10 1d 02 00 00 00 00", "08: 00 03 00 00"],
+            ["40 10 1d 02 00 00 00 00", "00\u{a0}03\u{200b} 00 00"],
+            ["40101d02 00000000", "00030000"],
+        ] {
+            let chatter = "DOING DISCOVERY on port 0, pid:12";
+            let text = format!(
+                "{prefix}{}\n{prefix}{chatter}\n{prefix}{}",
+                lines[0], lines[1]
+            );
+            let dump = Dump::read(&text, Hints::default()).expect(&text);
+            assert_eq!(
+                Vec::from_iter(dump.items()),
+                std::slice::from_ref(&expected),
+                "{text}"
+            );
+            assert_eq!(
+                dump.notes(),
+                ["line 2 is no part of the dump, and was skipped"]
+            );
+        }
+    }
+}
+
+#[test]
+fn simulators_transcripts_read_as_their_dwords() {
+    let dwords = ["BC18E467", "82D2768D", "3EA1E3D2", "BC18F09B"];
+    let expected = items(&dwords.join(" "));
+    assert_eq!(expected[0].title, "REPORT GENERAL request");
+    let rows = [
+        "TIME DWORD",
+        "TIME: DWORD",
+        "TIME ns DWORD",
+        "TIMEns DWORD",
+        "TIME.500 ns: DWORD",
+        "[TIME] DWORD",
+        "TIME 1 DWORD",
+        "TIME,DWORD,0",
+        "#TIME DWORD",
+        "# 32'hDWORD",
+        "# TIME ns: rx_data = 32'hDWORD",
+        "time=TIME data=DWORD k=1'b0",
+        "UVM_INFO mon.sv(40) @ TIME: env.mon [RX] 'hDWORD",
+        "TIME x\"DWORD\"",
+        "TIME 0xDWORD",
+    ];
+    for (row, start) in rows
+        .iter()
+        .flat_map(|row| [0, 7, 2000, 9_999_980, 20_000_000].map(|t| (row, t)))
+    {
+        let line = |(step, dword): (usize, &&str)| {
+            let time = (start + 10 * step).to_string();
+            row.replace("TIME", &time).replace("DWORD", dword) + "\n"
+        };
+        let text: String = dwords.iter().enumerate().map(line).collect();
+        assert_eq!(items(&text), expected, "{text}");
+    }
+    for text in [
+        "VSIM 1> run -all\n# Loading work.tb\n# BC18E467\n# 82D2768D\n# 3EA1E3D2\n# BC18F09B\n\
+         # ** Note: $finish    : tb.sv(20)\n#    Time: 40 ns  Iteration: 0  Instance: /tb",
+        "VCD info: dumpfile tb.vcd opened for output.\n0 xxxxxxxx\n10 SOF\n20 82d2768d\n\
+         30 3ea1e3d2\n40 EOF\ntb.v:20: $finish called at 50 (1s)",
+        "// memory\n@0000\nBC18E467 82D2768D\n@0002 3EA1E3D2\nBC18F09B",
+        "K28.5 D24.0 D04.7 D07.3 82D2768D 32'h3EA1_E3D2 K28.5 D24.0 D16.7 D27.4",
+    ] {
+        assert_eq!(items(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_dword_may_lack_its_leading_zeros_if_its_notation_tells_its_width() {
+    let expected = one("40101d02 0badcafe 00030000 00000000");
+    for text in [
+        "0x40101D02, 0xBADCAFE, 0x30000, 0x0",
+        "32'h40101d02 32'hbadcafe 32'h30000 32'd0",
+        "0x40 0x10 0x1d02 0x0badcafe 0x0 0x3 0x0000 0x00000000",
+    ] {
+        assert_eq!(one(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn each_frame_of_verbose_smp_utils_is_an_item() {
+    let text = "$ smp_discover_list -vvv -H /dev/bsg/expander-4:0
+    Report general request: 40 00 00 00 00 00 00 00
+send_req_mpt: subvalue=0  SAS address=0x5000000000b0007f
+    Discover list request:
+      40 20 ff 06 00 00 00 00  00 01 00 00 00 00 00 00
+      00 00 00 00 00 00 00 00  00 00 00 00 00 00 00 00
+ 00     41 20 01 00
+Discover response:
+  phy identifier: 10
+  SAS address: 0x5000000000b0007f";
+    let dump = Dump::read(text, Hints::default()).unwrap();
+    let told = Vec::from_iter(dump.items().map(|item| (item.at, item.title)));
+    let titles = [
+        "REPORT GENERAL request",
+        "DISCOVER LIST request",
+        "DISCOVER LIST response",
+    ];
+    assert_eq!(
+        told,
+        Vec::from_iter([0, 2, 10].into_iter().zip(titles.map(String::from)))
+    );
+    assert_eq!(
+        dump.notes(),
+        ["lines 1, 3, 9, 10 are no part of the dump, and were skipped"]
+    );
+}
+
+#[test]
 fn a_stream_is_told_in_order() {
     let (head, tail) = SCRAMBLED_OPEN.split_at(17);
     let stream = format!(
@@ -158,6 +282,26 @@ fn bad_dumps_name_their_cause() {
         ),
         ("0000000 0040 0000", "swap the bytes"),
         ("00: 40 00 00 00\n*\nffffffffffff", "limit"),
+        ("1000 BC18E467", "across two dwords"),
+        ("10 SOF\n20 82d2768\n30 EOF", "line 2: a dword is missing"),
+        ("10 SOF\n20 82d2xxxx\n30 EOF", "line 2: a dword is missing"),
+        (
+            "# 32'hBC18E467\n# 32'hxxxxxxxx",
+            "line 2: \"32'hxxxxxxxx\" is neither",
+        ),
+        (
+            "tx=BC18E467 rx=BC4A4A7B\ntx=82D2768D rx=BC4A4A7B",
+            "several signals",
+        ),
+        ("@0 BC18E467 @2 82D2768D", "@2 stands where @1 is due"),
+        (
+            "[ 1.5] sas: 40 00 00 00\n[ 1.6] sas: 00 0O 00 00",
+            "line 2: \"0O\"",
+        ),
+        (
+            "One request: 40 00 00 00\nNext request: 40 00 00",
+            "line 2: the dump has 3 bytes",
+        ),
         ("77777777", "not an address frame"),
     ] {
         let error = explain(text, Hints::default()).unwrap_err().to_string();

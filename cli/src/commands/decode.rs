@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use miette::{IntoDiagnostic, Result, miette};
-use sasx_protocol::dump::{Content, Crc, DumpError, Hints, Item, explain};
+use sasx_protocol::dump::{Content, Crc, Dump, DumpError, Hints, Item};
+use serde::{Serialize, Serializer};
 use serde_json::{Map, Value, json};
 
 use crate::options::Format;
-use crate::{Status, input};
+use crate::{Status, input, output};
 
 /// Explain a hex dump: an address frame, an SMP frame, or a stream of dwords
 #[derive(clap::Args)]
@@ -47,11 +48,11 @@ pub fn run(args: Args) -> Result<Status> {
         Kind::Smp => Content::SmpFrame,
         Kind::Stream => Content::Stream,
     });
-    let items = match args.dump.as_slice() {
+    let dump = match args.dump.as_slice() {
         [path] if path == "-" || Path::new(path).exists() => {
-            explain(&input::read(path.as_ref())?, hints).into_diagnostic()?
+            Dump::read(&input::read(path.as_ref())?, hints).into_diagnostic()?
         }
-        words => explain(&words.join(" "), hints).map_err(|error| match error {
+        words => Dump::read(&words.join(" "), hints).map_err(|error| match error {
             DumpError::Line { why, .. } if words.len() == 1 => {
                 miette!("there is no file {:?}, and {why}", words[0])
             }
@@ -59,11 +60,31 @@ pub fn run(args: Args) -> Result<Status> {
         })?,
     };
 
-    let faults: usize = items.iter().map(|item| item.faults.len()).sum();
-    let json = json!({ "items": Vec::from_iter(items.iter().map(to_json)), "faults": faults });
-    let lines = Vec::from_iter(items.iter().map(Item::to_string));
-    args.format.print(&json, lines.join("\n"))?;
+    for note in dump.notes() {
+        output::note(format_args!("note: {note}"));
+    }
+    let faults = dump.items().map(|item| item.faults.len()).sum();
+    output::stream(|out| {
+        if args.format.json {
+            let items = &dump;
+            serde_json::to_writer_pretty(&mut *out, &Report { items, faults })?;
+            writeln!(out)
+        } else {
+            dump.items().try_for_each(|item| writeln!(out, "{item}"))
+        }
+    })?;
     Ok(Status::finding_if(faults > 0))
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    #[serde(serialize_with = "each_item")]
+    items: &'a Dump,
+    faults: usize,
+}
+
+fn each_item<S: Serializer>(dump: &Dump, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(dump.items().map(|item| to_json(&item)))
 }
 
 fn to_json(item: &Item) -> Value {

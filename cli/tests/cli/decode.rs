@@ -45,3 +45,22 @@ fn bad_input_is_refused() {
     sasx(&["decode", "40", "00"]).refuses("2 bytes");
     sasx(&["decode", "--unscrambled", "82D2768D"]).refuses("not an address frame");
 }
+
+#[test]
+fn a_dump_of_9_mb_is_explained_in_100_mb_of_memory() {
+    let scratch = tempfile::tempdir().unwrap();
+    let file = scratch.path().join("dump.txt");
+    std::fs::write(
+        &file,
+        "BC18E467 82D2768D 3EA1E3D2 BC18F09B\n".repeat(250_000),
+    )
+    .unwrap();
+    let script = r#"ulimit -d 97000 && "$0" decode "$1" | grep -c 'REPORT GENERAL'"#;
+    let mut shell = std::process::Command::new("sh");
+    shell
+        .args(["-c", script, env!("CARGO_BIN_EXE_sasx")])
+        .arg(&file);
+    crate::Run::from(shell.output().unwrap())
+        .exits(0)
+        .prints("250000");
+}

@@ -1,9 +1,10 @@
-//! Reads hex as people and tools write it.
+//! Joins the numbers of a dump into dwords.
 
-use std::sync::LazyLock;
-
+use super::token::{Token, digits};
 use super::{DumpError, MAX_DWORDS};
 use crate::{Dword, Primitive};
+
+const WHOLE_DWORD: &str = "a primitive, or what follows K: or D:, must be one whole dword";
 
 /// One dword of a dump.
 #[derive(Clone, Copy)]
@@ -29,63 +30,8 @@ impl Word {
     }
 }
 
-pub(super) fn read(text: &str) -> Result<Vec<Word>, DumpError> {
-    let lines = (1..)
-        .zip(text.lines().map(content))
-        .filter(|(_, line)| !line.is_empty());
-    let has_offsets = lines
-        .clone()
-        .next()
-        .is_some_and(|(_, line)| starts_with_offset(line));
-    let mut reader = Reader::default();
-    for (number, line) in lines {
-        let read = if has_offsets {
-            reader.line_with_offset(line)
-        } else {
-            reader.line(line)
-        };
-        read.map_err(|why| DumpError::Line { line: number, why })?;
-    }
-    match reader.bytes {
-        0 => Err(DumpError::Empty),
-        bytes if bytes % 4 != 0 => Err(DumpError::Length(bytes)),
-        _ => Ok(reader.words),
-    }
-}
-
-/// A line without its mail quoting, its comment, and a log's timestamp and labels.
-fn content(line: &str) -> &str {
-    let end = ["#", "//"].iter().filter_map(|mark| line.find(mark)).min();
-    let mut line = line[..end.unwrap_or(line.len())]
-        .trim_start_matches(['>', ' ', '\t'])
-        .trim();
-    if let Some((time, rest)) = line.strip_prefix('[').and_then(|rest| rest.split_once(']'))
-        && time.contains('.')
-    {
-        line = rest.trim_start();
-    }
-    while let Some((label, rest)) = line.split_once(':')
-        && is_label(label)
-    {
-        line = rest.trim_start();
-    }
-    line
-}
-
-/// Whether the text before a colon is words, as in `DISCOVER request:`, and so no part of the dump.
-fn is_label(text: &str) -> bool {
-    let first = text.split(is_separator).next().unwrap_or(text);
-    first.len() > 1 && digits(first).is_none() && named_primitive(text).is_none()
-}
-
-fn digits(token: &str) -> Option<&str> {
-    let digits = token.strip_prefix("0x").or(token.strip_prefix("0X"));
-    let digits = digits.or(token.strip_suffix(['h', 'H'])).unwrap_or(token);
-    (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_hexdigit())).then_some(digits)
-}
-
 /// An offset ends in a colon, or is a zero that stands apart from the bytes after it.
-fn starts_with_offset(line: &str) -> bool {
+pub(super) fn starts_with_offset(line: &str) -> bool {
     let Some((first, rest)) = line.split_once(char::is_whitespace) else {
         return false;
     };
@@ -103,44 +49,17 @@ fn starts_with_offset(line: &str) -> bool {
     }
 }
 
-/// The letters and digits of a name, in upper case, each with the offset at which it ends.
-fn letters(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let kept = text
-        .char_indices()
-        .filter(|(_, c)| !matches!(c, ' ' | '_' | '-' | '(' | ')'));
-    kept.map(|(at, c)| (at + c.len_utf8(), c.to_ascii_uppercase()))
-}
-
-/// The primitive whose name `text` starts with, and the length of that name.
-fn named_primitive(text: &str) -> Option<(usize, Primitive)> {
-    static NAMES: LazyLock<Vec<(String, Primitive)>> = LazyLock::new(|| {
-        let name =
-            |primitive: &Primitive| letters(&primitive.to_string()).map(|(_, c)| c).collect();
-        Primitive::ALL
-            .iter()
-            .map(|primitive| (name(primitive), *primitive))
-            .collect()
-    });
-    let start = Vec::from_iter(letters(text).take(48));
-    let matches = NAMES.iter().filter_map(|(name, primitive)| {
-        let start = start.get(..name.len())?;
-        let end = start.last()?.0;
-        let same = start.iter().map(|&(_, c)| c).eq(name.chars());
-        (same && !text[end..].starts_with(char::is_alphanumeric)).then_some((end, *primitive))
-    });
-    matches.max()
-}
-
-fn is_separator(c: char) -> bool {
-    c.is_whitespace() || ",;:_-[]{}()\"'\\".contains(c)
-}
-
-fn too_long() -> String {
-    format!("the dump is longer than the limit of {MAX_DWORDS} dwords")
+pub(super) fn check_length(bytes: usize) -> Result<(), String> {
+    match bytes > 4 * MAX_DWORDS {
+        true => Err(format!(
+            "the dump is longer than the limit of {MAX_DWORDS} dwords"
+        )),
+        false => Ok(()),
+    }
 }
 
 #[derive(Default)]
-struct Reader {
+pub(super) struct Reader {
     words: Vec<Word>,
     bytes: usize,
     /// The offset of the first line.
@@ -148,46 +67,88 @@ struct Reader {
     /// The bytes of the last line, and whether a `*` has said that they repeat.
     last_line: String,
     repeats: bool,
+    /// Whether a number with `0x` is a dword that lacks its leading zeros. The first one tells.
+    prints_dwords: Option<bool>,
+    /// What the next `@` must say, once there has been one.
+    address: Option<usize>,
 }
 
 impl Reader {
-    fn line(&mut self, mut rest: &str) -> Result<(), String> {
-        loop {
-            rest = rest.trim_start_matches(is_separator);
-            let marked = match rest.get(..2) {
-                _ if rest.is_empty() => return Ok(()),
-                Some("K:" | "k:") => Some(true),
-                Some("D:" | "d:") => Some(false),
-                _ => None,
-            };
-            rest = &rest[marked.map_or(0, |_| 2)..];
-            let token = rest.split(is_separator).next().unwrap_or(rest);
-            let length = if let Some(digits) = digits(token.strip_prefix('x').unwrap_or(token)) {
-                self.hex(digits, marked)?;
-                token.len()
-            } else if let Some((length, primitive)) = named_primitive(rest) {
-                self.hex(&format!("{:08x}", primitive.dword()), Some(true))?;
-                length
-            } else {
-                let shown: String = token.chars().take(24).collect();
-                return Err(format!(
-                    "{shown:?} is neither hex nor the name of a primitive"
-                ));
-            };
-            rest = &rest[length..];
+    pub fn is_empty(&self) -> bool {
+        self.bytes == 0
+    }
+
+    pub fn finish(mut self) -> Result<Vec<Word>, DumpError> {
+        self.words.shrink_to_fit();
+        match self.bytes {
+            0 => Err(DumpError::Empty),
+            bytes if bytes % 4 != 0 => Err(DumpError::Length(bytes)),
+            _ => Ok(self.words),
+        }
+    }
+
+    pub fn tokens<'a>(&mut self, tokens: impl Iterator<Item = Token<'a>>) -> Result<(), String> {
+        let mut mark = None;
+        for token in tokens {
+            let marked = mark.take();
+            if marked.is_some() && !token.is_dword() {
+                return Err(WHOLE_DWORD.into());
+            }
+            match token {
+                Token::Mark(is_primitive) => mark = Some(is_primitive),
+                Token::Address(address) => self.go_to(address)?,
+                Token::Digits(digits, true) if self.is_short_dword(digits) => {
+                    self.hex(&format!("{digits:0>8}"), marked)?;
+                }
+                Token::Digits(digits, _) => self.hex(digits, marked)?,
+                Token::Sized(value, bytes, kind) => {
+                    self.hex(&format!("{value:00$x}", 2 * bytes), marked.or(kind))?;
+                }
+                Token::Word(word) => {
+                    let shown: String = word.chars().take(24).collect();
+                    return Err(format!(
+                        "{shown:?} is neither hex nor the name of a primitive"
+                    ));
+                }
+            }
+            if matches!(token, Token::Digits(..) | Token::Sized(..)) {
+                self.address = self.address.map(|address| address.saturating_add(1));
+            }
+        }
+        mark.map_or(Ok(()), |_| Err(WHOLE_DWORD.into()))
+    }
+
+    fn is_short_dword(&mut self, digits: &str) -> bool {
+        let prints_dwords = self
+            .prints_dwords
+            .get_or_insert(matches!(digits.len(), 7 | 8));
+        *prints_dwords && digits.len() < 8
+    }
+
+    fn go_to(&mut self, address: usize) -> Result<(), String> {
+        match self.address.replace(address) {
+            Some(due) if due != address => {
+                Err(format!("@{address:x} stands where @{due:x} is due"))
+            }
+            _ => Ok(()),
         }
     }
 
     fn hex(&mut self, digits: &str, marked: Option<bool>) -> Result<(), String> {
-        if marked.is_some() && (digits.len() != 8 || !self.bytes.is_multiple_of(4)) {
-            return Err("a primitive, or what follows K: or D:, must be one whole dword".into());
+        if !self.bytes.is_multiple_of(4) {
+            if marked == Some(true) || marked.is_some() && digits.len() == 8 {
+                return Err(WHOLE_DWORD.into());
+            }
+            if digits.len() == 8 {
+                return Err(format!(
+                    "{digits} would lie across two dwords: is a number before it a time or a flag?"
+                ));
+            }
         }
         if digits.len() > 1 && digits.len() % 2 == 1 {
             return Err(format!("{digits:.24} has an odd number of digits"));
         }
-        if self.bytes + digits.len() / 2 > 4 * MAX_DWORDS {
-            return Err(too_long());
-        }
+        check_length(self.bytes + digits.len() / 2)?;
         for pair in digits.as_bytes().chunks(2) {
             let nibbles = pair
                 .iter()
@@ -206,7 +167,7 @@ impl Reader {
     }
 
     /// A line of `xxd`, `hexdump -C` or the like: an offset, bytes, and perhaps the bytes as text.
-    fn line_with_offset(&mut self, line: &str) -> Result<(), String> {
+    pub fn line_with_offset(&mut self, line: &str) -> Result<(), String> {
         if line == "*" {
             self.repeats = !self.last_line.is_empty();
             return Ok(());
@@ -216,9 +177,7 @@ impl Reader {
             .and_then(|digits| usize::from_str_radix(digits, 16).ok());
         let offset = offset.ok_or("it does not start with an offset, as the first line does")?;
         let offset = offset.checked_sub(*self.base.get_or_insert(offset));
-        if offset > Some(4 * MAX_DWORDS) {
-            return Err(too_long());
-        }
+        check_length(offset.unwrap_or(0))?;
         let repeated = std::mem::take(&mut self.last_line);
         while self.repeats && Some(self.bytes) < offset {
             self.hex(&repeated, None)?;

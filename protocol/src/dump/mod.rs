@@ -12,6 +12,10 @@
 mod fields;
 mod frames;
 mod hex;
+mod layout;
+mod line;
+mod table;
+mod token;
 
 use std::fmt;
 
@@ -102,40 +106,78 @@ pub enum DumpError {
 
 /// Reads a dump and explains what is in it, in order.
 pub fn explain(text: &str, hints: Hints) -> Result<Vec<Item>, DumpError> {
-    let words = hex::read(text)?;
-    let dwords = Vec::from_iter(words.iter().map(|word| word.dword()));
-    let values = Vec::from_iter(words.iter().map(|word| word.value));
-    let has_primitives = dwords
-        .iter()
-        .any(|dword| matches!(dword, Dword::Primitive(_)));
-    let is_stream = match hints.content {
+    Ok(Dump::read(text, hints)?.items().collect())
+}
+
+/// A dump that has been read. Its items are made one at a time, so a long one takes little memory.
+pub struct Dump {
+    reading: layout::Reading,
+    hints: Hints,
+}
+
+impl Dump {
+    /// Reads a dump.
+    pub fn read(text: &str, hints: Hints) -> Result<Self, DumpError> {
+        let reading = layout::read(text)?;
+        let is_known = |words: &Vec<Word>| {
+            is_stream(words, hints) || frames::bare(&values(words), hints).is_some()
+        };
+        match reading.runs.iter().all(is_known) {
+            true => Ok(Self { reading, hints }),
+            false => Err(DumpError::Unrecognized),
+        }
+    }
+
+    /// A sentence for each kind of thing in the text that was not read, such as a column of times.
+    pub fn notes(&self) -> &[String] {
+        &self.reading.notes
+    }
+
+    /// What is in it, in order.
+    pub fn items(&self) -> impl Iterator<Item = Item> {
+        let hints = self.hints;
+        let items = self.reading.runs.iter().flat_map(move |words| {
+            let (bare, dwords) = match is_stream(words, hints) {
+                true => (None, words.iter().map(|word| word.dword()).collect()),
+                false => (frames::bare(&values(words), hints), Vec::new()),
+            };
+            bare.into_iter().chain(stream(dwords, hints))
+        });
+        items.scan(0, |next, item| {
+            let at = std::mem::replace(next, *next + item.dwords);
+            Some(Item { at, ..item })
+        })
+    }
+}
+
+fn values(words: &[Word]) -> Vec<u32> {
+    words.iter().map(|word| word.value).collect()
+}
+
+fn is_stream(words: &[Word], hints: Hints) -> bool {
+    let has_primitives = || (words.iter()).any(|word| matches!(word.dword(), Dword::Primitive(_)));
+    match hints.content {
         Some(content) => content == Content::Stream,
         // A field may look like a primitive by chance.
         None => {
-            words.iter().any(Word::is_named) || has_primitives && !frames::has_good_crc(&values)
+            words.iter().any(Word::is_named)
+                || has_primitives() && !frames::has_good_crc(&values(words))
         }
-    };
-    if is_stream {
-        return Ok(stream(&dwords, hints));
     }
-    Ok(vec![
-        frames::bare(&values, hints).ok_or(DumpError::Unrecognized)?,
-    ])
 }
 
-fn stream(dwords: &[Dword], hints: Hints) -> Vec<Item> {
-    let mut items = Vec::new();
+fn stream(dwords: Vec<Dword>, hints: Hints) -> impl Iterator<Item = Item> {
     let mut at = 0;
-    while let Some(&first) = dwords.get(at) {
+    std::iter::from_fn(move || {
         let rest = &dwords[at..];
-        let item = match first.primitive() {
+        let item = match rest.first()?.primitive() {
             Some(Primitive::Soaf) => framed(FrameKind::Address, rest, hints),
             Some(Primitive::Sof) => framed(FrameKind::Data, rest, hints),
             _ => run(rest),
         };
-        at += items.push_mut(Item { at, ..item }).dwords;
-    }
-    items
+        at += item.dwords;
+        Some(item)
+    })
 }
 
 /// The copies of one primitive, or the data dwords, that `dwords` starts with.
