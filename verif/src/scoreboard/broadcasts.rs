@@ -1,7 +1,7 @@
 //! Broadcasts, which one phy of every other port must repeat.
 
 use sasx_model::PhySet;
-use sasx_protocol::{Broadcast, Primitive};
+use sasx_protocol::{AddressFrame, Broadcast, Primitive, Rate};
 
 use super::manner::Manner;
 use super::{Checked, Scoreboard, Stimulus, only};
@@ -33,6 +33,65 @@ impl Scoreboard {
         self.flush(phy)?;
         self.expect_broadcast(kind, self.model.phys_up() - self.model.port_of(phy))?;
         self.rest()
+    }
+
+    /// Sends every kind of BROADCAST inside a connection. None may pass through it, and each must
+    /// still go to every other port: to the far end of the connection once that is over.
+    pub(crate) fn broadcast_in_connection(&mut self, from: u8, to: u8) -> Checked {
+        self.begin(Stimulus::Other(format!(
+            "on phy {from}, each BROADCAST in a connection to phy {to}"
+        )));
+        let pathway = self.connect(from, to, self.fastest())?;
+        self.start_capture(to);
+        for &kind in Broadcast::ALL {
+            self.send_sequence(from, Primitive::Broadcast(kind), 6, &mut Manner::new(0))?;
+            self.expect_broadcast(kind, self.model.phys_up() - pathway.phys())?;
+        }
+        let mut passed = self
+            .take_capture(to)
+            .into_iter()
+            .filter_map(|dword| dword.primitive());
+        if let Some(primitive) = passed.find(|passed| matches!(passed, Primitive::Broadcast(_))) {
+            return Err(self.mismatch("no BROADCAST in a connection", format!("{primitive}")));
+        }
+        self.close(pathway, &mut Manner::new(0))?;
+        let mut due = Vec::from_iter(
+            Broadcast::ALL
+                .iter()
+                .map(|&kind| Primitive::Broadcast(kind)),
+        );
+        while let Some(first) = due.first().copied() {
+            let seen = self.next_on(only(to))?;
+            let heard = seen.as_ref().map(|(_, event)| &event.heard);
+            match due
+                .iter()
+                .position(|&kind| heard == Some(&Heard::Primitive(kind)))
+            {
+                Some(at) => due.swap_remove(at),
+                None => return Err(self.unexpected(format!("{first} on phy {to}"), seen)),
+            };
+        }
+        self.idle(BROADCAST_DWORDS)
+    }
+
+    /// Resets the link of a phy that is up, and sends every kind of BROADCAST before IDENTIFY,
+    /// where it means nothing.
+    pub(crate) fn broadcast_unidentified(&mut self, phy: u8) -> Checked {
+        let Some(link) = self.model.phy(phy).attached() else {
+            return Ok(());
+        };
+        self.detach(phy)?;
+        self.begin(Stimulus::Other(format!(
+            "on phy {phy}, link up, each BROADCAST, and then IDENTIFY"
+        )));
+        let rate = self.link_up(phy, Rate::G12)?;
+        self.expect_identify(phy)?;
+        for &kind in Broadcast::ALL {
+            self.tx(phy).primitive(Primitive::Broadcast(kind));
+        }
+        self.send(phy, AddressFrame::Identify(link.identify).to_wire())?;
+        self.model.link_up(phy, &link.identify, rate);
+        self.follow_actions(phy)
     }
 
     /// From the least that is detected, up to a whole redundant sequence.

@@ -60,15 +60,18 @@ impl Scoreboard {
         self.run(contest.wait + self.latency())?;
         self.leave_target(contest.holder)?;
         for &at in &contest.served {
-            let ask = contest.entrants[at].0;
-            if ask.open.destination == self.model.address() {
-                self.answered(ask.phy, &ask.open, Primitive::OpenAccept)?;
-                self.leave_target(ask.phy)?;
-            } else {
-                self.forward_and_refuse(ask, contest.holder, sent[at].clone())?;
-            }
+            self.serve(contest.entrants[at].0, contest.holder, sent[at].clone())?;
         }
         self.rest()
+    }
+
+    /// The request must be the next to reach the SMP target or phy `to`, and soon leaves it again.
+    pub(super) fn serve(&mut self, ask: Ask, to: u8, sent: Range<u64>) -> Checked {
+        if ask.open.destination != self.model.address() {
+            return self.forward_and_refuse(ask, to, sent);
+        }
+        self.answered(ask.phy, &ask.open, Primitive::OpenAccept)?;
+        self.leave_target(ask.phy)
     }
 
     /// Two neighbours ask for each other in the same clock. The loser must be sent the winner's OPEN.

@@ -122,7 +122,7 @@ impl Scoreboard {
         self.rest()
     }
 
-    fn connect(&mut self, from: u8, to: u8, rate: Rate) -> Checked<Pathway> {
+    pub(super) fn connect(&mut self, from: u8, to: u8, rate: Rate) -> Checked<Pathway> {
         let pathway = self.forward(from, to, rate)?;
         self.accept(pathway)?;
         Ok(pathway)

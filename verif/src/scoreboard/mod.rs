@@ -18,6 +18,7 @@ mod manner;
 mod mismatch;
 mod opens;
 mod other_design;
+mod races;
 mod recovery;
 mod smp;
 mod tally;
@@ -39,6 +40,7 @@ pub(crate) use crossings::{Backoff, Crossing};
 pub use mismatch::Mismatch;
 use mismatch::Stimulus;
 pub(crate) use other_design::BREAK_REPLY_CAPABLE;
+pub(crate) use races::{Mishap, Upset};
 pub(crate) use recovery::Blockage;
 pub(crate) use tally::{RouteBin, Tally};
 

@@ -35,6 +35,8 @@ impl Stimulus<'_> {
             self.board.ignore_in_idle(phy, Primitive::Break)?;
             self.board.ignore_in_idle(phy, Primitive::HardReset)?;
             self.board.glitch(phy, next)?;
+            self.board.broadcast_in_connection(phy, next)?;
+            self.board.broadcast_unidentified(phy)?;
             for rate in [Rate::G1_5, Rate::G3, Rate::G6] {
                 self.board.rate_matching(phy, next, rate)?;
                 self.board.overrun(phy, next, rate)?;

@@ -9,6 +9,7 @@ mod limits;
 mod links;
 mod opens;
 mod other_design;
+mod races;
 mod smp;
 mod tables;
 
@@ -23,6 +24,7 @@ use crate::scoreboard::{Checked, Scoreboard};
 pub(crate) use addresses::{Collider, random_address};
 pub(crate) use decisions::{DECISIONS, two_sided_straps};
 pub(crate) use links::random_straps;
+pub(crate) use races::race_straps;
 
 /// Drives one scoreboard.
 pub(crate) struct Stimulus<'a> {

@@ -41,6 +41,8 @@ pub(super) enum Job {
     Timers,
     /// Stray primitives, glitches and overruns on each phy.
     LinkFaults,
+    /// Latecomers, BREAKs and lost links, in each clock of a request and a connection.
+    Races,
     /// Each bit that ranks two requests inside the expander.
     Arbitration,
     /// Each bit that decides between OPENs that cross.
@@ -251,6 +253,7 @@ fn lack(design: &Design, job: Job) -> Option<&'static str> {
     match job {
         Job::Decisions => Some("inputs that set the routing attributes"),
         Job::ChangeCount => Some("sasx's APB registers"),
+        Job::Races => Some("sasx's pins for each link's state"),
         Job::HotPlug => Some("PHY CONTROL, and sasx's hot-plug timeout"),
         Job::SlowTimers => Some("change counts and timers that step as sasx's do"),
         Job::FullTables if spec.table.is_empty() => Some("a table phy"),
@@ -332,6 +335,9 @@ fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round
         if slow_limits {
             add(name("slow-timers"), Job::SlowTimers, build, 0);
             add(name("change-count"), Job::ChangeCount, build, 0);
+        }
+        if options.opens >= OPENS_FOR_SLOW_LIMITS {
+            add(name("races"), Job::Races, build, 0);
         }
     }
     for segment in segments(

@@ -11,7 +11,7 @@ use super::plan::{Job, Plan, Round};
 use crate::domain::DomainError;
 use crate::scoreboard::{Checked, Mismatch, Scoreboard, Tally};
 use crate::sim::{Core, Size};
-use crate::stimulus::{Stimulus, random_address, random_straps, two_sided_straps};
+use crate::stimulus::{Stimulus, race_straps, random_address, random_straps, two_sided_straps};
 use crate::traffic::TrafficReport;
 
 /// SMP requests and link events in a round on random cabling.
@@ -128,6 +128,14 @@ impl Plan {
                 stimulus.attach_expanders()?;
                 stimulus.link_faults()
             }),
+            Job::Races => {
+                let config = race_straps(round.size, &mut random);
+                run(config, 2, &mut |stimulus| {
+                    stimulus.attach_expanders()?;
+                    stimulus.latecomers()?;
+                    stimulus.mishaps()
+                })
+            }
             Job::Arbitration => run(plain, LONGEST_MICROSECOND, &mut |stimulus| {
                 stimulus.attach_expanders()?;
                 stimulus.arbitration_order()

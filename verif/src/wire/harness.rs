@@ -223,11 +223,15 @@ impl Harness {
 
     /// Plugs a cable in, or resets its link if it is in already. The link comes up a little later.
     pub fn plug(&mut self, cable: CableId) {
+        self.plug_after(cable, RESET_SEQUENCE_CLOCKS);
+    }
+
+    pub(crate) fn plug_after(&mut self, cable: CableId, clocks: u64) {
         for port in self.ends(cable) {
             if let Some(other) = self.cable_at(port) {
                 self.pull(other);
             }
         }
-        self.cables[cable.0].state = LinkState::Resetting(self.now + RESET_SEQUENCE_CLOCKS);
+        self.cables[cable.0].state = LinkState::Resetting(self.now + clocks);
     }
 }
