@@ -22,7 +22,29 @@ if [ ! -x "$root/bin/cargo-semver-checks" ]; then
     CARGO_PROFILE_DEV_DEBUG=0 cargo install --locked --debug --root "$root" --version $version cargo-semver-checks
 fi
 
-# Whatever the version numbers say, a change may only add.
+# The tool would build each crate's dependencies afresh, at their newest versions. This builds them
+# once, as each side's Cargo.lock has them.
+describe() {
+    local checkout=$1 target=$2
+    rm -rf "$target/doc"
+    RUSTC_BOOTSTRAP=1 RUSTDOCFLAGS="-Z unstable-options --output-format json --cap-lints allow \
+        --document-private-items --document-hidden-items" \
+        cargo doc --locked --quiet --workspace --lib --no-deps \
+        --manifest-path "$checkout/Cargo.toml" --target-dir "$target"
+}
+
+describe . build/semver/current
+failed=0
 for commit in "${commits[@]}"; do
-    "$root/bin/cargo-semver-checks" semver-checks --workspace --baseline-rev "$commit" --release-type minor "$@"
+    release=build/semver/$commit
+    mkdir -p "$release/source"
+    git archive "$commit" | tar -x -C "$release/source"
+    describe "$release/source" "$release"
+    for api in "$release"/doc/*.json; do
+        echo "semver: $(basename "$api" .json), against $commit"
+        # Whatever the version numbers say, a change may only add.
+        "$root/bin/cargo-semver-checks" semver-checks --release-type minor --baseline-rustdoc "$api" \
+            --current-rustdoc "build/semver/current/doc/$(basename "$api")" "$@" || failed=1
+    done
 done
+exit $failed

@@ -14,14 +14,14 @@ part=${1-}
 case $part in
 routing) tests=--test=model files='expander/{route,route_index,route_table,links,mod}.rs' ;;
 discover) tests=--test=discover files='discover/*.rs' ;;
-connection) tests=--lib files='connection/*.rs' ;;
+connection) tests=--test=judge files='connection/*.rs' ;;
 *) echo "usage: $0 routing|discover|connection [OPTION OF CARGO-MUTANTS...]" >&2 && exit 2 ;;
 esac
 shift
 
 if [ ! -x "$root/bin/cargo-mutants" ]; then
     echo "setup: installing cargo-mutants $version in $root" >&2
-    cargo install --locked --debug --root "$root" --version "$version" cargo-mutants
+    CARGO_PROFILE_DEV_DEBUG=0 cargo install --locked --debug --root "$root" --version "$version" cargo-mutants
 fi
 
 mutate() {
@@ -36,7 +36,7 @@ mkdir -p "build/mutants/$part"
 ulimit -v $((6 * 1024 * 1024))
 results=build/mutants/$part/mutants.out
 if [ "$part" = connection ]; then
-    mutate "$@" -- -- connection:: || [ $? = 3 ]
+    mutate --cargo-arg --lib "$@" || [ $? = 3 ]
     [ ! -s "$results/missed.txt" ]
     exit
 fi
