@@ -5,6 +5,7 @@ pub mod description;
 pub mod discover;
 mod domain;
 mod expander;
+pub mod host;
 pub mod import;
 pub mod judge;
 pub mod link_check;

@@ -21,6 +21,9 @@ pub enum TransportError {
     /// The connection was refused.
     #[error("{}", Primitive::OpenReject(*.0))]
     Rejected(Reject),
+    /// The target took the request, and its own connection back to the initiator was refused.
+    #[error("the target's OPEN got {}", Primitive::OpenReject(*.0))]
+    NoWayBack(Reject),
     /// The connection ended in BREAK, as it does for a frame that is not an SMP request.
     #[error("the connection was broken")]
     Broken,

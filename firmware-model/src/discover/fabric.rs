@@ -107,9 +107,16 @@ impl<'a> Manager<'a> {
         self.run(fabric)
     }
 
+    /// The expanders that have a process, by their indexes.
+    pub(crate) fn self_configuring(&self) -> impl Iterator<Item = usize> {
+        self.firmware.iter().map(|&(index, _)| index)
+    }
+
+    /// Runs those of the self-configuring expanders alone.
+    ///
     /// One expander may need another's table to see past it, so those that met silence run again
     /// for as long as any sees further than before.
-    fn run_firmware(&mut self, fabric: &mut dyn Fabric) -> Result<(), TransportError> {
+    pub fn run_firmware(&mut self, fabric: &mut dyn Fabric) -> Result<(), TransportError> {
         // Files tend to list a cascade from the top, and the bottom needs no help.
         let mut waiting: Vec<_> = self
             .firmware

@@ -72,12 +72,17 @@ impl Domain {
                 let expander = &mut self.expanders[index];
                 let sata = match far.node {
                     Node::Device(device) if expander.config().profile.has_bridges() => {
-                        self.devices[device].as_sata(far.phy, rate.capped())
+                        let device = &mut self.devices[device];
+                        let sata = device.as_sata(far.phy, rate.capped());
+                        sata.map(|sata| (sata, device.spec.target.stp))
                     }
                     _ => None,
                 };
                 match sata {
-                    Some(sata) => expander.sata_up(end.phy, sata),
+                    Some((sata, stp_target)) => {
+                        expander.sata_up(end.phy, sata);
+                        expander.report_stp_target(end.phy, stp_target);
+                    }
                     None => expander.link_up_at(end.phy, &identify, rate),
                 }
             }

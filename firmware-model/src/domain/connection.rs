@@ -21,6 +21,12 @@ pub struct OpenTrace {
 }
 
 impl OpenTrace {
+    const UNSENT: Self = Self {
+        outcome: Err(Reject::NoDestination),
+        hops: Vec::new(),
+        stop: Stop::NoLink,
+    };
+
     /// A trace made elsewhere, such as one read off the wires of a simulation.
     pub fn new(outcome: Result<(), Reject>, hops: Vec<Hop>, stop: Stop) -> Self {
         Self {
@@ -174,10 +180,7 @@ impl Domain {
         let mut refusals = Vec::new();
         let device = &self.devices[index];
         for phy in source_phys_at(&device.links, |phy| device.link_rate(phy), open) {
-            let Some(far) = self.far_end(End { node: from, phy }) else {
-                continue;
-            };
-            let trace = self.follow(far, open);
+            let trace = self.send_open_from(End { node: from, phy }, open);
             if trace.outcome.is_ok() {
                 return trace;
             }
@@ -187,11 +190,12 @@ impl Domain {
         refusals
             .into_iter()
             .min_by_key(telling)
-            .unwrap_or(OpenTrace {
-                outcome: Err(Reject::NoDestination),
-                hops: Vec::new(),
-                stop: Stop::NoLink,
-            })
+            .unwrap_or(OpenTrace::UNSENT)
+    }
+
+    /// Sends an OPEN from one phy of an end device.
+    pub(crate) fn send_open_from(&mut self, phy: End, open: &Open) -> OpenTrace {
+        (self.far_end(phy)).map_or(OpenTrace::UNSENT, |far| self.follow(far, open))
     }
 
     /// Follows an OPEN that has just arrived at a phy. Each hop takes up two more phys, so it ends.

@@ -1,5 +1,6 @@
 //! End devices: hosts, disks and SATA drives.
 
+use rustc_hash::FxHashMap;
 use sasx_protocol::{Identify, LinkRate, Open, Protocol, Rate, Reject};
 
 use crate::topology::{DeviceSpec, Protocols};
@@ -68,6 +69,8 @@ pub(super) struct Device {
     pub links: Vec<Option<Attached>>,
     /// The phys whose latest link came up at 22.5 Gbit/s.
     fastest: PhySet,
+    /// How often each phy's link has come up.
+    pub identifications: FxHashMap<u8, u64>,
     /// A SATA drive that no reset has released yet.
     pub spinup_hold: bool,
     /// The active side of a port selector: at first, whichever came up first.
@@ -80,6 +83,7 @@ impl Device {
             spec: spec.clone(),
             links: Vec::new(),
             fastest: PhySet::EMPTY,
+            identifications: FxHashMap::default(),
             spinup_hold: spec.spinup_hold,
             selected: None,
         }
@@ -98,6 +102,7 @@ impl Device {
         }
         let rate = rate.capped();
         *self.link_mut(phy) = Some(Attached { identify, rate });
+        *self.identifications.entry(phy).or_default() += 1;
     }
 
     /// The rate of a phy's link, while it is up.

@@ -151,7 +151,11 @@ impl Domain {
         self.timers.insert(timer, self.now.saturating_add(after));
     }
 
-    fn start_reset(&mut self, end: End) {
+    pub(crate) fn has_reset_running(&self) -> bool {
+        (self.timers.keys()).any(|timer| matches!(timer, Timer::ResetEnds(_)))
+    }
+
+    pub(crate) fn start_reset(&mut self, end: End) {
         if let Some(far) = self.far_end(end) {
             self.timers.remove(&Timer::ResetEnds(far));
             if let Node::Device(index) = far.node {
@@ -209,7 +213,8 @@ impl Domain {
                 let Some(far) = sender.phy(phy).attached().and(self.far_end(end)) else {
                     continue;
                 };
-                *self.broadcasts.entry(far.node).or_default() += 1;
+                let received = self.broadcasts.entry(far.node).or_default();
+                *received.entry(far.phy).or_default() += 1;
                 if let Node::Expander(next) = far.node
                     && repeated.insert(next)
                 {

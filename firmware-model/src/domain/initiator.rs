@@ -5,7 +5,7 @@ use std::time::Duration;
 use sasx_protocol::smp::RouteEntry;
 use sasx_protocol::{LinkRate, Open, Protocol, Rate, SasAddress};
 
-use super::{Domain, Stop};
+use super::{Domain, OpenTrace, Stop};
 use crate::topology::Node;
 use crate::{Attached, Expander, Firmware, SmpTransport, TransportError};
 
@@ -32,18 +32,36 @@ impl Domain {
             return Ok(arrival);
         }
         let open = Open::new(self.address(from), target, Protocol::Smp, Rate::G1_5);
-        let trace = self.send_open(from, &open);
-        if trace.stop == Stop::NoLink {
-            return Err(TransportError::TimedOut);
-        }
-        trace.outcome.map_err(TransportError::Rejected)?;
-        let (Stop::Expander, Some(hop)) = (trace.stop, trace.hops.last()) else {
-            // The SMP target of an end device is not modelled.
-            return Err(TransportError::Broken);
-        };
-        let arrival = (hop.expander, hop.ingress);
+        let arrival = self.send_open(from, &open).smp_arrival()?;
         self.last_smp = Some(((from, target), arrival));
         Ok(arrival)
+    }
+
+    /// Hands a request to an expander, by its index and the phy, and does what comes of it.
+    pub(crate) fn deliver_smp(
+        &mut self,
+        (index, ingress): (usize, u8),
+        source: SasAddress,
+        request: &[u8],
+    ) -> Result<Vec<u8>, TransportError> {
+        let response = self.expanders[index].smp(ingress, source, request);
+        self.serve(index);
+        response.ok_or(TransportError::Broken)
+    }
+}
+
+impl OpenTrace {
+    /// The expander whose SMP target accepted, and the phy by which the OPEN came in.
+    pub(crate) fn smp_arrival(&self) -> Result<(usize, u8), TransportError> {
+        if self.stop == Stop::NoLink {
+            return Err(TransportError::TimedOut);
+        }
+        self.outcome.map_err(TransportError::Rejected)?;
+        match (self.stop, self.hops.last()) {
+            (Stop::Expander, Some(hop)) => Ok((hop.expander, hop.ingress)),
+            // The SMP target of an end device is not modelled.
+            _ => Err(TransportError::Broken),
+        }
     }
 }
 
@@ -92,10 +110,8 @@ impl<Place: Copy + Into<Node>> SmpTransport for Initiator<'_, Place> {
 
     fn exchange(&mut self, target: SasAddress, request: &[u8]) -> Result<Vec<u8>, TransportError> {
         let source = self.address();
-        let (index, ingress) = self.domain.open_smp(self.from.into(), target)?;
-        let response = self.domain.expanders[index].smp(ingress, source, request);
-        self.domain.serve(index);
-        response.ok_or(TransportError::Broken)
+        let arrival = self.domain.open_smp(self.from.into(), target)?;
+        self.domain.deliver_smp(arrival, source, request)
     }
 
     fn wait(&mut self, time: Duration) {

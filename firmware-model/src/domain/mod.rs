@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use sasx_protocol::{LinkRate, SasAddress};
 
 use crate::topology::{End, ExpanderSpec, Node, Topology};
-use crate::{Expander, ExpanderConfig, LinkError, PhySet};
+use crate::{Attached, Expander, ExpanderConfig, LinkError, PhySet};
 pub use connection::{Hop, OpenTrace, Stop, connection_request, source_phys};
 use device::Device;
 use events::Timer;
@@ -51,7 +51,8 @@ pub struct Domain {
     cables: FxHashMap<End, (End, LinkRate)>,
     /// The phys whose reset sequence always fails.
     faulty: Vec<PhySet>,
-    broadcasts: FxHashMap<Node, u64>,
+    /// By node, then by phy.
+    broadcasts: FxHashMap<Node, FxHashMap<u8, u64>>,
     now: Duration,
     timers: BTreeMap<Timer, Duration>,
     /// Where the last SMP connection from a node to an address arrived, while nothing that could
@@ -120,7 +121,24 @@ impl Domain {
 
     /// How many BROADCAST (CHANGE)s a node has received.
     pub fn broadcasts(&self, node: Node) -> u64 {
-        self.broadcasts.get(&node).copied().unwrap_or(0)
+        (self.broadcasts.get(&node)).map_or(0, |phys| phys.values().sum())
+    }
+
+    pub(crate) fn broadcasts_at(&self, End { node, phy }: End) -> u64 {
+        let phys = self.broadcasts.get(&node);
+        phys.and_then(|phys| phys.get(&phy).copied()).unwrap_or(0)
+    }
+
+    /// What a phy of an end device is attached to, and how often its link has come up.
+    pub(crate) fn device_link(&self, End { node, phy }: End) -> (Option<Attached>, u64) {
+        let Node::Device(index) = node else {
+            return (None, 0);
+        };
+        let device = &self.devices[index];
+        (
+            device.links.get(usize::from(phy)).copied().flatten(),
+            device.identifications.get(&phy).copied().unwrap_or(0),
+        )
     }
 
     /// The time since the domain was built.

@@ -16,6 +16,11 @@ impl Expander {
         }
     }
 
+    /// Some real bridges set ATTACHED STP TARGET beside ATTACHED SATA DEVICE.
+    pub(crate) fn report_stp_target(&mut self, phy: u8, stp_target: bool) {
+        self.phys[usize::from(phy)].bridge.stp_target = stp_target;
+    }
+
     /// The answer of the bridge to an OPEN routed to its phy, if it has a drive ready.
     ///
     /// The first initiator that it accepts holds the affiliation. It has no buffer, so a

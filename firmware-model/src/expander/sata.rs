@@ -39,6 +39,7 @@ impl Sata {
     pub(super) fn fill(self, bridge: &Bridge, info: &mut PhyInfo) {
         if let Self::Ready { .. } = self {
             info.attached_device_type = Identify::END_DEVICE;
+            info.attached_stp_target = bridge.stp_target;
         }
         info.attached_sata_device = self.drive().is_some();
         info.attached_address = self.drive().unwrap_or_default();
@@ -57,4 +58,5 @@ pub(super) struct Bridge {
     pub affiliation: Option<SasAddress>,
     pub lost_initiator: Option<SasAddress>,
     pub device_name: SasAddress,
+    pub stp_target: bool,
 }

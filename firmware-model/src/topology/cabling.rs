@@ -25,12 +25,7 @@ pub(super) fn add(file: &File, mut topology: Topology) -> Result<Topology, Fault
             format!("more events than the limit of {MAX_EVENTS}"),
         ));
     }
-    let mut cabling = Cabling {
-        topology: &topology,
-        plugged: FxHashMap::default(),
-        pulled: FxHashMap::default(),
-        fastest_ends: FxHashSet::default(),
-    };
+    let mut cabling = Cabling::new(&topology);
     let mut links = Vec::new();
     for link in &file.link {
         links.extend(cabling.new_cable(&link.from, &link.to, link.rate.as_ref())?);
@@ -62,6 +57,28 @@ fn speed_up_expanders(file: &File, topology: &mut Topology) {
     }
 }
 
+/// Checks one more event against the cabling as `history` has left it.
+pub(super) fn check_after(
+    topology: &Topology,
+    history: &[Event],
+    event: &Spanned<file::Event>,
+) -> Result<Event, Fault> {
+    let mut cabling = Cabling::new(topology);
+    for &link in &topology.links {
+        cabling.put_in(link, topology.rate_of(link));
+    }
+    for past in history {
+        for &link in &past.links {
+            match past.action {
+                Action::Pull => cabling.take_out(link.from),
+                Action::Plug => cabling.put_in(link, past.rate_of(link)),
+                Action::Reset => {}
+            }
+        }
+    }
+    cabling.event(event)
+}
+
 /// Each lane is held under both its ends, with that end as `from`.
 struct Cabling<'a> {
     topology: &'a Topology,
@@ -71,7 +88,36 @@ struct Cabling<'a> {
     fastest_ends: FxHashSet<End>,
 }
 
-impl Cabling<'_> {
+impl<'a> Cabling<'a> {
+    fn new(topology: &'a Topology) -> Self {
+        Self {
+            topology,
+            plugged: FxHashMap::default(),
+            pulled: FxHashMap::default(),
+            fastest_ends: FxHashSet::default(),
+        }
+    }
+
+    fn take_out(&mut self, end: End) {
+        if let Some(&(link, _)) = self.plugged.get(&end) {
+            for link in [link, reversed(link)] {
+                self.plugged.remove(&link.from);
+                self.pulled.insert(link.from, link);
+            }
+        }
+    }
+
+    /// Unchecked, and in place of any cable at either end, as a domain does it.
+    fn put_in(&mut self, link: Link, rate: LinkRate) {
+        let link = self.lane(link.from, link.to, rate);
+        self.take_out(link.from);
+        self.take_out(link.to);
+        for link in [link, reversed(link)] {
+            self.pulled.remove(&link.from);
+            self.plugged.insert(link.from, (link, 0..0));
+        }
+    }
+
     fn new_cable(
         &mut self,
         from: &Text,
@@ -158,10 +204,7 @@ impl Cabling<'_> {
             })?,
         };
         if action == Action::Pull {
-            for link in links.iter().flat_map(|&link| [link, reversed(link)]) {
-                self.plugged.remove(&link.from);
-                self.pulled.insert(link.from, link);
-            }
+            links.iter().for_each(|link| self.take_out(link.from));
         }
         let mut title = format!(
             "{verb} {}",

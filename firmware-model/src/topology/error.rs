@@ -35,6 +35,17 @@ impl TopologyError {
         self.0.line
     }
 
+    /// For what was written in no file.
+    pub(super) fn unplaced(fault: Fault) -> Self {
+        Self(Box::new(Details {
+            message: printable(&shorten(&fault.message)),
+            line: None,
+            text: None,
+            labels: Vec::new(),
+            help: fault.help,
+        }))
+    }
+
     pub(crate) fn new(name: &str, text: &str, fault: Fault) -> Self {
         let line_of = |span: &Range<usize>| {
             1 + text

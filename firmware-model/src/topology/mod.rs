@@ -14,6 +14,7 @@
 //! ```
 
 mod cabling;
+mod change;
 mod error;
 mod file;
 mod model;
@@ -25,6 +26,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sasx_protocol::{LinkRate, Protocol, Rate, SasAddress};
 
 use crate::{PhySet, text};
+pub use change::CableChange;
 pub use error::TopologyError;
 pub(crate) use error::{Fault, most_similar};
 pub(crate) use file::{Expander as ExpanderTable, explain};

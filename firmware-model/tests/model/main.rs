@@ -1,6 +1,7 @@
 //! The expander and the domain, through their public interface.
 
 mod domain;
+mod host;
 mod phy_control;
 mod routing;
 mod sata;
