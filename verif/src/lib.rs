@@ -9,6 +9,7 @@ mod parallel;
 pub mod scoreboard;
 pub mod sim;
 pub mod speed;
+mod ssp_frame;
 mod stimulus;
 pub mod traffic;
 pub mod vectors;

@@ -1,11 +1,14 @@
 //! A topology's expanders as Verilated cores, cabled to each other and to device models.
 //!
 //! An [`RtlDomain`] is a [`Fabric`](sasx_model::discover::Fabric), so the discover process runs on
-//! it as it does on the model, and reaches the far cores through the near ones.
+//! it as it does on the model, and reaches the far cores through the near ones. It is also a
+//! [`Simulation`](sasx_model::host::Simulation), in which a host's commands cross them as SSP frames.
 
 mod firmware;
 mod open;
+mod simulation;
 mod sizes;
+mod ssp;
 mod transport;
 mod waves;
 
@@ -63,6 +66,10 @@ pub struct RtlDomain {
     smp_rates: BTreeMap<(PeerId, SasAddress), Rate>,
     /// A fault met where no error could be returned. The next request returns it.
     fault: Option<Fault>,
+    /// The clock at which every link was last found at rest.
+    rested_at: Option<u64>,
+    /// That of the latest SSP task.
+    tag: u16,
 }
 
 impl RtlDomain {
@@ -119,6 +126,8 @@ impl RtlDomain {
             cables: Vec::new(),
             smp_rates: BTreeMap::new(),
             fault: None,
+            rested_at: None,
+            tag: 0,
         };
         for (index, spec) in topology.expanders.iter().enumerate() {
             for phy in spec.reset_problem.iter() {
@@ -194,7 +203,8 @@ impl RtlDomain {
         let ports = ends.map(|end| self.port(end));
         for (end, port) in ends.into_iter().zip(ports) {
             if let (Node::Device(index), Port::Peer(peer)) = (end.node, port) {
-                let policy = well_behaved(self.topology.devices[index].clone(), link.rate);
+                let spec = self.topology.devices[index].clone();
+                let policy = well_behaved(spec, link.rate, Script::ssp(&[]));
                 self.harness.peer_mut(peer).play(policy);
             }
         }
@@ -206,6 +216,19 @@ impl RtlDomain {
         };
         let cable = self.harness.connect(ports[0], ports[1], spec);
         self.cables.push((cable, link.rate));
+    }
+
+    /// Sets what a device does in the SSP connections that it accepts.
+    fn accept_ssp_with(&mut self, node: Node, script: &Script) {
+        let Node::Device(index) = node else { return };
+        let phys = End { node, phy: 0 }..=End { node, phy: u8::MAX };
+        for &peer in self.peers.range(phys).map(|(_, peer)| peer) {
+            if let Some(cable) = self.harness.cable_at(Port::Peer(peer)) {
+                let spec = self.topology.devices[index].clone();
+                let policy = well_behaved(spec, self.harness.spec_mut(cable).rate, script.clone());
+                self.harness.peer_mut(peer).play(policy);
+            }
+        }
     }
 
     fn apply_event(&mut self, event: &Event) -> Result<(), Fault> {
@@ -223,13 +246,14 @@ impl RtlDomain {
 }
 
 /// A device that answers as the model's does, and has nothing to say.
-fn well_behaved(spec: DeviceSpec, link: Rate) -> Policy {
+fn well_behaved(spec: DeviceSpec, link: Rate, ssp: Script) -> Policy {
     Box::new(move |open| {
         let answer = match (spec.answer(open, link), open.protocol()) {
             (Err(reject), _) => Answer::Reject(reject),
             (_, Some(Protocol::Smp)) => {
                 Answer::Accept(Script::new(Vec::new(), Ending::Close(Close::Normal)))
             }
+            (_, Some(Protocol::Ssp)) => Answer::Accept(ssp.clone()),
             _ => Answer::Accept(Script::ssp(&[])),
         };
         (answer, 0)

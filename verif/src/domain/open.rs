@@ -27,7 +27,7 @@ impl RtlDomain {
         Ok((trace, self.harness.history(began, |_| true)))
     }
 
-    fn try_open(&mut self, peer: PeerId, open: &Open) -> Result<OpenTrace, Fault> {
+    pub(super) fn try_open(&mut self, peer: PeerId, open: &Open) -> Result<OpenTrace, Fault> {
         let script = match open.protocol() {
             Some(Protocol::Smp) => Script::new(Vec::new(), Ending::CloseEarly(Close::Normal)),
             _ => Script::ssp(&[]),

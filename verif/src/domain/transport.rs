@@ -20,13 +20,14 @@ impl From<Fault> for TransportError {
 impl RtlDomain {
     /// Lets time pass. Once every link is at rest nothing more can happen, and no clocks are spent.
     pub fn advance(&mut self, time: Duration) {
+        if self.rested_at == Some(self.harness.now()) {
+            return;
+        }
         let clocks = time.as_micros() * u128::from(self.harness.millisecond()) / 1000;
         let clocks = u64::try_from(clocks).unwrap_or(u64::MAX);
-        if let Err(fault) = self
-            .harness
-            .rest(clocks.min(1000 * self.harness.millisecond()))
-        {
-            self.fault.get_or_insert(fault);
+        match (self.harness).rest(clocks.min(1000 * self.harness.millisecond())) {
+            Ok(rested) => self.rested_at = rested.then(|| self.harness.now()),
+            Err(fault) => _ = self.fault.get_or_insert(fault),
         }
     }
 
@@ -41,10 +42,8 @@ impl RtlDomain {
             .peers
             .range(End { node, phy: 0 }..=End { node, phy: u8::MAX })
         {
-            let peer = self.harness.peer(peer);
-            let link = peer.attached().zip(peer.rate());
             links.resize(usize::from(end.phy), None);
-            links.push(link.map(|(identify, rate)| Attached { identify, rate }));
+            links.push(self.harness.peer(peer).record().attached);
         }
         links
     }
@@ -55,6 +54,23 @@ impl RtlDomain {
         phys.map(|phy| self.peers[&End { node, phy }]).collect()
     }
 
+    /// One SMP connection from a phy.
+    pub(super) fn smp_at(
+        &mut self,
+        peer: PeerId,
+        target: SasAddress,
+        rate: Rate,
+        request: &[u8],
+    ) -> Result<Vec<u8>, TransportError> {
+        let result = self.harness.smp_at(peer, target, rate, request)?;
+        let was_refused = matches!(result, Err(TransportError::Rejected(_)));
+        // Let a link that was told to go down do so before the next request.
+        if !was_refused && request.get(1) == Some(&Function::PHY_CONTROL.0) {
+            self.advance(Duration::from_micros(100));
+        }
+        result
+    }
+
     /// Starts at the link's rate and steps down until the whole pathway can carry it, as hosts do.
     fn exchange_on(
         &mut self,
@@ -63,17 +79,15 @@ impl RtlDomain {
         request: &[u8],
     ) -> Result<Vec<u8>, TransportError> {
         let link = self.harness.peer(peer).rate().unwrap_or(Rate::G1_5);
-        let rate = self.smp_rates.entry((peer, target)).or_insert(link);
         loop {
-            let result = self
-                .harness
-                .smp_at(peer, target, link.min(*rate), request)?;
+            let rate = *self.smp_rates.entry((peer, target)).or_insert(link);
+            let result = self.smp_at(peer, target, link.min(rate), request);
             match (&result, Rate::from_code(rate.code() - 1)) {
                 (
                     Err(TransportError::Rejected(Reject::ConnectionRateNotSupported)),
                     Some(lower),
                 ) => {
-                    *rate = lower;
+                    self.smp_rates.insert((peer, target), lower);
                 }
                 _ => return result,
             }
@@ -106,10 +120,6 @@ impl SmpTransport for Initiator<'_> {
             match self.domain.exchange_on(peer, target, request) {
                 Err(error @ TransportError::Rejected(_)) => errors.push(error),
                 result => {
-                    // Let a link that was told to go down do so before the next request.
-                    if request.get(1) == Some(&Function::PHY_CONTROL.0) {
-                        self.domain.advance(Duration::from_micros(100));
-                    }
                     self.domain.harness.take_reports();
                     return result;
                 }

@@ -16,6 +16,8 @@ pub struct Script {
     pub dwords: Vec<Dword>,
     /// What it does next.
     pub ending: Ending,
+    /// In place of `dwords`: SSP frames without their CRC, to be sent as credit allows.
+    pub(crate) frames: Option<Vec<Vec<u32>>>,
 }
 
 /// How one end leaves a connection, after sending its dwords.
@@ -35,7 +37,19 @@ pub enum Ending {
 impl Script {
     /// Sends `dwords`, then ends as told.
     pub fn new(dwords: Vec<Dword>, ending: Ending) -> Self {
-        Self { dwords, ending }
+        Self {
+            dwords,
+            ending,
+            frames: None,
+        }
+    }
+
+    /// Runs SSP's link layer: it sends these frames, takes the other end's, then closes.
+    pub(crate) fn frames(frames: Vec<Vec<u32>>) -> Self {
+        Self {
+            frames: Some(frames),
+            ..Self::new(Vec::new(), Ending::Close(Close::Normal))
+        }
     }
 
     /// Sends one frame of `payload` if there is any, and DONE, then closes.
@@ -170,4 +184,7 @@ pub struct Report {
     /// The dwords received in the connection, but for ALIGN, NOTIFY, CLOSE, BREAK and the idle
     /// dwords around the other end's script.
     pub received: Vec<Dword>,
+    /// In place of those, if it ran SSP's link layer: the good frames, and what went wrong.
+    pub(crate) frames: Vec<Vec<u32>>,
+    pub(crate) ssp_trouble: Option<String>,
 }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use sasx_protocol::{Close, Dword, Open, Primitive, Protocol, Reject, wait_time_after};
 
+use super::ssp_link::{Progress, SspLink};
 use super::{Answer, Call, Ending, Heard, Outcome, PeerId, Report, Script, Transmitter};
 
 /// Decides on an OPEN: the answer, and the clocks to wait before giving it.
@@ -48,6 +49,8 @@ pub(super) struct Device {
     /// Present while there is an OPEN.
     report: Option<Report>,
     script_sent: usize,
+    /// Present from OPEN_ACCEPT on, if the script has frames.
+    ssp: Option<SspLink>,
     pub done: Vec<Report>,
 }
 
@@ -61,6 +64,7 @@ impl Device {
             state: State::Idle,
             report: None,
             script_sent: 0,
+            ssp: None,
             done: Vec::new(),
         }
     }
@@ -136,6 +140,8 @@ impl Device {
             break_unanswered: false,
             sent: None,
             received: Vec::new(),
+            frames: Vec::new(),
+            ssp_trouble: None,
         });
     }
 
@@ -167,7 +173,8 @@ impl Device {
         }
     }
 
-    fn connect(&mut self, now: u64, script: Script) {
+    fn connect(&mut self, now: u64, mut script: Script) {
+        self.ssp = script.frames.take().map(SspLink::new);
         if let Some(report) = &mut self.report {
             (report.accepted, report.sent) = (Some(now), Some(script));
         }
@@ -181,6 +188,13 @@ impl Device {
         let (State::Connected(connection), Some(script)) = (&mut self.state, script) else {
             return;
         };
+        if let Some(ssp) = &mut self.ssp {
+            match ssp.poll(now, timeout, tx) {
+                Progress::Talking => return,
+                Progress::Done => connection.other_finished = true,
+                Progress::Abandoned => return self.send_break(now, tx, Outcome::Broke),
+            }
+        }
         if let Some(&dword) = script.dwords.get(self.script_sent) {
             self.script_sent += 1;
             return tx.send([dword]);
@@ -222,7 +236,8 @@ impl Device {
     /// Keeps what the other end of a connection sends. ALIGN and NOTIFY never get here.
     #[inline]
     pub fn record(&mut self, dword: Dword) {
-        let (State::Connected(connection), Some(report)) = (&mut self.state, &mut self.report)
+        let (State::Connected(connection), Some(report), None) =
+            (&mut self.state, &mut self.report, &self.ssp)
         else {
             return;
         };
@@ -241,6 +256,9 @@ impl Device {
 
     pub fn hear(&mut self, now: u64, heard: &Heard, tx: &mut Transmitter) {
         let restarted = self.timeout(now);
+        if let Some(ssp) = &mut self.ssp {
+            ssp.hear(heard);
+        }
         match (&mut self.state, heard) {
             (&mut State::BreakWait { outcome, .. }, Heard::Primitive(Primitive::Break)) => {
                 self.finish(now, outcome);
@@ -312,6 +330,9 @@ impl Device {
             return;
         };
         (report.ended, report.outcome) = (now, outcome);
+        if let Some(ssp) = self.ssp.take() {
+            (report.frames, report.ssp_trouble) = (ssp.received, ssp.trouble);
+        }
         if let Some(script) = &mut report.sent {
             script.dwords.truncate(self.script_sent);
         }

@@ -221,6 +221,14 @@ impl Harness {
         self.link_down(cable.0, LinkState::Pulled);
     }
 
+    /// Takes a link down for its cable's reset time, unless the cable is out.
+    pub(crate) fn reset(&mut self, cable: CableId) {
+        let Cable { spec, state, .. } = self.cables[cable.0];
+        if state != LinkState::Pulled {
+            self.link_down(cable.0, LinkState::Resetting(self.now + spec.reset_clocks));
+        }
+    }
+
     /// Plugs a cable in, or resets its link if it is in already. The link comes up a little later.
     pub fn plug(&mut self, cable: CableId) {
         self.plug_after(cable, RESET_SEQUENCE_CLOCKS);

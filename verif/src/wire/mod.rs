@@ -35,6 +35,7 @@ mod history;
 mod peer;
 mod receiver;
 mod settings;
+mod ssp_link;
 mod station;
 mod tap;
 mod transactions;

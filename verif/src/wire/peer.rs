@@ -2,7 +2,9 @@
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use sasx_protocol::{AddressFrame, Dword, Identify, Primitive, Rate};
+use sasx_model::Attached;
+use sasx_model::host::PhyRecord;
+use sasx_protocol::{AddressFrame, Broadcast, Dword, Identify, Primitive, Rate};
 
 use super::device::Device;
 use super::receiver::Receiver;
@@ -42,6 +44,8 @@ pub struct Peer {
     rx: Receiver,
     rate: Option<Rate>,
     attached: Option<Identify>,
+    identifications: u64,
+    changes: u64,
     babble: Option<Box<ChaCha8Rng>>,
 }
 
@@ -60,6 +64,8 @@ impl Peer {
             rx: Receiver::default(),
             rate: None,
             attached: None,
+            identifications: 0,
+            changes: 0,
             babble: None,
         }
     }
@@ -72,6 +78,14 @@ impl Peer {
     /// The IDENTIFY that it has received since its link came up.
     pub fn attached(&self) -> Option<Identify> {
         self.attached
+    }
+
+    pub(crate) fn record(&self) -> PhyRecord {
+        let link = self.attached.zip(self.rate);
+        let mut record = PhyRecord::default();
+        record.attached = link.map(|(identify, rate)| Attached { identify, rate });
+        (record.identifications, record.broadcasts) = (self.identifications, self.changes);
+        record
     }
 
     /// From now on it behaves as an end device that answers OPENs by `policy`.
@@ -163,8 +177,13 @@ impl Peer {
         let Some(event) = self.rx.push(now, dword) else {
             return;
         };
-        if let Heard::Identify(identify) = event.heard {
-            self.attached.get_or_insert(identify);
+        match event.heard {
+            Heard::Identify(identify) if self.attached.is_none() => {
+                self.attached = Some(identify);
+                self.identifications += 1;
+            }
+            Heard::Primitive(Primitive::Broadcast(Broadcast::Change)) => self.changes += 1,
+            _ => {}
         }
         match &mut self.device {
             Some(device) => {

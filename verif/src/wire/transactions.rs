@@ -1,4 +1,4 @@
-//! Things that take many clocks: waiting, whole connections, SMP and APB.
+//! Things that take many clocks: waiting, whole connections, SMP, SSP and APB.
 
 use sasx_model::TransportError;
 use sasx_protocol::{Deframer, Open, Protocol, Rate, Reject, SasAddress};
@@ -56,6 +56,19 @@ impl Harness {
         };
         (self.cables.iter())
             .find_map(|cable| (cable.ends.into_iter()).find(|&port| !at_rest(port, cable.state)))
+    }
+
+    /// Whether a link is in reset, or IDENTIFY has yet to go both ways on it.
+    pub(crate) fn has_link_coming_up(&self) -> bool {
+        let is_identified = |port: Port| match port {
+            Port::Core(core, phy) => self.phy_state(core, phy) < phy_state::DOWN,
+            Port::Peer(peer) => self.peer(peer).attached().is_some(),
+        };
+        self.cables.iter().any(|cable| match cable.state {
+            LinkState::Resetting(_) => true,
+            LinkState::Up(_) => !cable.ends.into_iter().all(is_identified),
+            LinkState::Pulled | LinkState::Blocked => false,
+        })
     }
 
     /// Runs until every link that can come up has done so, every phy is idle, and broadcasts have
@@ -181,6 +194,43 @@ impl Harness {
                 _ => Err(TransportError::Broken),
             },
         )
+    }
+
+    /// One SSP connection that carries frames, given without their CRC, to a device that takes
+    /// them. Gives that device's report. It is a fault unless all arrive as they were sent.
+    pub(crate) fn ssp(
+        &mut self,
+        peer: PeerId,
+        open: &Open,
+        frames: &[Vec<u32>],
+    ) -> Result<Result<Report, Reject>, Fault> {
+        self.reports.clear();
+        let sender = self.call(peer, Call::new(*open, Script::frames(frames.to_vec())))?;
+        if let Outcome::Rejected(reject) = sender.outcome {
+            return Ok(Err(reject));
+        }
+        self.run_until(2 * self.millisecond(), |harness| {
+            !harness.reports.is_empty()
+        })?;
+        let receiver = self.reports.pop();
+        // What the receiver saw is the cause, more often than not.
+        for report in receiver.iter().chain([&sender]) {
+            let trouble = match (&report.ssp_trouble, report.outcome) {
+                (Some(trouble), _) => trouble.clone(),
+                (None, Outcome::Closed(_)) => continue,
+                (None, outcome) => format!("saw its connection end in {}", outcome.name()),
+            };
+            let port = Port::Peer(report.peer);
+            return Err(self.fault_at(&[port], format!("{} {trouble}", self.port_name(port))));
+        }
+        match receiver {
+            Some(receiver) if receiver.frames == frames => Ok(Ok(receiver)),
+            _ => {
+                let (port, to) = (Port::Peer(peer), open.destination);
+                let from = self.port_name(port);
+                Err(self.fault_at(&[port], format!("{to} did not get what {from} sent")))
+            }
+        }
     }
 
     /// Reads an APB register of a core. Gives `None` if the core signals an error.

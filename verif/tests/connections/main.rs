@@ -10,6 +10,7 @@ mod broadcasts;
 mod crossing;
 mod data;
 mod domain;
+mod host;
 mod link_faults;
 mod recovery;
 mod rig;
