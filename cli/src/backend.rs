@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use miette::{IntoDiagnostic, Result};
+use miette::{IntoDiagnostic, Result, bail};
 use sasx_boards::BoardDomain;
 use sasx_model::discover::Fabric;
+use sasx_model::host::Simulation;
 use sasx_model::topology::{Node, Topology};
 use sasx_model::{Domain, OpenTrace};
 use sasx_protocol::Open;
@@ -23,48 +24,76 @@ pub trait Stage: Fabric {
     /// Sends one OPEN, and closes the connection if it is accepted. Where there are cables to
     /// watch, it also gives what crossed them.
     fn open(&mut self, from: Node, open: &Open) -> Result<(OpenTrace, Option<History>)>;
+
+    /// Whether it can carry out events.
+    fn has_cables(&self) -> bool {
+        true
+    }
 }
 
 impl BackendOption {
     /// Builds the domain, with its links up and its route tables empty.
     pub fn start(&self, topology: &Topology) -> Result<Box<dyn Stage>> {
-        match &self.backend {
+        match self.chosen()? {
             Backend::Model => Ok(Box::new(Domain::new(topology))),
-            Backend::Rtl => Ok(Box::new(start_cores(topology, Variant::Plain)?)),
+            Backend::Rtl => Ok(Box::new(self.start_cores(topology, Variant::Plain)?)),
             Backend::Serial(port) => Ok(Box::new(
                 BoardDomain::connect(port, topology).into_diagnostic()?,
             )),
         }
     }
-}
 
-/// Builds each size of core that the topology needs, unless it is cached, and cables them.
-pub fn start_cores(topology: &Topology, variant: Variant) -> Result<RtlDomain> {
-    let mut libraries = BTreeMap::new();
-    let sizes = core_sizes(topology).into_diagnostic()?;
-    let rates = topology.expanders.iter().map(|spec| spec.max_rate);
-    for (size, max_rate) in sizes.into_iter().zip(rates) {
-        if libraries.contains_key(&(size, max_rate)) {
-            continue;
+    /// The same, for a host that sends commands and lets time run.
+    #[allow(dead_code)]
+    pub fn simulate(&self, topology: &Topology) -> Result<Box<dyn Simulation>> {
+        match self.chosen()? {
+            Backend::Model => Ok(Box::new(Domain::new(topology))),
+            Backend::Rtl => Ok(Box::new(self.start_cores(topology, Variant::Plain)?)),
+            Backend::Serial(_) => bail!("a board carries no commands: use --backend model or rtl"),
         }
-        let note = || {
-            output::note(format!(
-                "Verilating a core of {size} (once: the build is cached)"
-            ))
-        };
-        let rtl = Rtl::generate_with_max_rate(size, max_rate);
-        let library = rtl.and_then(|rtl| rtl.build_noting(variant, note));
-        libraries.insert((size, max_rate), library.into_diagnostic()?);
     }
-    for difference in approximations(topology) {
-        output::note(format!("note: on cores, {difference}"));
+
+    fn chosen(&self) -> Result<&Backend> {
+        if self.rtl.is_some() && self.backend != Backend::Rtl {
+            bail!("--rtl goes only with --backend rtl");
+        }
+        Ok(&self.backend)
     }
-    RtlDomain::with_max_rates(
-        topology,
-        &|size, max_rate, seed| libraries[&(size, max_rate)].start(seed),
-        POWER_ON_SEED,
-    )
-    .into_diagnostic()
+
+    /// Builds each core that the topology needs, unless it is cached, and cables them.
+    pub fn start_cores(&self, topology: &Topology, variant: Variant) -> Result<RtlDomain> {
+        let given = self.rtl.as_deref().map(Rtl::read).transpose();
+        let given = given.into_diagnostic()?;
+        let mut libraries = BTreeMap::new();
+        let sizes = core_sizes(topology).into_diagnostic()?;
+        let rates = topology.expanders.iter().map(|spec| spec.max_rate);
+        for (size, max_rate) in sizes.into_iter().zip(rates) {
+            if libraries.contains_key(&(size, max_rate)) {
+                continue;
+            }
+            let rtl = match &given {
+                Some(rtl) => rtl.clone(),
+                None => Rtl::generate_with_max_rate(size, max_rate).into_diagnostic()?,
+            };
+            let note = || {
+                output::note(format!(
+                    "Verilating a core of {} (once: the build is cached)",
+                    rtl.size()
+                ))
+            };
+            let library = rtl.build_noting(variant, note).into_diagnostic()?;
+            libraries.insert((size, max_rate), library);
+        }
+        for difference in approximations(topology) {
+            output::note(format!("note: on cores, {difference}"));
+        }
+        RtlDomain::with_max_rates(
+            topology,
+            &|size, max_rate, seed| libraries[&(size, max_rate)].start(seed),
+            POWER_ON_SEED,
+        )
+        .into_diagnostic()
+    }
 }
 
 impl Stage for Domain {
@@ -83,5 +112,9 @@ impl Stage for RtlDomain {
 impl Stage for BoardDomain {
     fn open(&mut self, from: Node, open: &Open) -> Result<(OpenTrace, Option<History>)> {
         Ok((self.send_open(from, open).into_diagnostic()?, None))
+    }
+
+    fn has_cables(&self) -> bool {
+        false
     }
 }

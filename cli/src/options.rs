@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use clap::builder::ArgPredicate;
 use miette::{IntoDiagnostic, Result};
 use sasx_protocol::Rate;
 use serde::Serialize;
@@ -55,8 +56,16 @@ impl FromStr for Backend {
 pub struct BackendOption {
     /// Who plays the expanders: `model`, the golden model; `rtl`, the emitted Verilog under
     /// Verilator; or `serial:PORT`, a board
-    #[arg(long, default_value = "model")]
+    #[arg(
+        long,
+        default_value = "model",
+        default_value_if("rtl", ArgPredicate::IsPresent, "rtl")
+    )]
     pub backend: Backend,
+    /// Play every expander with this Verilog, which `sasx emit` wrote and you may have changed;
+    /// implies `--backend rtl`
+    #[arg(long, value_name = "DIR")]
+    pub rtl: Option<PathBuf>,
 }
 
 /// `--max-rate`.

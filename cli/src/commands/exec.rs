@@ -2,22 +2,26 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use miette::{IntoDiagnostic, Result, bail, miette};
 use sasx_model::Domain;
-use sasx_model::discover::{Options, configure};
-use sasx_model::topology::{Node, Topology};
+use sasx_model::discover::{Fabric, Manager, Options, Problem, configure};
+use sasx_model::topology::{CableChange, Event, Node, Topology};
 use sasx_protocol::smp::Function;
 
-use super::open;
+use super::{cable, open};
 use crate::backend::Stage;
 use crate::live::messages::{Question, Target};
 use crate::options::BackendOption;
 use crate::{Status, live, names, output};
 
+/// No time passes between commands, so any reset is given time to end before the next.
+const SETTLING_TIME: Duration = Domain::HOT_PLUG_TIMEOUT.saturating_add(Domain::RESET_TIME);
+
 /// Discover a domain, then run a command whose smp_utils reach it
 ///
-/// An expander's name is its device. The exit status is the command's.
+/// An expander's name is its device, and `sasx cable` pulls and plugs cables. The exit status is the command's.
 #[derive(clap::Args)]
 #[command(after_help = "For example: sasx exec domain.toml -- smp_discover e0")]
 pub struct Args {
@@ -26,6 +30,9 @@ pub struct Args {
     /// The host that sends the requests [default: the first that reaches the expander]
     #[arg(long, value_name = "NAME")]
     from: Option<String>,
+    /// Start with empty route tables; only self-configuring expanders fill theirs
+    #[arg(long)]
+    no_discover: bool,
     #[command(flatten)]
     backend: BackendOption,
     /// The command and its arguments; a shell keeps the domain alive over many commands
@@ -36,69 +43,104 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Status> {
     let topology = Topology::load(&args.topology)?;
     let first = names::initiator(&topology, args.from.as_deref())?;
+    let mut stage = args.backend.start(&topology)?;
+    let mut firmware = Manager::new(&topology, first, Options::default());
+    let with_others = args.from.is_none();
+    let hosts = if args.no_discover {
+        firmware.run_firmware(&mut *stage).into_diagnostic()?;
+        // A copy of the domain shows which host is the one for each expander.
+        discover(&mut Domain::new(&topology), &topology, first, with_others)?.0
+    } else {
+        let (hosts, problems) = discover(&mut *stage, &topology, first, with_others)?;
+        for problem in problems {
+            let (kind, message) = (problem.kind(), problem.message(&topology));
+            output::note(format_args!("{kind}: {message}"));
+        }
+        hosts
+    };
     let mut session = Session {
         topology: &topology,
-        stage: args.backend.start(&topology)?,
-        hosts: vec![None; topology.expanders.len()],
+        stage,
+        firmware,
+        hosts,
         first,
+        history: Vec::new(),
     };
-    session.discover(args.from.is_none())?;
     live::run(&args.command, &args.topology, |question| {
         session.answer(question)
     })
     .map(Status)
 }
 
+/// Gives the host that found each expander, and the problems that the first host met.
+///
+/// A topology may hold several domains, so other hosts look for what the first did not find.
+fn discover(
+    fabric: &mut dyn Fabric,
+    topology: &Topology,
+    first: Node,
+    with_others: bool,
+) -> Result<(Vec<Option<Node>>, Vec<Problem>)> {
+    let mut hosts = vec![None; topology.expanders.len()];
+    let mut discover_from = |host: Node, hosts: &mut [Option<Node>]| -> Result<_> {
+        let found = configure(fabric, topology, host, Options::default()).into_diagnostic()?;
+        for expander in &found.expanders {
+            if let Some(Node::Expander(index)) = topology.find_address(expander.address) {
+                hosts[index].get_or_insert(host);
+            }
+        }
+        Ok(found.problems)
+    };
+    let problems = discover_from(first, &mut hosts)?;
+    for link in topology.links.iter().filter(|_| with_others) {
+        if let (Node::Expander(expander), host @ Node::Device(device)) = (
+            link.from.node.min(link.to.node),
+            link.from.node.max(link.to.node),
+        ) && hosts[expander].is_none()
+            && topology.devices[device].initiator.smp
+        {
+            discover_from(host, &mut hosts)?;
+        }
+    }
+    Ok((hosts, problems))
+}
+
 struct Session<'a> {
     topology: &'a Topology,
     stage: Box<dyn Stage>,
+    /// Runs only the self-configuring expanders' processes.
+    firmware: Manager<'a>,
     /// For each expander, the host that found it.
     hosts: Vec<Option<Node>>,
     first: Node,
+    /// What `sasx cable` has done.
+    history: Vec<Event>,
 }
 
 impl Session<'_> {
-    /// A topology may hold several domains, so other hosts look for what the first did not find.
-    fn discover(&mut self, with_others: bool) -> Result<()> {
-        let topology = self.topology;
-        self.discover_from(self.first)?;
-        for link in topology.links.iter().filter(|_| with_others) {
-            if let (Node::Expander(expander), host @ Node::Device(device)) = (
-                link.from.node.min(link.to.node),
-                link.from.node.max(link.to.node),
-            ) && self.hosts[expander].is_none()
-                && topology.devices[device].initiator.smp
-            {
-                self.discover_from(host)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn discover_from(&mut self, host: Node) -> Result<()> {
-        let found = configure(&mut *self.stage, self.topology, host, Options::default());
-        let found = found.into_diagnostic()?;
-        for problem in found.problems.iter().filter(|_| host == self.first) {
-            output::note(format_args!(
-                "{}: {}",
-                problem.kind(),
-                problem.message(self.topology)
-            ));
-        }
-        for expander in &found.expanders {
-            if let Some(Node::Expander(index)) = self.topology.find_address(expander.address) {
-                self.hosts[index].get_or_insert(host);
-            }
-        }
-        Ok(())
-    }
-
     fn answer(&mut self, question: Question) -> Result<Vec<u8>> {
         match question {
             Question::Find(target) => self.find(&target).map(|_| Vec::new()),
             Question::Smp(target, request) => self.exchange(self.find(&target)?, request),
             Question::Open(json) => open::answer(&mut *self.stage, self.topology, json),
+            Question::Cable(json) => self.change_cables(&cable::read(json)?).map(Vec::from),
         }
+    }
+
+    fn change_cables(&mut self, change: &CableChange) -> Result<String> {
+        if !self.stage.has_cables() {
+            bail!("a board has no cables to pull");
+        }
+        let event = self.topology.event_after(&self.history, change)?;
+        self.history.push(event.clone());
+        self.stage.apply(&event);
+        let mut host = self.stage.initiator(self.first);
+        host.wait(SETTLING_TIME);
+        // If a core has gone wrong meanwhile, this says so.
+        host.attached().into_diagnostic()?;
+        drop(host);
+        (self.firmware.run_firmware(&mut *self.stage)).into_diagnostic()?;
+        Ok(event.title)
     }
 
     /// An address wins over a name, as it does on adapters that take both.
@@ -126,9 +168,8 @@ impl Session<'_> {
         let mut initiator = self.stage.initiator(host);
         let response = (initiator.exchange(to.address, request))
             .map_err(|error| miette!("from {from} to {}: {error}", to.name))?;
-        // No time passes between commands, so let any reset end before the next.
         if request.get(1) == Some(&Function::PHY_CONTROL.0) {
-            initiator.wait(Domain::HOT_PLUG_TIMEOUT + Domain::RESET_TIME);
+            initiator.wait(SETTLING_TIME);
         }
         Ok(response)
     }

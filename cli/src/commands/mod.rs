@@ -1,6 +1,7 @@
 //! One module a subcommand. Each has an `Args`, whose doc comment is its help, and a `run`.
 
 mod bench;
+mod cable;
 mod check;
 mod completions;
 mod decode;
@@ -43,6 +44,7 @@ commands! {
     Open => open,
     Smp => smp,
     Exec => exec,
+    Cable => cable,
     Decode => decode,
     Vectors => vectors,
     Bench => bench,

@@ -12,7 +12,8 @@ use sasx_verif::wire::History;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::backend::{Stage, start_cores};
+use crate::backend::Stage;
+use crate::live::messages::{OPEN, ask};
 use crate::options::{BackendOption, Format};
 use crate::{Status, live, names, output};
 
@@ -62,7 +63,7 @@ pub fn run(args: Args) -> Result<Status> {
         output::check_folder(path)?;
         let topology = Topology::load(&args.topology)?;
         let (from, _) = question.ends(&topology)?;
-        let mut cores = start_cores(&topology, Variant::Waves)?;
+        let mut cores = args.backend.start_cores(&topology, Variant::Waves)?;
         discover(&mut cores, &topology, from, &question.from)?;
         let recording = cores.record(0).into_diagnostic()?;
         let answer = connect(&mut cores, &topology, &question);
@@ -71,7 +72,7 @@ pub fn run(args: Args) -> Result<Status> {
     } else if let Some(socket) = live::socket_for(&args.topology) {
         output::note("Asking the running domain of `sasx exec`.");
         let question = serde_json::to_vec(&question).into_diagnostic()?;
-        serde_json::from_slice(&live::messages::ask_open(&socket, &question)?).into_diagnostic()?
+        serde_json::from_slice(&ask(&socket, OPEN, &question)?).into_diagnostic()?
     } else {
         let topology = Topology::load(&args.topology)?;
         let (from, _) = question.ends(&topology)?;

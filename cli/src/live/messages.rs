@@ -5,6 +5,7 @@
 //! | `F`, an address, a name, 00h | nothing, if that expander exists |
 //! | `S`, an address, a name, 00h, an SMP request | the response; neither has its CRC |
 //! | `O`, JSON from `sasx open` | JSON for it |
+//! | `C`, JSON from `sasx cable` | what was done, in a few words |
 //!
 //! An answer follows the byte 00h. After 01h comes an error message instead.
 
@@ -17,6 +18,9 @@ use std::time::Duration;
 use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use sasx_protocol::SasAddress;
 
+pub const OPEN: u8 = b'O';
+pub const CABLE: u8 = b'C';
+
 const LONGEST_QUESTION: u64 = 1 << 16;
 /// A client that is stopped in mid-question holds up the others for no longer than this.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -25,6 +29,7 @@ pub enum Question<'a> {
     Find(Target<'a>),
     Smp(Target<'a>, &'a [u8]),
     Open(&'a [u8]),
+    Cable(&'a [u8]),
 }
 
 /// An expander as smp_utils names it.
@@ -37,8 +42,10 @@ pub struct Target<'a> {
 impl<'a> Question<'a> {
     fn parse(bytes: &'a [u8]) -> Option<Self> {
         let (&kind, rest) = bytes.split_first()?;
-        if kind == b'O' {
-            return Some(Self::Open(rest));
+        match kind {
+            OPEN => return Some(Self::Open(rest)),
+            CABLE => return Some(Self::Cable(rest)),
+            _ => {}
         }
         let (&address, rest) = rest.split_first_chunk()?;
         let (name, rest) = rest.split_at(rest.iter().position(|&byte| byte == 0)?);
@@ -78,11 +85,11 @@ pub fn serve(
     client.write_all(&[&[failed.into()], body.as_slice()].concat())
 }
 
-/// Asks a [`Question::Open`].
-pub fn ask_open(socket: &Path, json: &[u8]) -> Result<Vec<u8>> {
+/// Asks a question of the kind [`OPEN`] or [`CABLE`].
+pub fn ask(socket: &Path, kind: u8, json: &[u8]) -> Result<Vec<u8>> {
     let mut answer = Vec::new();
     let exchange = UnixStream::connect(socket).and_then(|mut server| {
-        server.write_all(&[b"O", json].concat())?;
+        server.write_all(&[&[kind], json].concat())?;
         server.shutdown(Shutdown::Write)?;
         server.read_to_end(&mut answer)
     });

@@ -23,12 +23,15 @@ const LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/preload.so"));
 const SOCKET_VARIABLE: &str = "SASX_SOCKET";
 const TOPOLOGY_VARIABLE: &str = "SASX_TOPOLOGY";
 
-/// The socket of the `sasx exec` that this process runs under, if that plays this topology file.
+/// The socket of the `sasx exec` that this process runs under.
+pub fn socket() -> Option<PathBuf> {
+    env::var_os(SOCKET_VARIABLE).map(PathBuf::from)
+}
+
+/// The same, if that plays this topology file.
 pub fn socket_for(topology: &Path) -> Option<PathBuf> {
     let is_playing = env::var_os(TOPOLOGY_VARIABLE)? == topology.canonicalize().ok()?;
-    env::var_os(SOCKET_VARIABLE)
-        .filter(|_| is_playing)
-        .map(PathBuf::from)
+    socket().filter(|_| is_playing)
 }
 
 /// Runs a command, answers its questions until it ends, and gives its exit status as a shell would.

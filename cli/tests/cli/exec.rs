@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
-use crate::{Run, command};
+use crate::{Run, command, sasx};
 
 /// host = e0 = e1 - e2, with a disk on each expander. Only e0's table leads to e2.
 const CHAIN: &str = r#"
@@ -32,17 +32,28 @@ link = [
 struct Exec {
     folder: TempDir,
     backend: &'static str,
+    options: Vec<String>,
 }
 
 impl Exec {
     fn new(backend: &'static str, topology: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         fs::write(folder.path().join("t.toml"), topology).unwrap();
-        Self { folder, backend }
+        Self {
+            folder,
+            backend,
+            options: Vec::new(),
+        }
+    }
+
+    fn with(mut self, option: impl Into<String>) -> Self {
+        self.options.push(option.into());
+        self
     }
 
     fn command(&self, words: &[&str]) -> Command {
-        let mut command = command(&["exec", "--backend", self.backend, "t.toml", "--"]);
+        let mut command = command(&["exec", "--backend", self.backend, "t.toml"]);
+        command.args(&self.options).arg("--");
         command.args(words).env("SASX", env!("CARGO_BIN_EXE_sasx"));
         command.current_dir(&self.folder);
         command
@@ -235,6 +246,111 @@ fn each_domain_of_a_topology_is_reached_from_its_own_host() {
         r#"device = [{ name = "other", address = "5000000000000002", role = "initiator" },"#,
     );
     Exec::new("model", &apart).check("$ smp_rep_general e1\n$ smp_rep_general e2\n");
+    (Exec::new("model", &apart).with("--no-discover"))
+        .check("$ smp_rep_general e0\n$ smp_rep_general e2\n");
+}
+
+#[test]
+fn tables_can_start_empty_and_be_filled_by_the_command() {
+    for backend in ["model", "rtl"] {
+        Exec::new(backend, CHAIN).with("--no-discover").check(
+            r#"
+            $ "$SASX" open t.toml host disk1
+              exit 1.
+            $ smp_conf_route_info --phy=1 --index=0 --routed=0x5000000000000011 e0
+            $ "$SASX" open t.toml host disk1
+            "#,
+        );
+    }
+}
+
+#[test]
+fn cables_are_pulled_and_plugged_from_inside() {
+    for backend in ["model", "rtl"] {
+        Exec::new(backend, CHAIN).check(
+            r#"
+            $ "$SASX" cable pull disk1
+              pull disk1:0
+            $ smp_discover e1
+              ! 5000000000000011
+            $ "$SASX" open t.toml host disk1
+              exit 1.
+            $ "$SASX" cable plug e1:2
+            $ "$SASX" cable reset e1:2
+            $ smp_discover e1
+              phy 2:D:attached:[5000000000000011:00 t(SSP)] 3 Gbps
+            $ "$SASX" cable pull e1:2
+            $ "$SASX" cable plug e1:3 --to disk1:1 --rate 1.5
+              plug e1:3 to disk1:1
+            $ smp_discover e1
+              phy 3:D:attached:[5000000000000011:01 t(SSP)] 1.5 Gbps
+            $ "$SASX" open t.toml host disk1
+            "#,
+        );
+    }
+}
+
+#[test]
+fn firmware_runs_with_no_discovery_and_follows_the_cables() {
+    let topology = CHAIN.replacen("table = ", "self_configuring = true, table = ", 1);
+    Exec::new("model", &topology).with("--no-discover").check(
+        r#"
+        $ "$SASX" open t.toml host disk1
+        $ "$SASX" cable pull disk0
+        $ "$SASX" cable plug disk0:1 --to e2:3
+        $ "$SASX" open t.toml host disk0
+        "#,
+    );
+}
+
+#[test]
+fn a_cable_change_that_cannot_be_made_says_why() {
+    let exec = Exec::new("model", CHAIN);
+    for (words, why) in [
+        ("pull disk7", "did you mean `disk"),
+        ("pull e1:3", "`e1:3` has no cable"),
+        ("reset e1:9", "phy 9"),
+        ("plug e1:2", "no pulled cable"),
+        ("plug e1:3 --to disk1:0", "phy 0 of `disk1` is cabled twice"),
+        ("plug e1:3 --to e2:2-3", "unequal length"),
+        ("plug e1:3 --to e2:3 --rate 5", "not a rate"),
+    ] {
+        let script = format!(r#""$SASX" cable {words}"#);
+        exec.run(&["sh", "-c", &script]).refuses(why);
+    }
+    sasx(&["cable", "pull", "e0"]).refuses("no domain is running");
+}
+
+#[test]
+fn a_users_verilog_plays_the_expanders_under_the_checks() {
+    let (_scratch, folder) = crate::verify::damaged_core();
+    let option = format!("--rtl={folder}");
+    let script = r#"smp_rep_general e2 && "$SASX" open t.toml host 5000000000000099"#;
+    let run = Exec::new("rtl", CHAIN)
+        .with(&option)
+        .run(&["sh", "-c", script]);
+    run.prints("number of phys: 4").refuses("e0 broke a rule");
+
+    let on_the_model = Exec::new("model", CHAIN).with(&option);
+    on_the_model
+        .run(&["true"])
+        .refuses("only with --backend rtl");
+    let large = "examples/topologies/hot-plug.toml";
+    sasx(&["exec", large, &option, "--", "true"]).refuses("expander top needs 12 phys");
+}
+
+#[test]
+fn a_drive_with_both_protocols_is_reported_with_both() {
+    let drives = (CHAIN.replace(r#"0010" }"#, r#"0010", protocols = ["stp", "sata"] }"#))
+        .replace(r#"0011" }"#, r#"0011", protocols = ["sata"] }"#);
+    Exec::new("model", &drives).check(
+        "
+        $ smp_discover e0
+          phy 2:D:attached:[5000000000000010:00 t(STP+SATA)] 6 Gbps
+        $ smp_discover e1
+          phy 2:D:attached:[5000000000000011:00 t(SATA)] 3 Gbps
+        ",
+    );
 }
 
 #[test]

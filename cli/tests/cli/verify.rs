@@ -122,8 +122,7 @@ fn a_core_with_the_numbered_crossbar_passes() {
     assert!(report["traffic"]["connections"].as_u64() >= Some(100));
 }
 
-#[test]
-fn damaged_verilog_is_noticed_explained_and_can_be_repeated() {
+pub fn damaged_core() -> (TempDir, String) {
     let (scratch, folder) = emit("4", "8");
     // NO DESTINATION goes out as RETRY; and the new wire draws lint warnings.
     edit(
@@ -138,6 +137,12 @@ fn damaged_verilog_is_noticed_explained_and_can_be_repeated() {
         "endmodule",
         "wire [1:0] spare = 9;\nendmodule",
     );
+    (scratch, folder)
+}
+
+#[test]
+fn damaged_verilog_is_noticed_explained_and_can_be_repeated() {
+    let (scratch, folder) = damaged_core();
     let waves = scratch.path().join("mismatch.vcd");
     let args = [
         "verify",
