@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use miette::{IntoDiagnostic, Result, bail, miette};
 use sasx_model::Domain;
-use sasx_model::discover::{Fabric, Manager, Options, Problem, configure};
+use sasx_model::discover::{Discovery, Fabric, Manager, Options, Problem, configure};
 use sasx_model::topology::{CableChange, Event, Node, Topology};
 use sasx_protocol::smp::Function;
 
@@ -44,14 +44,17 @@ pub fn run(args: Args) -> Result<Status> {
     let topology = Topology::load(&args.topology)?;
     let first = names::initiator(&topology, args.from.as_deref())?;
     let mut stage = args.backend.start(&topology)?;
-    let mut firmware = Manager::new(&topology, first, Options::default());
+    let new_manager = || Manager::new(&topology, first, Options::default());
+    let mut manager = new_manager();
     let with_others = args.from.is_none();
     let hosts = if args.no_discover {
-        firmware.run_firmware(&mut *stage).into_diagnostic()?;
+        manager.run_firmware(&mut *stage).into_diagnostic()?;
         // A copy of the domain shows which host is the one for each expander.
-        discover(&mut Domain::new(&topology), &topology, first, with_others)?.0
+        let copy = &mut Domain::new(&topology);
+        discover(copy, &topology, (first, &mut new_manager()), with_others)?.0
     } else {
-        let (hosts, problems) = discover(&mut *stage, &topology, first, with_others)?;
+        let (hosts, problems) =
+            discover(&mut *stage, &topology, (first, &mut manager), with_others)?;
         for problem in problems {
             let (kind, message) = (problem.kind(), problem.message(&topology));
             output::note(format_args!("{kind}: {message}"));
@@ -61,7 +64,7 @@ pub fn run(args: Args) -> Result<Status> {
     let mut session = Session {
         topology: &topology,
         stage,
-        firmware,
+        manager,
         hosts,
         first,
         history: Vec::new(),
@@ -78,20 +81,19 @@ pub fn run(args: Args) -> Result<Status> {
 fn discover(
     fabric: &mut dyn Fabric,
     topology: &Topology,
-    first: Node,
+    (first, manager): (Node, &mut Manager),
     with_others: bool,
 ) -> Result<(Vec<Option<Node>>, Vec<Problem>)> {
     let mut hosts = vec![None; topology.expanders.len()];
-    let mut discover_from = |host: Node, hosts: &mut [Option<Node>]| -> Result<_> {
-        let found = configure(fabric, topology, host, Options::default()).into_diagnostic()?;
+    let claim = |host: Node, found: &Discovery, hosts: &mut [Option<Node>]| {
         for expander in &found.expanders {
             if let Some(Node::Expander(index)) = topology.find_address(expander.address) {
                 hosts[index].get_or_insert(host);
             }
         }
-        Ok(found.problems)
     };
-    let problems = discover_from(first, &mut hosts)?;
+    let found = manager.run(fabric).into_diagnostic()?;
+    claim(first, &found, &mut hosts);
     for link in topology.links.iter().filter(|_| with_others) {
         if let (Node::Expander(expander), host @ Node::Device(device)) = (
             link.from.node.min(link.to.node),
@@ -99,17 +101,18 @@ fn discover(
         ) && hosts[expander].is_none()
             && topology.devices[device].initiator.smp
         {
-            discover_from(host, &mut hosts)?;
+            let found = configure(fabric, topology, host, Options::default());
+            claim(host, &found.into_diagnostic()?, &mut hosts);
         }
     }
-    Ok((hosts, problems))
+    Ok((hosts, found.problems))
 }
 
 struct Session<'a> {
     topology: &'a Topology,
     stage: Box<dyn Stage>,
-    /// Runs only the self-configuring expanders' processes.
-    firmware: Manager<'a>,
+    /// Remembers what the self-configuring expanders have written.
+    manager: Manager<'a>,
     /// For each expander, the host that found it.
     hosts: Vec<Option<Node>>,
     first: Node,
@@ -139,7 +142,7 @@ impl Session<'_> {
         // If a core has gone wrong meanwhile, this says so.
         host.attached().into_diagnostic()?;
         drop(host);
-        (self.firmware.run_firmware(&mut *self.stage)).into_diagnostic()?;
+        (self.manager.run_firmware(&mut *self.stage)).into_diagnostic()?;
         Ok(event.title)
     }
 

@@ -301,6 +301,15 @@ fn firmware_runs_with_no_discovery_and_follows_the_cables() {
         $ "$SASX" open t.toml host disk0
         "#,
     );
+    // The route to what has gone is taken out, so the OPEN gets no further than e0.
+    Exec::new("model", &topology).check(
+        r#"
+        $ "$SASX" cable pull e2
+        $ "$SASX" open t.toml host e2
+          ! e1:
+          exit 1.
+        "#,
+    );
 }
 
 #[test]
