@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use sasx_model::topology::Topology;
+
 use crate::{sasx, sasx_with_input};
 
 fn run_back(capture: &str, script: &str) -> Vec<String> {
@@ -42,7 +44,6 @@ fn an_imported_log_shows_its_last_state() {
             "phy   0:S:attached:[500a11ce00000020:00  i(SSP+STP+SMP)]  12 Gbps",
             "phy   1:S:attached:[500a11ce00000020:01  i(SSP+STP+SMP)]  12 Gbps",
             "phy   2:D:attached:[500d15c000000401:00  t(SSP)]  6 Gbps",
-            "phy   3:D:attached:[500e000000004103:00  t(SATA)]  3 Gbps",
             "phy   4:U:attached:[500e00000000423f:01 exp t(SMP)]  6 Gbps",
             "phy   5:U:disabled",
             "phy   6:D:attached:[500e00000000413d:00  i(SSP+SMP) t(SSP)]  12 Gbps",
@@ -50,6 +51,33 @@ fn an_imported_log_shows_its_last_state() {
             "phy   1:S:attached:[500e00000000413f:04 exp i(SMP) t(SMP)]  6 Gbps",
         ]
     );
+}
+
+#[test]
+fn the_long_and_brief_records_of_the_real_tools_give_what_their_summary_does() {
+    let imported = |options: &str| {
+        let script = format!("for e in e0 e1; do {options} $e; done");
+        let output = run_back("examples/captures/cascade.txt", &script).join("\n");
+        let run = sasx_with_input(&["import"], &output).exits(0);
+        assert_eq!(run.stderr, "", "{options}");
+        let topology = Topology::parse("imported", &run.stdout).unwrap();
+        let lanes = topology.links.iter().map(|link| {
+            let ends = [link.from, link.to].map(|end| (topology.address(end.node), end.phy));
+            (ends, link.rate)
+        });
+        (Vec::from_iter(lanes), topology.expanders[0].table)
+    };
+    let summary = imported("smp_discover");
+    assert_eq!(summary.0.len(), 11);
+    for options in ["smp_discover -mm", "smp_discover -mmb"] {
+        assert_eq!(imported(options), summary, "{options}");
+    }
+}
+
+#[test]
+fn sysfs_takes_a_folder_and_no_files() {
+    sasx(&["import", "--sysfs", "examples"]).refuses("found no sas_phy in examples");
+    sasx(&["import", "log.txt", "--sysfs"]).refuses("cannot be used with");
 }
 
 #[test]

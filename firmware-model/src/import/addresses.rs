@@ -6,11 +6,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 use sasx_protocol::SasAddress;
 
-use super::seen::{Expander, Far};
-use super::{ImportError, MAX_EXPANDERS};
-
-/// An expander's virtual devices and SATA bridges mostly share all but these bits of its address.
-const BLOCK: u64 = 0x3f;
+use super::error::{ImportError, MAX_EXPANDERS};
+use super::seen::{BLOCK, Expander, Far, same_block};
 
 /// Hands out addresses that the captures do not use.
 pub(super) struct Unused {
@@ -24,7 +21,7 @@ impl Unused {
         taken.extend(
             expanders
                 .iter()
-                .flat_map(Expander::attached)
+                .flat_map(Expander::cables)
                 .map(|(_, far)| far.address),
         );
         Self {
@@ -41,11 +38,6 @@ impl Unused {
             }
         }
     }
-}
-
-/// Whether two addresses look like those of one chip.
-pub(super) fn same_block(one: SasAddress, other: SasAddress) -> bool {
-    one.0 | BLOCK == other.0 | BLOCK
 }
 
 /// A line of one expander that shows another.
@@ -180,8 +172,8 @@ fn support(
 
 /// An address that the expander gave out itself.
 fn inner_address(expander: &Expander) -> Option<SasAddress> {
-    let find = |wanted: fn(&Far) -> bool| expander.attached().map(|(_, far)| far).find(wanted);
-    let inner =
-        find(|far| far.is_virtual && !far.is_expander()).or_else(|| find(|far| far.target.sata));
+    let find = |wanted: fn(&Far) -> bool| expander.cables().map(|(_, far)| far).find(wanted);
+    let inner = find(|far| far.is_inside(None) && !far.is_expander())
+        .or_else(|| find(|far| far.target.sata));
     inner.map(|far| far.address)
 }

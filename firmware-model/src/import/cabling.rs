@@ -3,19 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
-use sasx_protocol::{Rate, SasAddress};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sasx_protocol::{LinkRate, SasAddress};
 
-use super::addresses::{Unused, same_block};
-use super::seen::{Expander, Far, Kind, Phy, Routing, State};
-use crate::topology::{End, Node, Protocols};
-
-const HOST_PROTOCOLS: Protocols = Protocols {
-    ssp: true,
-    stp: true,
-    smp: true,
-    sata: false,
-};
+use super::addresses::Unused;
+use super::seen::{Expander, Far, Kind, Phy, Routing, State, protocols};
+use super::text::Place;
+use crate::topology::{End, Node};
 
 /// A domain, ready to be written.
 #[derive(Default)]
@@ -42,7 +36,7 @@ pub(super) struct Device {
 #[derive(Clone, Copy)]
 pub(super) struct Lane {
     pub to: End,
-    pub rate: Option<Rate>,
+    pub rate: Option<LinkRate>,
     /// Whether the phy at `to` is assumed.
     pub assumed: bool,
 }
@@ -61,7 +55,7 @@ pub(super) fn plan(expanders: Vec<Expander>, unused: &mut Unused) -> Plan {
         );
         lines.extend(expander.phys.iter().map(|(&id, &phy)| (index, id, phy)));
     }
-    lines.sort_by_key(|(.., phy)| phy.order);
+    lines.sort_by_key(|(.., phy)| phy.place);
 
     let mut cables = Vec::new();
     for (index, id, phy) in lines {
@@ -70,10 +64,7 @@ pub(super) fn plan(expanders: Vec<Expander>, unused: &mut Unused) -> Plan {
             State::SpinupHold => Far {
                 address: unused.make_up(),
                 phy: Some(0),
-                target: Protocols {
-                    sata: true,
-                    ..Protocols::default()
-                },
+                target: protocols("sata"),
                 ..Far::default()
             },
             _ => continue,
@@ -83,20 +74,34 @@ pub(super) fn plan(expanders: Vec<Expander>, unused: &mut Unused) -> Plan {
             plan.devices[device].spinup_hold = true;
             plan.devices[device].note("Its address is not shown: this one is made up.");
         }
-        cables.push((phy.order, index, id, node, far));
+        if let Node::Device(device) = node
+            && far.bridged_phy(plan.expanders[index].address) == Some(id)
+            && phy.routing != Some(Routing::Subtractive)
+        {
+            plan.devices[device].take_for_sata();
+        }
+        cables.push((phy.place, index, id, node, far));
     }
     // Lines that name both phys go first, the latest first, so that they win a contradiction.
-    cables.sort_by_key(|&(order, .., far)| (far.phy.is_none(), Reverse(far.phy.map(|_| order))));
+    cables.sort_by_key(|&(place, .., far)| (far.phy.is_none(), Reverse(far.phy.map(|_| place))));
     for (_, index, id, node, far) in cables {
         plan.connect(index, id, node, far);
     }
-    plan.provide_hosts(unused);
     plan
 }
 
 impl Device {
-    fn note(&mut self, note: &str) {
+    pub fn note(&mut self, note: &str) {
         self.notes.insert(note.into());
+    }
+
+    fn take_for_sata(&mut self) {
+        if self.seen.kind == Kind::Unknown && self.seen.target.is_empty() {
+            self.seen.target = protocols("sata");
+            self.note(
+                "Taken to be a SATA drive, since its address is its expander's and its phy's.",
+            );
+        }
     }
 
     pub fn is_host(&self) -> bool {
@@ -107,10 +112,7 @@ impl Device {
 impl Plan {
     /// The expander or device that a line of expander `by` shows.
     fn node(&mut self, by: usize, far: &mut Far, unused: &mut Unused) -> Node {
-        let own = self.expanders[by].address;
-        // A log does not say which phys are virtual.
-        let near = own.is_some_and(|own| same_block(own, far.address));
-        let inner = far.is_virtual || far.logged && far.target.ssp && near;
+        let inner = far.is_inside(self.expanders[by].address);
         match self.nodes.get(&far.address).copied() {
             Some(Node::Expander(_)) if far.kind == Kind::EndDevice => {
                 let note = format!("Its address is made up: {} is an expander's.", far.address);
@@ -138,7 +140,7 @@ impl Plan {
         }
     }
 
-    fn add_device(&mut self, seen: Far, inner: bool) -> usize {
+    pub fn add_device(&mut self, seen: Far, inner: bool) -> usize {
         let index = self.devices.len();
         self.nodes.insert(seen.address, Node::Device(index));
         self.devices.push(Device {
@@ -193,7 +195,7 @@ impl Plan {
         !self.partner.contains_key(&end)
     }
 
-    fn line(&self, end: End) -> Option<&Phy> {
+    pub fn line(&self, end: End) -> Option<&Phy> {
         match end.node {
             Node::Expander(index) => self.expanders[index].phys.get(&end.phy),
             Node::Device(_) => None,
@@ -205,12 +207,13 @@ impl Plan {
         far.is_some_and(|far| self.nodes.get(&far.address) == Some(&node))
     }
 
-    /// Whether a later line than that of `from` shows something else attached to `to`.
+    /// Whether a later line than that of `from` shows something else on `to`, or nothing.
     fn is_restated(&self, from: End, to: End) -> bool {
         let later = self
             .line(to)
-            .filter(|to| Some(to.order) > self.line(from).map(|from| from.order));
-        later.is_some_and(|line| line.far().is_some()) && !self.points_at(to, from.node)
+            .filter(|to| Some(to.place) > self.line(from).map(|from| from.place));
+        later.is_some_and(|line| matches!(line.state, State::Attached(_) | State::Empty))
+            && !self.points_at(to, from.node)
     }
 
     /// The lowest free phy that shows `from`'s expander, or else the lowest that shows nothing.
@@ -227,7 +230,7 @@ impl Plan {
         facing.or_else(|| free().find(|&end| self.line(end).is_none()))
     }
 
-    fn lay(&mut self, from: End, lane: Lane) {
+    pub fn lay(&mut self, from: End, lane: Lane) {
         let to = lane.to;
         self.partner.extend([(from, to), (to, from)]);
         self.lanes.insert(
@@ -240,133 +243,46 @@ impl Plan {
         let Node::Expander(index) = to.node else {
             return;
         };
-        // A phy that is known only from its neighbour gets the attribute that makes the link legal.
-        let routing = match self.line(from).and_then(|line| line.routing) {
-            Some(Routing::Subtractive) => Routing::Table,
-            _ => Routing::Subtractive,
-        };
-        let unknown = Phy {
-            order: 0,
-            routing: None,
-            state: State::Empty,
-        };
+        let unknown = Phy::new(Place::default(), State::Empty);
         let line = self.expanders[index].phys.entry(to.phy).or_insert(unknown);
         if matches!(line.state, State::Vacant) {
             line.state = State::Empty;
         }
-        if line.routing.is_none() {
-            line.routing = Some(routing);
-            self.expanders[index].note("The routing attribute of a phy with no line is assumed.");
-        }
     }
 
     /// The expanders that are cabled together, each set in order.
-    fn islands(&self) -> Vec<Vec<usize>> {
-        let mut seen = vec![false; self.expanders.len()];
+    pub fn islands(&self) -> Vec<Vec<usize>> {
+        let mut seen = FxHashSet::default();
         let mut islands = Vec::new();
-        for first in 0..seen.len() {
-            let (mut island, mut next) = (Vec::new(), vec![first]);
-            while let Some(index) = next.pop() {
-                if !std::mem::replace(&mut seen[index], true) {
-                    island.push(index);
-                    next.extend(self.neighbours(index).filter_map(|(_, node)| match node {
-                        Node::Expander(other) => Some(other),
-                        Node::Device(_) => None,
-                    }));
-                }
+        for first in 0..self.expanders.len() {
+            if !seen.contains(&first) {
+                let island = islands.push_mut(self.outwards_from(first));
+                island.sort_unstable();
+                seen.extend(island.iter().copied());
             }
-            island.sort_unstable();
-            islands.extend((!island.is_empty()).then_some(island));
         }
         islands
     }
 
-    fn neighbours(&self, index: usize) -> impl Iterator<Item = (End, Node)> {
+    /// The expanders that can be reached from this one, the nearest first.
+    pub fn outwards_from(&self, first: usize) -> Vec<usize> {
+        let (mut found, mut seen) = (vec![first], FxHashSet::from_iter([first]));
+        let mut next = 0;
+        while let Some(&index) = found.get(next) {
+            found.extend(self.neighbours(index).filter_map(|(_, node)| match node {
+                Node::Expander(other) => seen.insert(other).then_some(other),
+                Node::Device(_) => None,
+            }));
+            next += 1;
+        }
+        found
+    }
+
+    pub fn neighbours(&self, index: usize) -> impl Iterator<Item = (End, Node)> {
         let ends = (self.expanders[index].phys.keys()).map(move |&phy| End {
             node: Node::Expander(index),
             phy,
         });
         ends.filter_map(|end| Some((end, self.partner.get(&end)?.node)))
-    }
-
-    /// Some host read these lines, so each island has one.
-    fn provide_hosts(&mut self, unused: &mut Unused) {
-        for island in self.islands() {
-            // For each device: whether it is on a subtractive phy, and how wide its port is.
-            let mut ports: BTreeMap<usize, (bool, usize)> = BTreeMap::new();
-            for (end, node) in island.iter().flat_map(|&index| self.neighbours(index)) {
-                if let Node::Device(device) = node {
-                    let port = ports.entry(device).or_default();
-                    port.0 |=
-                        self.line(end).and_then(|line| line.routing) == Some(Routing::Subtractive);
-                    port.1 += 1;
-                }
-            }
-            if ports
-                .keys()
-                .any(|&device| self.devices[device].seen.initiator.smp)
-            {
-                continue;
-            }
-            let likely = ports.into_iter().filter(|&(device, (subtractive, width))| {
-                let seen = self.devices[device].seen;
-                seen.logged && seen.kind == Kind::Unknown && (subtractive || width > 1)
-            });
-            match likely.max_by_key(|&(device, port)| (port, Reverse(device))) {
-                Some((device, (subtractive, _))) => {
-                    let why = if subtractive {
-                        "it is on a subtractive phy"
-                    } else {
-                        "its port is the widest"
-                    };
-                    self.devices[device].seen.initiator = HOST_PROTOCOLS;
-                    self.devices[device].note(&format!("Taken to be the host, since {why}."));
-                }
-                None => self.add_host(&island, unused),
-            }
-        }
-    }
-
-    fn add_host(&mut self, island: &[usize], unused: &mut Unused) {
-        // An expander with no listing can take it without contradicting one.
-        let is_unlisted = |&index: &usize| self.expanders[index].attached().next().is_none();
-        let index = island
-            .iter()
-            .copied()
-            .find(is_unlisted)
-            .unwrap_or(island[0]);
-        let phys = &self.expanders[index].phys;
-        let Some(phy) = (0..u8::MAX).find(|phy| !phys.contains_key(phy)) else {
-            return;
-        };
-        let direct = Phy {
-            order: 0,
-            routing: Some(Routing::Direct),
-            state: State::Empty,
-        };
-        self.expanders[index].phys.insert(phy, direct);
-
-        let host = Far {
-            address: unused.make_up(),
-            initiator: HOST_PROTOCOLS,
-            ..Far::default()
-        };
-        let device = self.add_device(host, false);
-        self.devices[device].note("No host is shown: this one and its cable are made up.");
-        let to = End {
-            node: Node::Device(device),
-            phy: 0,
-        };
-        self.lay(
-            End {
-                node: Node::Expander(index),
-                phy,
-            },
-            Lane {
-                to,
-                rate: Some(Rate::G12),
-                assumed: false,
-            },
-        );
     }
 }

@@ -11,7 +11,8 @@ use super::seen::{Expander, Listing};
 const PLACEHOLDER: SasAddress = SasAddress(u64::MAX);
 
 /// One [`Expander`] for each that the listings show, in order of appearance.
-pub(super) fn merge(listings: Vec<Listing>) -> Vec<Expander> {
+pub(super) fn merge(mut listings: Vec<Listing>) -> Vec<Expander> {
+    listings.sort_by_cached_key(|listing| listing.expander.places().min());
     let mut groups = Groups {
         parent: (0..listings.len()).collect(),
         address: listings
@@ -25,25 +26,33 @@ pub(super) fn merge(listings: Vec<Listing>) -> Vec<Expander> {
     join_fragments(&listings, &mut groups);
 
     let mut merged: BTreeMap<usize, Expander> = BTreeMap::new();
-    let mut lines = Vec::new();
+    let (mut lines, mut first_place) = (Vec::new(), FxHashMap::default());
     for (index, Listing { expander: view, .. }) in listings.into_iter().enumerate() {
         let group = groups.find(index);
         let expander = merged.entry(group).or_default();
+        if let Some(place) = view.places().min() {
+            first_place.entry(group).or_insert((place, group));
+        }
         expander.address = groups.address[group];
+        expander.added = view.added.max(expander.added);
+        expander.loose.extend(view.loose);
+        expander.lost.extend(view.lost);
+        expander.notes.extend(view.notes);
+        if !view.host_phys.is_empty() {
+            expander.host_phys = view.host_phys;
+        }
         expander.phy_count = view.phy_count.or(expander.phy_count);
         if groups.guessed[index] {
             expander.note("Several listings are taken to be views of this one expander.");
         }
         lines.extend(view.phys.into_iter().map(|(id, phy)| (group, id, phy)));
     }
-    lines.sort_by_key(|(.., phy)| phy.order);
-    let mut first_line = FxHashMap::default();
+    lines.sort_by_key(|(.., phy)| phy.place);
     for (group, id, phy) in lines {
-        first_line.entry(group).or_insert(phy.order);
         merged.entry(group).or_default().restate(id, phy);
     }
     let shown = merged.into_iter();
-    let shown = shown.filter_map(|(group, expander)| Some((*first_line.get(&group)?, expander)));
+    let shown = shown.filter_map(|(group, expander)| Some((*first_place.get(&group)?, expander)));
     shown.collect::<BTreeMap<_, _>>().into_values().collect()
 }
 
@@ -81,7 +90,6 @@ impl Groups {
     }
 }
 
-/// A device name counts within one input only: two machines may each have an `expander-0:0`.
 fn join_by_name(listings: &[Listing], groups: &mut Groups) {
     let (mut by_address, mut by_device) = (FxHashMap::default(), FxHashMap::default());
     for (index, listing) in listings.iter().enumerate() {
@@ -89,10 +97,7 @@ fn join_by_name(listings: &[Listing], groups: &mut Groups) {
             groups.join(*by_address.entry(address).or_insert(index), index);
         }
         if let Some(device) = &listing.device {
-            groups.join(
-                *by_device.entry((listing.input, device)).or_insert(index),
-                index,
-            );
+            groups.join(*by_device.entry(device).or_insert(index), index);
         }
     }
 }
@@ -112,10 +117,17 @@ fn join_by_cable(listings: &[Listing], groups: &mut Groups) {
     for (index, id, far) in cables() {
         first.entry((id, far.address, far.phy)).or_insert(index);
     }
+    let mut loose = FxHashMap::default();
+    for (index, listing) in listings.iter().enumerate() {
+        let drives = (listing.expander.loose.iter()).filter(|cable| !cable.far.leads_to_a_host());
+        loose.extend(drives.map(|cable| (cable.far.address, index)));
+    }
     for (index, id, far) in cables().filter(|(.., far)| far.phy.is_some()) {
         groups.guess(first[&(id, far.address, far.phy)], index);
         // A log gives no far phy, but a disk has only the one.
-        if let Some(&logged) = first.get(&(id, far.address, None))
+        if let Some(&logged) = first
+            .get(&(id, far.address, None))
+            .or(loose.get(&far.address))
             && !far.leads_to_a_host()
         {
             groups.guess(logged, index);
@@ -125,6 +137,7 @@ fn join_by_cable(listings: &[Listing], groups: &mut Groups) {
 
 /// A few lines with no name of their own restate, or go on with, the listing before them.
 fn join_fragments(listings: &[Listing], groups: &mut Groups) {
+    let input = |listing: &Listing| listing.expander.places().next().map(|place| place.input);
     let mut before: Option<(usize, &Listing)> = None;
     for (index, listing) in listings.iter().enumerate() {
         if listing.expander.phys.is_empty() {
@@ -135,7 +148,7 @@ fn join_fragments(listings: &[Listing], groups: &mut Groups) {
         match before {
             Some((earlier, whole))
                 if unclaimed
-                    && whole.input == listing.input
+                    && input(whole) == input(listing)
                     && is_fragment(&whole.expander, &listing.expander) =>
             {
                 groups.guess(earlier, index);

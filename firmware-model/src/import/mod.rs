@@ -1,5 +1,4 @@
-//! Makes a topology file from what real tools print: `smp_discover` and `smp_discover_list`
-//! summaries, and the log lines of Linux's libsas.
+//! Makes a topology file from what real tools print, from kernel logs, or from Linux's sysfs.
 //!
 //! ```
 //! use sasx_model::{import::import, topology::Topology};
@@ -16,70 +15,85 @@
 
 mod addresses;
 mod cabling;
+mod departures;
+mod error;
+mod forms;
+mod hosts;
 mod merge;
+mod pattern;
+mod placement;
+mod record;
+mod routing;
 mod scan;
 mod seen;
+mod sysfs;
+mod text;
 mod write;
 
-/// The most expanders that one import may list or mention.
-const MAX_EXPANDERS: usize = 1024;
-/// The most unreadable lines that are quoted.
-const MAX_QUOTED: usize = 20;
+use std::path::Path;
 
-/// The result of [`import`].
+pub use error::ImportError;
+use seen::Seen;
+use text::Text;
+
+/// The most warnings about lines that are given in full.
+const MAX_WARNINGS: usize = 20;
+
+/// The result of [`import`] or [`import_sysfs`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Imported {
     /// The text of a topology file, with what had to be assumed in its comments.
     pub topology: String,
-    /// What was left out: lines that look like a phy's and cannot be read, inputs with no phy.
+    /// What was left out: lines that cannot be read, devices that are gone, inputs with no phy.
     pub warnings: Vec<String>,
-}
-
-/// Why no topology could be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, miette::Diagnostic)]
-#[non_exhaustive]
-pub enum ImportError {
-    /// No line is in a known form.
-    #[error("found no line that describes an expander's phy")]
-    #[diagnostic(help(
-        "these forms are read, wherever in a line they stand.
-Summaries of smp_discover and smp_discover_list:
-  phy   4:T:attached:[5000c50000000021:00  t(SSP)]  6 Gbps
-  phy   5: inaccessible (phy vacant)
-  phy   6:D:disabled
-Linux libsas log lines:
-  sas: ex 500605b00000003f phy04:U:A attached: 5000c50000000021 (ssp)
-  sas: ex 500605b00000003f phy04:T attached: 5000c50000000021"
-    ))]
-    NothingRecognized,
-    /// The input names more expanders than any real domain has.
-    #[error("more expanders than the limit of {MAX_EXPANDERS}")]
-    TooManyExpanders,
 }
 
 /// Reads some captures, oldest first, as views of one domain.
 pub fn import(captures: &[impl AsRef<str>]) -> Result<Imported, ImportError> {
-    let mut scanner = scan::Scanner::default();
-    let mut warnings = Vec::new();
-    for (number, capture) in (1..).zip(captures) {
-        if !scanner.read(capture.as_ref()) {
-            warnings.push(format!("input {number} describes no phy"));
-        }
-    }
-    let quoted = scanner.unread.iter().take(MAX_QUOTED);
-    warnings.extend(quoted.map(|line| format!("could not read this line: {line}")));
-    if let Some(more @ 1..) = scanner.unread.len().checked_sub(MAX_QUOTED) {
-        warnings.push(format!("could not read {more} more lines like these"));
-    }
+    let numbered = (usize::from(captures.len() > 1)..).zip(captures);
+    let texts = Vec::from_iter(numbered.map(|(input, pasted)| Text::new(input, pasted.as_ref())));
+    let mut seen = Seen::default();
+    forms::read(&texts, &mut seen)?;
+    let useless = (texts.iter()).filter(|text| !seen.useful_inputs.contains(&text.input));
+    let warnings = useless.map(|text| format!("input {} describes no phy", text.input));
+    let warnings = warnings.collect();
+    build(seen, warnings)
+}
 
-    let mut expanders = merge::merge(scanner.listings);
+/// Reads the SAS classes of a Linux machine: `folder` is `/sys`, `/sys/class`, or a copy of either.
+///
+/// It opens no device, and reads no attribute that makes the kernel send a request.
+pub fn import_sysfs(folder: impl AsRef<Path>) -> Result<Imported, ImportError> {
+    build(sysfs::read(folder.as_ref())?, Vec::new())
+}
+
+fn build(mut seen: Seen, mut warnings: Vec<String>) -> Result<Imported, ImportError> {
+    let mut expanders = merge::merge(std::mem::take(&mut seen.listings));
     if expanders.is_empty() {
-        return Err(ImportError::NothingRecognized);
+        return Err(match (seen.warnings.pop_first(), seen.lacks_expander) {
+            (Some((.., warning)), _) => ImportError::Unreadable(warning),
+            (None, Some(tool)) => ImportError::NoExpander(tool),
+            (None, None) => ImportError::NothingRecognized,
+        });
     }
     let mut unused = addresses::Unused::new(&expanders);
     addresses::complete(&mut expanders, &mut unused)?;
-    let plan = cabling::plan(expanders, &mut unused);
+    departures::apply(&mut expanders, &mut seen);
+    placement::place(&mut expanders);
+    let mut plan = cabling::plan(expanders, &mut unused);
+    hosts::provide(&mut plan, &mut unused);
+    routing::assume(&mut plan);
+
+    if let Some(tool) = seen.lacks_expander {
+        warnings.push(format!(
+            "{tool} shows no expander: its devices are left out"
+        ));
+    }
+    let more = seen.warnings.len().saturating_sub(MAX_WARNINGS);
+    let about_lines = seen.warnings.into_iter().take(MAX_WARNINGS);
+    warnings.extend(about_lines.map(|(.., warning)| warning));
+    warnings.extend((more > 0).then(|| format!("{more} more warnings are not shown")));
     Ok(Imported {
         topology: write::topology(&plan, &warnings),
         warnings,

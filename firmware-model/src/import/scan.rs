@@ -1,288 +1,178 @@
-//! Finds the known forms in pasted text, and groups them into listings.
+//! Finds one tool's lines in a text, and warns of those that look like them and are not.
 
-use std::sync::LazyLock;
+use std::str::FromStr;
 
-use regex::{Captures, Regex};
-use sasx_protocol::{Rate, SasAddress};
+use rustc_hash::FxHashSet;
+use sasx_protocol::SasAddress;
 
-use super::seen::{Far, Kind, Listing, Phy, Routing, State};
-use crate::topology::Protocols;
+use super::pattern::{Groups, Pattern};
+use super::seen::Seen;
+use super::text::{Place, Text};
 
-/// Every form. Mail programs wrap lines, so most spaces may be line ends.
-const FORMS: &str = r#"(?xim-u)
-    \bex \s+ (?:0x)? (?<own>[0-9a-f]{16}) \s+ phy \s* (?<log_phy>\d+)
-        : (?<log_routing>[a-z?]) (?: : (?<rate_code>[0-9a-f]{1,2}) )?
-        \s+ attached: \s* (?:0x)? (?<log_address>[0-9a-f]{16}) \b
-        (?: \s* \( (?<log_kind>[a-z+\s]+) \) )?
-  | \bphy \s* (?<phy>\d+) \s* : \s* (?: (?<routing>[a-z?]) \s* : \s* )?
-        (?: attached \s* : \s* \[ \s* (?:0x)? (?<address>[0-9a-f]{16})
-                (?: \s* : \s* (?<far_phy>\d+) )? \b (?<traits>[\w\s()+]*) \]
-                (?: \s* (?<gbits>\d+(?:[.,]\d+)?) \s* Gb\w* )? (?<zone>\s* ZG:)?
-          | (?<vacant>inaccessible | function \s+ result: \s+ phy \s+ vacant)
-          | (?<disabled>disabled)
-          | (?<reset_problem>reset \s+ problem)
-          | (?<spinup_hold>spin-?up \s+ hold)
-          | port \s+ selector | reset \s+ in \s+ progress | unsupported \s+ phy
-          | (?<failed>function \s+ result)
-        )
-  | \bDevice \s+ < (?:0x)? (?<heading>[0-9a-f]{16}) >
-  | (?<arguments>
-        (?: SMP_UTILS_\w+ = [!-~]+ [\ \t]+ (?:sudo[\ \t]+)? )* \b (?<program>smp_[a-z_]+)
-        (?: [\ \t]+ (?: -[!-~]+ | [!-~]* expander-[!-~]+ | /[!-~]+ | (?:0x)? [0-9a-f]+ \b ) )*
-      | ^ [-=\#*\ ]* (?:/[\w/]*)? expander-\d+ \\? :\d+ [-=\#*:\ ]* $
-    )
-  | ^ SAS \ address: \ + (?:0x)? (?<reported>[0-9a-f]{16}) \b
-  | ^ number \ of \ phys: \ + (?<phy_count>\d+) \ * $
-  | (?<unread> \bphy \s* \d+ : [a-z?] (?: : | \ attached ) | \battached:\[ )
-"#;
-
-macro_rules! regex {
-    ($pattern:expr) => {{
-        static REGEX: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new($pattern).expect("the pattern is valid"));
-        &*REGEX
-    }};
+/// What one tool prints, as [`Pattern`]s. `Line` tells its kinds of line apart.
+pub(super) struct Form<Line: 'static> {
+    /// What is read. The first that fits wins.
+    pub lines: &'static [(Line, &'static str)],
+    /// What is passed over, although it holds a clue or the like of a line.
+    pub ignored: &'static [&'static str],
+    /// Parts of those lines, so that one is left wherever a line is damaged.
+    pub clues: &'static [&'static str],
+    /// Clues too common to count, except in a line next to one that was read.
+    pub weak_clues: &'static [&'static str],
 }
 
-#[derive(Default)]
-pub(super) struct Scanner {
-    pub listings: Vec<Listing>,
-    /// Lines that begin like a phy's and then make no sense.
-    pub unread: Vec<String>,
-    /// The listing that summary lines go into. Log lines may come between them.
-    current: Option<usize>,
-    program: String,
-    input: usize,
-    lines: usize,
+#[derive(Clone, Copy)]
+enum Role<Line> {
+    Line(Line),
+    Ignored,
+    Clue,
+    WeakClue,
 }
 
-impl Scanner {
-    /// Reads one more input, and returns whether it describes any phy.
-    pub fn read(&mut self, text: &str) -> bool {
-        let (text, lines_before) = (clean(text), self.lines);
-        self.input += 1;
-        self.current = None;
-        self.program.clear();
-        for form in regex!(FORMS).captures_iter(&text) {
-            if self.take(&Form(&form)).is_none() {
-                let rest = text[form.get_match().start()..].chars().take(100);
-                let line: String = rest.take_while(|&character| character != '\n').collect();
-                // A line may trip twice: at its phy, and at its bracket.
-                if !self.unread.last().is_some_and(|last| last.ends_with(&line)) {
-                    self.unread.push(line);
-                }
+/// A [`Form`], ready for use.
+pub(super) struct Scanner<Line> {
+    patterns: Vec<(Role<Line>, Pattern)>,
+    /// For a match's first and second character: the patterns that allow each byte, a bit for each.
+    allowing: [[u32; 256]; 2],
+}
+
+impl<Line: Copy> Scanner<Line> {
+    pub fn new(form: Form<Line>) -> Self {
+        let lines = (form.lines.iter()).map(|&(line, written)| (Role::Line(line), written));
+        let others = [
+            (Role::Ignored, form.ignored),
+            (Role::Clue, form.clues),
+            (Role::WeakClue, form.weak_clues),
+        ];
+        let others = (others.into_iter())
+            .flat_map(|(role, all)| all.iter().map(move |&written| (role, written)));
+        let patterns = lines.chain(others);
+        let patterns = Vec::from_iter(patterns.map(|(role, text)| (role, Pattern::new(text))));
+        assert!(patterns.len() <= u32::BITS as usize);
+        let mut allowing = [[0; 256]; 2];
+        for (index, (_, pattern)) in patterns.iter().enumerate() {
+            for (table, characters) in allowing.iter_mut().zip(pattern.openings()) {
+                (0..128).for_each(|byte| {
+                    table[byte] |= u32::from(characters >> byte & 1 == 1) << index
+                });
             }
         }
-        self.lines > lines_before
+        Self { patterns, allowing }
     }
 
-    fn take(&mut self, form: &Form) -> Option<()> {
-        if let Some(own) = form.address("own") {
-            let id = form.phy("log_phy")?;
-            let phy = self.phy(form.text("log_routing"), logged_state(form)?);
-            let listing = self.add_listing();
-            listing.expander.address = Some(own).filter(|own| !own.is_zero());
-            listing.expander.restate(id, phy);
-        } else if form.has("phy") {
-            if !["routing", "address", "vacant", "failed"]
-                .iter()
-                .any(|group| form.has(group))
-            {
-                // "phy 3: disabled" is prose, or another tool's.
-                return Some(());
-            }
-            let id = form.phy("phy")?;
-            let phy = self.phy(form.text("routing"), summary_state(form)?);
-            // Every listing counts upwards.
-            if self.listing().expander.phys.range(id..).next().is_some() {
-                self.current = None;
-            }
-            self.listing().expander.restate(id, phy);
-        } else if let Some(address) = form.address("heading") {
-            if !self.listing().expander.phys.is_empty() {
-                self.current = None;
-            }
-            self.set_address(address);
-        } else if form.has("arguments") {
-            self.command(form.text("program"), form.text("arguments"));
-        } else if let Some(address) = form.address("reported") {
-            // Other tools print such a line for a disk.
-            if self.program == "smp_discover" && self.listing().expander.phys.is_empty() {
-                self.set_address(address);
-                self.program.clear();
-            }
-        } else if form.has("phy_count") {
-            if self.program == "smp_rep_general" {
-                self.listing().expander.phy_count = form.text("phy_count").parse().ok();
-                self.program.clear();
-            }
-        } else {
-            return None;
-        }
-        Some(())
-    }
-
-    fn command(&mut self, program: &str, arguments: &str) {
-        self.current = None;
-        self.program = program.into();
-        let device = regex!(r"(?-u)expander-\d+\\?:\d+").find(arguments);
-        self.listing().device = device.map(|name| name.as_str().replace('\\', ""));
-        let option = regex!(r"(?i-u)(?:\s-[a-z]*s|--sa|SAS_ADDR)[\s=]*(?:0x)?([0-9a-f]{16})");
-        if let Some(Ok(address)) = option.captures(arguments).map(|found| found[1].parse()) {
-            self.set_address(address);
-        }
-    }
-
-    fn set_address(&mut self, address: SasAddress) {
-        self.listing().expander.address = Some(address).filter(|address| !address.is_zero());
-    }
-
-    fn listing(&mut self) -> &mut Listing {
-        let index = *self.current.get_or_insert(self.listings.len());
-        if index == self.listings.len() {
-            self.add_listing();
-        }
-        &mut self.listings[index]
-    }
-
-    fn add_listing(&mut self) -> &mut Listing {
-        self.listings.push_mut(Listing {
-            input: self.input,
-            ..Listing::default()
-        })
-    }
-
-    fn phy(&mut self, letter: &str, state: State) -> Phy {
-        let routing = match letter.to_ascii_uppercase().as_str() {
-            "D" => Some(Routing::Direct),
-            "S" => Some(Routing::Subtractive),
-            "T" => Some(Routing::Table),
-            "U" => Some(Routing::Universal),
-            _ => None,
+    /// The first pattern that fits here, with its end and its groups.
+    fn first_fit(&self, bytes: &[u8], at: usize) -> Option<(Role<Line>, (usize, Groups))> {
+        let is_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+        let second = match *bytes.get(at + 1)? {
+            byte if byte.is_ascii_graphic() => byte,
+            separator => *bytes.get(at + 2).unwrap_or(&separator),
         };
-        self.lines += 1;
-        Phy {
-            order: self.lines,
-            routing,
-            state,
+        let mut allowed =
+            self.allowing[0][usize::from(bytes[at])] & self.allowing[1][usize::from(second)];
+        while allowed != 0 {
+            let (role, pattern) = &self.patterns[allowed.trailing_zeros() as usize];
+            allowed &= allowed - 1;
+            let inside_word = at > 0 && is_word(bytes[at - 1]) && is_word(bytes[at]);
+            if (!inside_word || matches!(role, Role::Clue))
+                && let Some(fit) = pattern.match_at(bytes, at)
+            {
+                return Some((*role, fit));
+            }
+        }
+        None
+    }
+
+    pub fn scan(&self, text: &Text, seen: &mut Seen) -> Vec<(Line, Found)> {
+        let (mut found, mut suspects) = (Vec::new(), Vec::new());
+        let mut rows_read = FxHashSet::default();
+        let mut at = 0;
+        while at < text.bytes.len() {
+            let start = at;
+            at += 1;
+            match self.first_fit(&text.bytes, start) {
+                Some((Role::Line(line), (end, groups))) => {
+                    found.push((line, Found::new(text, start, groups)));
+                    rows_read.extend(text.row(start)..=text.row(end - 1));
+                    at = end;
+                }
+                Some((Role::Ignored, (end, _))) => at = end,
+                Some((Role::Clue, _)) => seen.unread(text, start),
+                Some((Role::WeakClue, _)) => suspects.push(start),
+                None => {}
+            }
+        }
+        for offset in suspects {
+            let was_read = |row| rows_read.contains(&row);
+            let row = text.row(offset);
+            if !was_read(row) && (was_read(row + 1) || was_read(row.saturating_sub(1))) {
+                seen.unread(text, offset);
+            }
+        }
+        found
+    }
+
+    /// Gives each line to `take`, and warns of those for which it returns `None`.
+    pub fn read(
+        &self,
+        text: &Text,
+        seen: &mut Seen,
+        mut take: impl FnMut(Line, &Found, &mut Seen) -> Option<()>,
+    ) {
+        for (line, found) in self.scan(text, seen) {
+            if take(line, &found, seen).is_none() {
+                seen.unread(text, found.place.offset);
+            }
         }
     }
 }
 
-/// Undoes what terminals, mail programs and web pages do to text, and leaves only ASCII.
-fn clean(text: &str) -> String {
-    let colour_or_soft_break = regex!(r"(?-u)\x1b\[[0-9;?]*[A-Za-z]|=\r?\n");
-    // A rule of equals signs ends in no soft line break.
-    let text = text.replace("==\n", "== \n");
-    let text = colour_or_soft_break.replace_all(&text, "");
-    let text = regex!(r"(?-u)=(?:20|09|C2=A0|A0)|&nbsp;").replace_all(&text, " ");
-    let text = (text.replace("=3D", "=").replace("&gt;", ">")).replace("&lt;", "<");
-    let text = text.replace(|c: char| c != '\n' && !c.is_ascii_graphic(), " ");
-    let unquoted = text
-        .lines()
-        .map(|line| line.trim_start_matches([' ', '>', '|']));
-    unquoted.collect::<Vec<_>>().join("\n")
+/// The named fields of a line, in lower case and with no blanks.
+pub(super) struct Found {
+    pub place: Place,
+    pub fields: Vec<(&'static str, String)>,
 }
 
-/// One match of [`FORMS`].
-struct Form<'a>(&'a Captures<'a>);
-
-impl Form<'_> {
-    fn has(&self, group: &str) -> bool {
-        self.0.name(group).is_some()
+impl Found {
+    fn new(text: &Text, start: usize, groups: Groups) -> Self {
+        let words = |bytes: &[u8]| {
+            let letters = bytes.iter().filter(|byte| byte.is_ascii_graphic());
+            String::from_iter(letters.map(|byte| char::from(byte.to_ascii_lowercase())))
+        };
+        let fields = groups
+            .into_iter()
+            .map(|(name, span)| (name, words(&text.bytes[span])));
+        Self {
+            place: text.place(start),
+            fields: fields.collect(),
+        }
     }
 
-    fn text(&self, group: &str) -> &str {
-        self.0.name(group).map_or("", |found| found.as_str())
+    pub fn get(&self, name: &str) -> Option<&str> {
+        let field = self.fields.iter().find(|field| field.0 == name)?;
+        Some(&field.1)
     }
 
-    fn address(&self, group: &str) -> Option<SasAddress> {
-        self.text(group).parse().ok()
+    pub fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
     }
 
-    fn phy(&self, group: &str) -> Option<u8> {
-        self.text(group).parse().ok().filter(|&phy| phy < u8::MAX)
+    pub fn text(&self, name: &str) -> &str {
+        self.get(name).unwrap_or("")
     }
-}
 
-fn protocols(names: &str) -> Protocols {
-    let has = |name| names.contains(name);
-    Protocols {
-        ssp: has("ssp"),
-        stp: has("stp"),
-        smp: has("smp"),
-        sata: has("sata"),
+    pub fn number<T: FromStr>(&self, name: &str) -> Option<T> {
+        self.text(name).replace(',', ".").parse().ok()
     }
-}
 
-fn summary_state(form: &Form) -> Option<State> {
-    let states = [
-        ("vacant", State::Vacant),
-        ("disabled", State::Disabled),
-        ("reset_problem", State::ResetProblem),
-        ("spinup_hold", State::SpinupHold),
-    ];
-    let Some(address) = form.address("address") else {
-        let named = states.into_iter().find(|(group, _)| form.has(group));
-        return Some(named.map_or(State::Other, |(_, state)| state));
-    };
-    if address.is_zero() {
-        return Some(State::Empty);
+    pub fn hex(&self, name: &str) -> Option<u32> {
+        u32::from_str_radix(self.text(name), 16).ok()
     }
-    let traits = form.text("traits").to_ascii_lowercase();
-    let has_word = |word| traits.split_whitespace().any(|found| found == word);
-    let list = |opening| traits.split_once(opening)?.1.split(')').next();
-    let gbits = form.text("gbits").replace(',', ".").parse::<f64>().ok();
-    let too_fast = gbits.is_some_and(|gbits| gbits > Rate::G12.gbits());
-    Some(State::Attached(Far {
-        address,
-        phy: form.phy("far_phy"),
-        kind: match (has_word("exp"), has_word("fex")) {
-            (true, _) => Kind::Expander,
-            (_, true) => Kind::Fanout,
-            _ => Kind::EndDevice,
-        },
-        initiator: protocols(list("i(").unwrap_or("")),
-        target: protocols(list("t(").unwrap_or("")),
-        port_selector: traits.contains("port_sel"),
-        is_virtual: has_word("v"),
-        rate: (gbits.and_then(Rate::from_gbits)).or(too_fast.then_some(Rate::G12)),
-        too_fast,
-        zoned: form.has("zone"),
-        logged: false,
-    }))
-}
 
-fn logged_state(form: &Form) -> Option<State> {
-    const CODE_OF_22_5_GBITS: u8 = 0xc;
-    let address = form.address("log_address")?;
-    let code = u8::from_str_radix(form.text("rate_code"), 16).unwrap_or(0);
-    let words = form.text("log_kind").to_ascii_lowercase();
-    let (kind, initiator, target) = match words.split_whitespace().next().unwrap_or("") {
-        "host" => (Kind::EndDevice, "ssp stp smp", ""),
-        "host+target" => (Kind::EndDevice, "ssp smp", "ssp"),
-        "ssp" => (Kind::EndDevice, "", "ssp"),
-        "stp" => (Kind::EndDevice, "", "sata"),
-        "smp" => (Kind::Expander, "", "smp"),
-        _ => (Kind::Unknown, "", ""),
-    };
-    // Some expanders leave rubbish in the address of an empty phy. No real one starts with 0.
-    let rubbish = kind == Kind::Unknown && address.0 >> 60 == 0;
-    let too_fast = code == CODE_OF_22_5_GBITS;
-    Some(match code {
-        1 => State::Disabled,
-        2 => State::ResetProblem,
-        3 => State::SpinupHold,
-        _ if address.is_zero() || rubbish || words.starts_with("no") => State::Empty,
-        _ => State::Attached(Far {
-            address,
-            kind,
-            initiator: protocols(initiator),
-            target: protocols(target),
-            rate: Rate::from_code(code).or(too_fast.then_some(Rate::G12)),
-            too_fast,
-            logged: true,
-            ..Far::default()
-        }),
-    })
+    pub fn address(&self, name: &str) -> Option<SasAddress> {
+        self.get(name)?.parse().ok()
+    }
+
+    pub fn phy(&self, name: &str) -> Option<u8> {
+        self.number(name).filter(|&phy| phy < u8::MAX)
+    }
 }

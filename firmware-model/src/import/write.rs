@@ -138,10 +138,6 @@ impl File {
                 "have zone groups, which are left out",
             ),
             (
-                phys(|phy| phy.far().is_some_and(|far| far.too_fast)),
-                "run faster than the 12 Gbit/s written here",
-            ),
-            (
                 phys(|phy| matches!(phy.state, State::Other)),
                 "are in a state that is written here as empty",
             ),
@@ -181,7 +177,7 @@ impl File {
             }
         }
         // Only a self-configuring expander is an SMP initiator, but its table phys would show U.
-        let shows_t = !phys(|phy| phy.order > 0 && phy.routing == Some(Routing::Table)).is_empty();
+        let shows_t = !phys(|phy| phy.lettered && phy.routing == Some(Routing::Table)).is_empty();
         if expander.has(Routing::Universal)
             || seen_as.is_some_and(|far| far.initiator.smp) && !shows_t
         {

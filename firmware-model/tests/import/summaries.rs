@@ -1,38 +1,13 @@
-//! `import` on the forms that real tools print, and on what pasting does to them.
+//! The one line a phy of smp_utils and libsas, and how listings are merged.
 
 use sasx_model::import::{ImportError, import};
 use sasx_model::topology::{ExpanderKind, Topology};
 
+use crate::{addresses, lanes, text, topology};
+
 const HOST: &str = "phy   0:S:attached:[500a000000000001:00  i(SSP+STP+SMP)]  6 Gbps\n";
 const DISK: &str = "phy   5:T:attached:[500d000000000001:00  t(SSP)]  3 Gbps\n";
 const OTHER_DISK: &str = "phy   5:T:attached:[500d000000000002:00  t(SSP)]  12 Gbps\n";
-
-fn text(capture: &str) -> String {
-    import(&[capture]).unwrap().topology
-}
-
-fn topology(capture: &str) -> Topology {
-    Topology::parse("imported", &text(capture)).unwrap()
-}
-
-/// Each lane as `e0:5 disk0:0 3`.
-fn lanes(capture: &str) -> Vec<String> {
-    let topology = topology(capture);
-    let lanes = topology.links.iter().map(|link| {
-        let [from, to] =
-            [link.from, link.to].map(|end| format!("{}:{}", topology.name(end.node), end.phy));
-        format!("{from} {to} {}", link.rate)
-    });
-    lanes.collect()
-}
-
-fn addresses(capture: &str) -> Vec<u64> {
-    topology(capture)
-        .expanders
-        .iter()
-        .map(|expander| expander.address.0)
-        .collect()
-}
 
 #[test]
 fn pasting_changes_nothing() {
@@ -75,7 +50,7 @@ fn every_part_of_a_summary_line_is_read() {
     let expected = [
         "e0:0 host0:7 6",
         "e0:1 sata0:0 1.5",
-        "e0:2 enclosure0:2 12",
+        "e0:2 enclosure0:2 22.5",
         "e0:3 e1:112 3",
         "e0:7 sata1:0 6",
     ];
@@ -109,13 +84,7 @@ fn every_part_of_a_summary_line_is_read() {
         (0x0a, 0x08)
     );
     assert!(devices[1].port_selector && devices[3].spinup_hold);
-    for assumption in [
-        "zone groups",
-        "run faster",
-        "rate is not shown",
-        "made up",
-        "no listing",
-    ] {
+    for assumption in ["zone groups", "rate is not shown", "made up", "no listing"] {
         assert!(text(capture).contains(assumption), "{assumption}");
     }
 }
@@ -143,14 +112,14 @@ fn an_old_log_gives_its_host_and_lanes_by_assumption() {
 }
 
 #[test]
-fn attached_beats_vacant_or_empty_and_otherwise_the_later_line_wins() {
+fn attached_beats_vacant_and_otherwise_the_later_line_wins() {
     let vacant = "phy 5: inaccessible (phy vacant)\n";
     let empty = "phy 5:T:attached:[0000000000000000:00]\n";
     let disabled = "phy 5:T:disabled\n";
     for (first, second, winner) in [
         (DISK, vacant, DISK),
         (vacant, DISK, DISK),
-        (DISK, empty, DISK),
+        (DISK, empty, empty),
         (DISK, OTHER_DISK, OTHER_DISK),
         (DISK, disabled, disabled),
         (disabled, empty, empty),
@@ -277,8 +246,8 @@ fn what_cannot_be_read_is_reported() {
         imported.warnings,
         [
             "input 2 describes no phy".into(),
-            format!("could not read this line: {masked}"),
-            format!("could not read this line: {too_high}"),
+            format!("input 1, line 2: could not read this line: {masked}"),
+            format!("input 1, line 3: could not read this line: {too_high}"),
         ]
     );
     assert_eq!(import(&["hello"]), Err(ImportError::NothingRecognized));

@@ -1,0 +1,30 @@
+//! A reader for each tool. Each looks through all of the text, so that forms may be mixed.
+
+mod commands;
+mod inventory;
+mod libsas;
+mod lsiutil;
+mod mpt3sas;
+mod mptsas;
+mod one_phy;
+mod parents;
+mod sg_ses;
+mod summary;
+
+use super::error::ImportError;
+use super::seen::Seen;
+use super::text::Text;
+
+pub(super) fn read(texts: &[Text], seen: &mut Seen) -> Result<(), ImportError> {
+    for text in texts {
+        let commands = commands::read(text, seen);
+        summary::read(text, &commands, seen);
+        one_phy::read(text, &commands, seen);
+        libsas::read(text, seen);
+        lsiutil::read(text, seen);
+        sg_ses::read(text, seen);
+    }
+    // These logs refer to their earlier lines, which may be in an earlier file.
+    mpt3sas::read(texts, seen)?;
+    mptsas::read(texts, seen)
+}
