@@ -8,16 +8,18 @@ use super::request::Request;
 use super::routes::candidates;
 use super::usage::Usage;
 use super::violation::{Rule, Verdict};
-use super::xl::{Connection, Forwarded, Xl};
+use super::xl::{Forwarded, Xl};
 use crate::Decision;
 
 /// A waiting request gets an AIP in every so many dwords.
 const AIP_INTERVAL: u16 = 128;
+/// What a request is told until it has a path.
+const BEFORE_GRANT: [Aip; 3] = [Aip::Normal, Aip::WaitingOnConnection, Aip::WaitingOnPartial];
 
 impl Request {
     /// Whether it is for the expander itself, whose firmware may not have got round to it.
     pub(super) fn may_await_firmware(&self, cx: &Context, phy: u8) -> bool {
-        !cx.choices.is_sasx
+        cx.choices.liberties.smp_firmware
             && !cx.is_late(Rule::Smp, self.asked())
             && cx.routes.route(phy, &self.open) == Decision::SmpTarget
     }
@@ -50,9 +52,11 @@ impl Reading {
     /// The OPEN of `phy` has left: from now on it only announces that, and relays.
     pub(super) fn await_answer(&mut self, cx: &Context, phy: u8, request: Request) {
         self[phy].note(cx.now, Trace::MaySend(Aip::WaitingOnDevice));
-        if request.announced.is_none() {
+        let may_be_stale =
+            |time| cx.choices.liberties.deep_queues && request.may_be_overtaken(cx, time);
+        if request.announced.is_none_or(may_be_stale) {
             // On a slow link, an AIP from before the grant may be yet to come.
-            for kind in [Aip::Normal, Aip::WaitingOnConnection, Aip::WaitingOnPartial] {
+            for kind in BEFORE_GRANT {
                 self[phy].note(cx.now, Trace::MaySend(kind));
             }
         }
@@ -62,6 +66,16 @@ impl Reading {
             relay_due: None,
             blocked: false,
         });
+    }
+
+    /// The request of `phy` was supposed to have backed off at the time `retried`. If the grant has
+    /// been announced since, no AIP from before it is still to come.
+    pub(super) fn forget_aips_before_grant(&mut self, phy: u8, retried: u64) {
+        let is_announced = |it: &Request| it.retried == Some(retried) && it.announced.is_some();
+        if self[phy].request().is_some_and(is_announced) {
+            self[phy]
+                .forget(|it| matches!(it, Trace::MaySend(kind) if BEFORE_GRANT.contains(kind)));
+        }
     }
 
     pub(super) fn received_aip(&mut self, cx: &Context, phy: u8, kind: Aip) {
@@ -104,10 +118,6 @@ impl Reading {
             Xl::RequestPath(request) => {
                 request.sent_aip = true;
                 request.silence = 0;
-                request.may_have_lost_mark |= !cx.choices.is_sasx
-                    && request.ignores_wait_time
-                    && request.announced.is_some()
-                    && kind != Aip::WaitingOnDevice;
                 // Saying it again gains no time.
                 let first = request
                     .announced
@@ -122,9 +132,6 @@ impl Reading {
                 if forwarded.relay_due.take().is_some() || kind == Aip::WaitingOnDevice {
                     forwarded.announcement_due = None;
                 }
-            }
-            Xl::Connected(Connection { unannounced, .. }) | Xl::OpenReject { unannounced, .. } => {
-                *unannounced = None
             }
             _ => {}
         }
@@ -159,7 +166,7 @@ impl Reading {
         };
         match kind {
             Aip::Normal | Aip::WaitingOnConnection if lacks_pathway() => true,
-            Aip::Normal if is_smp && !cx.choices.is_sasx => true,
+            Aip::Normal if is_smp && cx.choices.liberties.smp_firmware => true,
             Aip::WaitingOnDevice => is_smp || !wanted.is_empty(),
             Aip::Normal if is_smp => !self.ids().any(|phy| self.keeps_smp_target(cx, phy)),
             Aip::Normal => wanted.iter().any(|phy| steady_usage(phy).is_none()),

@@ -40,7 +40,7 @@ impl Reading {
             "its OPEN to {destination} went to {target}; the model says: {}",
             cx.routes.route(phy, &request.open)
         );
-        if target == Target::Smp && !cx.choices.is_sasx {
+        if target == Target::Smp && cx.choices.liberties.smp_firmware {
             // What lies inside may serve several at once, or send some away with RETRY.
             return Ok(());
         }
@@ -173,8 +173,9 @@ impl PassedOver {
             cx,
             ArbitrationOrder,
             phy,
-            "its request was waiting for {target}, which at clock {time} went to the lower \
-             request of phy {by}"
+            "its request was waiting for {target}, which {} clocks ago went to the lower \
+             request of phy {by}",
+            cx.now - time
         )
     }
 }

@@ -112,7 +112,8 @@ impl Reading {
         let is_in_xl0 = self.steady_usage(cx, phy, Rule::OneConnection) == Some(Usage::Free)
             && !self.ids().any(|other| self.may_want(cx, other, phy));
         // SAS-1.1 still had it answered.
-        let is_sas_1 = cx.routes.present().config().profile.is_sas1() && !cx.choices.is_sasx;
+        let is_sas_1 =
+            cx.routes.present().config().profile.is_sas1() && cx.choices.liberties.sas_1_ways;
         if !(is_in_xl0 && cx.timing.is_strict) || is_sas_1 {
             self[phy].note(cx.now, Trace::Lost);
             self[phy].note(cx.now, Trace::MayAnswerBreak(cx.now));
@@ -214,7 +215,7 @@ impl Reading {
                 // A target may give up on a connection after as long as any link timer runs.
                 let patience = cx.timing.clocks(BREAK_TIMEOUT_US - 1) - cx.break_timer_drift();
                 connection.stage == SmpStage::Receiving
-                    || (!cx.choices.is_sasx && cx.now >= connection.since + patience)
+                    || (cx.choices.liberties.smp_firmware && cx.now >= connection.since + patience)
             }
             Xl::Inner { .. } => true,
             Xl::OpenResponseWait(offer) => offer.is_own,
@@ -229,6 +230,7 @@ impl Reading {
     /// Takes a phy out of whatever it was doing. A partner that is left behind must break.
     fn abandon(&mut self, cx: &Context, phy: u8, next: Xl) {
         (self[phy].break_due, self[phy].sent_soaf) = (None, None);
+        self[phy].queued_loser = None;
         self[phy].forget(|trace| matches!(trace, Trace::MayBreak | Trace::PartnerOf(_)));
         if let Xl::RequestPath(request) = std::mem::replace(&mut self[phy].state, next) {
             self[phy].note(cx.now, Trace::Withdrew(request));

@@ -16,6 +16,8 @@ struct Account {
     due: Option<u64>,
     /// When the port last received one.
     received: Option<u64>,
+    /// When it last sent one.
+    sent: Option<u64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -168,6 +170,16 @@ impl Broadcasts {
         }
     }
 
+    /// A change of the time `happened` has only now become `due`. Ports may have told of it already.
+    pub(super) fn excuse_told_change(&mut self, happened: u64, due: u64) {
+        for outlet in &mut self.0 {
+            let account = &mut outlet.accounts[Broadcast::Change as usize];
+            if account.sent.is_some_and(|sent| sent > happened) {
+                account.due.take_if(|time| *time == due);
+            }
+        }
+    }
+
     fn for_port(&mut self, phy: u8, mut action: impl FnMut(&mut Outlet)) {
         let in_port = self.port_of(phy);
         for (index, outlet) in self.0.iter_mut().enumerate() {
@@ -179,6 +191,9 @@ impl Broadcasts {
 
     /// Returns whether the port had cause to send it.
     pub(super) fn sent(&mut self, now: u64, bound: u64, phy: u8, kind: Broadcast) -> bool {
+        self.for_port(phy, |outlet| {
+            outlet.accounts[kind as usize].sent = Some(now)
+        });
         if self.0[usize::from(phy)].accounts[kind as usize].credit == 0 {
             self.for_port(phy, |outlet| outlet.accounts[kind as usize].due = None);
             return false;

@@ -1,20 +1,17 @@
 //! The step-and-compare interface.
 
-use sasx_protocol::{Primitive, Reject};
+use sasx_protocol::Primitive;
 
 use super::choices::{Choices, Sight};
 use super::event::{Direction, Event, Signal};
-use super::reading::{Context, Reading};
+use super::reading::Reading;
 use super::timing::Timing;
 use super::upkeep::Upkeep;
 use super::usage::Usage;
-use super::view::{PhyState, PhyView};
 use super::violation::{Rule, Verdict, Violation};
 use super::xl::Xl;
 use crate::{Expander, PhySet};
 
-/// Readings beyond this many, the least likely ones, are dropped.
-const MOST_READINGS: usize = 128;
 /// Deadlines are looked at this many times in an allowance, or in the longest bound of a leap.
 const SWEEPS_A_BOUND: u64 = 8;
 /// Under the rules' own bounds, deadlines are looked at every so many clocks.
@@ -27,14 +24,16 @@ const STRICT_SWEEP_CLOCKS: u64 = 8;
 pub struct Checker {
     pub(super) upkeep: Upkeep,
     pub(super) readings: Vec<Reading>,
-    excused: PhySet,
+    pub(super) excused: PhySet,
     /// Whether each phy is idle or down in every reading.
-    idle: Vec<bool>,
+    pub(super) idle: Vec<bool>,
     pub(super) now: u64,
     next_sweep: u64,
     violation: Option<Violation>,
     /// If checking goes on after a violation, those that have not been taken.
     pub(super) found: Option<Vec<Violation>>,
+    /// What is wrong unless a supposed crossing is borne out, while every reading supposes one.
+    pub(super) suspected: Option<Vec<Violation>>,
     pub(super) has_news: bool,
 }
 
@@ -54,6 +53,7 @@ impl Checker {
         Self {
             upkeep: Upkeep::new(expander, timing, choices, sight),
             found: None,
+            suspected: None,
             has_news: false,
             readings: vec![Reading::new(phys)],
             excused: PhySet::EMPTY,
@@ -118,7 +118,7 @@ impl Checker {
     }
 
     /// Its connection is not judged, but the model must still follow what is asked in it.
-    fn is_unknown_at_smp_target(&self, phy: u8) -> bool {
+    pub(super) fn is_unknown_at_smp_target(&self, phy: u8) -> bool {
         self.upkeep.links[usize::from(phy)].smp.is_for_target
             && (self.readings.iter()).any(|reading| matches!(reading[phy].state, Xl::Unknown(_)))
     }
@@ -188,7 +188,7 @@ impl Checker {
         Ok(())
     }
 
-    fn judge(&mut self, event: Event) -> Verdict {
+    pub(super) fn judge(&mut self, event: Event) -> Verdict {
         let Event {
             time,
             phy,
@@ -239,271 +239,12 @@ impl Checker {
         self.blame(verdict)
     }
 
-    /// Draws from what `phy` has lawfully sent, in the state `before`, what the model lacked.
-    fn learn_from(&mut self, phy: u8, signal: Signal, before: PhyView) {
-        let request = before.request;
-        let own = self.expander().address();
-        let inner = match (signal, &self.readings[0][phy].state) {
-            (Signal::Open(open), Xl::OpenResponseWait(offer)) if offer.is_own => Some(open.source),
-            (Signal::Primitive(Primitive::OpenAccept), Xl::Inner { .. }) => {
-                request.map(|open| open.destination)
-            }
-            _ => None,
-        };
-        // A reversed path is not routed, and leads to whatever source the loser claimed.
-        let is_routed = matches!(self.readings[0][phy].state, Xl::OpenResponseWait(_))
-            && before.state != PhyState::ForwardOpen;
-        let doubts = &mut self.upkeep.routes.doubts;
-        if let Some(address) = inner.filter(|&address| address != own)
-            && doubts.strangers.is_empty()
-        {
-            doubts.add_inner_device(address, true);
-        }
-        match signal {
-            Signal::Open(open) => {
-                doubts.most_pathways = doubts.most_pathways.max(self.readings[0].pathways());
-                self.upkeep.sent_open(self.now, phy, &open, is_routed);
-            }
-            Signal::Primitive(Primitive::OpenReject(Reject::ZoneViolation)) => {
-                doubts.zoning_is_guessed |= request.is_some() && doubts.zoning.is_none();
-            }
-            _ => {}
-        }
-    }
-
-    /// If the first things on a link that was up from the start are both IDENTIFY frames, it is new.
-    fn rejoin(&mut self, phy: u8, direction: Direction, signal: Signal) {
-        if self
-            .upkeep
-            .follow_untouched(self.now, phy, direction, signal)
-        {
-            for reading in &mut self.readings {
-                reading[phy].state = match direction {
-                    Direction::In => Xl::Idle,
-                    // That frame has yet to be judged.
-                    Direction::Out => Xl::Identifying {
-                        since: self.now,
-                        sent: false,
-                        heard: true,
-                    },
-                };
-            }
-            self.tidy_readings();
-        }
-    }
-
-    /// Applies a signal to what all readings share, and returns what is left for them to judge.
-    fn keep_up<'a>(
-        &mut self,
-        phy: u8,
-        direction: Direction,
-        signal: Signal<'a>,
-    ) -> Result<Option<Signal<'a>>, Violation> {
-        if self.upkeep.links[usize::from(phy)].is_untouched {
-            self.rejoin(phy, direction, signal);
-        }
-        let is_at_target =
-            matches!(signal, Signal::SmpFrame(_)) && self.is_unknown_at_smp_target(phy);
-        let may_reply =
-            signal == Signal::Primitive(Primitive::BreakReply) && self.may_use_break_reply(phy);
-        let (now, upkeep) = (self.now, &mut self.upkeep);
-        match (direction, signal) {
-            (_, Signal::LinkDown) if !upkeep.is_up(phy) => return Ok(None),
-            (_, Signal::LinkDown) => upkeep.link_down(now, phy),
-            (_, Signal::LinkUp(rate)) => {
-                self.judge(Event {
-                    time: now,
-                    phy,
-                    direction,
-                    signal: Signal::LinkDown,
-                })?;
-                self.upkeep.link_up(now, phy, rate);
-            }
-            (_, Signal::PhyReset) => {
-                let timing = upkeep.timing;
-                let verdict = upkeep.reset_of(phy).requested(now, phy, &timing);
-                // Its cause may have come before watching began.
-                let is_unmet = upkeep.routes.doubts.unmet.contains(phy);
-                if upkeep.choices.own_resets == Some(false) && !is_unmet {
-                    self.blame(verdict)?;
-                }
-                return Ok(None);
-            }
-            (_, Signal::Primitive(primitive)) if primitive.is_deletable() => return Ok(None),
-            (Direction::In, Signal::Identify(identify)) => {
-                return Ok(upkeep
-                    .received_identify(now, phy, &identify)
-                    .then_some(signal));
-            }
-            (Direction::Out, Signal::Identify(identify)) => {
-                upkeep.sent_identify(now, phy, &identify)
-            }
-            (Direction::In, Signal::Open(open)) => upkeep.received_open(phy, &open),
-            // The first one shows that both offered it, before watching began.
-            _ if may_reply && !upkeep.routes.doubts.break_replies.contains(phy) => {
-                upkeep.routes.doubts.break_replies.insert(phy);
-                self.lose_track(phy);
-                return Ok(None);
-            }
-            (Direction::Out, _) if may_reply => upkeep.end_exchange(phy),
-            (Direction::In, Signal::SmpFrame(request)) => {
-                let awaited = self
-                    .readings
-                    .iter()
-                    .any(|reading| reading.awaits_smp_request(phy));
-                if !((awaited || is_at_target) && upkeep.received_request(now, phy, request)) {
-                    return Ok(Some(Signal::BadSmpFrame));
-                }
-            }
-            (Direction::In, Signal::Primitive(Primitive::Broadcast(kind)))
-                if upkeep.broadcasts.is_identified(phy) =>
-            {
-                // One that comes inside a connection is the neighbour's fault, and may be dropped.
-                let certain = self.readings.iter().all(|reading| {
-                    !matches!(
-                        reading[phy].state,
-                        Xl::Connected(_)
-                            | Xl::Smp(_)
-                            | Xl::Identifying { .. }
-                            | Xl::Inner { .. }
-                            | Xl::Unknown(_)
-                    )
-                });
-                upkeep.received_broadcast(now, phy, kind, certain);
-            }
-            (Direction::Out, Signal::Primitive(Primitive::HardReset))
-                if !upkeep.broadcasts.is_identified(phy) =>
-            {
-                upkeep.reset_of(phy).sent_hard_reset();
-            }
-            (Direction::In, Signal::Primitive(Primitive::HardReset)) => {
-                upkeep.reset_of(phy).received_hard_reset(now);
-            }
-            (Direction::Out, Signal::Primitive(Primitive::Break | Primitive::Close(_))) => {
-                upkeep.end_exchange(phy);
-            }
-            _ => {}
-        }
-        Ok(Some(signal))
-    }
-
-    /// Keeps the readings that `judge` allows. If there is none, returns the likeliest's violation.
-    /// `phy` is that of the event, or none for a look at the deadlines.
-    #[inline]
-    fn judge_each(
-        &mut self,
-        phy: Option<u8>,
-        changes_states: bool,
-        judge: impl Fn(&mut Reading, &mut Context) -> Verdict,
-    ) -> Verdict {
-        if changes_states {
-            self.upkeep.move_horizon(self.now);
-            (self.readings.iter_mut())
-                .for_each(|reading| reading.forget_stale(self.now, &self.upkeep.timing));
-        }
-        let mut cx = Context {
-            now: self.now,
-            timing: &self.upkeep.timing,
-            routes: &self.upkeep.routes,
-            excused: &self.excused,
-            choices: &self.upkeep.choices,
-            forks: Vec::new(),
-            // A missed deadline would be missed again at every sweep.
-            goes_on: self.found.is_some() && phy.is_some(),
-            blamed: Default::default(),
-        };
-        // Those that broke a rule, and whether they cannot be followed past it.
-        let mut faulty: Vec<(Reading, Vec<Violation>, bool)> = Vec::new();
-        let mut next = 0;
-        while let Some(reading) = self.readings.get_mut(next) {
-            let verdict = judge(reading, &mut cx);
-            if verdict.is_ok() && cx.blamed.get_mut().is_empty() {
-                next += 1;
-                continue;
-            }
-            let (mut blamed, is_lost) = (cx.blamed.take(), verdict.is_err());
-            blamed.extend(verdict.err());
-            faulty.push((self.readings.remove(next), blamed, is_lost));
-        }
-        if !changes_states && faulty.is_empty() && cx.forks.is_empty() {
-            return Ok(());
-        }
-        for (fork, blamed) in cx.forks {
-            match blamed.is_empty() {
-                true => self.readings.push(fork),
-                false => faulty.push((fork, blamed, false)),
-            }
-        }
-        let verdict = match self.readings.is_empty() {
-            true => self.convict(faulty, phy),
-            false => Ok(()),
-        };
-        self.tidy_readings();
-        verdict
-    }
-
-    /// Every reading has broken a rule. If checking goes on, it is with those that broke fewest.
-    #[cold]
-    fn convict(
-        &mut self,
-        faulty: Vec<(Reading, Vec<Violation>, bool)>,
-        phy: Option<u8>,
-    ) -> Verdict {
-        let Some(found) = &mut self.found else {
-            let likeliest = faulty.into_iter().flat_map(|(_, blamed, _)| blamed).next();
-            return likeliest.map_or(Ok(()), Err);
-        };
-        let gravity =
-            |(_, blamed, is_lost): &(Reading, Vec<Violation>, bool)| (*is_lost, blamed.len());
-        let least = faulty.iter().map(gravity).min();
-        for (mut reading, blamed, is_lost) in
-            faulty.into_iter().filter(|it| Some(gravity(it)) == least)
-        {
-            let involved: Vec<u8> = blamed.iter().map(Violation::phy).chain(phy).collect();
-            let is_misguessed = blamed.iter().all(|violation| {
-                (involved.iter())
-                    .any(|&phy| reading.may_be_misguessed(self.now, violation.rule(), phy))
-            });
-            if is_lost || is_misguessed {
-                (involved.iter()).for_each(|&phy| reading.lose_track(self.now, phy));
-            }
-            if self.readings.is_empty() && !is_misguessed {
-                found.extend(blamed);
-            }
-            self.readings.push(reading);
-        }
-        Ok(())
-    }
-
     /// Notes a violation if checking goes on, and otherwise returns it.
-    fn blame(&mut self, verdict: Verdict) -> Verdict {
+    pub(super) fn blame(&mut self, verdict: Verdict) -> Verdict {
         match (&mut self.found, verdict) {
             (Some(found), Err(violation)) => found.push(violation),
             (_, verdict) => return verdict,
         }
         Ok(())
-    }
-
-    pub(super) fn tidy_readings(&mut self) {
-        self.has_news = true;
-        self.readings
-            .iter_mut()
-            .for_each(|reading| reading.settle(self.now, &self.upkeep.timing));
-        if self.readings.len() > 1 {
-            for reading in std::mem::take(&mut self.readings) {
-                if self.readings.len() < MOST_READINGS && !self.readings.contains(&reading) {
-                    self.readings.push(reading);
-                }
-            }
-        }
-        for (phy, idle) in (0..=u8::MAX).zip(&mut self.idle) {
-            let is_idle = |reading: &Reading| {
-                matches!(reading[phy].state, Xl::Idle | Xl::Down)
-                    && reading[phy].break_due.is_none()
-                    && reading[phy].reply_due.is_none()
-            };
-            // With no reading left, every dword must reach `step` and get the violation.
-            *idle = !self.readings.is_empty() && self.readings.iter().all(is_idle);
-        }
     }
 }

@@ -8,8 +8,7 @@ use sasx_protocol::{Broadcast, SasAddress};
 /// One design's choices. `None` is not judged: every lawful choice passes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Choices {
-    /// It is held to the model's manner in all that has no field here.
-    pub(crate) is_sasx: bool,
+    pub(crate) liberties: Liberties,
     /// Fields of SMP responses, by name, as they print.
     pub(crate) identity: BTreeMap<&'static str, String>,
     pub(crate) device_name: Option<SasAddress>,
@@ -41,7 +40,7 @@ impl Choices {
             .iter()
             .filter(|&&function| function != Function::REPORT_ROUTE_TABLE);
         Self {
-            is_sasx: true,
+            liberties: Liberties::all(false),
             identity: identity.map(|(field, text)| (field, text.into())).into(),
             device_name: None,
             identify_copies: Some(1),
@@ -57,6 +56,51 @@ impl Choices {
             pathways: Some(u8::MAX),
             partial_pathway_timeout: Some(7),
         }
+    }
+}
+
+/// Where a design may depart from the model's manner. A profile's `base` grants all, or none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Liberties {
+    /// What it sends may wait so long that the phys show its decisions out of order.
+    pub(crate) deep_queues: bool,
+    /// It takes as long as the standard allows, and its timers may be a little off.
+    pub(crate) own_pace: bool,
+    /// Its SMP target is firmware: slow to accept, answer and close, with tables of its own.
+    pub(super) smp_firmware: bool,
+    /// It has ports inside beside the SMP target, even at its own address.
+    pub(super) inner_ports: bool,
+    /// It buffers STP connections, and deals with an overrun in its own way.
+    pub(super) flow_control: bool,
+    /// Where more than one OPEN_REJECT is lawful, it gives another than the model.
+    pub(super) other_rejects: bool,
+    /// It repeats a broadcast, and tells of a reset that was asked for only at its end.
+    pub(super) other_broadcasts: bool,
+    /// The free fields of its IDENTIFY are not the model's.
+    pub(super) other_identify: bool,
+    /// As a SAS-1.1 expander, it answers BREAK while idle and rejects as that version did.
+    pub(super) sas_1_ways: bool,
+}
+
+impl Liberties {
+    const fn all(are_taken: bool) -> Self {
+        Self {
+            deep_queues: are_taken,
+            own_pace: are_taken,
+            smp_firmware: are_taken,
+            inner_ports: are_taken,
+            flow_control: are_taken,
+            other_rejects: are_taken,
+            other_broadcasts: are_taken,
+            other_identify: are_taken,
+            sas_1_ways: are_taken,
+        }
+    }
+}
+
+impl Default for Liberties {
+    fn default() -> Self {
+        Self::all(true)
     }
 }
 

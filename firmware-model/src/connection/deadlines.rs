@@ -12,13 +12,14 @@ impl Reading {
 
     fn check_deadlines_of(&mut self, cx: &Context, phy: u8) -> Verdict {
         self.check_copies(cx, phy)?;
+        self.check_loser_deadline(cx, phy)?;
         require!(
             !cx.is_overdue(Rule::Break, self[phy].reply_due),
             cx,
             Break,
             phy,
-            "sent no BREAK_REPLY to the BREAK of clock {}",
-            self[phy].reply_due.unwrap_or_default()
+            "sent no BREAK_REPLY to the BREAK of {} clocks ago",
+            cx.now - self[phy].reply_due.unwrap_or_default()
         );
         // A phy that is being broken owes nothing else.
         if let Some(due) = self[phy].break_due {
@@ -28,7 +29,7 @@ impl Reading {
             };
             // Firmware may be what finds an SMP frame bad.
             let is_smp = matches!(self[phy].state, Xl::Smp(_)) && !due.is_answer;
-            let rule = if is_smp && !cx.choices.is_sasx {
+            let rule = if is_smp && cx.choices.liberties.smp_firmware {
                 Rule::Smp
             } else {
                 Rule::Break
@@ -38,8 +39,8 @@ impl Reading {
                 cx,
                 Break,
                 phy,
-                "sent no BREAK {cause} of clock {}",
-                due.since
+                "sent no BREAK {cause} of {} clocks ago",
+                cx.now - due.since
             );
             return Ok(());
         }
@@ -51,7 +52,8 @@ impl Reading {
                     cx,
                     Identify,
                     phy,
-                    "sent no IDENTIFY since its link came up at clock {since}"
+                    "sent no IDENTIFY since its link came up {} clocks ago",
+                    cx.now - since
                 );
             }
             &Xl::RequestPath(request) => {

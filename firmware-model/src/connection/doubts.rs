@@ -72,7 +72,7 @@ impl Doubts {
                 Some(_) => 0,
                 None => config.virtual_phys.len().max(1),
             },
-            is_ssp_target: choices.is_sasx.then_some(false),
+            is_ssp_target: (!choices.liberties.inner_ports).then_some(false),
             zoning: choices.zoning,
             zoning_is_guessed: false,
             most_pathways: 0,

@@ -16,9 +16,9 @@ pub(super) const BREAK_REPLY_CAPABLE: u8 = 1;
 /// The frame that is due, where each field that is the design's own choice is as it was `sent`.
 fn due_identify(cx: &Context, phy: u8, sent: Identify) -> Identify {
     let (choices, model) = (cx.choices, cx.routes.present().identify(phy));
-    let mut due = match choices.is_sasx {
-        true => model,
-        false => Identify {
+    let mut due = match choices.liberties.other_identify {
+        false => model,
+        true => Identify {
             device_type: model.device_type,
             target: sent.target | Protocol::Smp.mask(),
             address: model.address,
@@ -55,7 +55,7 @@ impl Reading {
         let copies = before.map_or(1, |before| before.copies.saturating_add(1));
         let most = cx.choices.identify_copies.unwrap_or(MOST_COPIES);
         // Under the released allowance, a phy may repeat itself until it hears its neighbour.
-        let may_repeat = is_identifying && cx.choices.is_sasx && !cx.timing.is_strict;
+        let may_repeat = is_identifying && !cx.timing.is_strict;
         if !may_repeat && !matches!(self[phy].state, Xl::Unknown(_)) {
             let state = self[phy].state.describe();
             let is_in_turn = before.as_ref().map_or(is_identifying, is_recent);

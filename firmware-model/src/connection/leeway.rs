@@ -33,7 +33,7 @@ impl Routes {
         !doubts.sight.firmware
             || doubts.zoning == Some(true)
             || !doubts.inner.is_empty()
-            || (!self.is_sasx && !self.present().config().virtual_phys.is_empty())
+            || (self.liberties.inner_ports && !self.present().config().virtual_phys.is_empty())
     }
 
     fn is_attached(&self, open: &Open) -> bool {
@@ -44,7 +44,7 @@ impl Routes {
 
     /// Whether a neighbour asks for a rate that its own link cannot carry.
     fn is_too_fast_for_ingress(&self, phy: u8, open: &Open) -> bool {
-        !self.is_sasx
+        self.liberties.other_rejects
             && phy != Expander::INTERNAL_PHY
             && (self.present().phy(phy).attached())
                 .is_some_and(|link| open.rate().is_none_or(|rate| rate > link.rate))
@@ -143,7 +143,7 @@ impl Routes {
 
     fn may_be_configuring(&self) -> bool {
         let (sight, model) = (self.doubts.sight, self.present());
-        (model.is_configuring() && !self.is_sasx)
+        (model.is_configuring() && self.liberties.other_rejects)
             || model.config().self_configuring && !(sight.firmware && sight.from_reset)
     }
 
@@ -163,7 +163,7 @@ impl Routes {
                 choices.smp_busy != Some(false)
             }
             (Decision::SmpTarget, Reject::ProtocolNotSupported) if is_smp_target => {
-                !self.is_sasx && open.features != 0
+                self.liberties.other_rejects && open.features != 0
             }
             (Decision::SmpTarget, _) if is_smp_target => false,
             // A device inside refuses as any other may.
@@ -182,11 +182,11 @@ impl Routes {
                 (Reason::LeadsBack(Method::Direct) | Reason::NotSmp, _) => false,
                 (Reason::TooFast, _) => is_zoned,
                 (Reason::LeadsBack(Method::Table), Reject::BadDestination) => {
-                    is_sas_1 && !self.is_sasx
+                    is_sas_1 && self.liberties.sas_1_ways
                 }
                 (_, Reject::Retry) => self.may_be_configuring() && !is_sas_1,
                 // SAS-1.1 knew no RETRY from an expander, so SAS-2 has a bit that says which it sends.
-                (_, Reject::NoDestination) => !self.is_sasx,
+                (_, Reject::NoDestination) => self.liberties.other_rejects,
                 _ => false,
             },
         }

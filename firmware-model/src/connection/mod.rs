@@ -31,6 +31,7 @@
 mod violation;
 
 mod aip;
+mod answers;
 mod arbitration;
 mod backlog;
 mod breaking;
@@ -38,7 +39,9 @@ mod broadcasts;
 mod change_counts;
 mod checker;
 mod choices;
+mod crossing;
 mod deadlines;
+mod departure;
 mod doubts;
 mod event;
 mod fields;
@@ -46,6 +49,7 @@ mod forwarding;
 mod going_on;
 mod identify;
 mod inner;
+mod keeping_up;
 mod leeway;
 mod link_reset;
 mod monitor;
@@ -65,11 +69,18 @@ mod smp_result;
 #[cfg(test)]
 mod tests;
 mod timing;
+mod unasked;
 mod unknown;
+mod unseen_crossing;
 mod upkeep;
+mod upkeep_broadcasts;
+mod upkeep_joined;
+mod upkeep_links;
+mod upkeep_smp;
 mod usage;
 mod view;
 mod wait_time;
+mod weighing;
 mod xl;
 
 pub use checker::Checker;

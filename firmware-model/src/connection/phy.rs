@@ -29,6 +29,15 @@ pub(super) struct Identified {
     pub(super) is_whole: bool,
 }
 
+/// An OPEN that is supposed to have lost a crossing, and to be on its way to the pins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct QueuedLoser {
+    /// Its phy and request, unless it is the expander's own.
+    pub(super) source: Option<(u8, Request)>,
+    pub(super) winner: Open,
+    pub(super) since: u64,
+}
+
 /// Something recent on which the core may still act.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Trace {
@@ -46,8 +55,6 @@ pub(super) enum Trace {
     MayKeepLoserAlive(u64),
     /// This request was broken off, perhaps too late to stop its OPEN.
     Withdrew(Request),
-    /// This request gave way to one that seemed not to have crossed it.
-    Yielded(Open),
     /// This came at that time: too early to count, unless the core was already in its next state.
     Ignored(u64, Signal<'static>),
 }
@@ -63,7 +70,7 @@ impl Trace {
             | Self::MayReply => Rule::Break,
             Self::MaySend(_) => Rule::KeepAlive,
             Self::MayKeepLoserAlive(_) => Rule::Backoff,
-            Self::Withdrew(_) | Self::Yielded(_) => Rule::OpenContents,
+            Self::Withdrew(_) => Rule::OpenContents,
             Self::Ignored(..) => Rule::OneConnection,
         }
     }
@@ -83,6 +90,7 @@ pub(super) struct Phy {
     pub(super) freed: u64,
     /// When it sent the SOAF of a frame that has not ended.
     pub(super) sent_soaf: Option<u64>,
+    pub(super) queued_loser: Option<QueuedLoser>,
     pub(super) usage: UsageHistory,
     traces: Vec<(u64, Trace)>,
 }
@@ -144,6 +152,28 @@ impl Phy {
         let signals = signals.collect();
         self.forget(|trace| matches!(trace, Trace::Ignored(..)));
         signals
+    }
+
+    /// Whether the two are equal but for their usage.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let Self {
+            state,
+            partner,
+            break_due,
+            reply_due,
+            identified,
+            guessed_until,
+            freed,
+            sent_soaf,
+            queued_loser,
+            usage: _,
+            traces,
+        } = other;
+        (&self.state, &self.partner, &self.traces) == (state, partner, traces)
+            && (&self.break_due, &self.reply_due) == (break_due, reply_due)
+            && (&self.identified, &self.guessed_until) == (identified, guessed_until)
+            && (&self.freed, &self.sent_soaf) == (freed, sent_soaf)
+            && self.queued_loser == *queued_loser
     }
 
     pub(super) fn is_answering_break(&self) -> bool {

@@ -29,9 +29,6 @@ pub(super) fn outranks(
     timing: &Timing,
 ) -> bool {
     let wins_tie = (a.open.source, a.open.rate_code) > (b.open.source, b.open.rate_code);
-    if a.may_have_lost_mark || b.may_have_lost_mark {
-        return false;
-    }
     if a.ignores_wait_time || b.ignores_wait_time {
         return a.ignores_wait_time && (wins_tie || !b.ignores_wait_time);
     }

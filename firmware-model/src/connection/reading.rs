@@ -74,6 +74,10 @@ impl Context<'_> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Reading {
     phys: Vec<Phy>,
+    /// The event in hand is the loser of a crossing that it had supposed.
+    pub(super) has_just_been_borne_out: bool,
+    /// The event in hand is the loser of a crossing that it had not supposed.
+    pub(super) has_just_backed_off: bool,
 }
 
 impl Index<u8> for Reading {
@@ -94,6 +98,8 @@ impl Reading {
     pub(super) fn new(phys: u8) -> Self {
         Self {
             phys: vec![Phy::default(); phys.into()],
+            has_just_been_borne_out: false,
+            has_just_backed_off: false,
         }
     }
 
@@ -109,10 +115,21 @@ impl Reading {
         self.phys.iter_mut().for_each(|phy| phy.settle(now, timing));
     }
 
+    /// Takes in a reading that differs only in how its phys have been used. Says whether it did.
+    pub(super) fn absorb(&mut self, other: &Self) -> bool {
+        let is_alike = (self.phys.iter().zip(&other.phys)).all(|(own, other)| own.is_like(other));
+        if is_alike {
+            for (own, other) in self.phys.iter_mut().zip(&other.phys) {
+                own.usage.include(&other.usage);
+            }
+        }
+        is_alike
+    }
+
     /// The usage of `phy`, if it has lasted for the whole bound of `rule`.
     pub(super) fn steady_usage(&self, cx: &Context, phy: u8, rule: Rule) -> Option<Usage> {
         let steady = self[phy].usage.steady_since(cx.horizon(rule));
-        steady.filter(|_| cx.choices.is_sasx || !self.may_have_closed(phy))
+        steady.filter(|_| !(cx.choices.liberties.deep_queues && self.may_have_closed(phy)))
     }
 
     /// Whether the connection of `phy` may be over, with its last CLOSE still on the way to the pins.
@@ -225,6 +242,9 @@ impl Reading {
     }
 
     fn sent(&mut self, cx: &mut Context, phy: u8, signal: Signal) -> Verdict {
+        if let Some(verdict) = self.sent_before_loser(cx, phy, signal) {
+            return verdict;
+        }
         match (signal, &self[phy].state) {
             (_, Xl::Down) => Ok(()),
             (Signal::Primitive(Primitive::Break), _) => self.sent_break(cx, phy),
@@ -244,7 +264,7 @@ impl Reading {
             (Signal::Dword(dword), Xl::Connected(_)) => self.relay_sent(cx, phy, dword),
             (Signal::Open(open), _) => self.sent_open(cx, phy, open),
             // Its dwords have been judged one by one.
-            (Signal::Identify(_), Xl::Connected(_)) => Ok(()),
+            (Signal::Identify(_), Xl::Connected(own)) if cx.takes_for_payload(own) => Ok(()),
             (Signal::Identify(identify), _) => self.sent_identify(cx, phy, identify),
             (Signal::Dword(Dword::Data(_)), _) => self.sent_idle_dword(cx, phy),
             (Signal::Primitive(Primitive::Soaf), _) => {

@@ -79,8 +79,9 @@ impl Reading {
             cx,
             PathwayRecovery,
             phy,
-            "gave up its request, blocked since clock {since}, before the partial pathway timeout \
-             of {timeout} us"
+            "gave up its request, blocked for {} clocks, before the partial pathway timeout \
+             of {timeout} us",
+            cx.now - since
         );
         Ok(())
     }

@@ -16,6 +16,13 @@ fn is_of_sata(dword: Dword) -> bool {
     matches!(dword, Dword::Primitive(code) if code >> 24 == 0x7c)
 }
 
+impl Context<'_> {
+    /// Whether an address frame that goes out in this connection is payload, like any other dwords.
+    pub(super) fn takes_for_payload(&self, connection: &Connection) -> bool {
+        connection.accept_due.is_none() || !self.choices.liberties.deep_queues
+    }
+}
+
 impl Reading {
     fn connection(&mut self, phy: u8) -> Option<&mut Connection> {
         match &mut self[phy].state {
@@ -57,7 +64,7 @@ impl Reading {
         }
         if let Some(far) = self[phy].partner.and_then(|far| self.connection(far)) {
             // What an overrun does is each design's own choice.
-            let is_free = !(cx.timing.is_strict && cx.choices.is_sasx);
+            let is_free = cx.choices.liberties.flow_control || !cx.timing.is_strict;
             far.unjudged |=
                 starts_flow_control || (is_excused && far.backlog.is_crowded() && is_free);
             match dword {
@@ -86,10 +93,9 @@ impl Reading {
         if own.accept_due.is_some() {
             match dword.primitive() {
                 Some(Primitive::Aip(kind)) => return self.sent_aip(cx, phy, kind),
-                Some(Primitive::OpenAccept) => (own.accept_due, own.unannounced) = (None, None),
-                // The frame is judged when it ends.
-                Some(Primitive::Soaf | Primitive::Eoaf)
-                    if own.unannounced.is_some() && !cx.choices.is_sasx => {}
+                Some(Primitive::OpenAccept) => own.accept_due = None,
+                // A frame that was queued before the OPEN came is judged when it ends.
+                Some(Primitive::Soaf | Primitive::Eoaf) if cx.choices.liberties.deep_queues => {}
                 _ => return broken!(cx, Answer, phy, "sent {dword} where OPEN_ACCEPT is due"),
             }
             return Ok(());
@@ -183,7 +189,8 @@ impl Reading {
                 cx,
                 Relay,
                 phy,
-                "{dword}, received at clock {time}, was not passed on"
+                "{dword}, received {} clocks ago, was not passed on",
+                cx.now - time
             );
         }
         Ok(())

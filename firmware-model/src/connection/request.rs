@@ -32,8 +32,6 @@ pub(super) struct Request {
     pub(super) ranking_due: u64,
     /// The IGNORE AWT mark of an OPEN that caused Backoff Retry.
     pub(super) ignores_wait_time: bool,
-    /// Its AIPs show that it had a path and lost it, which ends the mark, but no OPEN shows that yet.
-    pub(super) may_have_lost_mark: bool,
     /// After Backoff Reverse Path, the phy that it must leave by.
     pub(super) reversed_to: Option<u8>,
     pub(super) sent_aip: bool,
@@ -56,7 +54,6 @@ impl Request {
             retried: None,
             ranking_due,
             ignores_wait_time: false,
-            may_have_lost_mark: false,
             reversed_to: None,
             sent_aip: false,
             silence: 0,
@@ -80,6 +77,14 @@ impl Request {
     pub(super) fn asked(&self) -> u64 {
         self.retried.unwrap_or(self.arrived)
     }
+}
+
+/// A request that an outgoing OPEN may stem from.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    pub(super) phy: u8,
+    pub(super) request: Request,
+    pub(super) withdrawn: bool,
 }
 
 /// A lower request was served first: fair only if this one had just been served elsewhere.

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use sasx_protocol::Open;
 use sasx_protocol::smp::{PhyControl, RouteEntry};
 
+use super::choices::Liberties;
 use super::doubts::Doubts;
 use super::request::Target;
 use crate::{Attached, Decision, Expander, PhySet};
@@ -57,19 +58,19 @@ pub(super) struct Routes {
     /// Links to unknown devices that have been lost, each with its time.
     departed: Vec<(u64, u8)>,
     pub(super) doubts: Doubts,
-    pub(super) is_sasx: bool,
+    pub(super) liberties: Liberties,
 }
 
 /// Only so many of the latest newcomers are tried in every combination.
 const NEWCOMERS_COMBINED: usize = 6;
 
 impl Routes {
-    pub(super) fn new(present: Expander, doubts: Doubts, is_sasx: bool) -> Self {
+    pub(super) fn new(present: Expander, doubts: Doubts, liberties: Liberties) -> Self {
         Self {
             pending: Vec::new(),
             departed: Vec::new(),
             doubts,
-            is_sasx,
+            liberties,
             present,
             past: VecDeque::new(),
             newcomers: VecDeque::new(),
@@ -113,6 +114,16 @@ impl Routes {
         (self.pending).retain(|(until, _)| !matches!(*until, Until::Loss(lost, _) if lost == phy));
         self.pending
             .push((Until::Loss(phy, now), Pending::Down(phy)));
+    }
+
+    /// The link is lost before its IDENTIFY has shown, but routing may already have used it.
+    pub(super) fn remember_expected_link(&mut self, now: u64, phy: u8) {
+        if let Some((_, link)) = (self.pending.iter()).find(|(until, _)| *until == Until::Link(phy))
+        {
+            let mut state = self.present.clone();
+            link.apply(&mut state);
+            self.past.push_back((now, state));
+        }
     }
 
     pub(super) fn settle_link(&mut self, phy: u8) {

@@ -122,8 +122,9 @@ impl Case<'_> {
     fn check_moved(&self, name: &str, count: &Count, seen: u16) -> Finding {
         match self.memory.counted_change(count, self.asked, self.timing) {
             Some(time) if count.last() == Some(seen) => Err(format!(
-                "{}, since a link changed at clock {time}",
-                wrong_field(name, &seen.to_string(), "a later count")
+                "{}, since a link changed {} clocks before the request",
+                wrong_field(name, &seen.to_string(), "a later count"),
+                self.asked.saturating_sub(time)
             )),
             _ => Ok(()),
         }

@@ -28,7 +28,8 @@ impl Reading {
         let chosen = cx.horizon(Rule::Answer)..=cx.now;
         self.grant(cx, phy, &request, Target::Smp, &chosen)?;
         let is_smp = request.open.destination == cx.routes.present().address()
-            && (request.open.protocol() != Some(Protocol::Ssp) || cx.choices.is_sasx);
+            && (request.open.protocol() != Some(Protocol::Ssp)
+                || !cx.choices.liberties.inner_ports);
         if !is_smp {
             self[phy].state = Xl::Inner { closed: [false; 2] };
             return Ok(());
@@ -137,7 +138,7 @@ impl SmpConnection {
             SmpStage::Responding => return Ok(()),
             SmpStage::Requested(time) => (Some(time), "a response"),
             // A target may leave the first CLOSE to the initiator.
-            SmpStage::Responded(time) if !cx.choices.is_sasx => {
+            SmpStage::Responded(time) if cx.choices.liberties.smp_firmware => {
                 (self.close_received.map(|closed| closed.max(time)), "CLOSE")
             }
             SmpStage::Responded(time) => (Some(time), "CLOSE"),

@@ -226,7 +226,7 @@ impl Case<'_> {
     }
 
     pub(super) fn may_be_vacant(&self, phy: u8) -> bool {
-        let is_empty = !self.choices.is_sasx && self.links(phy).contains(&None);
+        let is_empty = self.choices.liberties.smp_firmware && self.links(phy).contains(&None);
         is_empty || self.routes.doubts.zoning == Some(true)
     }
 
@@ -238,7 +238,7 @@ impl Case<'_> {
         let knows_size =
             self.routes.doubts.sight.route_indexes || self.memory.route_indexes.is_some();
         // Such an expander's table has whatever shape its firmware likes.
-        let is_own_table = model.config().self_configuring && !self.choices.is_sasx;
+        let is_own_table = model.config().self_configuring && self.choices.liberties.smp_firmware;
         refusals.must(is_missing && !is_own_table, missing);
         refusals.may(!knows_size, missing);
         refusals.any |= is_own_table;

@@ -79,6 +79,8 @@ pub struct Timing {
     patience: [u32; Rule::ALL.len()],
     /// How much longer again firmware may take to notice a change.
     firmware: u32,
+    /// The registers on the way to the pins that may each hold a dword for as long as the link does.
+    transmit_stages: u32,
     /// Whether the core's microsecond may be a little off, and its first tick come at once.
     pub(super) drifts: bool,
     /// Set by [`Timing::with_bounds`]. An allowance also pardons what its first users relied on.
@@ -96,6 +98,7 @@ impl Timing {
             bounds: [Self::DEFAULT_ALLOWANCE; Rule::ALL.len()],
             patience: [0; Rule::ALL.len()],
             firmware: 0,
+            transmit_stages: 0,
             drifts: false,
             is_strict: false,
         }
@@ -143,6 +146,15 @@ impl Timing {
     pub(crate) fn with_firmware(mut self, clocks: u32) -> Self {
         self.firmware = clocks;
         self
+    }
+
+    pub(crate) fn with_transmit_stages(mut self, stages: u32) -> Self {
+        self.transmit_stages = stages;
+        self
+    }
+
+    pub(super) fn transmit_stages(&self) -> u64 {
+        self.transmit_stages.into()
     }
 
     pub(crate) fn with_drift(mut self) -> Self {

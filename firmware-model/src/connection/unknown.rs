@@ -45,7 +45,7 @@ impl Reading {
             };
             let own = &mut self[lost];
             (own.partner, own.break_due, own.reply_due) = (None, None, None);
-            own.sent_soaf = None;
+            (own.sent_soaf, own.queued_loser) = (None, None);
             own.state = Xl::Unknown(Unknown {
                 asking: now,
                 closed,
@@ -64,7 +64,7 @@ impl Reading {
     /// Takes any signal but an OPEN that the phy sends.
     pub(super) fn follow_unknown(
         &mut self,
-        cx: &Context,
+        cx: &mut Context,
         phy: u8,
         direction: Direction,
         signal: Signal,

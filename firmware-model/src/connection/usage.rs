@@ -67,6 +67,15 @@ impl UsageHistory {
         self.past.push((now, usage));
     }
 
+    /// It may also have had the earlier usages of `other`.
+    pub(super) fn include(&mut self, other: &Self) {
+        let mut both = [&self.past[..], &other.past].concat();
+        both.sort_by_key(|&(ended, _)| ended);
+        self.past.clear();
+        both.into_iter()
+            .for_each(|(ended, usage)| self.note(ended, usage));
+    }
+
     pub(super) fn forget(&mut self, is_stale: impl Fn(u64, Usage) -> bool) {
         self.past.retain(|&(ended, usage)| !is_stale(ended, usage));
     }

@@ -121,6 +121,12 @@ impl Violation {
         &self.0.detail
     }
 
+    /// The same, when it has taken until `now` to become certain.
+    pub(super) fn told_at(&self, now: u64) -> Self {
+        let detail = format_args!("{} clocks ago, {}", now - self.time(), self.detail());
+        Self::new(self.rule(), self.phy(), now, detail)
+    }
+
     /// At which clock it became certain.
     pub fn time(&self) -> u64 {
         self.0.time

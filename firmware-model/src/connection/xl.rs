@@ -31,8 +31,6 @@ pub(super) enum Xl {
     OpenReject {
         reason: Reject,
         since: u64,
-        /// As in [`Connection`].
-        unannounced: Option<Open>,
     },
     /// XL7 and XL8.
     Connected(Connection),
@@ -50,18 +48,6 @@ pub(super) enum Xl {
 }
 
 impl Xl {
-    /// The OPEN that it received and passed on, while its link has had neither AIP nor answer.
-    pub(super) fn unannounced(&self) -> Option<Open> {
-        match self {
-            Self::OpenConfirmWait(Forwarded { request, .. }) => {
-                (!request.sent_aip).then_some(request.open)
-            }
-            Self::Connected(Connection { unannounced, .. })
-            | Self::OpenReject { unannounced, .. } => *unannounced,
-            _ => None,
-        }
-    }
-
     pub(super) fn describe(&self) -> &'static str {
         match self {
             Self::Down => "its link is down",
@@ -116,8 +102,6 @@ pub(super) struct Unknown {
 pub(super) struct Connection {
     /// Since when it owes OPEN_ACCEPT.
     pub(super) accept_due: Option<u64>,
-    /// Its OPEN, if that has had no AIP and so may have crossed one that has yet to show.
-    pub(super) unannounced: Option<Open>,
     /// What the partner received and this phy has yet to send.
     pub(super) backlog: Backlog,
     /// Data before a direction's first primitive is idle fill, and need not be carried.

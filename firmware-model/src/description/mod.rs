@@ -125,7 +125,7 @@ impl CoreDescription {
     pub fn config(&self) -> ExpanderConfig {
         let mut config = ExpanderConfig::from(&self.expander);
         config.private_phy = self.private_phy;
-        if self.profile.choices.is_sasx {
+        if self.profile.is_based_on_sasx {
             config.profile = crate::Profile::Core;
         }
         config

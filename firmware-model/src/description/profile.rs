@@ -11,6 +11,7 @@ pub struct Profile {
     pub waivers: Vec<Waiver>,
     /// The clocks that the design's timers count to a microsecond, if that is not real time.
     pub clocks_per_us: Option<u32>,
+    pub(super) is_based_on_sasx: bool,
     pub(crate) pin_stages: Option<u32>,
     pub(crate) align_interval: Option<u32>,
     pub(crate) limits: Vec<(Rule, Limit)>,
@@ -21,6 +22,7 @@ impl Profile {
     /// The sasx core's own.
     pub fn sasx() -> Self {
         Self {
+            is_based_on_sasx: true,
             pin_stages: Some(0),
             align_interval: Some(128),
             choices: Choices::sasx(),

@@ -81,6 +81,7 @@ impl Table {
         };
         let waivers = self.waiver.iter().map(|table| waiver(table, expander));
         Ok(Profile {
+            is_based_on_sasx: base.is_based_on_sasx,
             waivers: waivers.collect::<Result<_, _>>()?,
             clocks_per_us: number(&self.clocks_per_us, "clocks_per_us", 1..=100_000)?,
             pin_stages: number(&self.pin_stages, "pin_stages", 0..=1000)?.or(base.pin_stages),

@@ -22,6 +22,7 @@ mod events;
 mod findings;
 mod limits;
 mod link;
+mod pace;
 mod watch;
 
 pub use crate::connection::PhyState;

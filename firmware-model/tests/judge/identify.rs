@@ -94,3 +94,44 @@ fn identify_may_wait_for_firmware_and_the_link_is_unused_until_then() {
         .wait(FIRMWARE)
         .breaks("identify", 2, "sent no IDENTIFY");
 }
+
+#[test]
+fn a_copy_of_identify_may_lie_ahead_of_open_accept() {
+    let accepted = |copies: usize| {
+        let plugged = Rig::new("").link(3, false).link(3, true);
+        let own = plugged.model.identify(3);
+        let met = plugged.rx(3, device(3)).tx(3, own).changed(&[0, 2, 4, 5]);
+        let answered = met.rx(3, open(3, 2)).tx(2, open(3, 2)).rx(2, ACCEPT);
+        let repeated = (1..copies).fold(answered, |rig, _| rig.tx(3, own));
+        repeated.tx(3, ACCEPT)
+    };
+    accepted(3).passes();
+    accepted(4).first_breaks("identify", 3);
+}
+
+/// Phy 3 has a new link and has heard its neighbour, long after any other change.
+fn half_identified(profile: &str) -> Rig {
+    let pulled = Rig::new(profile).link(3, false).changed(&[0, 2, 4, 5]);
+    pulled.wait(FIRMWARE).link(3, true).rx(3, device(3))
+}
+
+#[test]
+fn a_new_link_may_be_broadcast_while_its_identify_is_still_in_the_queue() {
+    let told = |phys: &[u8]| {
+        let rig = half_identified("").changed(phys);
+        let own = rig.model.identify(3);
+        rig.tx(3, own).wait(FIRMWARE)
+    };
+    told(&[0, 2, 4, 5]).passes();
+    told(&[0, 2, 5]).breaks("broadcast", 4, "still owes");
+}
+
+#[test]
+fn a_request_may_be_broken_for_a_link_that_was_lost_with_its_identify_in_the_queue() {
+    let broken = |to: u8| {
+        let asked = half_identified("").rx(2, open(2, to)).link(3, false);
+        asked.tx(2, ON_DEVICE).tx(2, BREAK).rx(2, BREAK)
+    };
+    broken(3).passes();
+    broken(4).first_breaks("break", 2);
+}

@@ -1,6 +1,7 @@
 //! The judge passes every lawful habit, and still finds the fault next to it.
 
 mod broadcasts;
+mod crossings;
 mod description;
 mod events;
 mod going_on;

@@ -1,14 +1,7 @@
-use sasx_protocol::{Aip, Dword, Open, Primitive, Protocol, Reject};
+use sasx_protocol::{Dword, Open, Primitive, Protocol, Reject};
 
 use crate::rig::*;
 use crate::smp::general;
-
-fn waited(open: Open, wait_time: u64) -> Open {
-    Open {
-        wait_time: wait_time as u16,
-        ..open
-    }
-}
 
 #[test]
 fn the_pins_may_have_sixteen_register_stages() {
@@ -28,6 +21,21 @@ fn the_pins_may_have_sixteen_register_stages() {
         .rx(2, open(2, 3))
         .hold(&[2], ON_CONNECTION, 200);
     (stopped.close(0, 3).forward(2, 3, open(2, 3))).breaks("wait-time", 3, "wait time 0 where");
+}
+
+#[test]
+fn the_transmit_stages_may_move_only_with_a_dword() {
+    let late = |rig: Rig, clocks: u64| {
+        let asked = rig.rx(2, open(2, 3)).tx(2, ON_DEVICE).wait(clocks);
+        let frame = open(2, 3).wire().into_iter();
+        let slowly = frame.fold(asked, |rig, dword| rig.tx(3, vec![dword]).wait(3));
+        slowly.pass(3, 2, ACCEPT)
+    };
+    let sixteen = || Rig::new("[profile]\npin_stages = 16");
+    late(sixteen(), 16 + 4 * 16 + 40).passes();
+    late(sixteen(), 16 + 4 * 16 + 50).breaks("wait-time", 3, "wait time 0 where 1");
+    let strict = Rig::new("[profile]\nbase = 'sasx'\npin_stages = 16");
+    late(strict, 16 + 4 * 16).first_breaks("wait-time", 3);
 }
 
 #[test]
@@ -54,9 +62,8 @@ fn arbitration_is_judged_while_firmware_takes_its_time() {
 
 #[test]
 fn a_request_may_wait_for_a_pathway_only_while_all_are_taken() {
-    let normal = Primitive::Aip(Aip::Normal);
     let starved = |rig: Rig| {
-        let mut rig = rig.rx(2, open(2, 3)).hold(&[2], normal, HARDWARE);
+        let mut rig = rig.rx(2, open(2, 3)).hold(&[2], NORMAL, HARDWARE);
         let found = rig.judge.take_violations();
         found
             .iter()
@@ -76,47 +83,10 @@ fn a_connection_may_be_over_before_its_last_close_has_left() {
         let connected = rig.connect(0, 3).wait(HARDWARE).rx(2, open(2, 3));
         connected.tx(2, ON_CONNECTION).pass(3, 0, CLOSE)
     };
-    let partial = |rig: Rig| {
-        rig.tx(2, Primitive::Aip(Aip::WaitingOnPartial))
-            .judge
-            .violations()
-    };
+    let partial = |rig: Rig| rig.tx(2, ON_PARTIAL).judge.violations();
     assert_eq!(partial(waiting(Rig::new("")).rx(0, CLOSE)), 0);
     assert_eq!(partial(waiting(Rig::new(""))), 1);
     assert_eq!(partial(waiting(Rig::new(SASX)).rx(0, CLOSE)), 1);
-}
-
-#[test]
-fn the_winner_of_a_crossing_may_leave_before_the_loser_has() {
-    let (loser, winner) = (open(2, 3), waited(open(3, 2), 50));
-    let overtaken = |rig: Rig, winner| rig.rx(2, loser).tx(2, ON_DEVICE).rx(3, winner);
-    is_a_choice(SASX, "one-connection", 3, |rig| {
-        let reversed = overtaken(rig, winner)
-            .tx(2, winner)
-            .tx(3, loser)
-            .tx(3, ON_DEVICE);
-        reversed.pass(2, 3, ACCEPT)
-    });
-    for answer in [ACCEPT, RETRY] {
-        let answered = overtaken(Rig::new(""), winner).tx(2, winner).rx(2, answer);
-        answered.clone().tx(3, loser).tx(3, answer).passes();
-        answered.tx(3, open(4, 3)).first_breaks("one-connection", 3);
-    }
-    let onward = waited(open(3, 4), 50);
-    let retried = overtaken(Rig::new(""), onward)
-        .tx(4, onward)
-        .tx(3, loser)
-        .tx(3, ON_DEVICE);
-    assert_eq!(
-        retried
-            .tx(2, Primitive::Aip(Aip::WaitingOnPartial))
-            .judge
-            .violations(),
-        0
-    );
-    // After an AIP the neighbour would take the second OPEN as final.
-    let announced = overtaken(Rig::new(""), onward).forward(3, 4, onward);
-    announced.tx(3, loser).first_breaks("one-connection", 3);
 }
 
 #[test]
@@ -201,10 +171,7 @@ fn an_expander_may_take_part_in_stp_flow_control() {
 
 #[test]
 fn the_partial_pathway_timeout_is_the_designs_own_until_it_is_told() {
-    let (on_partial, blocked) = (
-        Primitive::Aip(Aip::WaitingOnPartial),
-        Primitive::OpenReject(Reject::PathwayBlocked),
-    );
+    let blocked = Primitive::OpenReject(Reject::PathwayBlocked);
     is_a_choice(
         "[profile]\npartial_pathway_timeout = 7",
         "pathway-recovery",
@@ -213,8 +180,8 @@ fn the_partial_pathway_timeout_is_the_designs_own_until_it_is_told() {
             let blocker = rig
                 .rx(3, open(3, 5))
                 .forward(3, 5, open(3, 5))
-                .pass(5, 3, on_partial);
-            (blocker.rx(2, open(2, 5)).hold(&[2], on_partial, 50)).tx(2, blocked)
+                .pass(5, 3, ON_PARTIAL);
+            (blocker.rx(2, open(2, 5)).hold(&[2], ON_PARTIAL, 50)).tx(2, blocked)
         },
     );
 }

@@ -26,6 +26,8 @@ pub const CHANGE: Primitive = Primitive::Broadcast(Broadcast::Change);
 pub const CLOSE: Primitive = Primitive::Close(Close::Normal);
 pub const ON_CONNECTION: Primitive = Primitive::Aip(Aip::WaitingOnConnection);
 pub const ON_DEVICE: Primitive = Primitive::Aip(Aip::WaitingOnDevice);
+pub const ON_PARTIAL: Primitive = Primitive::Aip(Aip::WaitingOnPartial);
+pub const NORMAL: Primitive = Primitive::Aip(Aip::Normal);
 pub const NO_DESTINATION: Primitive = Primitive::OpenReject(Reject::NoDestination);
 pub const RETRY: Primitive = Primitive::OpenReject(Reject::Retry);
 pub const IDLE: Dword = Dword::Data(0);
@@ -90,6 +92,13 @@ pub fn open_to(from: u8, destination: SasAddress) -> Open {
 
 pub fn open(from: u8, to: u8) -> Open {
     open_to(from, address(to))
+}
+
+pub fn waited(open: Open, wait_time: u64) -> Open {
+    Open {
+        wait_time: wait_time as u16,
+        ..open
+    }
 }
 
 pub fn smp_open(from: u8) -> Open {
