@@ -69,7 +69,9 @@ fn verilator_and_icarus_read_larch_without_a_warning() {
 }
 
 #[test]
-fn larch_passes_with_no_profile() {
+fn larch_passes_with_no_profile_and_sixteen_register_stages() {
+    let top = fs::read_to_string(larch("larch.sv")).unwrap();
+    assert!(top.contains("int PIN_STAGES = 16"));
     let described = Described::as_it_is();
     assert!(
         !fs::read_to_string(&described.file)
@@ -177,6 +179,16 @@ fn check_agrees_on_a_recorded_round() {
             0 => assert!(report["opens"].as_u64() >= Some(200), "{report}"),
             _ => assert_eq!(report["violations"][0]["rule"], "relay"),
         }
+    }
+}
+
+/// In these, OPENs cross and links come and go behind full transmit queues.
+#[test]
+fn larch_passes_the_traffic_of_further_seeds() {
+    let core = format!("{LARCH}/core.toml");
+    let args = ["verify", "--rtl", LARCH, "--core", &core, "--no-waves"];
+    for seed in ["3", "6", "45"] {
+        sasx(&[&args, &["--only", "traffic-1", "--seed", seed][..]].concat()).exits(0);
     }
 }
 
