@@ -44,7 +44,6 @@ impl BackendOption {
     }
 
     /// The same, for a host that sends commands and lets time run.
-    #[allow(dead_code)]
     pub fn simulate(&self, topology: &Topology) -> Result<Box<dyn Simulation>> {
         match self.chosen()? {
             Backend::Model => Ok(Box::new(Domain::new(topology))),

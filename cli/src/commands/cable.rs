@@ -56,7 +56,28 @@ pub fn run(args: Args) -> Result<Status> {
 
 /// The running domain's side of [`run`].
 pub fn read(question: &[u8]) -> Result<CableChange> {
-    Ok(match serde_json::from_slice(question).into_diagnostic()? {
+    serde_json::from_slice(question)
+        .map(describe)
+        .into_diagnostic()
+}
+
+/// Reads the words that follow `sasx cable` in the guest of `sasx linux`.
+pub fn parse(words: &[String]) -> Result<CableChange, String> {
+    /// Pull, plug or reset cables, and wait until Linux has dealt with it
+    #[derive(clap::Parser)]
+    #[command(bin_name = "sasx cable", no_binary_name = true)]
+    struct InGuest {
+        #[command(subcommand)]
+        change: Change,
+    }
+    let parsed = <InGuest as clap::Parser>::try_parse_from(words);
+    parsed
+        .map(|it| describe(it.change))
+        .map_err(|error| error.to_string())
+}
+
+fn describe(change: Change) -> CableChange {
+    match change {
         Change::Pull { place } => CableChange::new(Action::Pull, place),
         Change::Reset { place } => CableChange::new(Action::Reset, place),
         Change::Plug { place, to, rate } => {
@@ -64,5 +85,5 @@ pub fn read(question: &[u8]) -> Result<CableChange> {
             (change.to, change.rate) = (to, rate);
             change
         }
-    })
+    }
 }

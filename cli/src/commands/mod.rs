@@ -9,6 +9,7 @@ mod discover;
 mod emit;
 mod exec;
 mod import;
+mod linux;
 mod open;
 mod smp;
 mod synth;
@@ -45,6 +46,7 @@ commands! {
     Smp => smp,
     Exec => exec,
     Cable => cable,
+    Linux => linux,
     Decode => decode,
     Vectors => vectors,
     Bench => bench,

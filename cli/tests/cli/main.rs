@@ -9,6 +9,7 @@ mod emit;
 mod exec;
 mod general;
 mod import;
+mod linux;
 mod max_rate;
 mod open;
 mod other_core;

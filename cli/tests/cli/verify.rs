@@ -8,7 +8,7 @@ use tempfile::TempDir;
 use crate::{Run, command, sasx};
 
 /// `sasx emit`, into a folder whose name a shell would split.
-fn emit(phys: &str, indexes: &str) -> (TempDir, String) {
+pub fn emit(phys: &str, indexes: &str) -> (TempDir, String) {
     let scratch = tempfile::tempdir().unwrap();
     let folder = scratch.path().join("my rtl").to_str().unwrap().to_owned();
     sasx(&[
@@ -24,7 +24,7 @@ fn emit(phys: &str, indexes: &str) -> (TempDir, String) {
     (scratch, folder)
 }
 
-fn edit(folder: &str, file: &str, from: &str, to: &str) {
+pub fn edit(folder: &str, file: &str, from: &str, to: &str) {
     let path = Path::new(folder).join(file);
     let text = fs::read_to_string(&path).unwrap();
     assert!(text.contains(from), "no {from} in {file}");

@@ -113,7 +113,7 @@ impl Toolchain {
 
     fn runtime(&self) -> Result<PathBuf, SimError> {
         let entry = cache::entry("runtime", "o", [self.identity.as_bytes()])?;
-        cache::fill(&entry, |scratch| {
+        cache::fill::<SimError>(&entry, |scratch| {
             self.compile(scratch, "runtime", RUNTIME, FAST)
         })?;
         Ok(entry)
@@ -220,7 +220,7 @@ impl Rtl {
     pub(super) fn header(&self, flags: &[String]) -> Result<String, SimError> {
         let tools = Toolchain::find(Variant::Plain)?;
         let entry = self.cache_entry(&tools, "", flags, "h")?;
-        cache::fill(&entry, |scratch| {
+        cache::fill::<SimError>(&entry, |scratch| {
             Ok(tools.verilate(self, flags, scratch)?.join("Vcore.h"))
         })?;
         fs::read_to_string(&entry).map_err(SimError::at(&entry))
@@ -263,7 +263,7 @@ impl Rtl {
         if !entry.exists() {
             compiling();
         }
-        cache::fill(&entry, |scratch| {
+        cache::fill::<SimError>(&entry, |scratch| {
             tools.library(&tools.verilate(self, flags, scratch)?, shim)
         })?;
         let shim = load(&entry).map_err(|error| {

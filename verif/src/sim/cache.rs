@@ -28,7 +28,7 @@ pub(crate) fn folder() -> Result<PathBuf, SimError> {
 }
 
 /// Where the product of `inputs` is kept.
-pub(crate) fn entry<'a>(
+pub fn entry<'a>(
     stem: &str,
     extension: &str,
     inputs: impl IntoIterator<Item = &'a [u8]>,
@@ -43,10 +43,10 @@ pub(crate) fn entry<'a>(
 
 /// Makes sure that `entry` exists. `make` gets a scratch folder and returns the file that it made
 /// there. Of several processes that want one entry, one builds it and the others wait.
-pub(crate) fn fill(
+pub fn fill<E: From<SimError>>(
     entry: &Path,
-    make: impl FnOnce(&Path) -> Result<PathBuf, SimError>,
-) -> Result<(), SimError> {
+    make: impl FnOnce(&Path) -> Result<PathBuf, E>,
+) -> Result<(), E> {
     if entry.exists() {
         return Ok(());
     }
@@ -60,7 +60,8 @@ pub(crate) fn fill(
     let scratch = entry.with_extension("build");
     let _ = fs::remove_dir_all(&scratch);
     fs::create_dir(&scratch).map_err(SimError::at(&scratch))?;
-    let made = make(&scratch).and_then(|file| fs::rename(file, entry).map_err(SimError::at(entry)));
+    let made =
+        make(&scratch).and_then(|file| Ok(fs::rename(file, entry).map_err(SimError::at(entry))?));
     let _ = fs::remove_dir_all(&scratch);
     if made.is_ok() {
         let _ = fs::remove_file(&lock_path);

@@ -4,7 +4,8 @@
 //! cache, and [`Library::start`] gives a [`Core`].
 
 mod build;
-mod cache;
+#[doc(hidden)]
+pub mod cache;
 mod core;
 mod design;
 mod pins;
@@ -21,7 +22,8 @@ pub use design::Design;
 pub use pins::{ApbOutputs, Inputs, MAX_PHYS, Outputs, PhyInputs, PhyOutputs, Pins};
 pub(crate) use probe::{Probe, probed};
 pub use rtl::Rtl;
-pub(crate) use tool::run_tool;
+#[doc(hidden)]
+pub use tool::run_tool;
 
 /// The size of a core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use super::SimError;
 
 /// Runs a tool to its end and returns what it wrote to standard output.
-pub(crate) fn run_tool(command: &mut Command, package: &'static str) -> Result<String, SimError> {
+pub fn run_tool(command: &mut Command, package: &'static str) -> Result<String, SimError> {
     let tool = command.get_program().to_string_lossy().into_owned();
     let output = match command.stdin(Stdio::null()).output() {
         Ok(output) => output,
