@@ -147,7 +147,7 @@ impl Reading {
             return true;
         }
         let is_being_routed = cx.now <= request.ranking_due || !cx.routes.is_steady();
-        let may_stay_inside = cx.routes.may_be_for_inner_device(phy, &request.open);
+        let may_stay_inside = cx.routes.may_be_for_inner_device(&request.open);
         (kind == Aip::Normal && is_being_routed)
             || (may_stay_inside && self.may_wait_as(cx, kind, Decision::SmpTarget))
             || (cx.routes.decisions(phy, &request.open)).any(|to| self.may_wait_as(cx, kind, to))

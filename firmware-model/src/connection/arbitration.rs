@@ -33,7 +33,7 @@ impl Reading {
         let destination = request.open.destination;
         require!(
             (cx.routes.decisions(phy, &request.open)).any(|decision| leads_to(decision, target))
-                || (target == Target::Smp && cx.routes.may_be_for_inner_device(phy, &request.open)),
+                || (target == Target::Smp && cx.routes.may_be_for_inner_device(&request.open)),
             cx,
             Routing,
             phy,

@@ -23,7 +23,7 @@ impl Context<'_> {
         !open.initiator
             && open.protocol() == Some(Protocol::Ssp)
             && self.choices.own_opens != Some(false)
-            && (self.routes).may_be_for_inner_device(crate::Expander::INTERNAL_PHY, &back)
+            && self.routes.may_be_for_inner_device(&back)
     }
 }
 

@@ -78,22 +78,15 @@ impl Routes {
     }
 
     /// Whether `open` may be for a device inside the expander that has not shown itself yet.
-    pub(super) fn may_be_for_inner_device(&self, phy: u8, open: &Open) -> bool {
+    pub(super) fn may_be_for_inner_device(&self, open: &Open) -> bool {
         if open.protocol() != Some(Protocol::Ssp) || open.destination.is_zero() {
             return false;
         }
         if open.destination == self.present().address() {
             return self.doubts.is_ssp_target.is_none();
         }
-        self.doubts.may_guess_inner_device()
-            && match self.route(phy, open) {
-                Decision::Forward { method, .. } => method == Method::Subtractive,
-                Decision::Reject(refusal) => matches!(
-                    refusal.reason(),
-                    Reason::NoRoute | Reason::LeadsBack(Method::Subtractive)
-                ),
-                Decision::SmpTarget => false,
-            }
+        // It counts as attached, and so goes before any route entry and the subtractive port.
+        self.doubts.may_guess_inner_device() && !self.is_attached(open)
     }
 
     /// Whether the expander itself may answer `open` with this OPEN_REJECT.
@@ -116,7 +109,7 @@ impl Routes {
         if given == Reject::ProtocolNotSupported
             && *open != as_ssp
             && open.destination != self.present().address()
-            && self.may_be_for_inner_device(phy, &as_ssp)
+            && self.may_be_for_inner_device(&as_ssp)
         {
             return true;
         }

@@ -1,4 +1,4 @@
-use sasx_protocol::smp::{PhyInfo, Request, Response};
+use sasx_protocol::smp::{PhyInfo, Request, Response, RouteEntry};
 use sasx_protocol::{Identify, Open, Primitive, Protocol, Rate, Reject, SasAddress};
 
 use crate::rig::*;
@@ -45,6 +45,21 @@ fn it_may_refuse_another_protocol_before_it_has_shown_itself() {
     };
     is_a_choice(NONE, "routing", 0, |rig| refused(rig, Protocol::Stp));
     refused(Rig::new(""), Protocol::Ssp).first_breaks("routing", 0);
+}
+
+#[test]
+fn it_goes_before_a_route_entry() {
+    let routed = |mut rig: Rig| {
+        let entry = RouteEntry::to(ENCLOSURE);
+        (rig.judge.change(|model| model.write_route(5, 0, entry))).unwrap();
+        rig.wait(HARDWARE)
+    };
+    is_a_choice(NONE, "routing", 0, |rig| visit(routed(rig), ENCLOSURE));
+    let from_behind = Open::new(address(5), ENCLOSURE, Protocol::Stp, Rate::G6);
+    is_a_choice(NONE, "routing", 5, |rig| {
+        let refusal = Primitive::OpenReject(Reject::ProtocolNotSupported);
+        routed(rig).rx(5, from_behind).tx(5, refusal)
+    });
 }
 
 #[test]
@@ -122,7 +137,7 @@ fn firmware_that_the_bench_shows_is_judged_too() {
     rig.clone()
         .connect_with(2, 5, far)
         .first_breaks("routing", 2);
-    let entry = sasx_protocol::smp::RouteEntry::to(NOWHERE);
+    let entry = RouteEntry::to(NOWHERE);
     (rig.judge.change(|model| model.write_route(5, 0, entry))).unwrap();
     rig.connect_with(2, 5, far).passes();
 }
