@@ -7,7 +7,7 @@ from cocotb.triggers import ClockCycles, gather
 
 import sasx
 from sasx import smp
-from sasx.cocotb import Disk, Host, Monitor, Pins, Scoreboard
+from sasx.cocotb import Disk, Host, Monitor, Pins, Scoreboard, Shelf
 
 OWN, FAR = 0x5000_0000_0000_0100, 0x5000_0000_0000_0777
 
@@ -81,6 +81,28 @@ async def devices_talk_and_links_come_and_go(dut):
 
 
 @cocotb.test()
+async def a_shelfs_disks_are_reached_once_the_route_table_is_filled(dut):
+    dut.sas_address.value = OWN
+    dut.routing_attribute.value = 2 << 2 * 1
+    pins = Pins(dut)
+    scoreboard = Scoreboard(pins)
+    host, shelf = Host(pins, 0), Shelf(pins, 1)
+    Clock(pins.clock, 6666, "ps").start()
+    await pins.reset()
+    disk = shelf.ssp_addresses[1]
+    with pytest.raises(sasx.Rejected, match="NO DESTINATION"):
+        await host.send(disk, [])
+    assert (await host.discover()).problems == []
+    assert await host.send(disk, [b"deep"]) == [b"deep"]
+    assert await shelf.send(host.address, [b"back"]) == [b"back"]
+    with pytest.raises(sasx.Rejected, match="PROTOCOL NOT SUPPORTED"):
+        await host.send(shelf.address, [])
+    with pytest.raises(sasx.Broken):
+        await host.smp(shelf.address, b"junk")
+    await scoreboard.finish()
+
+
+@cocotb.test()
 async def mistakes_in_the_bench_are_named(dut):
     pins = Pins(dut)
     host = Host(pins, 0)
@@ -88,6 +110,8 @@ async def mistakes_in_the_bench_are_named(dut):
         Disk(pins, 3)
     with pytest.raises(sasx.InputError, match="phy 0 has a device already"):
         Disk(pins, 0)
+    with pytest.raises(sasx.InputError, match="disks is 0, and must be 1 to 254"):
+        Shelf(pins, 1, disks=0)
     with pytest.raises(sasx.InputError, match="faster than the device's own link"):
         await host.send(FAR, [], rate=12)
     with pytest.raises(sasx.InputError, match="whole dwords"):

@@ -20,6 +20,7 @@ class Device:
     Override `answer` and `reply` to change what it does when it is called.
     """
 
+    _DEVICE_TYPE: ClassVar[int] = 1
     _INITIATOR: ClassVar[tuple[str, ...]] = ("ssp",)
     _TARGET: ClassVar[tuple[str, ...]] = ("ssp",)
 
@@ -36,6 +37,8 @@ class Device:
         if not self.phys:
             raise InputError("a device needs at least one phy")
         self.address = 0x5000_0000_00D0_0000 + self.phys[0] if address is None else address
+        self.ssp_addresses: tuple[int, ...] = (self.address,)
+        """Where SSP connections to it may go: its own address, or those of a shelf's disks."""
         self.rate = pins._default_rate() if rate is None else rate
         """The rate of its links, in Gbit/s."""
         self.timeout_us = timeout_us
@@ -47,14 +50,18 @@ class Device:
         self._links: list[LinkLayer] = []
         for own_phy, phy in enumerate(self.phys):
             identify = Identify(
-                self.address, own_phy, initiator=self._INITIATOR, target=self._TARGET
+                self.address,
+                own_phy,
+                device_type=self._DEVICE_TYPE,
+                initiator=self._INITIATOR,
+                target=self._TARGET,
             )
             self._links.append(LinkLayer(self, identify, self.rate))
             pins._attach(phy, self._links[-1])
 
     def answer(self, request: Open) -> str:
         """Returns "accept", or the kind of OPEN_REJECT, such as "retry"."""
-        if request.destination != self.address:
+        if request.destination not in self.ssp_addresses:
             return "wrong-destination"
         if request.protocol != "ssp":
             return "protocol-not-supported"
@@ -88,9 +95,18 @@ class Device:
             link.is_plugged = True
         await self._pins._wait_for_links(self.phys, self.timeout_us)
 
+    def _respond(self, request: Open, data: bytes) -> bytes:
+        """The response in an SMP connection that `answer` has accepted."""
+        response = self.reply(request, data)
+        if response is None:
+            raise Broken("the device has no SMP response")
+        return response
+
     def _request(self, destination: int, protocol: str, rate: float | None) -> Open:
         rate = self.rate if rate is None else rate
-        request = Open(self.address, destination, protocol, rate, initiator=bool(self._INITIATOR))
+        request = Open(
+            self.ssp_addresses[0], destination, protocol, rate, initiator=bool(self._INITIATOR)
+        )
         if rate > self.rate:
             raise InputError(f"{rate:g} Gbit/s is faster than the device's own link")
         return request

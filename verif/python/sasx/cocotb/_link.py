@@ -47,6 +47,8 @@ class Port(Protocol):
 
     def reply(self, request: Open, data: bytes) -> bytes | None: ...
 
+    def _respond(self, request: Open, data: bytes) -> bytes: ...
+
 
 class _BreakHeard(Exception):
     pass
@@ -173,7 +175,8 @@ class LinkLayer:
         answer = self._port.answer(request)
         if answer == "accept":
             self._tx.send_and_match(primitive("OPEN_ACCEPT"), request.rate)
-            yield from self._talk(request, None)
+            is_smp = request.protocol == "smp"
+            yield from self._serve(request) if is_smp else self._talk(request, None)
         else:
             self._tx.send(primitive(f"OPEN_REJECT ({answer.replace('-', ' ')})"))
 
@@ -188,6 +191,17 @@ class LinkLayer:
                 self._tx.send_ending("CLOSE (NORMAL)")
                 return self._end_call(Broken("the connection was closed with no SMP response"))
         call.replies.append(heard)
+        yield from self._close()
+
+    def _serve(self, request: Open) -> _Stage[None]:
+        """The target's part in that."""
+        self._start_timer()
+        while not isinstance(heard := (yield from self._hear("SMP request")), bytes):
+            if isinstance(heard, BadFrame):
+                raise Broken(f"the SMP request was bad: {heard.reason}")
+            if _is(heard, "CLOSE"):
+                return self._tx.send_ending("CLOSE (NORMAL)")
+        self._tx.send(frame(self._port._respond(request, heard)))
         yield from self._close()
 
     def _talk(self, request: Open, call: Call | None) -> _Stage[None]:

@@ -50,15 +50,16 @@ async def _call(source: Device, peer: Device, dice: random.Random) -> str:
     usual = min(source.rate, peer.rate)
     rate = dice.choice([usual] * 4 + [rate for rate in _RATES if rate <= source.rate])
     (kind,) = dice.choices(["frames", "nobody", "smp", "break"], [14, 2, 3, 1])
+    target = dice.choice(peer.ssp_addresses)
     if kind == "smp" and isinstance(source, Host):
         pins = source._pins
         await source.smp(pins.core.expander.address, smp.discover(dice.randrange(pins.phys)))
     elif kind == "break":
-        await source.abort(peer.address, rate=rate)
+        await source.abort(target, rate=rate)
         return "break"
     else:
         # One wrong bit finds a comparison that leaves it out.
-        destination = peer.address ^ (1 << dice.randrange(64) if kind == "nobody" else 0)
+        destination = target ^ (1 << dice.randrange(64) if kind == "nobody" else 0)
         sizes = (4 * dice.randint(1, _MOST_DWORDS) for _ in range(dice.randint(1, 2)))
         frames = [dice.randbytes(size) for size in sizes]
         replies = await source.send(destination, frames, rate=rate)
