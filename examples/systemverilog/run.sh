@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the scoreboard around rtl-out/ under Verilator, and shows it failing.
+# Runs the scoreboard and the judge around rtl-out/ under Verilator, and shows each failing.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
@@ -13,11 +13,13 @@ verilator --binary -j 0 -MAKEFLAGS OPT_FAST=-O0 --Mdir $out --top-module tb \
     verif/capi/sv/sasx_pkg.sv examples/systemverilog/*.sv -F rtl-out/sasx_expander.f \
     -LDFLAGS "-L$lib -lsasx_capi -Wl,-rpath,$lib" >$out/build.log
 
-$out/Vtb
 # Verilator ends $fatal with abort().
 ulimit -c 0
-if { $out/Vtb +fault; } >$out/fault.log 2>&1; then
-    echo "the scoreboard missed the fault" >&2
-    exit 1
-fi
-grep -o 'clock .*rule relay.*' $out/fault.log | sed 's/^/with +fault, as it should: /'
+for checker in scoreboard judge; do
+    $out/Vtb +$checker
+    if { $out/Vtb +$checker +fault; } >$out/fault.log 2>&1; then
+        echo "the $checker missed the fault" >&2
+        exit 1
+    fi
+    grep -om1 'clock .*rule relay.*' $out/fault.log | sed "s/^/the $checker with +fault, as it should: /"
+done

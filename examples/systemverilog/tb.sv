@@ -1,4 +1,5 @@
 // The reference core between four hosts and eight disk phys, with the scoreboard on its pins.
+// With +judge, the judge for any expander takes its place.
 // With +fault, one bit of one payload dword is flipped on its way out of the core.
 
 module tb;
@@ -20,7 +21,7 @@ module tb;
   logic [PHYS-1:0] link_ready = '0;
   logic [PHYS-1:0] rx_primitive, tx_primitive, phy_reset, phy_disable, done;
   logic [32*PHYS-1:0] rx_data, tx_data, core_tx_data;
-  logic ready, all_idle;
+  logic ready, all_idle, judged_idle, uses_judge;
   int accepted[PHYS];
 
   // Some outputs are of no interest here.
@@ -31,7 +32,11 @@ module tb;
       .psel('0), .penable('0), .pwrite('0), .paddr('0), .pwdata('0), .prdata(), .pready(), .pslverr());
   // verilator lint_on PINCONNECTEMPTY
 
-  sasx_scoreboard #(.PHYS(PHYS), .ROUTE_INDEXES(128)) scoreboard (.*);
+  initial uses_judge = $test$plusargs("judge") != 0;
+  sasx_scoreboard #(.PHYS(PHYS), .ROUTE_INDEXES(128)) scoreboard (
+      .*, .link_ready(uses_judge ? '0 : link_ready));
+  sasx_pin_judge #(.PHYS(PHYS), .DESCRIPTION("examples/systemverilog/core.toml")) pin_judge (
+      .*, .rst(rst || !uses_judge), .all_idle(judged_idle));
 
   // Each disk has a port of two phys.
   for (genvar phy = 0; phy < PHYS; phy++) begin : device
@@ -69,8 +74,9 @@ module tb;
     wait (&done);
     // Long enough for every deadline of the model to pass.
     repeat (2000) @(negedge clk);
-    expect_route_to_first_disk();
-    if (!all_idle || accepted[0] == 0) $fatal(1, "no connection was made, or one was left open");
+    if (!uses_judge) expect_route_to_first_disk();
+    else if (pin_judge.finish() != 64'(HOSTS * OPENS)) $fatal(1, "the judge missed an OPEN");
+    if (!(uses_judge ? judged_idle : all_idle) || accepted[0] == 0) $fatal(1, "no connection was made, or one was left open");
     $display("PASS: %0d OPENs kept every rule", HOSTS * OPENS);
     $finish;
   end
