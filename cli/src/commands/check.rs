@@ -59,6 +59,7 @@ pub fn run(args: Args) -> Result<Status> {
     let style = ProgressStyle::with_template("{bar:40} {percent}% {elapsed}, {eta} left");
     let bar = ProgressBar::new(PROGRESS_STEPS)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    bar.tick();
     let report = check(&args.waves, &options, &|share| {
         bar.set_position((share * PROGRESS_STEPS as f64) as u64);
     });

@@ -112,6 +112,17 @@ fn icarus_waveform(folder: &TempDir) -> PathBuf {
     folder.path().join("run.vcd")
 }
 
+const ERASE_LINE: &str = "\x1b[2K";
+
+/// What `sasx check` writes to a pseudo-terminal.
+fn on_a_terminal(waves: &str) -> String {
+    let mut script = Command::new("script");
+    script.args(["-qec", r#""$SASX" check "$WAVES""#, "/dev/null"]);
+    let sasx = env!("CARGO_BIN_EXE_sasx");
+    script.envs([("SASX", sasx), ("WAVES", waves), ("TERM", "xterm")]);
+    Run::from(script.output().unwrap()).exits(0).stdout
+}
+
 #[test]
 fn icaruss_waveform_passes_and_a_damaged_one_fails() {
     let folder = tempfile::tempdir().unwrap();
@@ -122,6 +133,14 @@ fn icaruss_waveform_passes_and_a_damaged_one_fails() {
         .exits(0)
         .prints("sasx_vectors_tb.core: expander")
         .prints("PASS: 0 violations");
+
+    let shown = on_a_terminal(&waves);
+    let (bar, report) = shown.rsplit_once(ERASE_LINE).expect("the bar is erased");
+    assert!(bar.contains("% ") && bar.contains(" left"), "{shown:?}");
+    assert!(
+        report.contains("PASS") && !report.contains(" left"),
+        "{shown:?}"
+    );
 
     // The core's first OPEN_REJECT (NO DESTINATION) becomes another.
     let bits = |reject| format!("{:032b}", Primitive::OpenReject(reject).dword());

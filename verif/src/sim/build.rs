@@ -36,7 +36,7 @@ impl Variant {
         match self {
             Self::Plain => "",
             Self::Waves => "--trace --trace-max-width 65536 --timescale 1ns/1ps",
-            Self::TopWaves => "--trace --trace-max-width 65536 --timescale 1ns/1ps --trace-depth 2",
+            Self::TopWaves => "--trace --trace-max-width 65536 --timescale 1ns/1ps --trace-depth 1",
             Self::Coverage => "--coverage-line --coverage-toggle --coverage-max-width 65536",
         }
     }

@@ -1,10 +1,10 @@
 //! The checker on waveforms whose every dword is known. The command's tests give it real cores.
 
 mod bad_input;
-mod icarus;
 mod judging;
 mod page;
 mod script;
+mod simulators;
 
 use sasx_model::description::CoreDescription;
 use sasx_waves::{Options, Report, WavesError, check};

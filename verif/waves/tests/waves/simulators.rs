@@ -1,38 +1,40 @@
-//! VCD and FST as Icarus writes them.
+//! VCD and FST as Icarus and Verilator write them.
 
 use std::fs;
 use std::process::Command;
 
 use super::*;
 
-/// The script as a VCD and as an FST.
-fn replay(script: &Script) -> [Vec<u8>; 2] {
+/// Runs these commands beside a bench that plays the script, and gives the files that they write.
+fn simulate<const N: usize>(script: &Script, commands: &str, files: [&str; N]) -> [Vec<u8>; N] {
     let folder = tempfile::tempdir().unwrap();
     let line = |clock| String::from_iter(script.signals(clock).map(|signal| signal.1)) + "\n";
     let lines = String::from_iter((0..script.0.len()).map(line));
     fs::write(folder.path().join("script.mem"), lines).unwrap();
     fs::write(folder.path().join("replay.sv"), include_str!("replay.sv")).unwrap();
-    let run = |program: &str, args: &[&str]| {
-        let output = Command::new(program)
-            .args(args)
-            .current_dir(&folder)
-            .output();
-        let output = output.expect("Icarus Verilog is installed");
-        assert!(output.status.success(), "{output:?}");
-    };
-    let clocks = format!("-Ptb.CLOCKS={}", script.0.len());
-    run("iverilog", &["-g2012", "-o", "sim", &clocks, "replay.sv"]);
-    ["vcd", "fst"].map(|format| {
-        run(
-            "vvp",
-            &[
-                "sim",
-                &format!("-{format}"),
-                &format!("+waves=run.{format}"),
-            ],
-        );
-        fs::read(folder.path().join(format!("run.{format}"))).unwrap()
-    })
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", commands]).current_dir(&folder);
+    let output = (shell.env("CLOCKS", script.0.len().to_string()).output()).unwrap();
+    assert!(output.status.success(), "{output:?}");
+    files.map(|file| fs::read(folder.path().join(file)).unwrap())
+}
+
+/// The script as a VCD and as an FST.
+fn by_icarus(script: &Script) -> [Vec<u8>; 2] {
+    let commands = "iverilog -g2012 -o sim -Ptb.CLOCKS=$CLOCKS replay.sv
+        vvp sim -vcd +waves=run.vcd
+        vvp sim -fst +waves=run.fst";
+    simulate(script, commands, ["run.vcd", "run.fst"])
+}
+
+/// The script as an FST. The command's tests read Verilator's VCD.
+fn by_verilator(script: &Script) -> [Vec<u8>; 1] {
+    // Its $readmemb takes no z.
+    let commands = "sed -i s/z/x/g script.mem
+        verilator --binary --trace-fst --top-module tb -GCLOCKS=$CLOCKS replay.sv \
+            -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0'
+        obj_dir/Vtb +waves=run.fst";
+    simulate(script, commands, ["run.fst"])
 }
 
 #[test]
@@ -53,7 +55,7 @@ fn both_formats_are_read_as_packed_buses_and_as_a_signal_a_phy() {
         tx_data = "tb.dut.lane[{phy}].tx"
         tx_primitive = "tb.dut.lane[{phy}].tx_k""#;
     let expected = judged(script.vcd(), CORE).to_string();
-    for waveform in replay(&script) {
+    for waveform in by_icarus(&script).into_iter().chain(by_verilator(&script)) {
         for core in [CORE, &each] {
             let report = judged(&waveform, core);
             assert_eq!(found(&report), [("routing", 0, time)]);
@@ -64,7 +66,7 @@ fn both_formats_are_read_as_packed_buses_and_as_a_signal_a_phy() {
 
 #[test]
 fn a_cut_or_damaged_fst_is_refused_or_read_and_never_panics() {
-    let [_, fst] = replay(&Script::new(1));
+    let [_, fst] = by_icarus(&Script::new(1));
     for cut in (10..fst.len()).step_by(37) {
         refused(&fst[..cut], CORE, &["cut off"]);
     }
