@@ -60,5 +60,5 @@ fn bad_operands_are_named() {
     open(&["hba", "dsk"]).refuses("did you mean `disk`?");
     open(&["nobody", "disk"]).refuses("unknown name \"nobody\"");
     open(&["hba", "500000"]).refuses("16 hex digits");
-    open(&["hba", "disk", "--rate", "5"]).refuses("1.5, 3, 6 or 12");
+    open(&["hba", "disk", "--rate", "5"]).refuses("1.5, 3, 6, 12 or 22.5");
 }

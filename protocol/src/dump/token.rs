@@ -104,9 +104,13 @@ fn verilog_literal(text: &str) -> Option<(Token<'_>, usize)> {
 /// `K28.5` or `D24.0`: the low five bits of a byte, then the high three.
 fn character(word: &str) -> Option<Token<'static>> {
     let (low, high) = word.strip_prefix(['K', 'k', 'D', 'd'])?.split_once('.')?;
-    let (low, high): (u64, u64) = (low.parse().ok()?, high.parse().ok()?);
+    let (low, high): (u8, u8) = (low.parse().ok()?, high.parse().ok()?);
     let is_control = word.starts_with(['K', 'k']);
-    (low < 32 && high < 8).then(|| Token::Sized(high << 5 | low, 1, Some(is_control)))
+    (low < 32 && high < 8).then_some(Token::Sized(
+        u64::from(high) << 5 | u64::from(low),
+        1,
+        Some(is_control),
+    ))
 }
 
 /// The digits of a hex number, without its `0x` or `h`.
