@@ -128,7 +128,7 @@ impl Scoreboard {
         Ok(pathway)
     }
 
-    fn forward(&mut self, from: u8, to: u8, rate: Rate) -> Checked<Pathway> {
+    pub(super) fn forward(&mut self, from: u8, to: u8, rate: Rate) -> Checked<Pathway> {
         let (source, destination) = (self.address_on(from), self.address_on(to));
         let open = Open::new(source, destination, Protocol::Ssp, rate);
         let sent = self.ask_together(&[Ask { phy: from, open }])?;

@@ -18,6 +18,7 @@ mod manner;
 mod mismatch;
 mod opens;
 mod other_design;
+mod pacing;
 mod races;
 mod recovery;
 mod smp;

@@ -90,14 +90,40 @@ impl Scoreboard {
                 ends.breaking.insert(phy);
             }
             Upset::Break => {}
-            Upset::Blink(clocks) => {
-                let cable = self.neighbours[usize::from(phy)].cable;
-                self.harness.pull(cable);
-                while self.take(only(phy)).is_some() {}
-                self.harness.plug_after(cable, clocks);
-                ends.engaged.remove(phy);
-            }
+            Upset::Blink(clocks) => self.blink(phy, clocks, &mut ends),
         }
+        self.play_out(ends)
+    }
+
+    /// The links of all that ask come up at once, and each OPEN follows its IDENTIFY directly. So
+    /// does a BREAK, after `patience` dwords, if given. The judge is as for a mishap.
+    pub(crate) fn stampede(&mut self, asks: &[Ask], patience: Option<usize>) -> Checked {
+        let lines: String = asks.iter().map(|ask| format!("\n{ask}")).collect();
+        let end = patience.map_or(String::new(), |dwords| {
+            format!(", {dwords} dwords and BREAK")
+        });
+        self.begin(Stimulus::Other(format!(
+            "link up, IDENTIFY and at once OPEN{end}:{lines}"
+        )));
+        let mut ends = Ends {
+            eager: asks.to_vec(),
+            patience,
+            ..Ends::default()
+        };
+        asks.iter()
+            .for_each(|ask| self.blink(ask.phy, QUIET_CLOCKS, &mut ends));
+        self.play_out(ends)
+    }
+
+    fn blink(&mut self, phy: u8, clocks: u64, ends: &mut Ends) {
+        let cable = self.neighbours[usize::from(phy)].cable;
+        self.harness.pull(cable);
+        while self.take(only(phy)).is_some() {}
+        self.harness.plug_after(cable, clocks);
+        ends.engaged.remove(phy);
+    }
+
+    fn play_out(&mut self, mut ends: Ends) -> Checked {
         let mut quiet = 0;
         for clock in 1..self.patience {
             let has_news = self.react(&mut ends)?;
@@ -132,6 +158,7 @@ impl Scoreboard {
                     self.tx(phy)
                         .send(AddressFrame::Identify(link.identify).to_wire());
                     self.model.link_up(phy, &link.identify, Rate::G12);
+                    self.ask_if_eager(phy, ends);
                 }
                 Heard::Primitive(Primitive::Break) => {
                     if ends.engaged.contains(phy) && !ends.breaking.contains(phy) {
@@ -160,6 +187,19 @@ impl Scoreboard {
         Ok(has_news)
     }
 
+    fn ask_if_eager(&mut self, phy: u8, ends: &mut Ends) {
+        let Some(ask) = ends.eager.iter().find(|ask| ask.phy == phy) else {
+            return;
+        };
+        self.tx(phy).open(&ask.open);
+        ends.engaged.insert(phy);
+        if let Some(dwords) = ends.patience {
+            self.tx(phy).idle(dwords);
+            self.tx(phy).primitive(Primitive::Break);
+            ends.breaking.insert(phy);
+        }
+    }
+
     /// A BREAK that crosses a CLOSE gets no answer, and nor does an OPEN that follows them.
     fn time_out(&mut self, ends: &mut Ends) {
         let waiting = ends.engaged - ends.breaking;
@@ -183,4 +223,8 @@ struct Ends {
     engaged: PhySet,
     /// Those that have sent BREAK, and wait for its answer.
     breaking: PhySet,
+    /// What they ask as soon as they have identified.
+    eager: Vec<Ask>,
+    /// The dwords after which they give that up.
+    patience: Option<usize>,
 }

@@ -50,6 +50,21 @@ impl Stimulus<'_> {
         Ok(())
     }
 
+    /// Every phy must be up at 12 Gbit/s, each in a port of its own.
+    pub fn pacing(&mut self) -> Checked {
+        let phys = self.a_dozen_phys();
+        for (&phy, &next) in phys.iter().zip(phys.iter().cycle().skip(1)) {
+            for rate in Rate::ALL {
+                self.board.pace_of_request(phy, next, rate, true)?;
+                self.board.pace_of_request(phy, next, rate, false)?;
+            }
+            let waiter = self.ask_for(phy, self.board.address_on(next), 0);
+            self.board.pace_of_waiting(next, waiter)?;
+            self.note("pacing");
+        }
+        Ok(())
+    }
+
     /// Ends at the limits that a reset gives.
     fn every_rate_limit(&mut self, phy: u8) -> Checked {
         let widest = (Rate::G1_5, self.board.model().config().max_rate);

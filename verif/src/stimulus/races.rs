@@ -15,6 +15,8 @@ use crate::sim::Size;
 const LATECOMER_DELAYS: usize = 24;
 /// Clocks from an OPEN's SOAF to the end of a short connection.
 const CONNECTION_CLOCKS: u64 = 64;
+/// Until the core has taken in the IDENTIFY of several phys.
+const STAMPEDE_DWORDS: usize = 40;
 /// The shortest fall of `link_ready` that the manual allows, which can end while a forwarded OPEN is
 /// still being written, and one that outlasts that.
 const UPSETS: [Upset; 3] = [Upset::Break, Upset::Blink(8), Upset::Blink(16)];
@@ -87,13 +89,28 @@ impl Stimulus<'_> {
         Ok(())
     }
 
+    /// Every link comes up at once, and asks for the SMP target or an address that nobody has.
+    pub fn stampedes(&mut self) -> Checked {
+        for patience in (0..STAMPEDE_DWORDS).step_by(2).map(Some).chain([None; 4]) {
+            let destinations = [self.board.model().address(), SasAddress::ZERO];
+            let mut asks = Vec::new();
+            for phy in self.a_dozen_phys() {
+                let destination = self.pick(&destinations);
+                asks.push(self.ask_for(phy, destination, 0));
+            }
+            self.note("stampede");
+            self.board.stampede(&asks, patience)?;
+        }
+        Ok(())
+    }
+
     fn phys_but<const N: usize>(&mut self, taken: u8) -> Option<[u8; N]> {
         let mut phys = self.a_dozen_phys();
         phys.retain(|&phy| phy != taken);
         phys.first_chunk().copied()
     }
 
-    fn ask_for(&self, phy: u8, destination: SasAddress, wait_time: u16) -> Ask {
+    pub(super) fn ask_for(&self, phy: u8, destination: SasAddress, wait_time: u16) -> Ask {
         let protocol = match destination == self.board.model().address() {
             true => Protocol::Smp,
             false => Protocol::Ssp,

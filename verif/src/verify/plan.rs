@@ -41,6 +41,8 @@ pub(super) enum Job {
     Timers,
     /// Stray primitives, glitches and overruns on each phy.
     LinkFaults,
+    /// How often each phy sends AIPs, ALIGNs and broadcasts.
+    Pacing,
     /// Latecomers, BREAKs and lost links, in each clock of a request and a connection.
     Races,
     /// Each bit that ranks two requests inside the expander.
@@ -253,6 +255,7 @@ fn lack(design: &Design, job: Job) -> Option<&'static str> {
     match job {
         Job::Decisions => Some("inputs that set the routing attributes"),
         Job::ChangeCount => Some("sasx's APB registers"),
+        Job::Pacing => Some("AIPs, ALIGNs and broadcasts that are paced as sasx's are"),
         Job::Races => Some("sasx's pins for each link's state"),
         Job::HotPlug => Some("PHY CONTROL, and sasx's hot-plug timeout"),
         Job::SlowTimers => Some("change counts and timers that step as sasx's do"),
@@ -336,6 +339,7 @@ fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round
             add(name("slow-timers"), Job::SlowTimers, build, 0);
             add(name("change-count"), Job::ChangeCount, build, 0);
         }
+        add(name("pacing"), Job::Pacing, build, 0);
         if options.opens >= OPENS_FOR_SLOW_LIMITS {
             add(name("races"), Job::Races, build, 0);
         }

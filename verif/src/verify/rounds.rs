@@ -128,12 +128,17 @@ impl Plan {
                 stimulus.attach_expanders()?;
                 stimulus.link_faults()
             }),
+            Job::Pacing => run(plain, LONGEST_MICROSECOND, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.pacing()
+            }),
             Job::Races => {
                 let config = race_straps(round.size, &mut random);
                 run(config, 2, &mut |stimulus| {
                     stimulus.attach_expanders()?;
                     stimulus.latecomers()?;
-                    stimulus.mishaps()
+                    stimulus.mishaps()?;
+                    stimulus.stampedes()
                 })
             }
             Job::Arbitration => run(plain, LONGEST_MICROSECOND, &mut |stimulus| {
