@@ -1,11 +1,21 @@
 //! What each phy has its own logic for, and random stimulus reaches too seldom.
 
+use sasx_model::LinkError;
 use sasx_protocol::smp::{Form, NegotiatedRate, PhyControl, PhyOperation, Request};
 use sasx_protocol::{Broadcast, Primitive, Rate};
 
-use super::links::{expander, link_reset};
+use super::links::expander;
 use super::{Stimulus, random_address};
 use crate::scoreboard::Checked;
+
+#[derive(Clone, Copy)]
+enum PhyEvent {
+    Attach,
+    Detach,
+    Problem,
+    Reset,
+    Disable,
+}
 
 impl Stimulus<'_> {
     /// Every phy must be up, each in a port of its own.
@@ -65,6 +75,43 @@ impl Stimulus<'_> {
         Ok(())
     }
 
+    /// Takes each phy through every state that DISCOVER reports, by every way into it. Every phy
+    /// must be up.
+    pub fn phy_states(&mut self) -> Checked {
+        use PhyEvent::{Attach, Detach, Disable, Problem, Reset};
+        const WALKS: [&[PhyEvent]; 6] = [
+            &[Detach, Reset, Problem, Attach, Detach, Attach],
+            &[Detach, Problem, Reset, Disable, Problem, Reset, Attach],
+            &[Problem, Reset, Reset, Problem, Disable, Reset, Attach],
+            &[Reset, Attach, Detach, Attach],
+            &[Reset, Disable, Reset, Attach],
+            &[Disable, Reset, Attach],
+        ];
+        for phy in self.a_dozen_phys() {
+            let address = self.board.address_on(phy);
+            for event in WALKS.concat() {
+                match event {
+                    Attach => self.attach_expander(phy, address, Rate::G12)?,
+                    Detach => self.board.detach(phy)?,
+                    Problem => self.board.link_errors(phy, LinkError::ResetProblem, 1)?,
+                    Reset => self.control_from_another(phy, PhyOperation::LINK_RESET)?,
+                    Disable => self.control_from_another(phy, PhyOperation::DISABLE)?,
+                }
+                self.request(Request::Discover { phy })?;
+            }
+            self.note("phy-states");
+        }
+        Ok(())
+    }
+
+    /// A phy refuses to be reset or disabled over its own link.
+    fn control_from_another(&mut self, phy: u8, operation: PhyOperation) -> Checked {
+        let mut control = PhyControl::default();
+        (control.phy, control.operation) = (phy, operation);
+        let request = Request::PhyControl(control).encode(Form::Short);
+        self.board.smp(u8::from(phy == 0), &request, 0).map(drop)
+    }
+
     /// Ends at the limits that a reset gives.
     fn every_rate_limit(&mut self, phy: u8) -> Checked {
         let widest = (Rate::G1_5, self.board.model().config().max_rate);
@@ -88,16 +135,9 @@ impl Stimulus<'_> {
 
     /// Leaves the phy enabled and down.
     fn disable_during_reset(&mut self, phy: u8) -> Checked {
-        let mut disable = PhyControl::default();
-        (disable.phy, disable.operation) = (phy, PhyOperation::DISABLE);
-        // A phy refuses these when they come by its own link.
-        let asker = u8::from(phy == 0);
-        for request in [
-            link_reset(phy),
-            Request::PhyControl(disable),
-            link_reset(phy),
-        ] {
-            self.board.smp(asker, &request.encode(Form::Short), 0)?;
+        let reset = PhyOperation::LINK_RESET;
+        for operation in [reset, PhyOperation::DISABLE, reset] {
+            self.control_from_another(phy, operation)?;
             self.request(Request::Discover { phy })?;
         }
         Ok(())

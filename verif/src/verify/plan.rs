@@ -43,6 +43,8 @@ pub(super) enum Job {
     LinkFaults,
     /// How often each phy sends AIPs, ALIGNs and broadcasts.
     Pacing,
+    /// Each state that DISCOVER reports, on each phy.
+    PhyStates,
     /// Latecomers, BREAKs and lost links, in each clock of a request and a connection.
     Races,
     /// Each bit that ranks two requests inside the expander.
@@ -256,6 +258,7 @@ fn lack(design: &Design, job: Job) -> Option<&'static str> {
         Job::Decisions => Some("inputs that set the routing attributes"),
         Job::ChangeCount => Some("sasx's APB registers"),
         Job::Pacing => Some("AIPs, ALIGNs and broadcasts that are paced as sasx's are"),
+        Job::PhyStates => Some("sasx's pins for a phy's reset"),
         Job::Races => Some("sasx's pins for each link's state"),
         Job::HotPlug => Some("PHY CONTROL, and sasx's hot-plug timeout"),
         Job::SlowTimers => Some("change counts and timers that step as sasx's do"),
@@ -342,6 +345,7 @@ fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round
         add(name("pacing"), Job::Pacing, build, 0);
         if options.opens >= OPENS_FOR_SLOW_LIMITS {
             add(name("races"), Job::Races, build, 0);
+            add(name("phy-states"), Job::PhyStates, build, 0);
         }
     }
     for segment in segments(

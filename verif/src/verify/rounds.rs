@@ -132,6 +132,10 @@ impl Plan {
                 stimulus.attach_expanders()?;
                 stimulus.pacing()
             }),
+            Job::PhyStates => run(plain, 8, &mut |stimulus| {
+                stimulus.attach_expanders()?;
+                stimulus.phy_states()
+            }),
             Job::Races => {
                 let config = race_straps(round.size, &mut random);
                 run(config, 2, &mut |stimulus| {
