@@ -31,7 +31,7 @@ for size; do
     "${sasx[@]}" emit --phys "${size%x*}" --route-indexes "${size#*x}" --out "$out" >/dev/null
     silently verilator --lint-only -Wall --default-language 1364-2005 --top-module sasx_expander -F "$out/sasx_expander.f"
     silently verilator --lint-only -Wall --assert -DSASX_ASSERTIONS --top-module sasx_expander -F "$out/sasx_expander.f"
-    silently iverilog -g2005 -Wall -o /dev/null "$out"/*.v
+    silently iverilog -g2005 -Wall -o "$out/core.vvp" "$out"/*.v
     silently python3 -c "$slang" --std 1364-2005 --top sasx_expander -Werror "$out"/*.v
     silently yosys -q -p "read_verilog $out/*.v; hierarchy -check -top sasx_expander; proc -norom;
         check -assert; select -assert-none t:*latch* t:*meminit* a:init"

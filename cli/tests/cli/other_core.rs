@@ -59,7 +59,7 @@ fn verilator_and_icarus_read_larch_without_a_warning() {
     for line in [
         "verilator --lint-only -Wall --top-module larch -f larch.f",
         "verilator --lint-only -Wall --top-module larch_by_phy -f larch_by_phy.f",
-        "iverilog -g2012 -Wall -s larch -o /dev/null -f larch.f",
+        "iverilog -g2012 -Wall -s larch -t null -f larch.f",
     ] {
         let mut words = line.split(' ');
         let mut tool = Command::new(words.next().unwrap());
