@@ -25,6 +25,9 @@ impl Harness {
             if let Err(violation) = station.check(self.now) {
                 return Err(self.violation(core, violation.phy(), &violation));
             }
+            if let Some((phy, step)) = station.false_step() {
+                return Err(self.violation(core, phy, &step));
+            }
             if let Some(violation) = station.judge(self.now) {
                 let (rule, phy, message) = (violation.rule, violation.phy, violation.message);
                 let text = format!("phy {phy}, rule {rule}: {message}");

@@ -5,6 +5,7 @@ use sasx_model::judge::{self, Judge, PhyPins, Start};
 use sasx_model::{Expander, ExpanderConfig, LinkError, Profile};
 use sasx_protocol::smp::RoutingAttribute;
 use sasx_protocol::{Dword, Primitive, Rate, SasAddress};
+use sasx_report::coverage::is_link_transition;
 
 use super::{Settings, phy_state};
 use crate::sim::{Core, Design, PhyInputs, PhyOutputs, Size};
@@ -58,6 +59,8 @@ pub(super) struct Station {
     pub judged: Option<Box<Judged>>,
     /// Which links the monitor has been told are up.
     links: Vec<bool>,
+    /// Each `phy_state` in the clock before.
+    states: Vec<u8>,
 }
 
 pub(super) struct Judged {
@@ -96,6 +99,7 @@ impl Station {
             name: setup.name.clone(),
             monitor: (settings.checks).then(|| Monitor::new(Expander::new(config.clone()), timing)),
             links: vec![false; config.phys.into()],
+            states: vec![phy_state::DOWN; config.phys.into()],
             config,
             core,
         })
@@ -183,7 +187,24 @@ impl Station {
         monitor.advance(now)
     }
 
-    /// Shows the judge the same. Gives the first violation that no waiver covers.
+    /// A phy whose `phy_state` has just made a step that the XL state machine has not, and the step.
+    #[inline]
+    pub fn false_step(&mut self) -> Option<(u8, String)> {
+        self.monitor.as_ref()?;
+        let phys = (0..).zip(&self.core.pins().phy_out).zip(&mut self.states);
+        for ((phy, pins), state) in phys {
+            let (from, to) = (std::mem::replace(state, pins.phy_state), pins.phy_state);
+            if from != to && !is_link_transition(from, to) {
+                return Some((
+                    phy,
+                    format!("phy {phy}'s phy_state went from {from} to {to}"),
+                ));
+            }
+        }
+        None
+    }
+
+    /// Shows the judge the pins. Gives the first violation that no waiver covers.
     #[inline]
     pub fn judge(&mut self, now: u64) -> Option<judge::Violation> {
         let Judged {

@@ -47,7 +47,8 @@ const TRANSITIONS: [(&str, &[u8], u8); 23] = [
     ("Backoff Reverse Path", &[6], 2),
     ("first CLOSE", &[7], 8),
     ("second CLOSE", &[8], 0),
-    ("BREAK received", &[1, 2, 3, 4, 5, 6, 7, 8], BREAK),
+    // In XL0, only after an OPEN that it has yet to act on.
+    ("BREAK received", &[0, 1, 2, 3, 4, 5, 6, 7, 8], BREAK),
     ("Forward Break", &[2, 3, 5, 6, 7, 8], 10),
     ("BREAK sent", &[BREAK], 0),
     ("BREAK answered, or 1 ms", &[10], 0),
@@ -192,6 +193,11 @@ pub fn routing(counts: &BTreeMap<RouteBin, u64>) -> Group {
                 .map_or("reserved rate".into(), |rate| format!("{rate} Gbit/s")),
         )
     })
+}
+
+/// Whether the XL state machine can go from one state to another, numbered as `phy_state` is.
+pub fn is_link_transition(from: u8, to: u8) -> bool {
+    (TRANSITIONS.iter()).any(|&(_, states, next)| next == to && states.contains(&from))
 }
 
 /// The transitions of the XL state machine.

@@ -5,7 +5,7 @@ mod keys;
 mod page;
 mod ratio;
 
-pub use bins::{Group, link_states, routing, smp};
+pub use bins::{Group, is_link_transition, link_states, routing, smp};
 pub use keys::{RouteBin, SmpBin, Transitions, smp_bin};
 pub use page::page;
 pub use ratio::Ratio;
