@@ -39,6 +39,9 @@ for commit in "${commits[@]}"; do
     release=build/semver/$commit
     mkdir -p "$release/source"
     git archive "$commit" | tar -x -C "$release/source"
+    # This module is now a re-export from another crate, which the tool cannot follow. A test in
+    # verif/tests/connections/released.rs holds it to its released form.
+    sed -i 's/^pub mod link_check;/#[doc(hidden)] &/' "$release/source/verif/src/lib.rs"
     describe "$release/source" "$release"
     for api in "$release"/doc/*.json; do
         echo "semver: $(basename "$api" .json), against $commit"

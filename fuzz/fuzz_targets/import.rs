@@ -1,14 +1,14 @@
 //! Any text is refused, or becomes a topology that the topology reader accepts.
 #![no_main]
 
-use sasx_model::import::import;
+use sasx_model::import::import_text;
 use sasx_model::text;
 use sasx_model::topology::Topology;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = text::decode(bytes).unwrap_or_default();
     // A form feed starts another file.
-    if let Ok(imported) = import(&Vec::from_iter(text.split('\x0c')))
+    if let Ok(imported) = import_text(&Vec::from_iter(text.split('\x0c')))
         && let Err(error) = Topology::parse("imported", &imported.topology)
     {
         panic!("{error}\n{}", imported.topology);

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use miette::Result;
-use sasx_model::import::{import, import_sysfs};
+use sasx_model::import::{import_sysfs, import_text};
 
 use crate::{Status, input, output};
 
@@ -23,7 +23,7 @@ pub fn run(args: Args) -> Result<Status> {
         Some(folder) => import_sysfs(folder)?,
         None => {
             let captures = args.files.iter().map(|path| input::read(path));
-            import(&captures.collect::<Result<Vec<_>>>()?)?
+            import_text(&captures.collect::<Result<Vec<_>>>()?)?
         }
     };
     for warning in &imported.warnings {

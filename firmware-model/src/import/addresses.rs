@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 use sasx_protocol::SasAddress;
 
-use super::error::{ImportError, MAX_EXPANDERS};
+use super::error::{MAX_EXPANDERS, Refusal};
 use super::seen::{BLOCK, Expander, Far, same_block};
 
 /// Hands out addresses that the captures do not use.
@@ -48,10 +48,7 @@ struct Sighting {
 }
 
 /// Fills in each missing address, then adds the expanders that are only seen from a neighbour.
-pub(super) fn complete(
-    expanders: &mut Vec<Expander>,
-    unused: &mut Unused,
-) -> Result<(), ImportError> {
+pub(super) fn complete(expanders: &mut Vec<Expander>, unused: &mut Unused) -> Result<(), Refusal> {
     let mut unlisted: BTreeMap<SasAddress, Vec<Sighting>> = BTreeMap::new();
     for (by, expander) in expanders.iter().enumerate() {
         for (phy, far) in expander.attached().filter(|(_, far)| far.is_expander()) {
@@ -65,7 +62,7 @@ pub(super) fn complete(
         unlisted.remove(&address);
     }
     if expanders.len().max(unlisted.len()) > MAX_EXPANDERS {
-        return Err(ImportError::TooManyExpanders);
+        return Err(Refusal::TooManyExpanders);
     }
     match_with_sightings(expanders, &mut unlisted);
 

@@ -11,7 +11,7 @@ run `smp_discover /dev/bsg/expander-N:M` for each expander there, and import wha
 /// Why no topology could be made.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, miette::Diagnostic)]
 #[non_exhaustive]
-pub enum ImportError {
+pub enum Refusal {
     /// No line is in a known form.
     #[error("found no line that describes an expander's phy")]
     #[diagnostic(help(
@@ -55,4 +55,17 @@ Option 16 of lsiutil, and `sg_ses --page=aes`"
          expanders from Linux: `sg_ses --page=aes /dev/sgN` may still reach the enclosure"
     ))]
     NoSasClasses(PathBuf),
+}
+
+/// The error of [`import`](super::import). Programs may cast it to a number, so it can hold no more.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, miette::Diagnostic)]
+#[non_exhaustive]
+pub enum ImportError {
+    /// No line that describes an expander's phy could be read.
+    #[error("{}", Refusal::NothingRecognized)]
+    #[diagnostic(help("{INSTEAD}"))]
+    NothingRecognized,
+    /// The input names more expanders than any real domain has.
+    #[error("{}", Refusal::TooManyExpanders)]
+    TooManyExpanders,
 }

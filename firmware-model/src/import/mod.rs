@@ -1,12 +1,12 @@
 //! Makes a topology file from what real tools print, from kernel logs, or from Linux's sysfs.
 //!
 //! ```
-//! use sasx_model::{import::import, topology::Topology};
+//! use sasx_model::{import::import_text, topology::Topology};
 //!
 //! let pasted = "
 //!     > phy   0:S:attached:[500605b000000010:00  i(SSP+STP+SMP)]  6 Gbps
 //!     > phy   5:T:attached:[5000c50000000021:00  t(SSP)]  3 Gbps";
-//! let imported = import(&[pasted])?;
+//! let imported = import_text(&[pasted])?;
 //! let topology = Topology::parse("imported", &imported.topology)?;
 //! assert_eq!(topology.expanders[0].phys, 6);
 //! assert_eq!(topology.devices[0].name, "host0");
@@ -32,14 +32,14 @@ mod write;
 
 use std::path::Path;
 
-pub use error::ImportError;
+pub use error::{ImportError, Refusal};
 use seen::Seen;
 use text::Text;
 
 /// The most warnings about lines that are given in full.
 const MAX_WARNINGS: usize = 20;
 
-/// The result of [`import`] or [`import_sysfs`].
+/// The result of [`import_text`] or [`import_sysfs`].
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Imported {
@@ -49,8 +49,16 @@ pub struct Imported {
     pub warnings: Vec<String>,
 }
 
-/// Reads some captures, oldest first, as views of one domain.
+/// As [`import_text`], with an error that tells less.
 pub fn import(captures: &[impl AsRef<str>]) -> Result<Imported, ImportError> {
+    import_text(captures).map_err(|refusal| match refusal {
+        Refusal::TooManyExpanders => ImportError::TooManyExpanders,
+        _ => ImportError::NothingRecognized,
+    })
+}
+
+/// Reads some captures, oldest first, as views of one domain.
+pub fn import_text(captures: &[impl AsRef<str>]) -> Result<Imported, Refusal> {
     let numbered = (usize::from(captures.len() > 1)..).zip(captures);
     let texts = Vec::from_iter(numbered.map(|(input, pasted)| Text::new(input, pasted.as_ref())));
     let mut seen = Seen::default();
@@ -64,17 +72,17 @@ pub fn import(captures: &[impl AsRef<str>]) -> Result<Imported, ImportError> {
 /// Reads the SAS classes of a Linux machine: `folder` is `/sys`, `/sys/class`, or a copy of either.
 ///
 /// It opens no device, and reads no attribute that makes the kernel send a request.
-pub fn import_sysfs(folder: impl AsRef<Path>) -> Result<Imported, ImportError> {
+pub fn import_sysfs(folder: impl AsRef<Path>) -> Result<Imported, Refusal> {
     build(sysfs::read(folder.as_ref())?, Vec::new())
 }
 
-fn build(mut seen: Seen, mut warnings: Vec<String>) -> Result<Imported, ImportError> {
+fn build(mut seen: Seen, mut warnings: Vec<String>) -> Result<Imported, Refusal> {
     let mut expanders = merge::merge(std::mem::take(&mut seen.listings));
     if expanders.is_empty() {
         return Err(match (seen.warnings.pop_first(), seen.lacks_expander) {
-            (Some((.., warning)), _) => ImportError::Unreadable(warning),
-            (None, Some(tool)) => ImportError::NoExpander(tool),
-            (None, None) => ImportError::NothingRecognized,
+            (Some((.., warning)), _) => Refusal::Unreadable(warning),
+            (None, Some(tool)) => Refusal::NoExpander(tool),
+            (None, None) => Refusal::NothingRecognized,
         });
     }
     let mut unused = addresses::Unused::new(&expanders);

@@ -2,7 +2,7 @@
 
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
-use sasx_model::import::import;
+use sasx_model::import::import_text;
 use sasx_model::topology::Topology;
 
 use crate::{cables, example, text, warnings};
@@ -45,12 +45,12 @@ fn fold(capture: &str, width: usize, at_blanks: bool) -> String {
 fn folding_at_any_width_changes_nothing() {
     for name in EXAMPLES {
         let capture = example(name);
-        let whole = import(&[&capture]).unwrap();
+        let whole = import_text(&[&capture]).unwrap();
         for width in 1..capture.lines().map(str::len).max().unwrap() {
             let plain = fold(&capture, width, false);
             let quoted = plain.lines().map(|line| format!("> {line}\r\n")).collect();
             for folded in [plain, quoted, fold(&capture, width, true)] {
-                let imported = import(&[&folded]).unwrap();
+                let imported = import_text(&[&folded]).unwrap();
                 assert_eq!(
                     without_comments(&imported.topology),
                     without_comments(&whole.topology),
@@ -144,7 +144,7 @@ fn damage_to_any_line_changes_nothing_or_is_named() {
             for damaged in damaged(line) {
                 let mut lines = lines.clone();
                 lines[index] = &damaged;
-                let (topology, warnings) = match import(&[lines.join("\n")]) {
+                let (topology, warnings) = match import_text(&[lines.join("\n")]) {
                     Ok(imported) => (imported.topology, imported.warnings),
                     Err(error) => (
                         String::new(),
@@ -188,7 +188,7 @@ fn the_next_lines_date_does_not_complete_an_address() {
 
 #[test]
 fn a_capture_with_every_address_hidden_is_refused_by_line() {
-    let error = import(&["\nphy 3:T:attached:[5000c500xxxxxxxx:00 t(SSP)]"]).unwrap_err();
+    let error = import_text(&["\nphy 3:T:attached:[5000c500xxxxxxxx:00 t(SSP)]"]).unwrap_err();
     assert!(
         error.to_string().contains("line 2: could not read"),
         "{error}"
@@ -222,7 +222,7 @@ fn any_mix_of_lines_with_other_numbers_is_refused_or_is_a_valid_topology() {
                 capture.replace_range(at..at + old.len(), new);
             }
         }
-        if let Ok(imported) = import(&[&capture]) {
+        if let Ok(imported) = import_text(&[&capture]) {
             let parsed = Topology::parse("imported", &imported.topology);
             assert!(parsed.is_ok(), "{parsed:?}\n{capture}");
             valid += 1;

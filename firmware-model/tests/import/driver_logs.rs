@@ -1,6 +1,6 @@
 //! The kernel logs that give less than one line a phy.
 
-use sasx_model::import::{ImportError, import};
+use sasx_model::import::{Refusal, import_text};
 
 use crate::{cables, devices, example, text, topology, warnings};
 
@@ -111,7 +111,7 @@ fn drives_on_the_adapter_are_no_topology() {
     let direct = "mpt3sas_cm0: host_add: handle(0x0001), sas_addr(0x500a11ce0000a000), phys(8)
         scsi 4:0:7:0: SATA: handle(0x0019), sas_addr(0x4433221107000000), phy(7), device_name(0x0)\n";
     assert!(
-        matches!(import(&[direct]), Err(ImportError::NoExpander(log)) if log.contains("mpt3sas"))
+        matches!(import_text(&[direct]), Err(Refusal::NoExpander(log)) if log.contains("mpt3sas"))
     );
     let mixed = example("mpt3sas-log") + &without(direct, &["host_add"]);
     assert_eq!(cables(&mixed), cables(&example("mpt3sas-log")));
@@ -187,4 +187,11 @@ fn the_makers_own_drivers_have_lines_of_their_own() {
         assert_eq!(cables(capture), ["013f:0 0001:0 12", "013f:6 d101:0 6"]);
         assert_eq!(warnings(capture), [""; 0]);
     }
+}
+
+#[test]
+fn the_released_function_gives_its_released_errors() {
+    let error = sasx_model::import::import(&["phy   4:T:attached:[5000c5"]).unwrap_err();
+    assert_eq!(error, sasx_model::import::ImportError::NothingRecognized);
+    assert_eq!(error as u8, 0);
 }

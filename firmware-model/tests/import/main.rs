@@ -7,7 +7,7 @@ mod records;
 mod summaries;
 mod sysfs;
 
-use sasx_model::import::import;
+use sasx_model::import::import_text;
 use sasx_model::topology::Topology;
 
 fn example(name: &str) -> String {
@@ -15,11 +15,11 @@ fn example(name: &str) -> String {
 }
 
 fn warnings(capture: &str) -> Vec<String> {
-    import(&[capture]).unwrap().warnings
+    import_text(&[capture]).unwrap().warnings
 }
 
 fn text(capture: &str) -> String {
-    import(&[capture]).unwrap().topology
+    import_text(&[capture]).unwrap().topology
 }
 
 fn topology(capture: &str) -> Topology {

@@ -1,6 +1,6 @@
 //! The tables of lsiutil, and the one field a line of smp_discover and sg_ses.
 
-use sasx_model::import::{ImportError, import};
+use sasx_model::import::{Refusal, import_text};
 
 use crate::{cables, devices, example, text, topology, warnings};
 
@@ -78,7 +78,7 @@ fn a_drives_own_view_of_its_phys_is_not_an_expanders() {
         negotiated logical link rate: phy enabled; 6 Gbps
         attached initiator port: ssp=0 stp=0 smp=1
         SAS address = 0x500d15c00000d101";
-    assert_eq!(import(&[capture]), Err(ImportError::NothingRecognized));
+    assert_eq!(import_text(&[capture]), Err(Refusal::NothingRecognized));
 }
 
 #[test]

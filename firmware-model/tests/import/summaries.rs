@@ -1,6 +1,6 @@
 //! The one line a phy of smp_utils and libsas, and how listings are merged.
 
-use sasx_model::import::{ImportError, import};
+use sasx_model::import::{Refusal, import_text};
 use sasx_model::topology::{ExpanderKind, Topology};
 
 use crate::{addresses, lanes, text, topology};
@@ -131,7 +131,7 @@ fn attached_beats_vacant_and_otherwise_the_later_line_wins() {
             topology(&[HOST, first, "and later:\n", second].concat()),
             expected
         );
-        let files = import(&[[HOST, first].concat(), [HOST, second].concat()]).unwrap();
+        let files = import_text(&[[HOST, first].concat(), [HOST, second].concat()]).unwrap();
         assert_eq!(Topology::parse("files", &files.topology).unwrap(), expected);
     }
 }
@@ -241,7 +241,7 @@ fn the_later_of_two_contradicting_cables_is_kept() {
 fn what_cannot_be_read_is_reported() {
     let masked = "phy 3:T:attached:[5000c500xxxxxxxx:00 t(SSP)]";
     let too_high = "phy 300:T:disabled";
-    let imported = import(&[format!("{HOST}{masked}\n{too_high}\n"), "hello".into()]).unwrap();
+    let imported = import_text(&[format!("{HOST}{masked}\n{too_high}\n"), "hello".into()]).unwrap();
     assert_eq!(
         imported.warnings,
         [
@@ -250,10 +250,10 @@ fn what_cannot_be_read_is_reported() {
             format!("input 1, line 3: could not read this line: {too_high}"),
         ]
     );
-    assert_eq!(import(&["hello"]), Err(ImportError::NothingRecognized));
+    assert_eq!(import_text(&["hello"]), Err(Refusal::NothingRecognized));
     let crowd = (1..=1025).map(|n| format!("ex {n:016x} phy0:D attached: 0000000000000000\n"));
     assert_eq!(
-        import(&[crowd.collect::<String>()]),
-        Err(ImportError::TooManyExpanders)
+        import_text(&[crowd.collect::<String>()]),
+        Err(Refusal::TooManyExpanders)
     );
 }

@@ -5,7 +5,7 @@ use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use sasx_model::import::{ImportError, import_sysfs};
+use sasx_model::import::{Refusal, import_sysfs};
 use sasx_model::topology::Topology;
 use tempfile::TempDir;
 
@@ -254,8 +254,8 @@ fn a_link_that_the_driver_does_not_explain_is_named() {
 fn a_folder_with_no_expander_is_refused_with_the_reason() {
     let folder = tempfile::tempdir().unwrap();
     let refusal = |below| import_sysfs(folder.path().join(below)).unwrap_err();
-    assert!(matches!(refusal("missing"), ImportError::Io(..)));
-    assert!(matches!(refusal(""), ImportError::NoSasClasses(_)));
+    assert!(matches!(refusal("missing"), Refusal::Io(..)));
+    assert!(matches!(refusal(""), Refusal::NoSasClasses(_)));
     fs::create_dir(folder.path().join("sas_phy")).unwrap();
-    assert_eq!(refusal(""), ImportError::NoExpander("sysfs"));
+    assert_eq!(refusal(""), Refusal::NoExpander("sysfs"));
 }

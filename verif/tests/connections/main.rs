@@ -13,4 +13,5 @@ mod domain;
 mod host;
 mod link_faults;
 mod recovery;
+mod released;
 mod rig;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use sasx_protocol::SasAddress;
 
 use super::parents::{self, Candidate, Device, Parent};
-use crate::import::error::{ImportError, MAX_EXPANDERS};
+use crate::import::error::{MAX_EXPANDERS, Refusal};
 use crate::import::seen::{Far, Loose, Phy, Seen, State};
 use crate::import::text::Place;
 
@@ -152,9 +152,9 @@ impl Inventory {
     }
 
     /// Adds all of it to `seen`. What is gone is added too, and is taken out there with a warning.
-    pub fn report(mut self, log: &'static str, seen: &mut Seen) -> Result<(), ImportError> {
+    pub fn report(mut self, log: &'static str, seen: &mut Seen) -> Result<(), Refusal> {
         if self.expanders.len() > MAX_EXPANDERS {
-            return Err(ImportError::TooManyExpanders);
+            return Err(Refusal::TooManyExpanders);
         }
         let mut views = Vec::from_iter(self.expanders.values());
         let is_back = |address| {

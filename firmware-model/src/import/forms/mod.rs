@@ -11,11 +11,11 @@ mod parents;
 mod sg_ses;
 mod summary;
 
-use super::error::ImportError;
+use super::error::Refusal;
 use super::seen::Seen;
 use super::text::Text;
 
-pub(super) fn read(texts: &[Text], seen: &mut Seen) -> Result<(), ImportError> {
+pub(super) fn read(texts: &[Text], seen: &mut Seen) -> Result<(), Refusal> {
     for text in texts {
         let commands = commands::read(text, seen);
         summary::read(text, &commands, seen);

@@ -7,7 +7,7 @@ use sasx_protocol::SasAddress;
 
 use super::inventory::Inventory;
 use super::parents::Parent;
-use crate::import::error::ImportError;
+use crate::import::error::Refusal;
 use crate::import::scan::{Form, Found, Scanner};
 use crate::import::seen::Seen;
 use crate::import::text::Text;
@@ -118,7 +118,7 @@ struct Reader {
     just_added: Option<SasAddress>,
 }
 
-pub(super) fn read(texts: &[Text], seen: &mut Seen) -> Result<(), ImportError> {
+pub(super) fn read(texts: &[Text], seen: &mut Seen) -> Result<(), Refusal> {
     let mut reader = Reader::default();
     for text in texts {
         SCANNER.read(text, seen, |line, found, seen| {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use sasx_protocol::SasAddress;
 
 use super::inventory::Inventory;
-use crate::import::error::ImportError;
+use crate::import::error::Refusal;
 use crate::import::scan::{Form, Scanner};
 use crate::import::seen::Seen;
 use crate::import::text::Text;
@@ -62,7 +62,7 @@ fn address(digits: &str) -> Option<SasAddress> {
     (is_whole && !address.is_zero()).then_some(address)
 }
 
-pub(super) fn read(texts: &[Text], seen: &mut Seen) -> Result<(), ImportError> {
+pub(super) fn read(texts: &[Text], seen: &mut Seen) -> Result<(), Refusal> {
     let mut inventory = Inventory::default();
     for text in texts {
         SCANNER.read(text, seen, |line, found, seen| {

@@ -4,13 +4,13 @@ mod tree;
 
 use std::path::Path;
 
-use super::error::{ImportError, MAX_EXPANDERS};
+use super::error::{MAX_EXPANDERS, Refusal};
 use super::seen::{Expander, Far, Listing, Loose, Phy, Seen, State, same_block};
 use super::text::Place;
 use crate::PhySet;
 use tree::{Name, Tree};
 
-pub(super) fn read(folder: &Path) -> Result<Seen, ImportError> {
+pub(super) fn read(folder: &Path) -> Result<Seen, Refusal> {
     let tree = Tree::read(folder)?;
     let mut seen = Seen::default();
     for warning in &tree.warnings {
@@ -18,7 +18,7 @@ pub(super) fn read(folder: &Path) -> Result<Seen, ImportError> {
     }
     let expanders = (tree.devices.keys()).filter(|name| matches!(name, Name::Expander(..)));
     if expanders.clone().count() > MAX_EXPANDERS {
-        return Err(ImportError::TooManyExpanders);
+        return Err(Refusal::TooManyExpanders);
     }
     for (offset, &name) in (1..).zip(expanders) {
         let place = Place {

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use sasx_protocol::{LinkRate, SasAddress};
 
-use crate::import::error::ImportError;
+use crate::import::error::Refusal;
 use crate::import::seen::{Far, Kind, State, protocols};
 use crate::{PhySet, text};
 
@@ -78,7 +78,7 @@ impl Name {
 }
 
 /// The entries of a folder, in order. One that is not there is empty.
-fn entries(folder: &Path) -> Result<BTreeMap<String, PathBuf>, ImportError> {
+fn entries(folder: &Path) -> Result<BTreeMap<String, PathBuf>, Refusal> {
     let named = |entry: fs::DirEntry| (entry.file_name().to_string_lossy().into(), entry.path());
     match fs::read_dir(folder).and_then(|all| all.map(|entry| entry.map(named)).collect()) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(BTreeMap::new()),
@@ -86,8 +86,8 @@ fn entries(folder: &Path) -> Result<BTreeMap<String, PathBuf>, ImportError> {
     }
 }
 
-fn cannot_read(path: &Path, error: &io::Error) -> ImportError {
-    ImportError::Io(path.into(), error.to_string())
+fn cannot_read(path: &Path, error: &io::Error) -> Refusal {
+    Refusal::Io(path.into(), error.to_string())
 }
 
 /// The text of an attribute, in lower case. Anything but a plain file is left unopened.
@@ -102,13 +102,13 @@ fn attribute(path: &Path) -> Option<String> {
 }
 
 impl Tree {
-    pub fn read(folder: &Path) -> Result<Self, ImportError> {
+    pub fn read(folder: &Path) -> Result<Self, Refusal> {
         fs::read_dir(folder).map_err(|error| cannot_read(folder, &error))?;
         let mut choices = ["class", "", "sys/class"]
             .into_iter()
             .map(|below| folder.join(below));
         let classes = choices.find(|classes| classes.join("sas_phy").is_dir());
-        let classes = classes.ok_or_else(|| ImportError::NoSasClasses(folder.into()))?;
+        let classes = classes.ok_or_else(|| Refusal::NoSasClasses(folder.into()))?;
 
         let mut tree = Self::default();
         for (name, folder) in entries(&classes.join("sas_phy"))? {
