@@ -34,8 +34,11 @@ impl Reading {
             } else {
                 Rule::Break
             };
+            // A request that follows IDENTIFY directly waits for it, and so does its BREAK.
+            let is_held = due.is_answer && matches!(self[phy].state, Xl::RequestPath(_));
+            let start = due.since.max(if is_held { self[phy].new_until } else { 0 });
             require!(
-                !cx.is_late(rule, due.since),
+                !cx.is_late(rule, start),
                 cx,
                 Break,
                 phy,

@@ -110,6 +110,10 @@ impl Reading {
             && heard
         {
             self[phy].state = Xl::Idle;
+            // An allowance is long enough already.
+            if cx.timing.is_strict {
+                self[phy].new_until = cx.now + cx.timing.limit(Rule::Identify);
+            }
             self.replay_early_signals(cx, phy);
         }
     }

@@ -84,6 +84,8 @@ pub(super) struct Phy {
     /// Since when it owes BREAK_REPLY, where that is the answer to BREAK.
     pub(super) reply_due: Option<u64>,
     pub(super) identified: Option<Identified>,
+    /// Until this time, the core may not have taken in its neighbour's IDENTIFY.
+    pub(super) new_until: u64,
     /// Its state was unknown, and until this time or its next connection is only a good guess.
     pub(super) guessed_until: u64,
     /// When something last came in without which it could not have become free.
@@ -162,6 +164,7 @@ impl Phy {
             break_due,
             reply_due,
             identified,
+            new_until,
             guessed_until,
             freed,
             sent_soaf,
@@ -171,6 +174,7 @@ impl Phy {
         } = other;
         (&self.state, &self.partner, &self.traces) == (state, partner, traces)
             && (&self.break_due, &self.reply_due) == (break_due, reply_due)
+            && self.new_until == *new_until
             && (&self.identified, &self.guessed_until) == (identified, guessed_until)
             && (&self.freed, &self.sent_soaf) == (freed, sent_soaf)
             && self.queued_loser == *queued_loser

@@ -221,3 +221,18 @@ fn phy_control_resets_a_link() {
     let sent = ready.tx(2, HARD_RESET).phy_reset(2).link(2, None);
     back(sent).connect(2, 3).passes();
 }
+
+#[test]
+fn a_request_that_is_broken_straight_after_identify_is_answered_once_that_is_taken_in() {
+    let stated = Timing::new(CLOCKS_PER_US as u32).with_bounds(6, 1);
+    let (identify, answer) = (stated.limit(Rule::Identify), stated.limit(Rule::Break));
+    let verdict = |script: Script, clocks| {
+        let broken = script.rx(2, open(2, 3)).rx(2, BREAK);
+        broken.wait(clocks).strict.verdict()
+    };
+    let late = Some((Rule::Break, 2));
+    let fresh = || Script::reset_with(stated).plug(2);
+    assert_eq!(verdict(fresh(), identify), None);
+    assert_eq!(verdict(fresh(), identify + answer + 2), late);
+    assert_eq!(verdict(fresh().wait(identify), answer + 2), late);
+}
