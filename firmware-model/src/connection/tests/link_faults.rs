@@ -233,6 +233,6 @@ fn a_request_that_is_broken_straight_after_identify_is_answered_once_that_is_tak
     let late = Some((Rule::Break, 2));
     let fresh = || Script::reset_with(stated).plug(2);
     assert_eq!(verdict(fresh(), identify), None);
-    assert_eq!(verdict(fresh(), identify + answer + 2), late);
-    assert_eq!(verdict(fresh().wait(identify), answer + 2), late);
+    assert_eq!(verdict(fresh(), identify + 2 * answer), late);
+    assert_eq!(verdict(fresh().wait(identify), 2 * answer), late);
 }
