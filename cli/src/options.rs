@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::builder::ArgPredicate;
-use miette::{IntoDiagnostic, Result};
-use sasx_protocol::Rate;
+use miette::{IntoDiagnostic, Result, ensure};
+use sasx_hdl::Config;
+use sasx_protocol::{CoreOption, CoreOptions, Nameplate, Rate, ZoneGroupCount};
 use serde::Serialize;
 
 use crate::output;
@@ -75,4 +76,54 @@ pub struct MaxRate {
     /// for each Gbit/s
     #[arg(long, value_name = "RATE", default_value_t = Rate::G12)]
     pub max_rate: Rate,
+}
+
+/// `--with`, and the settings of the options.
+#[derive(clap::Args, Clone)]
+pub struct WithOptions {
+    /// The core's options, with commas between them: `extended`, `zoning`
+    #[arg(long, value_name = "OPTIONS", value_delimiter = ',')]
+    with: Vec<CoreOption>,
+    /// With `zoning`: the number of zone groups, 128 or 256 [default: 128]
+    #[arg(long, value_name = "N")]
+    zone_group_count: Option<ZoneGroupCount>,
+    /// With an option: the vendor that SMP reports, up to 8 characters
+    #[arg(long, value_name = "TEXT")]
+    vendor: Option<String>,
+    /// With an option: the product, up to 16 characters
+    #[arg(long, value_name = "TEXT")]
+    product: Option<String>,
+    /// With an option: the revision, up to 4 characters
+    #[arg(long, value_name = "TEXT")]
+    revision: Option<String>,
+}
+
+impl WithOptions {
+    pub fn options(&self) -> CoreOptions {
+        self.with.iter().copied().collect()
+    }
+
+    /// `config` with these options. A setting of an option that is off is an error.
+    pub fn apply(&self, config: Config) -> Result<Config> {
+        let (options, mut nameplate) = (self.options(), Nameplate::default());
+        ensure!(
+            self.zone_group_count.is_none() || options.has(CoreOption::Zoning),
+            "--zone-group-count needs --with zoning"
+        );
+        type Setter = fn(Nameplate, &str) -> Result<Nameplate, sasx_protocol::NameplateError>;
+        let settings: [(_, _, Setter); 3] = [
+            ("vendor", &self.vendor, Nameplate::with_vendor),
+            ("product", &self.product, Nameplate::with_product),
+            ("revision", &self.revision, Nameplate::with_revision),
+        ];
+        for (flag, text, set) in settings {
+            if let Some(text) = text {
+                let is_extended = options.has(CoreOption::Extended);
+                ensure!(is_extended, "--{flag} needs --with extended");
+                nameplate = set(nameplate, text).into_diagnostic()?;
+            }
+        }
+        let config = config.with_options(options).with_nameplate(nameplate);
+        Ok(config.with_zone_group_count(self.zone_group_count.unwrap_or_default()))
+    }
 }

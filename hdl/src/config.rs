@@ -1,7 +1,7 @@
 //! The choices made when the Verilog is written.
 
 use rust_hdl::core::prelude::clog2;
-use sasx_protocol::{Rate, SasAddress};
+use sasx_protocol::{CoreOption, CoreOptions, Nameplate, Rate, SasAddress, ZoneGroupCount};
 use std::ops::RangeInclusive;
 
 const PHYS: RangeInclusive<usize> = 2..=128;
@@ -43,11 +43,12 @@ pub enum ConfigError {
     Prefix(String),
 }
 
-/// The size of a core, its fastest rate, and the prefix of its module names.
+/// The size of a core, its options and settings, and the prefix of its module names.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Config {
     shape: TableShape,
     max_rate: Rate,
+    features: Features,
     prefix: String,
 }
 
@@ -71,6 +72,7 @@ impl Config {
         Ok(Self {
             shape,
             max_rate: Rate::G12,
+            features: Features::default(),
             prefix: "sasx_".into(),
         })
     }
@@ -99,6 +101,45 @@ impl Config {
     pub fn with_max_rate(mut self, max_rate: Rate) -> Self {
         self.max_rate = max_rate;
         self
+    }
+
+    /// Builds the core with these options.
+    pub fn with_options(mut self, options: CoreOptions) -> Self {
+        self.features.options = options;
+        self
+    }
+
+    /// Gives a core with [`CoreOption::Zoning`] this many zone groups, in place of 128.
+    pub fn with_zone_group_count(mut self, count: ZoneGroupCount) -> Self {
+        self.features.zone_groups = count;
+        self
+    }
+
+    /// Has a core with [`CoreOption::Extended`] report this vendor, product and revision.
+    pub fn with_nameplate(mut self, nameplate: Nameplate) -> Self {
+        self.features.nameplate = nameplate;
+        self
+    }
+
+    /// Its options.
+    pub fn options(&self) -> CoreOptions {
+        self.features.options
+    }
+
+    /// How many zone groups it has, if it has zoning.
+    pub fn zone_group_count(&self) -> Option<ZoneGroupCount> {
+        self.features.zoning().then_some(self.features.zone_groups)
+    }
+
+    /// The vendor, product and revision that it reports.
+    pub fn nameplate(&self) -> Nameplate {
+        self.features.nameplate()
+    }
+
+    /// What the core's blocks are built with.
+    #[doc(hidden)]
+    pub fn features(&self) -> Features {
+        self.features
     }
 
     /// The fastest rate that the core offers.
@@ -139,6 +180,42 @@ impl Config {
 
     pub(crate) fn prefix(&self) -> &str {
         &self.prefix
+    }
+}
+
+/// A core's options, and the settings that go with them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Features {
+    options: CoreOptions,
+    zone_groups: ZoneGroupCount,
+    nameplate: Nameplate,
+}
+
+impl Features {
+    /// Whether it has the option `extended`.
+    pub fn extended(self) -> bool {
+        self.options.has(CoreOption::Extended)
+    }
+
+    /// Whether it has the option `zoning`.
+    pub fn zoning(self) -> bool {
+        self.options.has(CoreOption::Zoning)
+    }
+
+    pub(crate) fn zone_groups(self) -> ZoneGroupCount {
+        self.zone_groups
+    }
+
+    /// The width of a zone group's number.
+    pub(crate) fn group_bits(self) -> usize {
+        clog2(self.zone_groups.get())
+    }
+
+    pub(crate) fn nameplate(self) -> Nameplate {
+        match self.extended() {
+            true => self.nameplate,
+            false => Nameplate::default(),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::bpp::Bpp;
 use crate::common::*;
-use crate::config::TableShape;
+use crate::config::{Features, TableShape};
 use crate::ecm::Ecm;
 use crate::ecr::Ecr;
 use crate::link::Link;
@@ -23,7 +23,7 @@ hardware! {
     ///   tx_strobe  __/~~~\_______/~~~\__     tx_data is ready before its strobe, and
     ///   tx_data    < P   X Q         X R     changes just after it.
     ///
-    pub struct Expander(shape: TableShape, fastest: Rate) {
+    pub struct Expander(shape: TableShape, fastest: Rate, features: Features) {
         /// The expander's own address. Change this and the next four only during reset.
         pub sas_address: Signal<In, Bits<64>>,
         /// 2 bits a phy: 0 direct, 1 subtractive, 2 table.
@@ -34,6 +34,10 @@ hardware! {
         pub private_phy: Signal<In, Bit>,
         /// The clock rate in MHz, at least 1. Every timer follows it.
         pub clocks_per_us: Signal<In, Bits<10>>,
+        /// The enclosure logical identifier, or zero. Change it only during reset.
+        pub enclosure_identifier: With<Signal<In, Bits<64>>> = only_with(features.extended()),
+        /// Someone is at the enclosure, as shown by a key or a button. It gives the right to manage zones.
+        pub physical_presence: With<Signal<In, Bit>> = only_with(features.zoning()),
         /// The RAMs are cleared after reset. Until then every phy_reset is high.
         pub ready: Signal<Out, Bit>,
 

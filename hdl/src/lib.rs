@@ -30,7 +30,7 @@ pub mod crc;
 #[doc(hidden)]
 pub mod writer;
 #[doc(hidden)]
-pub use {config::TableShape, ecm::RouteTable, expander::Expander};
+pub use {config::Features, config::TableShape, ecm::RouteTable, expander::Expander};
 
 pub use config::{Config, ConfigError};
 pub use folder::{EmitError, emit};
@@ -39,10 +39,28 @@ pub use writer::VerilogFile;
 /// The core's modules, each after those that it uses. The same `config` gives the same bytes.
 pub fn verilog(config: &Config) -> Vec<VerilogFile> {
     let (phys, indexes) = (config.phys(), config.route_indexes());
-    let note = format!(
+    let mut note = format!(
         " Size: {phys} phys, {indexes} route indexes a phy.\n Fastest rate: {} Gbit/s.\n",
         config.max_rate()
     );
-    let core = Expander::new(config.shape(), config.max_rate());
+    if config.features().extended() {
+        let nameplate = config.nameplate();
+        note += &format!(
+            " Options: {}.\n Vendor, product and revision, in hex: {} {} {}.\n",
+            config.options(),
+            hex(nameplate.vendor()),
+            hex(nameplate.product()),
+            hex(nameplate.revision())
+        );
+    }
+    if let Some(count) = config.zone_group_count() {
+        note += &format!(" Zone groups: {count}.\n");
+    }
+    let core = Expander::new(config.shape(), config.max_rate(), config.features());
     writer::write_design(&core, config.prefix(), &note)
+}
+
+/// A user's text never stands in the Verilog as it is: even in a comment, a tool may obey it.
+fn hex(text: &[u8]) -> String {
+    text.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -26,6 +26,8 @@ pub mod dump;
 mod dword;
 mod framing;
 mod link_rate;
+mod nameplate;
+mod options;
 mod primitive;
 mod rate;
 mod scrambler;
@@ -38,6 +40,10 @@ pub use address_frame::{AddressFrame, Identify, Open, Protocol};
 pub use dword::{Dword, bytes_to_dwords, dwords_to_bytes};
 pub use framing::{Deframer, Frame, FrameError, FrameKind, frame};
 pub use link_rate::{LinkRate, ParseLinkRateError};
+pub use nameplate::{Nameplate, NameplateError};
+pub use options::{
+    CoreOption, CoreOptions, ParseOptionError, ParseZoneGroupCountError, ZoneGroupCount,
+};
 pub use primitive::{Aip, Broadcast, Close, Done, Nak, Notify, Primitive, Reject, Rrdy};
 pub use rate::{ParseRateError, Rate};
 pub use scrambler::Scrambler;

@@ -32,8 +32,18 @@ pub struct Job {
 impl Job {
     /// The core alone, with a register on each port.
     pub fn core(config: &Config) -> Self {
-        let top = CoreAlone::new(config.shape(), config.phys(), config.max_rate());
-        Self::measured("core", "The core", config, &top)
+        let top = CoreAlone::new(
+            config.shape(),
+            config.phys(),
+            config.max_rate(),
+            config.features(),
+        );
+        let mut job = Self::measured("core", "The core", config, &top);
+        for option in config.options().iter() {
+            job.name += &format!("-{option}");
+            job.title += &format!(", {option}");
+        }
+        job
     }
 
     /// The route table of such a core alone.

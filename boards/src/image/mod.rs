@@ -20,10 +20,8 @@ use link::Link;
 
 fn core(contents: Contents) -> Expander {
     let config = Config::new(contents.phys.into(), contents.route_indexes.into());
-    Expander::new(
-        config.expect("a board's size is in range").shape(),
-        contents.rate,
-    )
+    let config = config.expect("a board's size is in range");
+    Expander::new(config.shape(), contents.rate, config.features())
 }
 
 fn attributes(contents: Contents) -> Vec<Constant<Bits<2>>> {

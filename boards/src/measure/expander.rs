@@ -1,20 +1,20 @@
 //! The whole core, between registers.
 
 use sasx_hdl::common::*;
-use sasx_hdl::{Expander, TableShape};
+use sasx_hdl::{Expander, Features, TableShape};
 use sasx_protocol::Rate;
 
 use super::Border;
 
 hardware! {
     /// The core with a register on each of its ports.
-    pub struct CoreAlone(shape: TableShape, phys: usize, max_rate: Rate) {
+    pub struct CoreAlone(shape: TableShape, phys: usize, max_rate: Rate, features: Features) {
         pub reset: Signal<In, Bit>,
         pub chain_in: Signal<In, Bits<3>>,
         pub chain_out: Signal<Out, Bits<3>>,
         rst: Signal<Local, Bit>,
         resets: DataReg<Bits<2>>,
-        core: Expander = Expander::new(shape, max_rate),
+        core: Expander = Expander::new(shape, max_rate, features),
         settings: Border = Border::new(76, 1),
         apb: Border = Border::new(47, 34),
         phy: Vec<Border> = many(phys, || Border::new(44, 43)),

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use miette::{IntoDiagnostic, Result};
 use sasx_hdl::Config;
+use sasx_protocol::CoreOption;
 use serde_json::json;
 
 use crate::Status;
-use crate::options::{Format, MaxRate};
+use crate::options::{Format, MaxRate, WithOptions};
 
 /// Write the core as Verilog, one module a file, with a list of the files
 ///
@@ -22,6 +23,8 @@ pub struct Args {
     route_indexes: usize,
     #[command(flatten)]
     rate: MaxRate,
+    #[command(flatten)]
+    with: WithOptions,
     /// What the names of modules and files start with
     #[arg(long, default_value = "sasx")]
     prefix: String,
@@ -42,21 +45,28 @@ pub fn run(args: Args) -> Result<Status> {
     let config =
         Config::new(phys, route_indexes).and_then(|config| config.with_prefix(&args.prefix));
     let config = config.into_diagnostic()?.with_max_rate(max_rate);
+    let config = args.with.apply(config)?;
     sasx_hdl::emit(&config, &args.out).into_diagnostic()?;
 
     let top = config.top();
     let list = args.out.join(format!("{top}.f")).display().to_string();
+    let options: Vec<_> = config.options().iter().map(CoreOption::name).collect();
+    let with = match options.is_empty() {
+        true => String::new(),
+        false => format!(", with {}", options.join(" and ")),
+    };
     args.format.print(
         &json!({
             "top": top,
             "phys": phys,
             "route_indexes": route_indexes,
             "max_rate": max_rate.gbits(),
+            "with": options,
             "file_list": list,
         }),
         format_args!(
             "Wrote {top}: {phys} phys, {route_indexes} route indexes a phy, up to {max_rate} \
-             Gbit/s. {list} lists the files."
+             Gbit/s{with}. {list} lists the files."
         ),
     )?;
     Ok(Status::WELL)

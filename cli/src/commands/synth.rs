@@ -8,8 +8,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result, ensure};
 use sasx_boards::{Board, Depth, Job, Progress};
 use sasx_hdl::Config;
+use sasx_protocol::CoreOptions;
 
-use crate::options::Format;
+use crate::options::{Format, WithOptions};
 use crate::{Status, output};
 
 /// Flip-flops for more would fill the largest ECP5 twelve times over.
@@ -46,6 +47,8 @@ pub struct Args {
     /// Its route indexes a phy
     #[arg(long, value_name = "M", default_value_t = Config::reference().route_indexes())]
     route_indexes: usize,
+    #[command(flatten)]
+    with: WithOptions,
     /// The seed of the placer
     #[arg(long, value_name = "S", value_parser = clap::value_parser!(u32).range(..1 << 31))]
     seed: Option<u32>,
@@ -96,10 +99,13 @@ pub fn run(args: Args) -> Result<Status> {
 
 impl Args {
     fn job(&self) -> Result<Job> {
+        let config = Config::new(self.phys, self.route_indexes).into_diagnostic()?;
+        let config = self.with.apply(config)?;
+        let has_options = config.options() != CoreOptions::NONE;
+        ensure!(self.core || !has_options, "--with needs --core");
         if let Some(board) = self.board.as_deref().and_then(Board::find) {
             return Ok(board.job());
         }
-        let config = Config::new(self.phys, self.route_indexes).into_diagnostic()?;
         if self.cam {
             let entries = self.phys * self.route_indexes;
             ensure!(

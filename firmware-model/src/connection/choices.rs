@@ -38,7 +38,7 @@ impl Choices {
         ];
         let functions = Function::ALL
             .iter()
-            .filter(|&&function| function != Function::REPORT_ROUTE_TABLE);
+            .filter(|&&function| function.option().is_none());
         Self {
             liberties: Liberties::all(false),
             identity: identity.map(|(field, text)| (field, text.into())).into(),

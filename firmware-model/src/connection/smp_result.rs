@@ -83,7 +83,7 @@ impl Case<'_> {
             return Err(wrong_field("function", &seen, &due));
         }
         self.check_result(result)?;
-        match result == FunctionResult::ACCEPTED && function.name().is_some() {
+        match result == FunctionResult::ACCEPTED && function.request_dwords().is_some() {
             true => self.check_size(length, response.len() / 4 - 1),
             false => Ok(()),
         }

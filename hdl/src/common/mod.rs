@@ -7,6 +7,7 @@
 mod about;
 mod bundle;
 mod cells;
+mod optional;
 mod preselect;
 mod ram;
 mod rules;
@@ -17,6 +18,7 @@ pub use crate::{bundle, hardware, one_hot, states};
 pub use about::{About, Argument, NoSize};
 pub use bundle::{Way, Whole};
 pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
+pub use optional::{Switch, With, only_with, with};
 pub use preselect::{Premux, Preselect};
 pub use ram::{Ram, RegisterFile};
 pub use rules::{Assertion, Assumption};

@@ -55,6 +55,8 @@ pub(super) struct Instance {
     pub doc: String,
     pub field_docs: HashMap<String, String>,
     pub signals: Vec<Declared>,
+    /// The choices that its kernel tests.
+    pub switches: HashMap<String, bool>,
     pub children: Vec<Instance>,
     pub body: Verilog,
 }
@@ -196,6 +198,10 @@ impl Probe for Collected {
                     let before = self.variants.insert(name.replace("::", "$"), variant);
                     assert!(before.is_none_or(|b| b == variant), "two enums have {name}");
                 }
+            }
+            _ if atom.bits() == 0 => {
+                instance.switches.insert(name.into(), value == 1);
+                return;
             }
             _ => {}
         }

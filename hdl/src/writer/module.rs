@@ -115,6 +115,7 @@ impl<'a> Module<'a> {
         let mut lowering = Lowering {
             nets: &mut nets,
             variants: &design.variants,
+            switches: &instance.switches,
             counters: Vec::new(),
         };
         let statements = lowering.statements(kernel);

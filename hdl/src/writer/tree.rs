@@ -39,6 +39,7 @@ pub(super) enum Statement {
 pub(super) struct Lowering<'a> {
     pub nets: &'a mut Nets,
     pub variants: &'a HashMap<String, Variant>,
+    pub switches: &'a HashMap<String, bool>,
     pub counters: Vec<(String, usize)>,
 }
 
@@ -145,14 +146,21 @@ impl Lowering<'_> {
 
     fn expression(&mut self, source: &Source) -> Expression {
         match source {
+            _ if let Some(is_on) = self.switch(source) => Expression::Number(is_on.into()),
             Source::Signal(name) => self.name(name),
             Source::Literal(literal) => Expression::Number(literal_value(literal)),
             Source::Paren(inner) => self.expression(inner),
             Source::Cast(of, width) => self.slice(of, &Source::Literal(0.into()), *width),
             Source::Index(of, bit) => self.slice(of, bit, 1),
             Source::Slice(of, width, low) => self.slice(of, low, *width),
-            Source::Binary(left, op, right) => {
-                fold(self.expression(left), symbol(op), self.expression(right))
+            Source::Binary(left, op, right) => match (self.expression(left), symbol(op)) {
+                // What a switch has turned off may name signals that do not exist.
+                (decided @ Expression::Number(0), "&&")
+                | (decided @ Expression::Number(1), "||") => decided,
+                (left, op) => fold(left, op, self.expression(right)),
+            },
+            Source::Unary(UnaryOp::Not, inner) if let Some(is_on) = self.switch(inner) => {
+                Expression::Number((!is_on).into())
             }
             Source::Unary(op, inner) => {
                 let inner = Box::new(self.expression(inner));
@@ -165,6 +173,13 @@ impl Lowering<'_> {
                 }
             }
             other => panic!("{}: cannot write {other:?}", self.nets.block),
+        }
+    }
+
+    fn switch(&self, source: &Source) -> Option<bool> {
+        match source {
+            Source::Signal(name) => self.switches.get(&self.flat_name(name)).copied(),
+            _ => None,
         }
     }
 
@@ -256,10 +271,9 @@ fn symbol(op: &Op) -> &'static str {
 fn fold(left: Expression, op: &'static str, right: Expression) -> Expression {
     let (a, b) = match (left, op, right) {
         (Expression::Number(a), _, Expression::Number(b)) => (a, b),
-        (Expression::Number(0), "&&", _) => return Expression::Number(0),
-        (Expression::Number(_), "&&", other) | (other, "||", Expression::Number(0)) => {
-            return other;
-        }
+        (Expression::Number(_), "&&" | "||", other)
+        | (other, "&&", Expression::Number(1))
+        | (other, "||", Expression::Number(0)) => return other,
         (left, _, right) => return Expression::Binary(Box::new(left), op, Box::new(right)),
     };
     Expression::Number(match op {

@@ -14,7 +14,7 @@ pub type SmpBin = (Option<Function>, Option<FunctionResult>);
 
 /// The bin of an SMP response.
 pub fn smp_bin(function: Function, result: FunctionResult) -> SmpBin {
-    let known = function.name().is_some() && function != Function::REPORT_ROUTE_TABLE;
+    let known = function.name().is_some() && function.option().is_none();
     (known.then_some(function), Some(result))
 }
 
