@@ -19,7 +19,7 @@ states! {
     /// What becomes of a request.
     pub enum Verdict {
         Forward, BadDestination, NoDestination, Retry, RateNotSupported, ProtocolNotSupported,
-        PathwayBlocked,
+        PathwayBlocked, ZoneViolation,
     }
 }
 

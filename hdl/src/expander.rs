@@ -99,7 +99,7 @@ hardware! {
         ecr: Ecr = Ecr::new(shape.phys + 1),
         bpp: Bpp = Bpp::new(shape.phys),
         smp_port: SmpPort = SmpPort::new(),
-        management: Management = Management::new(shape.phys, shape.indexes, fastest),
+        management: Management = Management::new(shape.phys, shape.indexes, fastest, features),
         time_base: TimeBase = TimeBase::new(),
 
         /// The phys whose FIFOs are nearly empty.

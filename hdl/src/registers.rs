@@ -59,7 +59,7 @@ impl Field {
 }
 
 macro_rules! registers {
-    ($(
+    ($(#[doc = $list_doc:literal])* pub const $list:ident; $(
         #[doc = $doc:literal]
         $name:ident @ $offset:literal, $access:ident {
             $(#[doc = $field_doc:literal] $field:ident: $high:literal, $low:literal;)*
@@ -82,8 +82,8 @@ macro_rules! registers {
             }
         )*
 
-        /// Every register, by rising address.
-        pub const ALL: &[Register] = &[$(Register {
+        $(#[doc = $list_doc])*
+        pub const $list: &[Register] = &[$(Register {
             name: stringify!($name),
             offset: $offset,
             readable: $access.0,
@@ -99,6 +99,9 @@ const WRITE: (bool, bool) = (false, true);
 const READ_WRITE: (bool, bool) = (true, true);
 
 registers! {
+    /// The registers of every core, by rising address.
+    pub const ALL;
+
     /// The state of the expander.
     status @ 0x00, READ {
         /// The expander change count.
@@ -177,4 +180,116 @@ registers! {
         /// Store the entry as disabled.
         DISABLED: 31, 31;
     }
+}
+
+registers! {
+    /// The registers that the option `extended` adds, by rising address.
+    pub const EXTENDED;
+}
+
+registers! {
+    /// The registers that the option `zoning` adds, by rising address.
+    pub const ZONING;
+
+    /// The state of zoning.
+    zoning @ 0x80, READ {
+        /// The number of zone groups: 128 or 256.
+        GROUP_COUNT: 24, 16;
+        /// SMP has changed the saved values since the last SAVE_TAKEN.
+        SAVE_PENDING: 3, 3;
+        /// The expander is locked, and some shadow value differs from the current one.
+        ZONE_CONFIGURING: 2, 2;
+        /// A zone manager holds the lock.
+        LOCKED: 1, 1;
+        /// Zoning is enabled.
+        ENABLED: 0, 0;
+    }
+    /// What firmware offers to zone managers.
+    zone_control @ 0x84, READ_WRITE {
+        /// Firmware keeps the saved values, and SMP says so.
+        OFFER_SAVING: 0, 0;
+    }
+    /// Commands. The transfer ends when they are done, which can take some thousand clocks.
+    zone_command @ 0x88, WRITE {
+        /// Clear SAVE_PENDING.
+        SAVE_TAKEN: 1, 1;
+        /// End any lock, and make the saved values current.
+        RESTORE: 0, 0;
+    }
+    /// Chooses a dword of the saved password or permission table.
+    saved_select @ 0x8c, READ_WRITE {
+        /// The row of the table. With 128 groups its top bit is ignored.
+        ROW: 15, 8;
+        /// The dword of that row, or of the password. A row of 128 groups ignores its top bit.
+        DWORD: 2, 0;
+    }
+    /// Whether zoning is enabled in the saved values. After reset, all saved values are the default ones.
+    saved_enabled @ 0x90, READ_WRITE {
+        /// It is.
+        ENABLED: 0, 0;
+    }
+    /// The chosen dword of the saved password, with its first byte highest.
+    saved_password @ 0x94, READ_WRITE {}
+    /// The saved zone phy information of the selected phy.
+    saved_phy @ 0x98, READ_WRITE {
+        /// INSIDE ZPSDS PERSISTENT.
+        INSIDE_PERSISTENT: 13, 13;
+        /// REQUESTED INSIDE ZPSDS.
+        REQUESTED_INSIDE: 12, 12;
+        /// ZONE GROUP PERSISTENT.
+        GROUP_PERSISTENT: 10, 10;
+        /// The zone group. With 128 groups its top bit is ignored.
+        GROUP: 7, 0;
+    }
+    /// Bit b is the saved permission between groups ROW and 32 DWORD + b. A write sets it both ways, unless it is fixed.
+    saved_permissions @ 0x9c, READ_WRITE {}
+    /// The current zoning of the selected phy.
+    phy_zone @ 0xa0, READ {
+        /// Byte 60 of its DISCOVER response.
+        FLAGS: 15, 8;
+        /// Its group: 1 while it is inside the ZPSDS.
+        GROUP: 7, 0;
+    }
+    /// Takes the oldest of up to 256 notes of broadcasts that firmware is to pass on within the ZPSDS.
+    zoned_broadcast @ 0xa4, READ {
+        /// There was a note. Otherwise the fields from ZONE_ACTIVATE down are zero.
+        VALID: 31, 31;
+        /// Notes were dropped since the last read, for lack of room.
+        LOST: 30, 30;
+        /// Pass on a ZONED BROADCAST of type 8.
+        ZONE_ACTIVATE: 24, 24;
+        /// A bit for each of the types 0 to 7 to pass on.
+        TYPES: 23, 16;
+        /// The source zone group.
+        GROUP: 15, 8;
+        /// The phy that it came from. Leave that port out.
+        PHY: 7, 0;
+    }
+    /// The zone group that each later WRITE_ROUTE gives its entry.
+    new_route_group @ 0xa8, WRITE {
+        /// The entry has a group.
+        VALID: 8, 8;
+        /// The group. With 128 groups its top bit is ignored.
+        GROUP: 7, 0;
+    }
+    /// The zone group of the selected route entry.
+    route_group @ 0xac, READ {
+        /// The entry has a group.
+        VALID: 8, 8;
+        /// The group.
+        GROUP: 7, 0;
+    }
+}
+
+/// The registers of a core with these features.
+pub(crate) fn of(features: crate::Features) -> impl Iterator<Item = &'static Register> {
+    let lists = [
+        (true, ALL),
+        (features.extended(), EXTENDED),
+        (features.zoning(), ZONING),
+    ];
+    lists
+        .into_iter()
+        .filter(|list| list.0)
+        .flat_map(|list| list.1)
 }

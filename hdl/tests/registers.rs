@@ -1,7 +1,7 @@
 //! Keeps the manual's register map and the C header current.
 //! `SASX_UPDATE=1 cargo test -p sasx-hdl --test registers` writes them again.
 
-use sasx_hdl::registers::{ALL, Field, Register};
+use sasx_hdl::registers::{ALL, EXTENDED, Field, Register, ZONING};
 use std::path::{Path, PathBuf};
 
 const MAP_HEADING: &str = "## Map\n";
@@ -71,14 +71,25 @@ fn the_manual_is_current() {
     let path = in_crate("../docs/registers.md");
     let page = std::fs::read_to_string(&path).unwrap();
     let (prose, _) = page.split_once(MAP_HEADING).unwrap();
-    let rows: String = ALL.iter().map(table_rows).collect();
     let head = "| Offset | Register or field | Access or bits | Meaning |\n|---|---|---|---|";
-    keep_current(&path, &format!("{prose}{MAP_HEADING}\n{head}\n{rows}"));
+    let table = |list: &[Register]| {
+        format!(
+            "{head}\n{}",
+            list.iter().map(table_rows).collect::<String>()
+        )
+    };
+    let [all, extended, zoning] = [ALL, EXTENDED, ZONING].map(table);
+    let added = format!("### With `extended`\n\n{extended}\n### With `zoning`\n\n{zoning}");
+    keep_current(&path, &format!("{prose}{MAP_HEADING}\n{all}\n{added}"));
 }
 
 #[test]
 fn the_c_header_is_current() {
-    let defines: String = ALL.iter().map(defines).collect();
+    let defines: String = [ALL, EXTENDED, ZONING]
+        .concat()
+        .iter()
+        .map(defines)
+        .collect();
     let header = format!(
         "/* The APB registers of the sasx core. Generated from hdl/src/registers.rs. */\n\
          /* SPDX-License-Identifier: MIT OR Apache-2.0 */\n\n\
@@ -89,8 +100,9 @@ fn the_c_header_is_current() {
 
 #[test]
 fn nothing_overlaps() {
-    assert!(ALL.is_sorted_by(|a, b| a.offset + 4 <= b.offset));
-    for register in ALL {
+    let registers = [ALL, EXTENDED, ZONING].concat();
+    assert!(registers.is_sorted_by(|a, b| a.offset + 4 <= b.offset));
+    for register in registers {
         let apart = register.fields.is_sorted_by(|a, b| a.low > b.high);
         assert!(apart, "{}", register.name);
     }

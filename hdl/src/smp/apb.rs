@@ -1,6 +1,7 @@
 //! The APB port. It stores what firmware writes; the engine does the rest.
 
 use crate::common::*;
+use crate::config::Features;
 use crate::registers::{self, Register, select};
 
 fn slot(offset: u16) -> Constant<Bits<4>> {
@@ -10,6 +11,13 @@ fn slot(offset: u16) -> Constant<Bits<4>> {
 fn slots(wanted: fn(&Register) -> bool) -> Constant<Bits<16>> {
     let bit = |register: &Register| u32::from(wanted(register)) << (register.offset / 4);
     constant(registers::ALL.iter().map(bit).sum::<u32>())
+}
+
+/// A bit for each dword of the map, if its register is one that an option adds.
+fn added_slots(features: Features, wanted: fn(&Register) -> bool) -> Constant<Bits<64>> {
+    let added = registers::of(features).skip(registers::ALL.len());
+    let bit = |register: &Register| u64::from(wanted(register)) << (register.offset / 4);
+    constant(added.map(bit).sum::<u64>())
 }
 
 states! {
@@ -38,7 +46,7 @@ bundle! {
 
 hardware! {
     /// Decodes APB transfers, and holds what firmware writes.
-    pub struct ApbPort(phys: usize, indexes: usize) {
+    pub struct ApbPort(phys: usize, indexes: usize, features: Features) {
         /// The completer is selected.
         pub psel: Signal<In, Bit>,
         /// The transfer is past its first clock.
@@ -60,6 +68,13 @@ hardware! {
         /// What firmware has written.
         pub firmware: FirmwareState<Out> = FirmwareState::new(),
 
+        extended: Switch = Switch(features.extended()),
+        /// The engine serves every transfer of a register that an option adds.
+        is_added: With<DataReg<Bit>> = only_with(features.extended()),
+        added_slot: With<DataReg<Bits<6>>> = only_with(features.extended()),
+        added_exists: With<DataReg<Bit>> = only_with(features.extended()),
+        added_readable: Constant<Bits<64>> = added_slots(features, |register| register.readable),
+        added_writable: Constant<Bits<64>> = added_slots(features, |register| register.writable),
         transfer: Reg<Transfer>,
         slot: Reg<Bits<4>>,
         writing: Reg<Bit>,
@@ -105,7 +120,9 @@ impl Logic for ApbPort {
                 }
             }
             Transfer::Decide => {
-                if !self.in_map.val()
+                if self.extended.val() && self.is_added.val() && self.added_exists.val() {
+                    self.transfer.next = Transfer::Queued;
+                } else if !self.in_map.val()
                     || !self.allowed.val()
                     || (self.writing.val()
                         && self.slot.val() == self.select.val()
@@ -142,6 +159,22 @@ impl Logic for ApbPort {
                 self.allowed.next = self.readable.val().get_bit(self.slot.val().index());
             }
         }
+        if self.extended.val() {
+            self.added_slot.next = self.paddr.val().get_bits::<6>(2);
+            self.is_added.next =
+                self.paddr.val().get_bits::<4>(8) == 0 && self.paddr.val().get_bits::<2>(0) == 0;
+            if self.writing.val() {
+                self.added_exists.next = self
+                    .added_writable
+                    .val()
+                    .get_bit(self.added_slot.val().index());
+            } else {
+                self.added_exists.next = self
+                    .added_readable
+                    .val()
+                    .get_bit(self.added_slot.val().index());
+            }
+        }
         if self.psel.val() && self.pwrite.val() {
             self.disabled.next = self.pwdata.val().get_bit(self.disabled_bit.val().index());
             self.selection_exists.next =
@@ -175,7 +208,11 @@ impl Logic for ApbPort {
         self.pready.next = self.replying.val();
         self.pslverr.next = self.refusing.val();
         self.request.next = self.transfer.val() == Transfer::Queued;
-        self.firmware.offset.next = self.slot.val().to_bits::<8>() << 2;
+        if self.extended.val() {
+            self.firmware.offset.next = self.added_slot.val().to_bits::<8>() << 2;
+        } else {
+            self.firmware.offset.next = self.slot.val().to_bits::<8>() << 2;
+        }
         self.firmware.configuring.next = self.is_configuring.val();
         self.firmware.phy.next = self.selected_phy.val().to_bits::<8>();
         self.firmware.index.next = self.selected_index.val().to_bits::<16>();

@@ -10,6 +10,7 @@ mod byte_ram;
 mod coder;
 mod connection;
 mod engine;
+mod extension;
 mod frame_buffer;
 mod functions;
 mod port;
@@ -24,14 +25,16 @@ mod tests;
 pub use port::SmpPort;
 
 use crate::common::*;
+use crate::config::Features;
 use crate::ports::{PassingFrame, RouteAccess, RouteAnswer};
 use apb::ApbPort;
 use byte_crc::ByteCrc;
 use coder::FrameCoder;
 use connection::{FromPort, ToPort};
 use engine::SmpEngine;
+use extension::{ExtensionBus, ZONING_BANK};
 use frame_buffer::FrameBuffer;
-use functions::{Build, FUNCTIONS};
+use functions::Build;
 use read_mux::StateBus;
 use sasx_protocol::Rate;
 use sender::ResponseSender;
@@ -40,13 +43,18 @@ use state::{
     ChangeCounts, ErrorLog, Identities, Outline, PhyControl, PhyCursor, PhyView, RouteEntry,
 };
 
-fn program(phys: usize, indexes: usize, max_rate: Rate) -> Vec<u64> {
-    functions::assemble(Build::new(phys, indexes, max_rate), FUNCTIONS)
+fn program(phys: usize, indexes: usize, max_rate: Rate, features: Features) -> Vec<u64> {
+    let build = Build::new(phys, indexes, max_rate, features);
+    functions::assemble(build, &functions::of(features))
+}
+
+fn banks(features: Features) -> usize {
+    usize::from(ZONING_BANK) + usize::from(features.zoning())
 }
 
 hardware! {
     /// The SMP target, each phy's management state, and the APB port.
-    pub struct Management(phys: usize, indexes: usize, fastest: Rate) {
+    pub struct Management(phys: usize, indexes: usize, fastest: Rate, features: Features) {
         /// The expander's own address.
         pub sas_address: Signal<In, Bits<64>>,
         /// Each phy's: 0 direct, 1 subtractive, 2 table.
@@ -61,6 +69,8 @@ hardware! {
         pub millisecond: Signal<In, Bit>,
         /// Firmware's CONFIGURING.
         pub configuring: Signal<Out, Bit>,
+        /// Management has set itself up after reset.
+        pub booted: With<Signal<Out, Bit>> = only_with(features.extended()),
 
         /// The phy is identified. This and the buses below have a bit for each phy.
         pub identified: Bus<In> = Bus::new(phys),
@@ -119,14 +129,16 @@ hardware! {
         /// With `pready`: it is refused.
         pub pslverr: Signal<Out, Bit>,
 
+        extended: Switch = Switch(features.extended()),
+        extension: With<ExtensionBus> = with(features.extended(), ExtensionBus::new(phys, banks(features))),
         sequencer: SmpSequencer = SmpSequencer::new(),
-        engine: SmpEngine = SmpEngine::new(&program(phys, indexes, fastest)),
-        bus: StateBus = StateBus::new(),
+        engine: SmpEngine = SmpEngine::new(&program(phys, indexes, fastest, features), features.extended()),
+        bus: StateBus = StateBus::new(features.extended()),
         request: FrameBuffer = FrameBuffer::new(),
         sender: ResponseSender = ResponseSender::new(),
         coder: FrameCoder = FrameCoder::new(),
         crc: ByteCrc = ByteCrc::new(),
-        apb: ApbPort = ApbPort::new(phys, indexes),
+        apb: ApbPort = ApbPort::new(phys, indexes, features),
         cursor: PhyCursor = PhyCursor::new(phys),
         entry: RouteEntry = RouteEntry::new(clog2(phys), clog2(indexes).max(1)),
         outline: Outline = Outline::new(phys),
@@ -144,7 +156,8 @@ impl Logic for Management {
         self.sequencer.connected.next = self.from_port.connected.val();
         self.sequencer.frame.next = self.request.status.val();
         self.sequencer.crc_good.next = self.crc.good.val();
-        self.sequencer.apb_request.next = self.apb.request.val();
+        self.sequencer.apb_request.next =
+            self.apb.request.val() || (self.extended.val() && self.extension.wants_chores.val());
         self.sequencer.store.next = self.engine.store.val();
         self.sequencer.responding.next = self.sender.responding.val();
         self.sequencer.finished.next = self.sender.finished.val();
@@ -156,7 +169,8 @@ impl Logic for Management {
         self.engine.pause.next = self.entry.access.request.val()
             || self.log.busy.val()
             || self.cursor.busy.val()
-            || (self.sender.responding.val() && !self.from_port.room.val());
+            || (self.sender.responding.val() && !self.from_port.room.val())
+            || (self.extended.val() && self.extension.busy.val());
         self.engine.loaded.next = self.bus.loaded.val();
 
         self.bus.load.next = self.engine.load.val();
@@ -218,7 +232,8 @@ impl Logic for Management {
         self.apb.pwdata.next = self.pwdata.val();
         self.apb.done.next = self.sender.finished.val()
             && self.sequencer.running.val()
-            && !self.sequencer.for_smp.val();
+            && !self.sequencer.for_smp.val()
+            && (!self.extended.val() || !self.extension.for_chores.val());
         self.prdata.next = self.sender.outgoing.plain.val();
         self.pready.next = self.apb.pready.val();
         self.pslverr.next = self.apb.pslverr.val();
@@ -274,6 +289,23 @@ impl Logic for Management {
         self.view.in_reset.next = self.control.in_reset.val();
         self.view.has_problem.next = self.control.has_problem.val();
         self.view.chosen_changes.next = self.changes.phy_count.val();
+
+        if self.extended.val() {
+            self.extension.load.next = self.engine.load.val();
+            self.extension.store.next = self.engine.store.val();
+            self.extension.pages.next = self.engine.pages.val();
+            self.extension.idle.next = self.sequencer.idle.val();
+            self.extension.pwrite.next = self.pwrite.val();
+            self.extension.pwdata.next = self.pwdata.val();
+            self.bus.paged_byte.next = self.extension.loaded.val();
+            self.bus.is_paged.next = self.extension.has_loaded.val();
+            self.booted.next = self.extension.booted.val();
+            for bank in 0..self.extension.answers.len() {
+                self.extension.answers[bank].next = 0.into();
+                self.extension.banks_busy.bit[bank].next = false;
+                self.extension.chores.bit[bank].next = false;
+            }
+        }
 
         for i in 0..self.link_rate.len() {
             self.outline.attributes[i].next = self.routing_attribute[i].val();

@@ -7,7 +7,7 @@ use crate::common::*;
 
 hardware! {
     /// Brings the engine the byte that it asks for, in two clocks. It also holds the scratch byte.
-    pub struct StateBus() {
+    pub struct StateBus(has_pages: bool) {
         /// The byte that the engine wants.
         pub load: Load<In> = Load::new(),
         /// The byte that `load` asked for two clocks ago.
@@ -39,7 +39,12 @@ hardware! {
         pub route_address: Signal<In, Bits<64>>,
         /// That entry is disabled.
         pub route_disabled: Signal<In, Bit>,
+        /// The byte of another page that was asked for two clocks ago.
+        pub paged_byte: With<Signal<In, Bits<8>>> = only_with(has_pages),
+        /// That is the byte that the engine wants.
+        pub is_paged: With<Signal<In, Bit>> = only_with(has_pages),
 
+        has_pages: Switch = Switch(has_pages),
         scratch: DataReg<Bits<8>>,
         field: Signal<Local, Field>,
         item: Signal<Local, Item>,
@@ -128,7 +133,9 @@ impl Logic for StateBus {
             self.state_byte.next = self.of_phy.val() | self.of_expander.val();
         }
 
-        if self.from_request.val() {
+        if self.has_pages.val() && self.is_paged.val() {
+            self.loaded.next = self.paged_byte.val();
+        } else if self.from_request.val() {
             self.loaded.next = self.request_byte.val();
         } else if self.from_identity.val() {
             self.loaded.next = self.identity_byte.val();

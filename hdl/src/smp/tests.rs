@@ -4,6 +4,7 @@ use super::bus::DWORD_BYTES;
 use super::engine::{Operand, SmpEngine, request, requester};
 use super::functions::{self, Answer, Build, Description, FUNCTIONS};
 use super::{Management, program};
+use crate::Features;
 use crate::writer::write_design;
 use sasx_protocol::smp::{Function, FunctionResult};
 use sasx_protocol::{Deframer, Dword, FrameKind, Rate, bytes_to_dwords, frame};
@@ -43,11 +44,11 @@ struct Target(TempDir);
 impl Target {
     fn new() -> Self {
         let added: [Description; 2] = [(Function(ECHO), echo), (Function(REFUSE), refuse)];
-        let build = Build::new(PHYS, INDEXES, Rate::G12);
+        let build = Build::new(PHYS, INDEXES, Rate::G12, Features::default());
         let program = functions::assemble(build, &[FUNCTIONS, &added].concat());
         let management = Management {
-            engine: SmpEngine::new(&program),
-            ..Management::new(PHYS, INDEXES, Rate::G12)
+            engine: SmpEngine::new(&program, false),
+            ..Management::new(PHYS, INDEXES, Rate::G12, build.features)
         };
         let files = write_design(&management, "sasx_", "");
         let verilog: String = files.into_iter().map(|file| file.text).collect();
@@ -138,7 +139,7 @@ fn the_program_fits_three_block_rams_of_the_ice40() {
     const DEPTH: usize = 512;
     const WIDTH: u32 = 3 * 8;
     for (phys, indexes) in [(2, 1), (12, 128), (4, 65_535), (128, 2048)] {
-        let program = program(phys, indexes, Rate::G12);
+        let program = program(phys, indexes, Rate::G12, Features::default());
         assert!(program.len() <= DEPTH, "{} words", program.len());
         assert!(program.iter().all(|word| word >> WIDTH == 0));
     }

@@ -2,6 +2,7 @@
 
 use super::instruction::{Jump, Move, Opcode, REPEAT_BITS};
 use crate::smp::bus::{Item, Sink, Space};
+use crate::smp::extension::{Place, RECORD_PAGE};
 use std::collections::HashMap;
 
 #[derive(Clone, Copy, Debug)]
@@ -14,10 +15,12 @@ pub enum Step {
 /// Changes nothing, and takes a clock.
 pub const PAUSE: Move = Move {
     opcode: Opcode::Add,
+    page: 0,
     space: Space::Items,
     offset: Item::Ones as usize,
     mask: 0,
     sink: Sink::Nowhere,
+    target: Place { page: 0, offset: 0 },
     repeats: 0,
 };
 
@@ -30,8 +33,24 @@ const VIEWED: usize = STORED + 2;
 /// Clocks between two stores, if the second uses a value that is derived from the first.
 const DERIVED: usize = 2;
 
-/// The fewest clocks from a store to `sink` until `later` may issue.
-fn gap(sink: Sink, later: &Move) -> usize {
+/// Clocks from the issue of a store to another page until that byte has changed.
+const PAGED: usize = STORED + 1;
+
+/// The fewest clocks from the store of `earlier` until `later` may issue.
+fn gap(earlier: &Move, later: &Move) -> usize {
+    let (target, source) = (earlier.target, later.source());
+    let is_phy = earlier.sink == Sink::Phy;
+    let paged = match () {
+        _ if source.is_port() && (target.is_port() || is_phy) => VIEWED,
+        _ if source.page == RECORD_PAGE && target.is_port() => PAGED,
+        _ if source.page != 0 && source == target => PAGED,
+        _ if later.target.is_port() && is_phy => DERIVED,
+        _ => 0,
+    };
+    paged.max(gap_on_state_bus(earlier.sink, later))
+}
+
+fn gap_on_state_bus(sink: Sink, later: &Move) -> usize {
     let reads = |item: Item| later.space == Space::Items && later.offset == item as usize;
     let reads_phy = match later.space {
         Space::Items => later.offset <= Item::LAST_OF_PHY as usize,
@@ -51,16 +70,19 @@ fn gap(sink: Sink, later: &Move) -> usize {
 fn with_pauses(steps: &[Step]) -> Vec<Step> {
     let mut paced = Vec::new();
     // Each store on the straight path to here, and when it issued.
-    let mut stores: Vec<(Sink, usize)> = Vec::new();
+    let mut stores: Vec<(Move, usize)> = Vec::new();
     let mut clock = 0;
     for &step in steps {
         match step {
             Step::Move(next) => {
                 stores.retain(|&(_, issued)| clock < issued + VIEWED);
-                let ready = stores.iter().map(|&(sink, at)| at + gap(sink, &next)).max();
+                let ready = stores
+                    .iter()
+                    .map(|(store, at)| at + gap(store, &next))
+                    .max();
                 let ready = ready.unwrap_or(0).max(clock);
                 paced.extend((clock..ready).map(|_| Step::Move(PAUSE)));
-                stores.push((next.sink, ready));
+                stores.push((next, ready));
                 clock = ready + 1;
             }
             Step::Jump(jump) if jump.is_unconditional() => stores.clear(),

@@ -2,6 +2,7 @@
 
 use crate::common::*;
 use crate::smp::bus::{OFFSET_BITS, Sink, Space};
+use crate::smp::extension::{PAGE_BITS, Place};
 
 states! {
     /// The first three combine a masked byte of the bus with the accumulator, and store the result.
@@ -30,20 +31,31 @@ pub const OPCODE_AT: usize = SINK_AT + SINK_BITS;
 pub const OFFSET_AT: usize = OPCODE_AT + Opcode::BITS;
 pub const SPACE_AT: usize = OFFSET_AT + OFFSET_BITS;
 pub const REPEATS_AT: usize = SPACE_AT + Space::BITS;
+/// These are there only with an option.
+pub const PAGE_AT: usize = REPEATS_AT + REPEAT_BITS;
+pub const TARGET_PAGE_AT: usize = PAGE_AT + PAGE_BITS;
+pub const TARGET_OFFSET_AT: usize = TARGET_PAGE_AT + PAGE_BITS;
 
 /// The width of the instructions of a program of `length` of them.
-pub fn width(length: usize) -> usize {
-    (REPEATS_AT + REPEAT_BITS).max(OFFSET_AT + clog2(length))
+pub fn width(length: usize, has_pages: bool) -> usize {
+    let of_move = match has_pages {
+        true => TARGET_OFFSET_AT + OFFSET_BITS,
+        false => PAGE_AT,
+    };
+    of_move.max(OFFSET_AT + clog2(length))
 }
 
 /// An instruction that is no jump.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Move {
     pub opcode: Opcode,
+    pub page: u8,
     pub space: Space,
     pub offset: usize,
     pub mask: u8,
     pub sink: Sink,
+    /// Where else it is stored, unless that is on page 0.
+    pub target: Place,
     /// How many more times it runs, a clock each.
     pub repeats: usize,
 }
@@ -59,6 +71,17 @@ impl Move {
         }
     }
 
+    pub fn stores(self) -> bool {
+        self.sink != Sink::Nowhere || self.target.page != 0
+    }
+
+    pub fn source(self) -> Place {
+        Place {
+            page: self.page,
+            offset: self.offset,
+        }
+    }
+
     pub fn encode(self) -> u64 {
         u64::from(self.mask)
             | (self.sink as u64) << SINK_AT
@@ -66,6 +89,9 @@ impl Move {
             | (self.offset as u64) << OFFSET_AT
             | (self.space as u64) << SPACE_AT
             | (self.repeats as u64) << REPEATS_AT
+            | u64::from(self.page) << PAGE_AT
+            | u64::from(self.target.page) << TARGET_PAGE_AT
+            | (self.target.offset as u64) << TARGET_OFFSET_AT
     }
 }
 

@@ -5,12 +5,11 @@ mod instruction;
 mod operand;
 mod program;
 
-#[cfg(test)]
-pub use operand::requester;
-pub use operand::{Byte, Operand, Test, identify, request};
+pub use operand::{Byte, Operand, Test, identify, request, requester};
 pub use program::{Label, Program};
 
 use super::bus::{Load, OFFSET_BITS, Sink, Space, Store};
+use super::extension::{PAGE_BITS, PageAccess};
 use super::rom::Rom;
 use crate::common::*;
 use instruction::{Opcode, REPEAT_BITS, SINK_BITS, condition};
@@ -27,7 +26,7 @@ hardware! {
     /// masked byte of the state bus and stores the result, up to eight times over; or it compares
     /// the accumulator and jumps, which takes six clocks. Nothing has an effect before the last
     /// stage. The constants named `..._AT` say where each field of an instruction starts.
-    pub struct SmpEngine(program: &[u64]) {
+    pub struct SmpEngine(program: &[u64], has_pages: bool) {
         /// While this is low, the engine waits at the start of its program.
         pub running: Signal<In, Bit>,
         /// The store on this clock is the last, until `running` has fallen.
@@ -40,8 +39,11 @@ hardware! {
         pub loaded: Signal<In, Bits<8>>,
         /// The byte that the engine stores.
         pub store: Store<Out> = Store::new(),
+        /// The pages of both.
+        pub pages: With<PageAccess<Out>> = with(has_pages, PageAccess::new()),
 
-        program: Rom = Rom::new(instruction::width(program.len()), program),
+        has_pages: Switch = Switch(has_pages),
+        program: Rom = Rom::new(instruction::width(program.len(), has_pages), program),
         next_address: DataReg<Wide> = DataReg::new(clog2(program.len())),
         /// Every instruction in the pipeline is dropped, and `target` is fetched.
         jumping: Reg<Bit> = Reg::reset_to(true),
@@ -52,7 +54,7 @@ hardware! {
         fetched_repeats: Bus<Local> = Bus::new(REPEAT_BITS),
 
         /// The instruction in each stage, and a bit for each that says it is real.
-        stages: Vec<DataReg<Wide>> = many(STAGES, || DataReg::new(instruction::width(program.len()))),
+        stages: Vec<DataReg<Wide>> = many(STAGES, || DataReg::new(instruction::width(program.len(), has_pages))),
         valid: Reg<Bits<STAGES>>,
         /// The first stage keeps an instruction until it has no repeats left.
         repeating: Reg<Bit>,
@@ -79,12 +81,17 @@ hardware! {
         sink_code: Bus<Local> = Bus::new(SINK_BITS),
         sink: Reg<Sink>,
         stopped: Reg<Bit>,
+        target_page: With<Reg<Bits<PAGE_BITS>>> = only_with(has_pages),
+        target_offset: With<DataReg<Wide>> = with(has_pages, DataReg::new(OFFSET_BITS)),
 
         sink_at: Constant<Bits<8>> = place(instruction::SINK_AT),
         opcode_at: Constant<Bits<8>> = place(instruction::OPCODE_AT),
         offset_at: Constant<Bits<8>> = place(instruction::OFFSET_AT),
         space_at: Constant<Bits<8>> = place(instruction::SPACE_AT),
         repeats_at: Constant<Bits<8>> = place(instruction::REPEATS_AT),
+        page_at: Constant<Bits<8>> = place(instruction::PAGE_AT),
+        target_page_at: Constant<Bits<8>> = place(instruction::TARGET_PAGE_AT),
+        target_offset_at: Constant<Bits<8>> = place(instruction::TARGET_OFFSET_AT),
         if_not: Constant<Bits<2>> = constant(condition::NOT),
         if_equal: Constant<Bits<2>> = constant(condition::EQUAL),
         if_below: Constant<Bits<2>> = constant(condition::BELOW),
@@ -168,6 +175,13 @@ impl Logic for SmpEngine {
         for i in 0..self.sink.bit.len() {
             self.sink.bit[i].next = self.sink_code.val().index() == i;
         }
+        if self.has_pages.val() {
+            self.pages.load_page.next = (self.stages[0].val() >> self.page_at.val()).to_bits();
+            self.target_page.next = (self.stages[3].val() >> self.target_page_at.val()).to_bits();
+            self.target_offset.next = self.stages[3].val() >> self.target_offset_at.val();
+            self.pages.store_page.next = self.target_page.val();
+            self.pages.store_offset.next = self.target_offset.val();
+        }
         if !self.executing.val()
             || self.opcode.val() == Opcode::Jump
             || !self.running.val()
@@ -175,6 +189,9 @@ impl Logic for SmpEngine {
             || self.stop.val()
         {
             self.sink.next = Sink::Nowhere;
+            if self.has_pages.val() {
+                self.target_page.next = 0.into();
+            }
         }
         self.store.sink.next = self.sink.val();
         self.store.data.next = self.accumulator.val();

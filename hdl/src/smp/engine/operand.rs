@@ -1,13 +1,15 @@
 //! The bytes that a description names, and the tests that it makes of them.
 
 use super::instruction::condition::{BELOW, BORROWED, EQUAL, NOT};
-use crate::smp::bus::{DWORD_BYTES, Field, IDENTIFY_DWORDS, Item, Space};
+use crate::smp::bus::{DWORD_BYTES, Field, IDENTIFY_DWORDS, Item, Sink, Space};
+use crate::smp::extension::Place;
 
 const ADDRESS_BYTES: usize = 8;
 
 /// Some bits of a byte on the state bus. They keep their places, and the rest read as zero.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Byte {
+    pub(super) page: u8,
     pub(super) space: Space,
     pub(super) offset: usize,
     pub(super) mask: u8,
@@ -15,6 +17,7 @@ pub struct Byte {
 
 fn whole(space: Space, offset: usize) -> Byte {
     Byte {
+        page: 0,
         space,
         offset,
         mask: u8::MAX,
@@ -33,7 +36,6 @@ pub fn identify(offset: usize) -> Byte {
 }
 
 /// The source address of the OPEN that made this connection.
-#[cfg_attr(not(test), expect(dead_code, reason = "no present function asks"))]
 pub fn requester() -> [Byte; ADDRESS_BYTES] {
     std::array::from_fn(|byte| whole(Space::Identity, IDENTIFY_DWORDS * DWORD_BYTES + byte))
 }
@@ -48,6 +50,36 @@ impl Field {
 impl From<Item> for Byte {
     fn from(item: Item) -> Self {
         whole(Space::Items, item as usize)
+    }
+}
+
+impl<T: Into<Place>> From<T> for Byte {
+    fn from(place: T) -> Self {
+        let Place { page, offset } = place.into();
+        // A repeat steps through this space, as it should through a page.
+        Self {
+            page,
+            ..whole(Space::Fields, offset)
+        }
+    }
+}
+
+/// Where a program stores a byte.
+#[derive(Clone, Copy, Debug)]
+pub enum Target {
+    Sink(Sink),
+    Place(Place),
+}
+
+impl From<Sink> for Target {
+    fn from(sink: Sink) -> Self {
+        Self::Sink(sink)
+    }
+}
+
+impl<T: Into<Place>> From<T> for Target {
+    fn from(place: T) -> Self {
+        Self::Place(place.into())
     }
 }
 
@@ -90,7 +122,7 @@ fn compare(byte: Byte, other: Byte, with_literal: u8, after_subtracting: u8) -> 
     }
 }
 
-/// A [`Byte`], an [`Item`] or a number.
+/// A [`Byte`], an [`Item`], a [`Place`], a read port or a number.
 pub trait Operand: Into<Byte> + Copy {
     fn bits(self, mask: u8) -> Byte {
         let mut byte: Byte = self.into();

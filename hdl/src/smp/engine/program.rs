@@ -2,8 +2,12 @@
 
 use super::assembler::{self, PAUSE, Step};
 use super::instruction::{Jump, Move, Opcode, condition};
-use super::operand::{Byte, Operand, Test};
+use super::operand::{Byte, Operand, Target, Test};
 use crate::smp::bus::{Command, DWORD_BYTES, OFFSET_BITS, Sink, Space};
+use crate::smp::extension::{FIRST_PHY_RECORD, OwnOutput};
+
+/// The clocks from a store to a port until the engine knows that its block is busy.
+const UNTIL_BUSY: usize = 8;
 
 /// A place to jump to.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +58,7 @@ impl Program {
         self.loaded = (opcode == Opcode::Load).then_some(byte);
         self.steps.push(Step::Move(Move {
             opcode,
+            page: byte.page,
             space: byte.space,
             offset: byte.offset - first,
             mask: byte.mask,
@@ -71,6 +76,10 @@ impl Program {
         self.combine(Opcode::Add, byte.into())
     }
 
+    pub fn subtract(&mut self, byte: impl Operand) -> &mut Self {
+        self.combine(Opcode::Subtract, byte.into())
+    }
+
     /// Loads `byte`, or `other` if `test` holds.
     pub fn load_or(&mut self, byte: impl Operand, test: Test, other: impl Operand) -> &mut Self {
         let chosen = self.label();
@@ -85,10 +94,18 @@ impl Program {
     }
 
     /// Stores the accumulator.
-    pub fn store(&mut self, sink: Sink) {
+    pub fn store(&mut self, target: impl Into<Target>) {
+        let (sink, target) = match target.into() {
+            Target::Sink(sink) => (sink, PAUSE.target),
+            Target::Place(place) => (Sink::Nowhere, place),
+        };
         match self.steps.last_mut() {
-            Some(Step::Move(last)) if last.sink == Sink::Nowhere => last.sink = sink,
-            _ => self.steps.push(Step::Move(Move { sink, ..PAUSE })),
+            Some(Step::Move(last)) if !last.stores() => (last.sink, last.target) = (sink, target),
+            _ => self.steps.push(Step::Move(Move {
+                sink,
+                target,
+                ..PAUSE
+            })),
         }
         self.position += usize::from(sink == Sink::Response);
         if !matches!(sink, Sink::Response | Sink::Limit) {
@@ -97,10 +114,35 @@ impl Program {
     }
 
     /// Stores each of `bytes` in turn.
-    pub fn copy(&mut self, bytes: impl IntoIterator<Item = impl Operand>, sink: Sink) {
+    pub fn copy(&mut self, bytes: impl IntoIterator<Item = impl Operand>, to: impl Into<Target>) {
+        let to = to.into();
         for byte in bytes {
-            self.load(byte).store(sink);
+            self.load(byte).store(to);
         }
+    }
+
+    /// Stores each of `bytes` to the one of `targets` that goes with it.
+    pub fn copy_each(
+        &mut self,
+        bytes: impl IntoIterator<Item = impl Operand>,
+        targets: impl IntoIterator<Item = impl Into<Target>>,
+    ) {
+        for (byte, target) in bytes.into_iter().zip(targets) {
+            self.load(byte).store(target);
+        }
+    }
+
+    /// Waits until what the last store to a port has started is over.
+    pub fn wait(&mut self) {
+        self.steps.extend([Step::Move(PAUSE); UNTIL_BUSY]);
+        self.loaded = None;
+    }
+
+    /// Chooses the record of `phy`.
+    pub fn choose_phy_record(&mut self, phy: impl Operand) {
+        self.load(phy)
+            .add(FIRST_PHY_RECORD)
+            .store(OwnOutput::Record);
     }
 
     /// Starts `command`, and waits for it to end.
@@ -114,6 +156,13 @@ impl Program {
         let dword = u8::try_from(first / DWORD_BYTES).expect("a window within the request");
         self.load(dword).store(Sink::Window);
         self.window = first;
+    }
+
+    /// The same, for a loop: the window starts at the dword in the accumulator, and the request is
+    /// read from there as if from its start.
+    pub fn look_from_accumulator(&mut self) {
+        self.store(Sink::Window);
+        self.window = 0;
     }
 
     /// Puts zeros in the response, up to byte `offset`.
@@ -166,6 +215,19 @@ impl Program {
         self.jump_if(!test, after);
         then(self);
         assert_eq!((self.window, self.position), before, "the ways differ");
+        self.place(after);
+    }
+
+    /// Does `body` again and again while `test` holds. Bytes that it puts count from zero, and
+    /// nothing after it can be put by offset.
+    pub fn repeat_while(&mut self, test: Test, body: impl FnOnce(&mut Self)) {
+        let (start, after, before) = (self.label(), self.label(), self.position);
+        self.place(start);
+        self.jump_if(!test, after);
+        self.position = 0;
+        body(self);
+        self.position = before;
+        self.jump(start);
         self.place(after);
     }
 

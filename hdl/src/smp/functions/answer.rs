@@ -1,5 +1,6 @@
 //! The ways in which a description can end: by refusing the request, or by accepting it.
 
+use crate::config::Features;
 use crate::smp::bus::{DWORD_BYTES, Field, Item, Sink};
 use crate::smp::engine::{Byte, Label, Operand, Program, Test, request};
 use sasx_protocol::Rate;
@@ -25,14 +26,16 @@ pub struct Build {
     pub phys: u8,
     pub route_indexes: u16,
     pub max_rate: Rate,
+    pub features: Features,
 }
 
 impl Build {
-    pub fn new(phys: usize, route_indexes: usize, max_rate: Rate) -> Self {
+    pub fn new(phys: usize, route_indexes: usize, max_rate: Rate, features: Features) -> Self {
         Self {
             phys: phys.try_into().expect("a checked size"),
             route_indexes: route_indexes.try_into().expect("a checked size"),
             max_rate,
+            features,
         }
     }
 }

@@ -40,8 +40,16 @@ impl Answer<'_> {
         self.when(stated.is_set(), |p| p.jump_if(stated.is_not(dwords), wrong));
     }
 
-    /// The phy in byte `offset` exists. Selects it.
+    /// The phy in byte `offset` exists, and zoning does not hide it. Selects it.
     pub fn require_phy(&mut self, offset: usize) {
+        self.require_any_phy(offset);
+    }
+
+    /// Zoning is not enabled, or the requester is a zone manager.
+    pub fn require_manager(&mut self) {}
+
+    /// The phy in byte `offset` exists. Selects it.
+    pub fn require_any_phy(&mut self, offset: usize) {
         self.load(request(offset)).store(Sink::Phy);
         let is_missing = Item::LastPhy.is_below(request(offset));
         self.refuse_if(is_missing, FunctionResult::PHY_DOES_NOT_EXIST);

@@ -5,9 +5,11 @@
 
 mod answer;
 mod checks;
+mod chores;
 mod configure_route;
 mod discover;
 mod discover_list;
+mod extended;
 mod phy_control;
 mod registers;
 mod report_general;
@@ -20,6 +22,8 @@ pub use answer::{Answer, Build};
 
 use super::bus::{Command, Item, Sink};
 use super::engine::{Operand, Program, request};
+use super::extension::OwnInput;
+use crate::config::Features;
 use answer::{FRAME_TYPE, FUNCTION, REQUEST_FRAME, RESPONSE_FRAME, RESULT, Refusals};
 use sasx_protocol::smp::{Function, FunctionResult};
 
@@ -41,6 +45,16 @@ pub const FUNCTIONS: &[Description] = &[
     (Function::REPORT_MANUFACTURER, report_manufacturer::describe),
     (Function::REPORT_PHY_SATA, report_phy_sata::describe),
 ];
+
+/// The functions of a core with these features.
+pub fn of(features: Features) -> Vec<Description> {
+    let lists = [
+        (true, FUNCTIONS),
+        (features.extended(), extended::FUNCTIONS),
+    ];
+    let present = lists.into_iter().filter(|list| list.0);
+    present.flat_map(|list| list.1).copied().collect()
+}
 
 /// The words of the engine's ROM.
 pub fn assemble(build: Build, functions: &[Description]) -> Vec<u64> {
@@ -70,6 +84,12 @@ pub fn assemble(build: Build, functions: &[Description]) -> Vec<u64> {
     p.jump(no_request);
 
     p.begin(apb, 0);
+    if build.features.extended() {
+        let transfer = p.label();
+        p.jump_if(OwnInput::ForChores.is(0), transfer);
+        chores::describe(&mut p, build);
+        p.begin(transfer, 0);
+    }
     registers::describe(&mut p, build);
     p.assemble()
 }

@@ -1,14 +1,21 @@
-//! The APB transfers that the engine serves: every read, and a write to WRITE_ROUTE. Each ends with
-//! a response of one dword.
+//! The APB transfers that the engine serves: every read, and a write to WRITE_ROUTE or to a register
+//! that an option adds. Each ends with a response of one dword.
 
 use super::answer::{Build, change_count};
-use super::discover;
+use super::{discover, extended};
 use crate::registers::{self as map, Field as RegisterField};
 use crate::smp::bus::{Command, DWORD_BYTES, Field, Item, Sink};
 use crate::smp::engine::{Byte, Operand, Program};
+use crate::smp::extension::OwnInput;
 
 /// A register's offset, and its description.
 type Description = (u16, fn(&mut Program, Build));
+
+/// The transfers that an option adds. SELECT's phy and index are selected when each starts.
+pub struct Transfers {
+    pub reads: &'static [Description],
+    pub writes: &'static [Description],
+}
 
 const REGISTERS: &[Description] = &[
     (map::write_route::OFFSET, |p, _| {
@@ -74,13 +81,30 @@ const REGISTERS: &[Description] = &[
 pub fn describe(p: &mut Program, build: Build) {
     p.load(Item::ApbPhy).store(Sink::Phy);
     p.copy(selected_index(), Sink::RouteIndex);
+    let added = [(build.features.extended(), extended::TRANSFERS)];
+    let (mut reads, mut writes) = (REGISTERS.to_vec(), REGISTERS[..1].to_vec());
+    for (_, transfers) in added.iter().filter(|added| added.0) {
+        reads.extend(transfers.reads);
+        writes.extend(transfers.writes);
+    }
+    if build.features.extended() {
+        let reading = p.label();
+        p.jump_if(OwnInput::ApbWrites.is(0), reading);
+        dispatch(p, build, &writes);
+        p.begin(reading, 0);
+        reads.remove(0);
+    }
+    dispatch(p, build, &reads);
+}
+
+fn dispatch(p: &mut Program, build: Build, registers: &[Description]) {
     // The port lets no other offset through, so the first register needs no test.
-    let starts: Vec<_> = REGISTERS.iter().map(|_| p.label()).collect();
-    for (&(offset, _), &start) in REGISTERS.iter().zip(&starts).skip(1) {
+    let starts: Vec<_> = registers.iter().map(|_| p.label()).collect();
+    for (&(offset, _), &start) in registers.iter().zip(&starts).skip(1) {
         let offset = u8::try_from(offset).expect("an offset of one byte");
         p.jump_if(Item::ApbOffset.is(offset), start);
     }
-    for ((_, describe), &start) in REGISTERS.iter().zip(&starts) {
+    for ((_, describe), &start) in registers.iter().zip(&starts) {
         p.begin(start, 0);
         describe(p, build);
         p.pad_to(DWORD_BYTES);
@@ -93,14 +117,28 @@ fn selected_index() -> [Byte; 2] {
 }
 
 /// The byte that `field` starts in. A register's highest byte is put first.
-fn first_byte(field: RegisterField) -> usize {
+pub fn first_byte(field: RegisterField) -> usize {
     DWORD_BYTES - 1 - usize::from(field.high / 8)
 }
 
-fn flag(field: RegisterField, item: Item) -> Byte {
+/// `item`, cut to the bits that `field` has in its first byte.
+pub fn flag(field: RegisterField, item: impl Operand) -> Byte {
     item.bits(field.mask().to_be_bytes()[first_byte(field)])
 }
 
-fn put_flag(p: &mut Program, field: RegisterField, item: Item) {
+/// The first byte of `field` in the dword that is being written.
+pub fn written(field: RegisterField) -> Byte {
+    flag(field, WRITTEN[first_byte(field)])
+}
+
+/// The dword that is being written, the highest byte first.
+pub const WRITTEN: [OwnInput; DWORD_BYTES] = [
+    OwnInput::Written0,
+    OwnInput::Written1,
+    OwnInput::Written2,
+    OwnInput::Written3,
+];
+
+pub fn put_flag(p: &mut Program, field: RegisterField, item: impl Operand) {
     p.put(first_byte(field), [flag(field, item)]);
 }
