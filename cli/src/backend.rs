@@ -9,7 +9,7 @@ use sasx_model::host::Simulation;
 use sasx_model::topology::{Node, Topology};
 use sasx_model::{Domain, OpenTrace};
 use sasx_protocol::Open;
-use sasx_verif::domain::{RtlDomain, approximations, core_sizes};
+use sasx_verif::domain::{RtlDomain, approximations, core_specs};
 use sasx_verif::sim::{Rtl, Variant};
 use sasx_verif::wire::History;
 
@@ -64,31 +64,29 @@ impl BackendOption {
         let given = self.rtl.as_deref().map(Rtl::read).transpose();
         let given = given.into_diagnostic()?;
         let mut libraries = BTreeMap::new();
-        let sizes = core_sizes(topology).into_diagnostic()?;
-        let rates = topology.expanders.iter().map(|spec| spec.max_rate);
-        for (size, max_rate) in sizes.into_iter().zip(rates) {
-            if libraries.contains_key(&(size, max_rate)) {
+        for spec in core_specs(topology).into_diagnostic()? {
+            if libraries.contains_key(&spec) {
                 continue;
             }
             let rtl = match &given {
                 Some(rtl) => rtl.clone(),
-                None => Rtl::generate_with_max_rate(size, max_rate).into_diagnostic()?,
+                None => Rtl::generate_for(spec).into_diagnostic()?,
             };
             let note = || {
                 output::note(format!(
                     "Verilating a core of {} (once: the build is cached)",
-                    rtl.size()
+                    rtl.spec()
                 ))
             };
             let library = rtl.build_noting(variant, note).into_diagnostic()?;
-            libraries.insert((size, max_rate), library);
+            libraries.insert(spec, library);
         }
         for difference in approximations(topology) {
             output::note(format!("note: on cores, {difference}"));
         }
-        RtlDomain::with_max_rates(
+        RtlDomain::with_specs(
             topology,
-            &|size, max_rate, seed| libraries[&(size, max_rate)].start(seed),
+            &|spec, seed| libraries[&spec].start(seed),
             POWER_ON_SEED,
         )
         .into_diagnostic()

@@ -50,7 +50,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
     let source = generated.join("unit.cc");
-    fs::write(&source, unit + &pins::shim_source(PHYS))?;
+    fs::write(&source, unit + &pins::shim_source(PHYS, &[]))?;
     let include = Path::new(&verilator(&["--getenv", "VERILATOR_ROOT"])?).join("include");
     cc::Build::new()
         .cpp(true)

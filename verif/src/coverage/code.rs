@@ -125,8 +125,8 @@ impl CodeCoverage {
             })
             .collect();
         Self {
-            phys: rtl.size.phys,
-            route_indexes: rtl.size.route_indexes,
+            phys: rtl.size().phys,
+            route_indexes: rtl.size().route_indexes,
             lines: files.values().map(|file| file.lines).sum(),
             branches: files.values().map(|file| file.branches).sum(),
             toggles: files.values().map(|file| file.toggles).sum(),

@@ -18,24 +18,26 @@ use sasx_model::topology::{Action, DeviceSpec, End, Event, Link, Node, Topology}
 use sasx_model::{Domain, ExpanderConfig};
 use sasx_protocol::{Close, Identify, Protocol, Rate, SasAddress};
 
-use crate::sim::{Core, SimError, Size};
+use crate::sim::{Core, CoreSpec, SimError, Size};
 use crate::wire::{
     Answer, CableId, CableSpec, CoreSetup, Ending, Fault, Harness, PeerId, Policy, Port, Script,
     Settings,
 };
 pub(crate) use sizes::check_rates;
-pub use sizes::{Unplayable, approximations, core_sizes};
+pub use sizes::{Unplayable, approximations, core_sizes, core_specs};
 pub use waves::Recording;
 
 /// Starts a core of at least the given size, with its state random from the seed.
 pub type Start<'a> = &'a dyn Fn(Size, u64) -> Box<dyn Core>;
 /// The same, for a core that has the given fastest rate.
 pub type StartWithMaxRate<'a> = &'a dyn Fn(Size, Rate, u64) -> Box<dyn Core>;
+/// The same, for a core that has the given options too.
+pub type StartWithSpec<'a> = &'a dyn Fn(CoreSpec, u64) -> Box<dyn Core>;
 
 /// Few, so that a timer runs out in few clocks; but a millisecond must outlast the gap between AIPs
 /// at 1.5 Gbit/s, and the arbitration among all the phys of the largest core.
-fn clocks_per_us(sizes: &[Size]) -> u16 {
-    let phys = sizes.iter().map(|size| size.phys).max().unwrap_or(0);
+fn clocks_per_us(cores: &[CoreSpec]) -> u16 {
+    let phys = cores.iter().map(|core| core.size.phys).max().unwrap_or(0);
     (phys * phys / 36).max(4) as u16
 }
 
@@ -84,6 +86,16 @@ impl RtlDomain {
         start: StartWithMaxRate<'_>,
         seed: u64,
     ) -> Result<Self, DomainError> {
+        let start = |spec: CoreSpec, seed| start(spec.size, spec.max_rate, seed);
+        Self::with_specs(topology, &start, seed)
+    }
+
+    /// The same, for a topology whose expanders may have options.
+    pub fn with_specs(
+        topology: &Topology,
+        start: StartWithSpec<'_>,
+        seed: u64,
+    ) -> Result<Self, DomainError> {
         let mut domain = Self::assemble(topology, start, seed)?;
         domain.harness.settle()?;
         Ok(domain)
@@ -91,10 +103,10 @@ impl RtlDomain {
 
     pub(crate) fn assemble(
         topology: &Topology,
-        start: StartWithMaxRate<'_>,
+        start: StartWithSpec<'_>,
         seed: u64,
     ) -> Result<Self, DomainError> {
-        let sizes = core_sizes(topology)?;
+        let wanted = core_specs(topology)?;
         let later = topology.events.iter().flat_map(|event| &event.links);
         let fastest = topology
             .links
@@ -103,13 +115,13 @@ impl RtlDomain {
             .map(|link| link.rate)
             .max();
         let settings = Settings {
-            clocks_per_us: clocks_per_us(&sizes),
+            clocks_per_us: clocks_per_us(&wanted),
             full_rate: fastest.unwrap_or(Rate::G12),
             ..Settings::default()
         };
         let mut cores = Vec::new();
-        for (spec, size) in topology.expanders.iter().zip(sizes) {
-            let core = start(size, spec.max_rate, seed.wrapping_add(cores.len() as u64));
+        for (spec, wanted) in topology.expanders.iter().zip(wanted) {
+            let core = start(wanted, seed.wrapping_add(cores.len() as u64));
             sizes::check_fit(spec, &*core)?;
             let setup = CoreSetup {
                 routing: ExpanderConfig::from(spec).routing,

@@ -2,7 +2,7 @@
 
 use sasx_model::topology::{End, ExpanderKind, ExpanderSpec, Node, Topology};
 
-use crate::sim::{Core, MAX_PHYS, Size};
+use crate::sim::{Core, CoreSpec, MAX_PHYS, Size};
 
 const FEWEST_PHYS: usize = 2;
 /// For an expander with no table phy, which never uses its table.
@@ -75,6 +75,13 @@ pub fn core_sizes(topology: &Topology) -> Result<Vec<Size>, Unplayable> {
         })
     };
     topology.expanders.iter().map(size).collect()
+}
+
+/// The core for each expander, in the topology's order, with the sizes of [`core_sizes`].
+pub fn core_specs(topology: &Topology) -> Result<Vec<CoreSpec>, Unplayable> {
+    let sizes = core_sizes(topology)?.into_iter();
+    let core = |(size, spec): (_, &ExpanderSpec)| CoreSpec::new(size).with_max_rate(spec.max_rate);
+    Ok(sizes.zip(&topology.expanders).map(core).collect())
 }
 
 pub(super) fn check_fit(spec: &ExpanderSpec, core: &dyn Core) -> Result<(), Unplayable> {

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHasher;
 
-use crate::sim::{Core, Library, Probe, Rtl, SimError, Size, Variant, probed};
+use crate::sim::{Core, CoreSpec, Library, Probe, Rtl, SimError, Size, Variant, probed};
 use crate::speed::{CoreSpeed, measure_core};
 use crate::verify::{Options, Plan, built_in_topology};
 pub use faults::Fault;
@@ -59,7 +59,8 @@ impl Mutants {
     pub fn new(size: Size, count: usize, seed: u64, options: &Options) -> Result<Self, SimError> {
         let netlist = Netlist::new(Rtl::generate(size)?)?;
         let faults = netlist.faults(count, seed)?;
-        let plan = |options| Plan::new(&built_in_topology(size), Some(size), options);
+        let plan =
+            |options| Plan::new(&built_in_topology(size), Some(CoreSpec::new(size)), options);
         let short = Options {
             opens: options.opens / 20,
             connections: Some(options.opens / 40),
@@ -125,7 +126,7 @@ impl Mutants {
             self.library.with_mutant(mutant),
             Arc::new(AtomicU64::new(0)),
         );
-        let start = |_, _, seed| {
+        let start = |_, seed| {
             probed(
                 library.start(seed),
                 PinHash {

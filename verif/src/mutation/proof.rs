@@ -103,7 +103,7 @@ fn abc(blif: &str) -> Result<Outcome, SimError> {
 mod tests {
     use super::super::netlist::Netlist;
     use super::*;
-    use crate::sim::Rtl;
+    use crate::sim::{CoreSpec, Rtl};
     use crate::verify::BUILT_IN_SIZE;
 
     #[test]
@@ -113,8 +113,7 @@ mod tests {
             files: [(name.clone(), include_bytes!("known_faults.v").into())].into(),
             compiled: vec![name],
             top: "sasx_expander".into(),
-            size: BUILT_IN_SIZE,
-            max_rate: sasx_protocol::Rate::G12,
+            spec: CoreSpec::new(BUILT_IN_SIZE),
         };
         let (_, gates) = Netlist::new(rtl).unwrap().with_faults(&[]).unwrap();
         let proved = |&mutant: &u32| is_equivalent(&gates, mutant, &[0, 1, 6]).unwrap();

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
+use sasx_protocol::CoreOption;
+
 use super::{Design, Library, Rtl, Shim, SimError, cache, pins, run_tool};
 
 const RUNTIME: &str = include_str!("runtime.cpp");
@@ -213,7 +215,9 @@ impl Rtl {
         variant: Variant,
         compiling: impl FnOnce(),
     ) -> Result<Library, SimError> {
-        self.build_with(variant, &pins::shim_source(self.size.phys), &[], compiling)
+        let options: Vec<_> = self.spec.options.iter().map(CoreOption::name).collect();
+        let shim = pins::shim_source(self.size().phys, &options);
+        self.build_with(variant, &shim, &[], compiling)
     }
 
     /// The header that Verilator writes for the top, given these further flags.
@@ -247,7 +251,7 @@ impl Rtl {
             .files
             .iter()
             .flat_map(|(name, text)| [name.as_bytes(), text]);
-        let stem = format!("core-{}x{}", self.size.phys, self.size.route_indexes);
+        let stem = format!("core-{}x{}", self.size().phys, self.size().route_indexes);
         cache::entry(&stem, extension, names.map(str::as_bytes).chain(files))
     }
 
@@ -271,7 +275,7 @@ impl Rtl {
                 "{error}; delete it to build it again"
             )))
         })?;
-        Ok(Library::linked(shim, self.size).with_max_rate(self.max_rate))
+        Ok(Library::linked(shim, self.size()).with_spec(self.spec))
     }
 }
 

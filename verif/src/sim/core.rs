@@ -6,10 +6,12 @@ use std::path::Path;
 
 use sasx_protocol::Rate;
 
-use super::{Design, Pins, SimError, Size};
+use super::{CoreSpec, Design, Pins, SimError, Size};
 
 /// How long another team's design is held in reset, which it may pass through a synchronizer.
 const RESET_CLOCKS: u64 = 64;
+/// Enough to clear the RAMs that are not tables.
+const RAM_CLOCKS: usize = 20_000;
 
 /// A simulated core, seen at its pins.
 pub trait Core: Send {
@@ -19,6 +21,11 @@ pub trait Core: Send {
     /// The fastest rate that it was written for.
     fn max_rate(&self) -> Rate {
         Rate::G12
+    }
+
+    /// All that it was written for.
+    fn spec(&self) -> CoreSpec {
+        CoreSpec::new(self.size()).with_max_rate(self.max_rate())
     }
 
     /// What it was built from, if it is not a sasx core.
@@ -73,7 +80,9 @@ pub trait Core: Send {
             phys,
             route_indexes,
         } = self.size();
-        (0..1000 + 8 * phys * route_indexes.next_power_of_two()).any(|_| {
+        // Each bit of the permission table is cleared in a clock of its own, at worst.
+        let permissions = self.spec().zone_groups().pow(2);
+        (0..RAM_CLOCKS + permissions + 8 * phys * route_indexes.next_power_of_two()).any(|_| {
             self.clock();
             self.pins().outputs.ready
         })
@@ -98,8 +107,7 @@ pub struct Shim {
 #[derive(Clone, Copy, Debug)]
 pub struct Library {
     shim: &'static Shim,
-    size: Size,
-    max_rate: Rate,
+    spec: CoreSpec,
     mutant: u32,
     design: Option<&'static Design>,
 }
@@ -109,8 +117,7 @@ impl Library {
     pub fn linked(shim: &'static Shim, size: Size) -> Self {
         Self {
             shim,
-            size,
-            max_rate: Rate::G12,
+            spec: CoreSpec::new(size),
             mutant: 0,
             design: None,
         }
@@ -118,12 +125,21 @@ impl Library {
 
     /// Says that the Verilog was written with this `--max-rate`, and not for 12 Gbit/s.
     pub fn with_max_rate(self, max_rate: Rate) -> Self {
-        Self { max_rate, ..self }
+        self.with_spec(self.spec.with_max_rate(max_rate))
+    }
+
+    pub(super) fn with_spec(self, spec: CoreSpec) -> Self {
+        Self { spec, ..self }
+    }
+
+    /// All that its cores were written for.
+    pub fn spec(&self) -> CoreSpec {
+        self.spec
     }
 
     /// The fastest rate of its cores.
     pub fn max_rate(&self) -> Rate {
-        self.max_rate
+        self.spec.max_rate
     }
 
     /// The same library, with one of its seeded faults switched on.
@@ -140,7 +156,7 @@ impl Library {
 
     /// The size of its cores.
     pub fn size(&self) -> Size {
-        self.size
+        self.spec.size
     }
 
     /// Starts a core with every register and RAM bit random, from `seed`, and every input low.
@@ -187,11 +203,15 @@ fn write_file(
 
 impl Core for Verilated {
     fn size(&self) -> Size {
-        self.library.size
+        self.library.size()
     }
 
     fn max_rate(&self) -> Rate {
-        self.library.max_rate
+        self.library.max_rate()
+    }
+
+    fn spec(&self) -> CoreSpec {
+        self.library.spec
     }
 
     fn design(&self) -> Option<&'static Design> {

@@ -8,9 +8,11 @@ mod build;
 pub mod cache;
 mod core;
 mod design;
+mod header;
 mod pins;
 mod probe;
 mod rtl;
+mod spec;
 mod tool;
 
 use std::io;
@@ -22,6 +24,7 @@ pub use design::Design;
 pub use pins::{ApbOutputs, Inputs, MAX_PHYS, Outputs, PhyInputs, PhyOutputs, Pins};
 pub(crate) use probe::{Probe, probed};
 pub use rtl::Rtl;
+pub use spec::CoreSpec;
 #[doc(hidden)]
 pub use tool::run_tool;
 

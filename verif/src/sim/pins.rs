@@ -6,9 +6,13 @@
 /// The most phys that a core can have.
 pub const MAX_PHYS: usize = 128;
 
-/// Defines a group of pins: the Rust struct, and its fields for the shim.
+/// The options that bring pins.
+const OPTIONS: [&str; 2] = ["extended", "zoning"];
+
+/// Defines a group of pins: the Rust struct, and its fields for the shim. A pin marked `if OPTION`
+/// is left alone on a core without that option.
 macro_rules! pin_group {
-    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ident = $bits:literal,)* }) => {
+    ($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident: $kind:ident = $bits:literal $(if $option:ident)?,)* }) => {
         $(#[$doc])*
         #[repr(C)]
         #[non_exhaustive]
@@ -18,7 +22,7 @@ macro_rules! pin_group {
         impl $name {
             const C_MACRO: &str = concat!(
                 "#define SASX_", stringify!($name), "(PIN)",
-                $(" PIN(", stringify!($kind), ", ", stringify!($field), ", ", $bits, ")",)* "\n"
+                $(" PIN(", stringify!($kind), ", ", stringify!($field), ", ", $bits, ", SASX_IF", $("_", stringify!($option),)? ")",)* "\n"
             );
         }
     };
@@ -29,6 +33,8 @@ pin_group! {
     Inputs {
         /// The expander's own SAS address.
         sas_address: u64 = 64,
+        /// The enclosure logical identifier, or zero.
+        enclosure_identifier: u64 = 64 if extended,
         /// APB write data.
         pwdata: u32 = 32,
         /// APB address.
@@ -41,6 +47,8 @@ pin_group! {
         self_configuring: bool = 1,
         /// The last phy is hidden from SMP.
         private_phy: bool = 1,
+        /// Someone is at the enclosure.
+        physical_presence: bool = 1 if zoning,
         /// APB select.
         psel: bool = 1,
         /// APB enable.
@@ -147,9 +155,15 @@ impl Default for Pins {
     }
 }
 
-/// The C shim for a core of `phys` phys that was Verilated with `--prefix Vcore`.
-pub(crate) fn shim_source(phys: usize) -> String {
+/// The C shim for a core of `phys` phys and these options that was Verilated with `--prefix Vcore`.
+pub(crate) fn shim_source(phys: usize, options: &[&str]) -> String {
+    let condition = |option| match options.contains(&option) {
+        true => format!("#define SASX_IF_{option}(...) __VA_ARGS__\n"),
+        false => format!("#define SASX_IF_{option}(...)\n"),
+    };
     [
+        "#define SASX_IF(...) __VA_ARGS__\n",
+        &OPTIONS.map(condition).concat(),
         &format!("#define SASX_PHYS {phys}\n#define SASX_MAX_PHYS {MAX_PHYS}\n"),
         &format!("#define SASX_PINS_BYTES {}\n", size_of::<Pins>()),
         Inputs::C_MACRO,

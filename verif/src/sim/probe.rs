@@ -4,7 +4,7 @@ use std::path::Path;
 
 use sasx_protocol::Rate;
 
-use super::{Core, Design, Pins, SimError, Size};
+use super::{Core, CoreSpec, Design, Pins, SimError, Size};
 
 /// Something that looks at a core.
 pub(crate) trait Probe: Send + 'static {
@@ -32,6 +32,10 @@ impl<P: Probe> Core for Probed<P> {
 
     fn max_rate(&self) -> Rate {
         self.core.max_rate()
+    }
+
+    fn spec(&self) -> CoreSpec {
+        self.core.spec()
     }
 
     fn design(&self) -> Option<&'static Design> {

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use regex::bytes::Regex;
 use sasx_protocol::Rate;
 
-use super::{MAX_PHYS, SimError, Size};
+use super::header::{stated_size, stated_spec};
+use super::{CoreSpec, SimError, Size};
 
 const MAX_FILE_BYTES: u64 = 64 << 20;
 
@@ -19,8 +19,7 @@ pub struct Rtl {
     /// The files to compile, in order. The others are there to be included or searched.
     pub(crate) compiled: Vec<String>,
     pub(crate) top: String,
-    pub(crate) size: Size,
-    pub(crate) max_rate: Rate,
+    pub(crate) spec: CoreSpec,
 }
 
 impl Rtl {
@@ -31,9 +30,18 @@ impl Rtl {
 
     /// The same, with `--max-rate`.
     pub fn generate_with_max_rate(size: Size, max_rate: Rate) -> Result<Self, SimError> {
-        let config = sasx_hdl::Config::new(size.phys, size.route_indexes)
-            .map_err(|why| SimError::Rtl(why.to_string()))?;
-        let verilog = sasx_hdl::verilog(&config.with_max_rate(max_rate));
+        Self::generate_for(CoreSpec::new(size).with_max_rate(max_rate))
+    }
+
+    /// The same, with options and their settings.
+    pub fn generate_for(spec: CoreSpec) -> Result<Self, SimError> {
+        let config = sasx_hdl::Config::new(spec.size.phys, spec.size.route_indexes)
+            .map_err(|why| SimError::Rtl(why.to_string()))?
+            .with_max_rate(spec.max_rate)
+            .with_options(spec.options)
+            .with_zone_group_count(spec.zone_group_count)
+            .with_nameplate(spec.nameplate);
+        let verilog = sasx_hdl::verilog(&config);
         let compiled = verilog.iter().map(|file| file.name.clone()).collect();
         let files = verilog
             .into_iter()
@@ -43,8 +51,7 @@ impl Rtl {
             files,
             compiled,
             top: "sasx_expander".into(),
-            size,
-            max_rate,
+            spec,
         })
     }
 
@@ -84,9 +91,9 @@ impl Rtl {
                 ));
             }
         };
-        let max_rate = stated_max_rate(&files[&format!("{top}.v")]).map_err(|why| {
+        let spec = stated_spec(&files[&format!("{top}.v")], size).map_err(|(what, why)| {
             refuse(&format!(
-                "in the comment of {top}.v that gives its fastest rate, {why}"
+                "in the comment of {top}.v that gives its {what}, {why}"
             ))
         })?;
         let mut compiled = Vec::new();
@@ -106,8 +113,7 @@ impl Rtl {
             files,
             compiled,
             top,
-            size,
-            max_rate,
+            spec,
         })
     }
 
@@ -118,12 +124,17 @@ impl Rtl {
 
     /// The size that the Verilog states.
     pub fn size(&self) -> Size {
-        self.size
+        self.spec.size
     }
 
     /// The fastest rate that the Verilog states, or 12 Gbit/s if it states none.
     pub fn max_rate(&self) -> Rate {
-        self.max_rate
+        self.spec.max_rate
+    }
+
+    /// All that the Verilog states.
+    pub fn spec(&self) -> CoreSpec {
+        self.spec
     }
 }
 
@@ -148,23 +159,4 @@ fn read_source(path: &Path) -> Result<Vec<u8>, SimError> {
         Some((encoding, _)) => encoding.decode(&bytes).0.into_owned().into_bytes(),
         None => bytes,
     })
-}
-
-fn stated_size(top: &[u8]) -> Option<Size> {
-    let pattern = Regex::new(r"([0-9]+) phys, ([0-9]+) route index").ok()?;
-    let found = pattern.captures(top)?;
-    let number = |group: usize| str::from_utf8(&found[group]).ok()?.parse().ok();
-    let size = Size {
-        phys: number(1)?,
-        route_indexes: number(2)?,
-    };
-    ((2..=MAX_PHYS).contains(&size.phys) && (1..=0xffff).contains(&size.route_indexes))
-        .then_some(size)
-}
-
-fn stated_max_rate(top: &[u8]) -> Result<Rate, impl std::error::Error + use<>> {
-    let text = String::from_utf8_lossy(top);
-    let stated = text.split_once("// Fastest rate: ");
-    let number = stated.and_then(|(_, rest)| rest.split_whitespace().next());
-    number.map_or(Ok(Rate::G12), str::parse)
 }

@@ -23,7 +23,7 @@ using u16 = uint16_t;
 using u32 = uint32_t;
 using u64 = uint64_t;
 
-#define FIELD(type, name, bits) type name;
+#define FIELD(type, name, bits, IF) type name;
 struct Pins {
     struct { SASX_Inputs(FIELD) } inputs;
     struct { SASX_Outputs(FIELD) } outputs;
@@ -107,20 +107,22 @@ struct Sim {
 
     void clock(Pins& pins) {
         Vcore& core = *top;
-#define DRIVE(type, name, bits) core.name = pins.inputs.name & mask(bits);
-#define DRIVE_PHYS(type, name, bits) \
+#define DRIVE(type, name, bits, IF) IF(core.name = pins.inputs.name & mask(bits);)
+#define DRIVE_PHYS(type, name, bits, IF) \
+    static_assert(32 % bits == 0, "a phy's pin must not cross from one word to the next"); \
     for (int at = 0; at * 32 < SASX_PHYS * bits; at++) { \
         u32 value = 0; \
         _Pragma("GCC unroll 32") for (int slot = 0; slot < 32 / bits; slot++) { \
             const int phy = at * (32 / bits) + slot; \
             if (phy < SASX_PHYS) value |= (pins.phy_in[phy].name & mask(bits)) << slot * bits; \
         } \
-        set_word(core.name, at, value); \
+        IF(set_word(core.name, at, value);) \
     }
-#define SAMPLE(type, name, bits) pins.outputs.name = core.name;
-#define SAMPLE_APB(type, name, bits) pins.apb.name = core.name;
-#define SAMPLE_PHY(type, name, bits) \
-    pins.phy_out[phy].name = word(core.name, phy * bits / 32) >> phy * bits % 32 & mask(bits);
+#define SAMPLE(type, name, bits, IF) IF(pins.outputs.name = core.name;)
+#define SAMPLE_APB(type, name, bits, IF) IF(pins.apb.name = core.name;)
+#define SAMPLE_PHY(type, name, bits, IF) \
+    static_assert(32 % bits == 0, "a phy's pin must not cross from one word to the next"); \
+    IF(pins.phy_out[phy].name = word(core.name, phy * bits / 32) >> phy * bits % 32 & mask(bits);)
         SASX_Inputs(DRIVE)
         SASX_PhyInputs(DRIVE_PHYS)
         settle(core.clk, false);

@@ -18,8 +18,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sasx_model::topology::Topology;
 
-use crate::domain::{DomainError, RtlDomain, Start, StartWithMaxRate};
-use crate::sim::SimError;
+use crate::domain::{DomainError, RtlDomain, Start, StartWithMaxRate, StartWithSpec};
+use crate::sim::{CoreSpec, SimError};
 use crate::wire::Fault;
 use behaviour::Weather;
 pub use report::TrafficReport;
@@ -73,6 +73,17 @@ impl Segment {
         &self,
         topology: &Topology,
         start: StartWithMaxRate<'_>,
+        waves: Option<(u64, &Path)>,
+    ) -> Result<TrafficReport, DomainError> {
+        let start = |spec: CoreSpec, seed| start(spec.size, spec.max_rate, seed);
+        self.run_with_specs(topology, &start, waves)
+    }
+
+    /// The same, for a topology whose expanders may have options.
+    pub fn run_with_specs(
+        &self,
+        topology: &Topology,
+        start: StartWithSpec<'_>,
         waves: Option<(u64, &Path)>,
     ) -> Result<TrafficReport, DomainError> {
         let mut domain = RtlDomain::assemble(topology, start, self.seed)?;

@@ -6,6 +6,7 @@
 mod builtin;
 mod junit;
 mod left_out;
+mod option_rounds;
 mod other_design;
 mod plan;
 #[cfg(test)]
@@ -26,11 +27,11 @@ use sasx_protocol::Rate;
 use crate::coverage::Collector;
 use crate::parallel;
 use crate::scoreboard::Mismatch;
-use crate::sim::{Core, Design, Library, Rtl, SimError, Size, Variant};
+use crate::sim::{Core, CoreSpec, Design, Library, Rtl, SimError, Size, Variant};
 pub use builtin::{BUILT_IN_SIZE, built_in_topology};
 pub use left_out::LeftOut;
 pub(crate) use plan::Plan;
-use plan::{Build, Round};
+use plan::Round;
 pub use report::{Failure, Report, RoundResult};
 use rounds::{Done, Start};
 pub use shard::{ParseShardError, Shard};
@@ -116,12 +117,12 @@ pub enum Progress {
 
 type Failed<'a> = (&'a Round, Box<Mismatch>);
 
-struct Libraries(BTreeMap<Build, Library>);
+struct Libraries(BTreeMap<CoreSpec, Library>);
 
 impl Libraries {
     /// The user's Verilog has one size, which serves for any that is asked for.
-    fn start(&self, size: Size, max_rate: Rate, seed: u64) -> Box<dyn Core> {
-        let library = self.0.get(&(size, max_rate)).or(self.0.values().next());
+    fn start(&self, spec: CoreSpec, seed: u64) -> Box<dyn Core> {
+        let library = self.0.get(&spec).or(self.0.values().next());
         library.expect("a plan has an expander").start(seed)
     }
 }
@@ -134,16 +135,16 @@ struct Cores<'a> {
 impl Cores<'_> {
     fn build(
         &self,
-        builds: impl IntoIterator<Item = Build>,
+        builds: impl IntoIterator<Item = CoreSpec>,
         variant: Variant,
     ) -> Result<Libraries, SimError> {
         let compiling = |size| move || (self.progress)(Progress::Building(size, variant));
         let build = |rtl: &Rtl| rtl.build_noting(variant, compiling(rtl.size()));
-        let library = |(size, max_rate)| match self.source {
-            Source::Generated => build(&Rtl::generate_with_max_rate(size, max_rate)?),
+        let library = |spec: CoreSpec| match self.source {
+            Source::Generated => build(&Rtl::generate_for(spec)?),
             Source::Rtl(rtl) => build(rtl),
             Source::Library(library) => Ok(*library),
-            Source::Design(design) => design.build_noting(variant, compiling(size)),
+            Source::Design(design) => design.build_noting(variant, compiling(spec.size)),
         };
         builds
             .into_iter()
@@ -163,8 +164,8 @@ pub fn verify(
 ) -> Result<Report, SimError> {
     let fixed = match &options.source {
         Source::Generated | Source::Design(_) => None,
-        Source::Rtl(rtl) => Some(rtl.size()),
-        Source::Library(library) => Some(library.size()),
+        Source::Rtl(rtl) => Some(rtl.spec()),
+        Source::Library(library) => Some(library.spec()),
     };
     let plan = match (topology, &options.source) {
         (None, Source::Design(design)) if !options.coverage => {
@@ -176,7 +177,7 @@ pub fn verify(
         }
         (Some(topology), _) => Plan::new(topology, fixed, options)?,
         (None, _) => {
-            let mut topology = built_in_topology(fixed.unwrap_or(BUILT_IN_SIZE));
+            let mut topology = built_in_topology(fixed.map_or(BUILT_IN_SIZE, |core| core.size));
             for spec in &mut topology.expanders {
                 spec.max_rate = options.source.max_rate().unwrap_or(spec.max_rate);
             }
@@ -197,9 +198,9 @@ pub fn verify(
     };
     let libraries = cores.build(plan.builds.iter().copied(), variant)?;
     let collector = options.coverage.then(Collector::default);
-    let start = |size, rate, seed| match &collector {
-        Some(collector) => collector.watch(libraries.start(size, rate, seed)),
-        None => libraries.start(size, rate, seed),
+    let start = |spec, seed| match &collector {
+        Some(collector) => collector.watch(libraries.start(spec, seed)),
+        None => libraries.start(spec, seed),
     };
 
     let rtl = match &options.source {

@@ -7,12 +7,13 @@ use rand_chacha::ChaCha8Rng;
 use sasx_model::discover::{self, Sent, first_initiator, requests_made};
 use sasx_model::topology::{ExpanderSpec, Topology};
 use sasx_model::{Domain, ExpanderConfig, Profile};
-use sasx_protocol::Rate;
+use sasx_protocol::{CoreOption, Rate};
 
 use super::left_out::{LeftOut, parts_left_out};
+use super::option_rounds::{OPTION_ROUNDS, OptionRound};
 use super::{Options, Source};
-use crate::domain::{approximations, check_rates, core_sizes};
-use crate::sim::{Design, SimError, Size};
+use crate::domain::{approximations, check_rates, core_specs};
+use crate::sim::{CoreSpec, Design, SimError, Size};
 use crate::stimulus::DECISIONS;
 use crate::traffic::{Segment, segments};
 
@@ -63,6 +64,8 @@ pub(super) enum Job {
     ChangeCount,
     /// The end of RESET IN PROGRESS.
     HotPlug,
+    /// What only a core with an option can do.
+    Option(OptionRound),
     /// Concurrent connections across the whole domain.
     Traffic(Segment),
 }
@@ -81,16 +84,12 @@ impl Job {
     }
 }
 
-/// The size of a core, and its fastest rate.
-pub(super) type Build = (Size, Rate);
-
 /// A part of a run that depends on no other.
 #[derive(Clone, Debug)]
 pub(super) struct Round {
     pub name: String,
     pub job: Job,
-    pub size: Size,
-    pub max_rate: Rate,
+    pub core: CoreSpec,
     pub opens: u64,
     pub seed: u64,
 }
@@ -102,16 +101,16 @@ pub(crate) struct Plan {
     pub(super) domain: Domain,
     pub(super) requests: Vec<Sent>,
     pub(super) rounds: Vec<Round>,
-    pub(super) builds: BTreeSet<Build>,
+    pub(super) builds: BTreeSet<CoreSpec>,
     pub(super) notes: Vec<String>,
     pub(super) left_out: Vec<LeftOut>,
 }
 
 impl Plan {
-    /// `fixed` is the size of every core, if there is only one piece of Verilog.
+    /// `fixed` is every core, if there is only one piece of Verilog.
     pub fn new(
         topology: &Topology,
-        fixed: Option<Size>,
+        fixed: Option<CoreSpec>,
         options: &Options,
     ) -> Result<Self, SimError> {
         if topology.expanders.is_empty() {
@@ -121,15 +120,11 @@ impl Plan {
         }
         check_rates(topology).map_err(|why| SimError::Rtl(why.to_string()))?;
         let (mut topology, mut notes) = (topology.clone(), approximations(topology));
-        let sizes = match fixed {
-            Some(size) => {
-                for spec in &mut topology.expanders {
-                    notes.extend(fit(spec, size)?);
-                }
-                vec![size; topology.expanders.len()]
+        if let Some(core) = fixed {
+            for spec in &mut topology.expanders {
+                notes.extend(fit(spec, core.size)?);
             }
-            None => core_sizes(&topology).map_err(|why| SimError::Rtl(why.to_string()))?,
-        };
+        }
         if let Some(max_rate) = options.source.max_rate() {
             for spec in topology
                 .expanders
@@ -143,8 +138,10 @@ impl Plan {
                 ));
             }
         }
-        let rates = topology.expanders.iter().map(|spec| spec.max_rate);
-        let builds: Vec<Build> = sizes.into_iter().zip(rates).collect();
+        let builds = match fixed {
+            Some(core) => vec![core; topology.expanders.len()],
+            None => core_specs(&topology).map_err(|why| SimError::Rtl(why.to_string()))?,
+        };
         let mut domain = Domain::with_configs(&topology, |spec| {
             let mut config = ExpanderConfig::from(spec);
             config.profile = Profile::Core;
@@ -270,15 +267,14 @@ fn lack(design: &Design, job: Job) -> Option<&'static str> {
 }
 
 /// Of the OPENs, 40% go to the topology's own cabling, 40% to other cabling and 20% to full tables.
-fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round> {
+fn rounds(topology: &Topology, builds: &[CoreSpec], options: &Options) -> Vec<Round> {
     let mut random = ChaCha8Rng::seed_from_u64(options.seed);
     let mut rounds = Vec::new();
-    let mut add = |name, job, (size, max_rate), opens| {
+    let mut add = |name, job, core, opens| {
         rounds.push(Round {
             name,
             job,
-            size,
-            max_rate,
+            core,
             opens,
             seed: random.random(),
         })
@@ -293,16 +289,11 @@ fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round
             opens,
         );
     }
-    let distinct: BTreeSet<Build> = builds.iter().copied().collect();
+    let distinct: BTreeSet<CoreSpec> = builds.iter().copied().collect();
     for (at, &build) in distinct.iter().enumerate() {
-        let (size, max_rate) = build;
-        let slower = match max_rate {
-            Rate::G12 => String::new(),
-            _ => format!("-{max_rate}g"),
-        };
         let name = |what: &str| match options.source {
             Source::Design(_) => what.to_owned(),
-            _ => format!("{what}-{}x{}{slower}", size.phys, size.route_indexes),
+            _ => round_name(what, build),
         };
         add(
             name("full-tables"),
@@ -333,7 +324,7 @@ fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round
         add(name("arbitration"), Job::Arbitration, build, 0);
         add(name("crossings"), Job::Crossings, build, 0);
         // A blocked pathway has two phys, and a third must want one of them.
-        if size.phys > 2 {
+        if build.size.phys > 2 {
             add(name("recovery"), Job::Recovery, build, 0);
         }
         add(name("microseconds"), Job::Microseconds, build, 0);
@@ -361,5 +352,23 @@ fn rounds(topology: &Topology, builds: &[Build], options: &Options) -> Vec<Round
             0,
         );
     }
+    for &build in &distinct {
+        for round in OPTION_ROUNDS.iter().filter(|round| build.has(round.needs)) {
+            add(round_name(round.name, build), Job::Option(*round), build, 0);
+        }
+    }
     rounds
+}
+
+fn round_name(what: &str, core: CoreSpec) -> String {
+    let mut name = format!("{what}-{}x{}", core.size.phys, core.size.route_indexes);
+    if core.max_rate != Rate::G12 {
+        name += &format!("-{}g", core.max_rate);
+    }
+    if core.has(CoreOption::Zoning) {
+        name += &format!("-z{}", core.zone_group_count);
+    } else if core.has(CoreOption::Extended) {
+        name += "-x";
+    }
+    name
 }

@@ -3,14 +3,13 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sasx_model::ExpanderConfig;
-use sasx_protocol::Rate;
 use sasx_protocol::smp::RoutingAttribute;
 
 use super::other_design;
 use super::plan::{Job, Plan, Round};
 use crate::domain::DomainError;
 use crate::scoreboard::{Checked, Mismatch, Scoreboard, Tally};
-use crate::sim::{Core, Size};
+use crate::sim::{Core, CoreSpec, Size};
 use crate::stimulus::{Stimulus, race_straps, random_address, random_straps, two_sided_straps};
 use crate::traffic::TrafficReport;
 
@@ -25,8 +24,8 @@ const REAL_MICROSECOND: u16 = 300;
 /// Longer than the latency around a millisecond timer, so that a timer's last tick shows.
 const FINE_MICROSECOND: u16 = 25;
 
-/// Starts a core of a size and a fastest rate, from a seed.
-pub(crate) type Start<'a> = &'a (dyn Fn(Size, Rate, u64) -> Box<dyn Core> + Sync);
+/// Starts a core from a seed.
+pub(crate) type Start<'a> = &'a (dyn Fn(CoreSpec, u64) -> Box<dyn Core> + Sync);
 
 /// What a round found equal, whether or not it reached its end.
 #[derive(Default)]
@@ -50,7 +49,7 @@ impl Plan {
         let mut random = ChaCha8Rng::seed_from_u64(round.seed);
         let (core_seed, stimulus_seed) = random.random();
         let mut run = |config, clocks_per_us, script: &mut dyn FnMut(&mut Stimulus) -> Checked| {
-            let core = start(round.size, round.max_rate, core_seed);
+            let core = start(round.core, core_seed);
             let mut board = Scoreboard::new(core, config, clocks_per_us)?;
             if !round.job.heeds_max_rate() && board.design().is_none() {
                 board.ignore_max_rate();
@@ -69,7 +68,7 @@ impl Plan {
         match round.job {
             Job::Cabled(expander) => {
                 let mut config = self.domain.expander(expander).config().clone();
-                config.private_phy = usize::from(config.phys) < round.size.phys;
+                config.private_phy = usize::from(config.phys) < round.core.size.phys;
                 run(config, 8, &mut |stimulus| {
                     self.cable_and_configure(expander, stimulus)?;
                     let addresses: Vec<_> = self
@@ -83,7 +82,7 @@ impl Plan {
                 })
             }
             Job::Recabled(number) => {
-                let mut config = random_straps(round.size, number % 2 == 0, &mut random);
+                let mut config = random_straps(round.core.size, number % 2 == 0, &mut random);
                 config.self_configuring = number % 4 >= 2 && number % 8 != 7;
                 config.private_phy = matches!(number % 8, 2 | 5 | 7);
                 let clocks_per_us =
@@ -95,7 +94,7 @@ impl Plan {
                 })
             }
             Job::FullTables => {
-                plain.routing = vec![RoutingAttribute::Table; round.size.phys];
+                plain.routing = vec![RoutingAttribute::Table; round.core.size.phys];
                 run(plain, 8, &mut |stimulus| {
                     stimulus.attach_expanders()?;
                     stimulus.fill_tables()?;
@@ -108,7 +107,7 @@ impl Plan {
                 })
             }
             Job::Decisions => {
-                let config = two_sided_straps(round.size, &mut random);
+                let config = two_sided_straps(round.core.size, &mut random);
                 run(config, 8, &mut |stimulus| {
                     stimulus.every_decision()?;
                     stimulus.route_and_rewrite()
@@ -137,7 +136,7 @@ impl Plan {
                 stimulus.phy_states()
             }),
             Job::Races => {
-                let config = race_straps(round.size, &mut random);
+                let config = race_straps(round.core.size, &mut random);
                 run(config, 2, &mut |stimulus| {
                     stimulus.attach_expanders()?;
                     stimulus.latecomers()?;
@@ -181,9 +180,19 @@ impl Plan {
                 stimulus.attach_expanders()?;
                 stimulus.hot_plug_timeout()
             }),
+            Job::Option(option) => {
+                let Size {
+                    phys,
+                    route_indexes,
+                } = round.core.size;
+                let mut config =
+                    ExpanderConfig::new(plain.address, phys as u8, route_indexes as u16);
+                (option.straps)(&mut config, &mut random);
+                run(config, option.clocks_per_us, &mut { option.play })
+            }
             Job::Traffic(segment) => {
                 done.traffic = segment
-                    .run_with_max_rates(&self.topology, start, None)
+                    .run_with_specs(&self.topology, start, None)
                     .map_err(mismatch)?;
                 Ok(())
             }

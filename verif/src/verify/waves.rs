@@ -63,9 +63,9 @@ pub(super) fn record(
     if let Job::Traffic(segment) = round.job {
         let libraries = cores.build(plan.builds.iter().copied(), Variant::Waves)?;
         let waves = Some((mismatch.clock.saturating_sub(MOST_CLOCKS), path));
-        return match segment.run_with_max_rates(
+        return match segment.run_with_specs(
             &plan.topology,
-            &|size, rate, seed| libraries.start(size, rate, seed),
+            &|spec, seed| libraries.start(spec, seed),
             waves,
         ) {
             Err(DomainError::Waves(why)) => Err(why),
@@ -74,7 +74,7 @@ pub(super) fn record(
             }
         };
     }
-    let libraries = cores.build([(round.size, round.max_rate)], Variant::Waves)?;
+    let libraries = cores.build([round.core], Variant::Waves)?;
     let first = mismatch.began.saturating_sub(CLOCKS_BEFORE).max(1);
     let again = play_recording(plan, round, &libraries, first..first + MOST_CLOCKS, path)?;
     Ok(again.is_some_and(|again| again.clock == mismatch.clock))
@@ -88,13 +88,13 @@ fn play_recording(
     path: &Path,
 ) -> Result<Option<Box<Mismatch>>, SimError> {
     let failure = Arc::new(Mutex::new(None));
-    let start = |size, rate, seed| {
+    let start = |spec, seed| {
         let window = Window {
             clocks: clocks.clone(),
             path: path.to_owned(),
             failure: failure.clone(),
         };
-        probed(libraries.start(size, rate, seed), window)
+        probed(libraries.start(spec, seed), window)
     };
     let again = plan.play(round, &start, &mut Done::default()).err();
     match failure.lock().ok().and_then(|mut failure| failure.take()) {

@@ -11,7 +11,7 @@ use std::path::Path;
 use sasx_model::description::{CoreDescription, Signals};
 use sasx_protocol::Rate;
 
-use super::{MAX_PHYS, Rtl, SimError, Size, pins};
+use super::{CoreSpec, MAX_PHYS, Rtl, SimError, Size, pins};
 use settings::Settings;
 use wiring::Wiring;
 
@@ -67,11 +67,11 @@ impl Design {
             files: BTreeMap::from([(PREPROCESSED.into(), source.into_bytes())]),
             compiled: vec![PREPROCESSED.into()],
             top,
-            size: Size {
+            spec: CoreSpec::new(Size {
                 phys: spec.phys.into(),
                 route_indexes: spec.route_indexes.max(1).into(),
-            },
-            max_rate,
+            })
+            .with_max_rate(max_rate),
         };
         let ports = ports::parse(&rtl.header(&settings.verilator_flags())?);
         let wiring = Wiring::new(&ports, &signals, &settings, spec.phys).map_err(refuse)?;
@@ -93,13 +93,13 @@ impl Design {
             self.min_rate().index(),
             self.max_rate().index(),
             self.wiring.macros,
-            pins::shim_source(self.size().phys)
+            pins::shim_source(self.size().phys, &[])
         );
         (&self.rtl, shim, self.settings.verilator_flags())
     }
 
     pub(crate) fn size(&self) -> Size {
-        self.rtl.size
+        self.rtl.size()
     }
 
     pub(crate) fn description(&self) -> &CoreDescription {
@@ -125,7 +125,7 @@ impl Design {
 
     /// The fastest rate that its links can be given.
     pub(crate) fn max_rate(&self) -> Rate {
-        self.rtl.max_rate
+        self.rtl.max_rate()
     }
 
     /// Without strobes, a link carries a dword in every clock.
