@@ -5,9 +5,10 @@ use crate::common::*;
 use crate::config::{Features, TableShape};
 use crate::ecm::Ecm;
 use crate::ecr::Ecr;
-use crate::link::Link;
+use crate::link::{Link, PatternGenerator, SpinupTurns};
 use crate::smp::{Management, SmpPort};
 use crate::time_base::TimeBase;
+use crate::wire::SPINUP_INTERVAL;
 use sasx_protocol::Rate;
 
 hardware! {
@@ -36,6 +37,8 @@ hardware! {
         pub clocks_per_us: Signal<In, Bits<10>>,
         /// The enclosure logical identifier, or zero. Change it only during reset.
         pub enclosure_identifier: With<Signal<In, Bits<64>>> = only_with(features.extended()),
+        /// Milliseconds from one phy's NOTIFY (ENABLE SPINUP) to the next one's. With zero, every phy sends one each millisecond. Change it only during reset.
+        pub spinup_interval: With<Signal<In, Bits<SPINUP_INTERVAL>>> = only_with(features.extended()),
         /// Someone is at the enclosure, as shown by a key or a button. It gives the right to manage zones.
         pub physical_presence: With<Signal<In, Bit>> = only_with(features.zoning()),
         /// The RAMs are cleared after reset. Until then every phy_reset is high.
@@ -94,13 +97,16 @@ hardware! {
         /// APB: the transfer failed.
         pub pslverr: Signal<Out, Bit>,
 
-        links: Vec<Link> = many(shape.phys, Link::new),
+        links: Vec<Link> = many(shape.phys, || Link::new(features)),
         ecm: Ecm = Ecm::new(shape),
-        ecr: Ecr = Ecr::new(shape.phys + 1),
+        ecr: Ecr = Ecr::new(shape.phys + 1, features),
         bpp: Bpp = Bpp::new(shape.phys),
         smp_port: SmpPort = SmpPort::new(),
         management: Management = Management::new(shape.phys, shape.indexes, fastest, features),
         time_base: TimeBase = TimeBase::new(),
+        spinup: With<SpinupTurns> = with(features.extended(), SpinupTurns::new(shape.phys)),
+        patterns: With<PatternGenerator> = with(features.extended(), PatternGenerator::new(shape.phys)),
+        extended: Switch = Switch(features.extended()),
 
         /// The phys whose FIFOs are nearly empty.
         room: Bus<Local> = Bus::new(shape.phys),
@@ -181,6 +187,23 @@ impl Logic for Expander {
         self.ecr.joined.next = self.ecm.joined.val();
         self.ecr.filling.next = self.ecm.filling.val();
         self.ecr.fill.next = self.ecm.fill.val();
+
+        if self.extended.val() {
+            self.spinup.interval.next = self.spinup_interval.val();
+            self.spinup.millisecond.next = self.time_base.ticks.millisecond.val();
+            for i in 0..self.links.len() {
+                self.links[i].spinup_turn.next = self.spinup.turns.val().get_bit(i);
+                self.links[i].tested.next = false;
+                self.patterns.testing.bit[i].next = self.links[i].testing.val();
+            }
+            self.patterns.pattern.kind.next = 0.into();
+            self.patterns.pattern.dwords.next = 0.into();
+            self.patterns.pattern.control.next = 0.into();
+            self.patterns.tx_strobe.next = self.tx_strobe.val();
+            self.ecr.testing.next = self.patterns.testing.val();
+            self.ecr.pattern.next = self.patterns.dword.val();
+            self.ecr.filling.next = self.ecm.filling.val() | self.patterns.filling.val();
+        }
 
         self.bpp.up.next = self.ecm.up.val();
         self.bpp.private_phy.next = self.private_phy.val();

@@ -195,3 +195,47 @@ bundle! {
         sender: Bus<D> = Bus::new(phys),
     }
 }
+
+bundle! {
+    /// From a link to management: its phy events. All but the last two are pulses.
+    pub struct PhyEvents<D>() {
+        /// ERROR has arrived.
+        error_received: Signal<D, Bit>,
+        /// An EOAF has arrived that ends no frame of the right length and CRC.
+        bad_address_frame: Signal<D, Bit>,
+        /// An OPEN_REJECT of the abandon class is sent: the phy's own, or its partner's.
+        abandon_sent: Signal<D, Bit>,
+        /// The same, of the retry class.
+        retry_sent: Signal<D, Bit>,
+        /// The answer to its OPEN is an OPEN_REJECT of the abandon class.
+        abandon_received: Signal<D, Bit>,
+        /// The same, of the retry class.
+        retry_received: Signal<D, Bit>,
+        /// A run of AIP (WAITING ON PARTIAL) has begun to arrive.
+        aip_partial_received: Signal<D, Bit>,
+        /// The same, of AIP (WAITING ON CONNECTION).
+        aip_connection_received: Signal<D, Bit>,
+        /// A BREAK sequence is sent.
+        break_sent: Signal<D, Bit>,
+        /// A BREAK sequence has arrived.
+        break_received: Signal<D, Bit>,
+        /// Its BREAK has had no answer for 1 ms.
+        break_timeout: Signal<D, Bit>,
+        /// It has sent an OPEN, and that attempt has not ended.
+        awaiting_answer: Signal<D, Bit>,
+        /// It is in a connection.
+        connected: Signal<D, Bit>,
+    }
+}
+
+bundle! {
+    /// From management: what the phy under test sends. It is steady for the whole test.
+    pub struct TestPattern<D>() {
+        /// Bits 4, 1 and 0 of the pattern's code: 0 for two dwords, 1 JTPAT, 2 CJTPAT, 4 TRAIN, 5 TRAIN_DONE, 6 idle, 7 scrambled zeros.
+        kind: Signal<D, Bits<3>>,
+        /// The two dwords, with the first on top.
+        dwords: Signal<D, Bits<64>>,
+        /// For each of them: its first byte is a control character.
+        control: Signal<D, Bits<2>>,
+    }
+}

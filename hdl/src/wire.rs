@@ -28,6 +28,9 @@ pub const PRIMITIVE_BIT: u8 = 32;
 pub const INVALID_BIT: u8 = 33;
 pub const TAGGED: usize = 34;
 
+/// The width of the time between two phys' turns to send NOTIFY (ENABLE SPINUP).
+pub const SPINUP_INTERVAL: usize = 14;
+
 /// The kinds of BROADCAST. A set of them has a bit each, CHANGE first.
 pub const BROADCASTS: usize = 8;
 

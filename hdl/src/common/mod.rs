@@ -10,6 +10,7 @@ mod cells;
 mod optional;
 mod preselect;
 mod ram;
+mod rom;
 mod rules;
 mod select;
 mod states;
@@ -21,6 +22,7 @@ pub use cells::{Bus, DataReg, Reg, Resize, Wide, constant, constants, many};
 pub use optional::{Switch, With, only_with, with};
 pub use preselect::{Premux, Preselect};
 pub use ram::{Ram, RegisterFile};
+pub use rom::Rom;
 pub use rules::{Assertion, Assumption};
 pub use rust_hdl::core::prelude::{
     Bit, Bits, Block, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal, Synth,

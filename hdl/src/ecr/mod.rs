@@ -4,6 +4,7 @@ mod numbered;
 mod one_hot;
 
 use crate::common::*;
+use crate::config::Features;
 use crate::ports::{EcrIndication, EcrRequest};
 use crate::wire::TAGGED;
 use numbered::NumberedSwitch;
@@ -17,13 +18,17 @@ hardware! {
     /// partner's messages a clock later. With more than 16 phys, both take two clocks more.
     /// The last port is the SMP target. No port is its own partner, so that input of its
     /// multiplexer carries the ECM's dwords.
-    pub struct Ecr(ports: usize) {
+    pub struct Ecr(ports: usize, features: Features) {
         /// The two ports of a new path.
         pub joined: Bus<In> = Bus::new(ports),
         /// The port that is to get `fill`, one-hot; or none.
         pub filling: Bus<In> = Bus::new(ports),
         /// The ECM's dword, with its flags.
         pub fill: Signal<In, Bits<TAGGED>>,
+        /// The port under test, one-hot; or none. It gets `pattern` in place of `fill`.
+        pub testing: With<Bus<In>> = with(features.extended(), Bus::new(ports)),
+        /// A dword of its test pattern.
+        pub pattern: With<Signal<In, Bits<TAGGED>>> = only_with(features.extended()),
         /// What each port sends.
         pub requests: Vec<EcrRequest<In>> = many(ports, EcrRequest::new),
         /// What each port gets.
@@ -33,8 +38,9 @@ hardware! {
 
         path: Vec<DataReg<Wide>> = many(ports, || DataReg::new(ports)),
         /// A router has one of these two.
-        one_hot: Vec<OneHotSwitch> = many(usize::from(ports <= MOST_ONE_HOT_PORTS), || OneHotSwitch::new(ports)),
-        numbered: Vec<NumberedSwitch> = many(usize::from(ports > MOST_ONE_HOT_PORTS), || NumberedSwitch::new(ports)),
+        one_hot: Vec<OneHotSwitch> = many(usize::from(ports <= MOST_ONE_HOT_PORTS), || OneHotSwitch::new(ports, features)),
+        numbered: Vec<NumberedSwitch> = many(usize::from(ports > MOST_ONE_HOT_PORTS), || NumberedSwitch::new(ports, features)),
+        extended: Switch = Switch(features.extended()),
     }
 }
 
@@ -54,6 +60,10 @@ impl Logic for Ecr {
         for i in 0..self.one_hot.len() {
             self.one_hot[i].filling.next = self.filling.val();
             self.one_hot[i].fill.next = self.fill.val();
+            if self.extended.val() {
+                self.one_hot[i].testing.next = self.testing.val();
+                self.one_hot[i].pattern.next = self.pattern.val();
+            }
             for port in 0..self.path.len() {
                 self.one_hot[i].paths[port].next = self.path[port].val();
                 self.one_hot[i].requests[port].next = self.requests[port].val();
@@ -65,6 +75,10 @@ impl Logic for Ecr {
             self.numbered[i].joined.next = self.joined.val();
             self.numbered[i].filling.next = self.filling.val();
             self.numbered[i].fill.next = self.fill.val();
+            if self.extended.val() {
+                self.numbered[i].testing.next = self.testing.val();
+                self.numbered[i].pattern.next = self.pattern.val();
+            }
             for port in 0..self.path.len() {
                 self.numbered[i].requests[port].next = self.requests[port].val();
                 self.indications[port].next = self.numbered[i].indications[port].val();

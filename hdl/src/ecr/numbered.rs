@@ -2,6 +2,7 @@
 
 use crate::codes::Message;
 use crate::common::*;
+use crate::config::Features;
 use crate::ports::{EcrIndication, EcrRequest};
 use crate::wire::TAGGED;
 
@@ -12,13 +13,17 @@ const GROUP: usize = 4;
 hardware! {
     /// A crossbar that knows each port's partner by number, and not by a select line for each pair:
     /// an FPGA has too few wires for those. It has two register stages.
-    pub struct NumberedSwitch(ports: usize) {
+    pub struct NumberedSwitch(ports: usize, features: Features) {
         /// The two ports of a new path.
         pub joined: Bus<In> = Bus::new(ports),
         /// The port that is to get `fill`, one-hot; or none.
         pub filling: Bus<In> = Bus::new(ports),
         /// The ECM's dword, with its flags.
         pub fill: Signal<In, Bits<TAGGED>>,
+        /// The port under test, one-hot; or none. It gets `pattern` in place of `fill`.
+        pub testing: With<Bus<In>> = with(features.extended(), Bus::new(ports)),
+        /// A dword of its test pattern.
+        pub pattern: With<Signal<In, Bits<TAGGED>>> = only_with(features.extended()),
         /// What each port sends.
         pub requests: Vec<EcrRequest<In>> = many(ports, EcrRequest::new),
         /// What each port gets.
@@ -28,7 +33,8 @@ hardware! {
         valid_bit: Constant<Bits<8>> = constant(TAGGED as u8),
         joined_numbers: Bus<Local> = Bus::new(clog2(ports)),
         carried: Vec<Signal<Local, Bits<CARRIED>>> = many(ports, Signal::default),
-        outlets: Vec<Outlet> = many(ports, || Outlet::new(ports)),
+        outlets: Vec<Outlet> = many(ports, || Outlet::new(ports, features)),
+        extended: Switch = Switch(features.extended()),
     }
 }
 
@@ -49,6 +55,10 @@ impl Logic for NumberedSwitch {
             self.outlets[port].joins.next = self.joined.val().get_bit(port);
             self.outlets[port].joined.next = self.joined_numbers.val();
             self.outlets[port].filling.next = self.filling.val().get_bit(port);
+            if self.extended.val() {
+                self.outlets[port].testing.next = self.testing.val().get_bit(port);
+                self.outlets[port].pattern.next = self.pattern.val();
+            }
             self.outlets[port].paired.next = self.requests[port].paired.val();
             self.outlets[port].listening.next = self.requests[port].listening.val();
             for other in 0..self.outlets.len() {
@@ -68,7 +78,7 @@ impl Logic for NumberedSwitch {
 hardware! {
     /// One port's multiplexers. Without a partner it takes its own inputs, which hold the ECM's
     /// dwords and no message.
-    struct Outlet(ports: usize) {
+    struct Outlet(ports: usize, features: Features) {
         /// The port's number.
         pub number: Bus<In> = Bus::new(clog2(ports)),
         /// It is an end of a new path.
@@ -77,6 +87,10 @@ hardware! {
         pub joined: Bus<In> = Bus::new(clog2(ports)),
         /// The ECM's dword is for this port.
         pub filling: Signal<In, Bit>,
+        /// It is under test, and gets `pattern` in place of that dword.
+        pub testing: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// A dword of its test pattern.
+        pub pattern: With<Signal<In, Bits<TAGGED>>> = only_with(features.extended()),
         /// It holds a path.
         pub paired: Signal<In, Bit>,
         /// It wants its partner's dwords.
@@ -97,7 +111,8 @@ hardware! {
         was_filling: Reg<Bits<2>>,
         heard: Reg<Message>,
         messages: PipelinedMux = PipelinedMux::new(ports, Message::BITS),
-        dwords: PipelinedMux = PipelinedMux::new(ports, CARRIED),
+        dwords: PipelinedMux = PipelinedMux::new(ports + usize::from(features.extended()), CARRIED),
+        pattern_number: With<Constant<Bits<8>>> = with(features.extended(), constant(ports as u8)),
         valid_bit: Constant<Bits<8>> = constant(TAGGED as u8),
     }
 }
@@ -127,6 +142,13 @@ impl Logic for Outlet {
         for other in 0..self.sent.len() {
             self.messages.inputs[other].next = self.said[other].val().to_bits();
             self.dwords.inputs[other].next = self.sent[other].val().to_bits();
+        }
+        // With `extended`, one pass for the last input.
+        for last in self.sent.len()..self.dwords.inputs.len() {
+            self.dwords.inputs[last].next = self.pattern.val().to_bits();
+            if self.testing.val() {
+                self.dwords.which.next = self.pattern_number.val().to_bits();
+            }
         }
         self.heard.next = Message::Nothing;
         if self.paired.val() && self.was_paired.val().all() {

@@ -2,17 +2,20 @@
 
 use super::ports::FrameDword;
 use crate::common::*;
+use crate::config::Features;
 use crate::crc::{self, Crc};
 use crate::wire::*;
 
 const IDENTIFY_TYPE: u8 = 0;
 const OPEN_TYPE: u8 = 1;
 const SMP_PROTOCOL: u8 = 0;
+/// Bit 0 of an IDENTIFY's byte 21.
+const BREAK_REPLY_BIT: u8 = 16;
 
 hardware! {
     /// Receives IDENTIFY and OPEN frames into a small RAM: the OPEN at words 0 to 7, the IDENTIFY
     /// at 8 to 15. The fields that routing needs also go to registers as they pass.
-    pub struct AddressFrameRx() {
+    pub struct AddressFrameRx(features: Features) {
         /// The received dwords.
         pub dword: FrameDword<In> = FrameDword::new(),
         /// The link is ready, and is not about to be reset.
@@ -42,6 +45,10 @@ hardware! {
         pub wait_time_passes: Signal<Out, Bit>,
         /// The arbitration wait time.
         pub wait_time: Signal<Out, Bits<16>>,
+        /// The neighbour's IDENTIFY has come, and offers BREAK_REPLY.
+        pub offers_reply: With<Signal<Out, Bit>> = only_with(features.extended()),
+        /// A pulse for each EOAF that ends no frame of the right length and CRC.
+        pub bad_frame: With<Signal<Out, Bit>> = only_with(features.extended()),
 
         /// A word of the store.
         pub read_address: Signal<In, Bits<STORE_ADDRESS>>,
@@ -70,6 +77,13 @@ hardware! {
         destination_low: DataReg<Bits<32>>,
         rate: DataReg<Bits<4>>,
         smp: DataReg<Bit>,
+        extended: Switch = Switch(features.extended()),
+        /// From the latest frame, which need not have been good.
+        offer: With<DataReg<Bit>> = only_with(features.extended()),
+        good_offer: With<DataReg<Bit>> = only_with(features.extended()),
+        ended: With<DataReg<Bit>> = only_with(features.extended()),
+        ended_well: With<DataReg<Bit>> = only_with(features.extended()),
+        was_bad: With<DataReg<Bit>> = only_with(features.extended()),
 
         /// It runs on the scrambled dwords, which only changes the residue.
         crc: Crc = Crc::new(),
@@ -79,6 +93,7 @@ hardware! {
         identify_type: Constant<Bits<4>> = constant(IDENTIFY_TYPE),
         open_type: Constant<Bits<4>> = constant(OPEN_TYPE),
         smp_protocol: Constant<Bits<3>> = constant(SMP_PROTOCOL),
+        break_reply_bit: With<Constant<Bits<8>>> = with(features.extended(), constant(BREAK_REPLY_BIT)),
     }
 }
 
@@ -159,6 +174,18 @@ impl Logic for AddressFrameRx {
         self.is_smp.next = self.smp.val();
         self.wait_time_passes.next = self.short.val() && self.word.val() == FrameWord::Priority;
         self.wait_time.next = self.plain.val().get_bits::<16>(0);
+
+        if self.extended.val() {
+            if self.expect_identify.val() && self.wait_time_passes.val() {
+                self.offer.next = self.plain.val().get_bit(self.break_reply_bit.val().index());
+            }
+            self.good_offer.next = self.offer.val() && !self.expect_identify.val();
+            self.offers_reply.next = self.good_offer.val();
+            self.ended.next = self.dword.is_eoaf.val();
+            self.ended_well.next = self.ends_well.val();
+            self.was_bad.next = self.ended.val() && !(self.ended_well.val() && self.crc_good.val());
+            self.bad_frame.next = self.was_bad.val();
+        }
 
         self.store.write.next = self.short.val();
         self.store.write_address.next =

@@ -2,22 +2,31 @@
 
 mod address_frame_rx;
 mod aip_tx;
+mod event_pulses;
 mod fifo;
+mod pattern_generator;
 mod ports;
 mod primitive_decoder;
 mod receiver;
 mod redundant_sequence;
 mod sl_ir;
+mod spinup;
+mod test_patterns;
 mod timers;
 mod transmitter;
 mod xl;
 
+pub use pattern_generator::PatternGenerator;
+pub use spinup::SpinupTurns;
+
 use crate::codes::*;
 use crate::common::*;
+use crate::config::Features;
 use crate::ports::*;
 use crate::wire::*;
 use address_frame_rx::AddressFrameRx;
 use aip_tx::AipTx;
+use event_pulses::EventPulses;
 use receiver::Receiver;
 use sl_ir::SlIr;
 use timers::{MillisecondTimer, WaitTimer};
@@ -29,7 +38,7 @@ const RATE_CODE_PREFIX: u8 = 0b10;
 
 hardware! {
     /// The link layer of one phy, from its dword interface to the ECM and the ECR.
-    pub struct Link() {
+    pub struct Link(features: Features) {
         /// The phy reset sequence is over.
         pub link_ready: Signal<In, Bit>,
         /// The negotiated rate.
@@ -89,14 +98,23 @@ hardware! {
         /// The FIFO is nearly empty.
         pub room: Signal<Out, Bit>,
 
-        receiver: Receiver = Receiver::new(),
-        frames: AddressFrameRx = AddressFrameRx::new(),
+        /// A pulse: it is this phy's turn to send NOTIFY (ENABLE SPINUP).
+        pub spinup_turn: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// Management has put the phy under test, and holds `disabled` meanwhile.
+        pub tested: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// The link is down for that test, and sends whatever its FIFO is given.
+        pub testing: With<Signal<Out, Bit>> = only_with(features.extended()),
+        /// Its phy events.
+        pub events: With<PhyEvents<Out>> = with(features.extended(), PhyEvents::new()),
+
+        receiver: Receiver = Receiver::new(features),
+        frames: AddressFrameRx = AddressFrameRx::new(features),
         sl_ir: SlIr = SlIr::new(),
-        xl: Xl = Xl::new(),
+        xl: Xl = Xl::new(features),
         timer: MillisecondTimer = MillisecondTimer::new(),
         wait_timer: WaitTimer = WaitTimer::new(),
         aip_tx: AipTx = AipTx::new(),
-        transmitter: Transmitter = Transmitter::new(),
+        transmitter: Transmitter = Transmitter::new(features),
 
         /// In XL0, with nothing waiting to change that.
         idle: Signal<Local, Bit>,
@@ -118,6 +136,14 @@ hardware! {
         rate_steps: DataReg<Bits<2>>,
         state_number: Vec<Constant<Bits<4>>> = constants(0..XlState::BITS as u8),
         rate_code_prefix: Constant<Bits<2>> = constant(RATE_CODE_PREFIX),
+
+        extended: Switch = Switch(features.extended()),
+        event_pulses: With<EventPulses> = with(features.extended(), EventPulses::new()),
+        /// The wait in XL10 is over.
+        break_over: With<DataReg<Bit>> = only_with(features.extended()),
+        notify_owed: With<DataReg<Bit>> = only_with(features.extended()),
+        sends_pattern: With<Reg<Bit>> = only_with(features.extended()),
+        silent: With<Reg<Bit>> = with(features.extended(), Reg::reset_to(true)),
 
         /// The ECM and the partner never write to the FIFO in the same clock.
         one_writer: Assumption,
@@ -163,7 +189,14 @@ impl Logic for Link {
 
         self.xl.link_usable.next = self.sl_ir.link_usable.val();
         self.xl.identified.next = self.sl_ir.complete.val();
-        self.xl.timed_out.next = self.timer.expired.val();
+        if self.extended.val() {
+            self.xl.uses_reply.next = self.frames.offers_reply.val();
+            self.break_over.next = self.timer.expired.val()
+                || (self.receiver.replied.val() && self.frames.offers_reply.val());
+            self.xl.timed_out.next = self.break_over.val();
+        } else {
+            self.xl.timed_out.next = self.timer.expired.val();
+        }
         self.xl.rx_soaf.next = self.receiver.early.is_soaf.val();
         self.xl.rx_open.next = self.frames.got_open.val();
         self.xl.same_rate.next = self.same_rate.val();
@@ -280,7 +313,23 @@ impl Logic for Link {
         self.rate_steps.next = self.link_rate.val() - self.connection_rate.val();
 
         self.transmitter.tx_strobe.next = self.tx_strobe.val();
-        self.transmitter.down.next = self.xl.state.val() == XlState::Down;
+        if self.extended.val() {
+            // The FIFO is emptied once more after the ECM's last dword.
+            self.sends_pattern.next = self.tested.val()
+                && (self.sends_pattern.val()
+                    || (self.xl.state.val() == XlState::Down && !self.xl.filling.val()));
+            self.testing.next = self.sends_pattern.val();
+            self.silent.next = self.xl.state.val() == XlState::Down && !self.sends_pattern.val();
+            self.transmitter.down.next = self.silent.val();
+            self.transmitter.no_aligns.next = self.xl.state.val() == XlState::Down;
+            self.transmitter.as_reply.next = self.xl.as_reply.val();
+            self.notify_owed.next = self.xl.up.val()
+                && (self.spinup_turn.val()
+                    || (self.notify_owed.val() && !self.transmitter.sends_notify.val()));
+            self.transmitter.want_notify.next = self.notify_owed.val();
+        } else {
+            self.transmitter.down.next = self.xl.state.val() == XlState::Down;
+        }
         self.transmitter.push.next =
             self.from_ecr.filled.val() || (self.from_ecr.valid.val() && self.xl.taking.val());
         self.transmitter.pushed.next = self.from_ecr.dword.val();
@@ -302,6 +351,26 @@ impl Logic for Link {
         self.tx_data.next = self.transmitter.tx_data.val();
         self.tx_primitive.next = self.transmitter.tx_primitive.val();
         self.room.next = self.transmitter.room.val();
+
+        if self.extended.val() {
+            self.event_pulses.state.next = self.xl.state.val();
+            self.event_pulses.awaits_answer.next = self.xl.awaits_answer.val();
+            self.event_pulses.rx.next = self.receiver.rx.val();
+            self.event_pulses.received.next = self.receiver.dword.val();
+            self.event_pulses.is_damaged.next = self.receiver.early.follows_damage.val();
+            self.event_pulses.bad_frame.next = self.frames.bad_frame.val();
+            self.event_pulses.sent_reject.next = self.transmitter.tx.sent_reject.val();
+            self.event_pulses.sent.next = self.transmitter.tx_data.val();
+            self.event_pulses.relayed.next = self.from_ecr.dword.val();
+            self.event_pulses.was_answer.next =
+                self.heard_partner.val() && !self.was_in_connection.val();
+            self.event_pulses.sent_break.next =
+                self.transmitter.tx.sent_break.val() && !self.xl.as_reply.val();
+            self.event_pulses.break_timed_out.next = self.xl.state.val() == XlState::BreakWait
+                && self.timer.expired.val()
+                && !self.break_over.val();
+            self.events.next = self.event_pulses.events.val();
+        }
 
         self.one_writer.next =
             !(self.from_ecr.filled.val() && self.from_ecr.valid.val() && self.xl.taking.val());

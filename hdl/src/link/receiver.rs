@@ -5,6 +5,7 @@ use super::primitive_decoder::{Letters, PrimitiveDecoder, PrimitiveSet, spelling
 use super::redundant_sequence::{KINDS, RedundantSequence};
 use crate::codes::*;
 use crate::common::*;
+use crate::config::Features;
 use crate::wire::*;
 use sasx_protocol::{Aip, Primitive};
 
@@ -21,7 +22,7 @@ fn redundant_kinds() -> Vec<Constant<Letters>> {
 hardware! {
     /// Two register stages behind the pins. The first feeds AddressFrameRx, so that a lookup
     /// starts early. The second has every primitive decoded, and feeds the ECR.
-    pub struct Receiver() {
+    pub struct Receiver(features: Features) {
         /// The phy reset sequence is over.
         pub link_ready: Signal<In, Bit>,
         /// A dword has arrived.
@@ -48,6 +49,8 @@ hardware! {
         pub rx: Sequences<Out> = Sequences::new(),
         /// A pulse for each kind of BROADCAST.
         pub broadcasts: Signal<Out, Bits<BROADCASTS>>,
+        /// The third BREAK_REPLY in a row, and each one after it.
+        pub replied: With<Signal<Out, Bit>> = only_with(features.extended()),
 
         arrives: Signal<Local, Bit>,
         arrives_primitive: Signal<Local, Bit>,
@@ -85,6 +88,14 @@ hardware! {
         /// How many of the same came just before, in unary.
         closes_before: Reg<Bits<2>>,
         hard_resets_before: Reg<Bits<2>>,
+        extended: Switch = Switch(features.extended()),
+        second_reply: With<DataReg<Bit>> = only_with(features.extended()),
+        replies_before: With<DataReg<Bits<2>>> = only_with(features.extended()),
+        /// The dword before was an AIP, and of this kind.
+        follows_aip: With<DataReg<Bit>> = only_with(features.extended()),
+        last_aip_kind: With<DataReg<Waiting>> = only_with(features.extended()),
+        /// The first of a run, a clock late. The rest would be relayed as three each.
+        new_aip: With<DataReg<Bit>> = only_with(features.extended()),
 
         is_deletable: PrimitiveSet = PrimitiveSet::new(Primitive::is_deletable),
         is_aip: PrimitiveSet = aips(Aip::ALL),
@@ -98,6 +109,7 @@ hardware! {
         error: Constant<Letters> = spelling(Primitive::Error),
         open_accept: Constant<Letters> = spelling(Primitive::OpenAccept),
         hard_reset: Constant<Letters> = spelling(Primitive::HardReset),
+        break_reply: With<Constant<Letters>> = with(features.extended(), spelling(Primitive::BreakReply)),
         on_connection: Constant<Letters> = spelling(Primitive::Aip(Aip::WaitingOnConnection)),
         on_device: Constant<Letters> = spelling(Primitive::Aip(Aip::WaitingOnDevice)),
         /// Each BROADCAST, then BREAK.
@@ -202,8 +214,29 @@ impl Logic for Receiver {
         self.dword.next = self.second.val();
         self.passes.next = self.second_passes.val();
         self.early.follows_damage.next = self.second_damaged.val();
-        self.rx.aip.next = self.second_aip.val();
-        self.rx.aip_kind.next = self.second_aip_kind.val();
+        if self.extended.val() {
+            self.second_reply.next = self.spelt.val()
+                && (self.letters.val() & self.break_reply.val()) == self.break_reply.val();
+            if self.second_reply.val() {
+                self.replies_before.next = (self.replies_before.val() << 1) | 1;
+            } else if self.second_counts.val() {
+                self.replies_before.next = 0.into();
+            }
+            self.replied.next = self.second_reply.val() && self.replies_before.val().get_bit(1);
+
+            if self.second_counts.val() {
+                self.follows_aip.next = self.second_aip.val();
+                self.last_aip_kind.next = self.second_aip_kind.val();
+            }
+            self.new_aip.next = self.second_aip.val()
+                && (!self.follows_aip.val()
+                    || self.last_aip_kind.val() != self.second_aip_kind.val());
+            self.rx.aip.next = self.new_aip.val();
+            self.rx.aip_kind.next = self.last_aip_kind.val();
+        } else {
+            self.rx.aip.next = self.second_aip.val();
+            self.rx.aip_kind.next = self.second_aip_kind.val();
+        }
         self.rx.open_accept.next = self.second_accept.val();
         self.rx.open_reject.next = self.second_reject.val();
         self.rx.closed.next = self.second_close.val() && self.closes_before.val().get_bit(1);

@@ -4,8 +4,9 @@ use super::fifo::Fifo;
 use super::ports::TxProgress;
 use crate::codes::*;
 use crate::common::*;
+use crate::config::Features;
 use crate::wire::*;
-use sasx_protocol::{Aip, Primitive, Reject};
+use sasx_protocol::{Aip, Notify, Primitive, Reject};
 
 /// The primitives that a transmitter makes by itself. Their places follow `Waiting` and `Verdict`.
 const OWN_PRIMITIVES: [Primitive; 16] = [
@@ -27,19 +28,37 @@ const OWN_PRIMITIVES: [Primitive; 16] = [
     Primitive::Error,
 ];
 
+/// With `zoning`, ERROR's place is that of the last `Verdict`.
+fn own_primitives(features: Features) -> [Primitive; 16] {
+    OWN_PRIMITIVES.map(|own| match own {
+        Primitive::Error if features.zoning() => ZONE_VIOLATION,
+        other => other,
+    })
+}
+
 fn place(primitive: Primitive) -> Constant<Bits<4>> {
     let place = OWN_PRIMITIVES.iter().position(|&own| own == primitive);
     constant(place.expect("one of the transmitter's own") as u8)
 }
 
+/// A primitive with no place of its own borrows another's, and flips the bits that differ.
+fn flips(primitive: Primitive, lender: Primitive) -> Constant<Bits<32>> {
+    constant(primitive.dword() ^ lender.dword())
+}
+
+const SPINUP: Primitive = Primitive::Notify(Notify::EnableSpinup);
+const ZONE_VIOLATION: Primitive = Primitive::OpenReject(Reject::ZoneViolation);
+
 /// Six BREAKs and six idle dwords are counted from 2, so that bit 3 tells them apart.
 const SECOND_BREAK_STEP: u8 = 3;
 const LAST_BREAK_STEP: u8 = 13;
+/// The second and third AIP of a sequence take two steps that BREAK leaves free.
+const LAST_AIP_STEP: u8 = 1;
 
 hardware! {
     /// Sends, in this order: an ALIGN that is owed, the rest of a BREAK, what the FIFO holds, the
     /// primitives that XL asks for, and filler.
-    pub struct Transmitter() {
+    pub struct Transmitter(features: Features) {
         /// The transceiver takes a dword.
         pub tx_strobe: Signal<In, Bit>,
         /// The dword.
@@ -79,6 +98,14 @@ hardware! {
         pub aip_kind: Signal<In, Waiting>,
         /// What has gone.
         pub tx: TxProgress<Out> = TxProgress::new(),
+        /// With `want_break`: send BREAK_REPLY in its place.
+        pub as_reply: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// Send NOTIFY (ENABLE SPINUP) in place of ALIGN (3), so that three ALIGNs lie between two.
+        pub want_notify: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// It is at the pins.
+        pub sends_notify: With<Signal<Out, Bit>> = only_with(features.extended()),
+        /// Owe no ALIGNs, which would break up a test pattern.
+        pub no_aligns: With<Signal<In, Bit>> = only_with(features.extended()),
 
         fifo: Fifo = Fifo::new(),
         dwords: Reg<Bits<6>>,
@@ -117,7 +144,7 @@ hardware! {
         word_is_invalid: Reg<Bit>,
         is_own: Reg<Bit>,
         own: Reg<Bits<4>>,
-        own_primitive: Vec<Constant<Bits<32>>> = constants(OWN_PRIMITIVES.map(Primitive::dword)),
+        own_primitive: Vec<Constant<Bits<32>>> = constants(own_primitives(features).map(Primitive::dword)),
         first_aip: Constant<Bits<4>> = place(Primitive::Aip(Aip::Normal)),
         /// The rejects follow it, and no reject has the code zero.
         break_place: Constant<Bits<4>> = place(Primitive::Break),
@@ -128,6 +155,19 @@ hardware! {
         matching_aligns: Vec<Constant<Bits<7>>> = constants([0_u8, 0b1, 0b111, 0b111_1111]),
         primitive_bit: Constant<Bits<8>> = constant(PRIMITIVE_BIT),
         invalid_bit: Constant<Bits<8>> = constant(INVALID_BIT),
+
+        extended: Switch = Switch(features.extended()),
+        zoning: Switch = Switch(features.zoning()),
+        /// AIP is a sequence too, which `breaking` and `break_step` count. This is what they repeat.
+        repeated: With<DataReg<Bits<4>>> = only_with(features.extended()),
+        repeats_reply: With<DataReg<Bit>> = only_with(features.extended()),
+        is_reply: With<DataReg<Bit>> = only_with(features.extended()),
+        is_notify: With<DataReg<Bit>> = only_with(features.extended()),
+        flips: With<Signal<Local, Bits<32>>> = only_with(features.extended()),
+        last_aip_step: With<Constant<Bits<4>>> = with(features.extended(), constant(LAST_AIP_STEP)),
+        reply_flips: With<Constant<Bits<32>>> = with(features.extended(), flips(Primitive::BreakReply, Primitive::Break)),
+        notify_flips: With<Constant<Bits<32>>> = with(features.extended(), flips(SPINUP, Primitive::Align(3))),
+        error_flips: With<Constant<Bits<32>>> = with(features.zoning(), flips(Primitive::Error, ZONE_VIOLATION)),
     }
 }
 
@@ -142,7 +182,12 @@ impl Logic for Transmitter {
         self.free.next =
             !self.breaking.val() && !self.fifo.holds.val() && !self.in_connection.val();
         self.rejects.next = self.want_reject.val() && !self.began_reject.val();
-        self.says_aip.next = self.want_aip.val() && self.idles.val().get_bit(0);
+        if self.extended.val() {
+            // A receiver takes two sequences for one unless three dwords lie between.
+            self.says_aip.next = self.want_aip.val() && self.idles.val().get_bit(2);
+        } else {
+            self.says_aip.next = self.want_aip.val() && self.idles.val().get_bit(0);
+        }
         self.speaks.next = self.breaks.val()
             || (self.free.val()
                 && (self.want_break.val() || self.rejects.val() || self.says_aip.val()));
@@ -214,12 +259,34 @@ impl Logic for Transmitter {
                 self.align_turn.next = self.align_turn.val() + 1;
             } else if self.pops.val() {
                 self.own.next = self.error_place.val();
+            } else if self.extended.val() && self.breaking.val() {
+                self.own.next = self.repeated.val();
             } else if self.breaking.val() || self.want_break.val() {
                 self.own.next = self.break_place.val();
             } else if self.want_reject.val() {
                 self.own.next = self.reject_kind.val().to_bits::<4>() | self.break_place.val();
             } else {
                 self.own.next = self.aip_kind.val().to_bits::<4>() | self.first_aip.val();
+            }
+
+            if self.extended.val() {
+                self.is_notify.next =
+                    self.aligns.val() && self.align_turn.val().all() && self.want_notify.val();
+                if self.breaking.val() {
+                    self.is_reply.next = !self.owes.val() && self.repeats_reply.val();
+                } else {
+                    self.repeats_reply.next = self.want_break.val() && self.as_reply.val();
+                    self.is_reply.next = !self.owes.val()
+                        && self.free.val()
+                        && self.want_break.val()
+                        && self.as_reply.val();
+                    if self.want_break.val() {
+                        self.repeated.next = self.break_place.val();
+                    } else {
+                        self.repeated.next =
+                            self.aip_kind.val().to_bits::<4>() | self.first_aip.val();
+                    }
+                }
             }
 
             if self.owes.val() {
@@ -238,7 +305,13 @@ impl Logic for Transmitter {
                 }
                 if self.breaking.val() {
                     self.break_step.next = self.break_step.val() + 1;
-                    self.breaking.next = self.break_step.val() != self.last_break_step.val();
+                    self.breaking.next = self.break_step.val() != self.last_break_step.val()
+                        && (!self.extended.val()
+                            || self.break_step.val() != self.last_aip_step.val());
+                } else if self.extended.val() && !self.want_break.val() {
+                    self.break_step.next = 0.into();
+                    self.breaking.next =
+                        self.free.val() && self.says_aip.val() && !self.want_reject.val();
                 } else {
                     self.break_step.next = self.second_break_step.val();
                     self.breaking.next = self.free.val() && self.want_break.val();
@@ -253,13 +326,34 @@ impl Logic for Transmitter {
         if self.period_over.val() {
             self.tolerance_owed.next = true;
         }
+        if self.extended.val() && self.no_aligns.val() {
+            self.tolerance_owed.next = false;
+            self.aligns_owed.next = 0.into();
+        }
         // Strobes stop with the link, so the dword on the pins would be the next link's first.
         if self.down.val() {
             self.breaking.next = false;
             self.is_own.next = true;
             self.own.next = 0.into();
+            if self.extended.val() {
+                self.is_reply.next = false;
+                self.is_notify.next = false;
+            }
         }
 
+        if self.extended.val() {
+            self.flips.next = 0.into();
+            if self.is_reply.val() {
+                self.flips.next = self.flips.val() | self.reply_flips.val();
+            }
+            if self.is_notify.val() {
+                self.flips.next = self.flips.val() | self.notify_flips.val();
+            }
+            if self.zoning.val() && self.word_is_invalid.val() {
+                self.flips.next = self.flips.val() | self.error_flips.val();
+            }
+            self.sends_notify.next = self.is_notify.val();
+        }
         self.tx_primitive.next =
             self.is_own.val() || self.word_is_invalid.val() || self.word_is_primitive.val();
         self.tx_data.next = self.word.val();
@@ -269,6 +363,9 @@ impl Logic for Transmitter {
                 if self.own.val().index() == i {
                     self.tx_data.next = self.own_primitive[i].val();
                 }
+            }
+            if self.extended.val() {
+                self.tx_data.next = self.tx_data.val() ^ self.flips.val();
             }
         }
 

@@ -3,6 +3,7 @@
 use super::ports::{Sequences, TxProgress};
 use crate::codes::*;
 use crate::common::*;
+use crate::config::Features;
 use crate::ports::{Confirmation, EcmShared};
 
 hardware! {
@@ -11,7 +12,7 @@ hardware! {
     /// The ECM takes three clocks from choosing a phy to making its path. Meanwhile it raises
     /// `hold`, and every event that could make its choice wrong waits in a flag. What comes in the
     /// dword stream of a path, which the ECM never takes, acts at once.
-    pub struct Xl() {
+    pub struct Xl(features: Features) {
         /// The link is ready, and is not about to be reset.
         pub link_usable: Signal<In, Bit>,
         /// Identification is complete.
@@ -36,6 +37,8 @@ hardware! {
         pub shared: EcmShared<In> = EcmShared::new(),
         /// Dwords from the ECM are on their way to the FIFO.
         pub filling: Signal<In, Bit>,
+        /// Both ends offer BREAK_REPLY. It answers every BREAK, and raises `timed_out` when it arrives.
+        pub uses_reply: With<Signal<In, Bit>> = only_with(features.extended()),
 
         /// The state.
         pub state: Signal<Out, XlState>,
@@ -69,6 +72,8 @@ hardware! {
         pub connected: Signal<Out, Bit>,
         /// Send a BREAK sequence.
         pub want_break: Signal<Out, Bit>,
+        /// With `want_break`: send BREAK_REPLY in its place.
+        pub as_reply: With<Signal<Out, Bit>> = only_with(features.extended()),
         /// What to tell the partner.
         pub says: Signal<Out, Message>,
 
@@ -91,6 +96,13 @@ hardware! {
         seen_aip: Reg<Bit>,
         open_after_aip: DataReg<Bit>,
         break_owed: Reg<Bit>,
+        extended: Switch = Switch(features.extended()),
+        /// A clock late, so that it follows an OPEN that is still on its way through a large ECR.
+        late_break_owed: With<DataReg<Bit>> = only_with(features.extended()),
+        /// The sequence that is owed answers nothing.
+        breaks_first: With<DataReg<Bit>> = only_with(features.extended()),
+        /// A BREAK has crossed that one, so BREAK_REPLY is owed after it.
+        reply_follows: With<DataReg<Bit>> = only_with(features.extended()),
         message: Reg<Message>,
         interrupted: Signal<Local, Bit>,
         heeded_break: Signal<Local, Bit>,
@@ -119,6 +131,10 @@ impl Logic for Xl {
         self.early_break.next = self.link_usable.val()
             && !self.is_up.val()
             && (self.early_break.val() || (self.rx.broke.val() && self.got_open.val()));
+        // No echo can come of BREAK_REPLY, so with it a BREAK is answered in any state.
+        if self.extended.val() && self.uses_reply.val() && self.rx.broke.val() {
+            self.early_break.next = true;
+        }
         self.got_break.next = self.is_up.val()
             && (self.got_break.val() || self.early_break.val() || self.heeded_break.val());
         self.partner_broke.next = self.has_partner.val()
@@ -153,7 +169,13 @@ impl Logic for Xl {
             || self.backs_off.val();
 
         if self.tx.sent_break.val() {
-            self.break_owed.next = false;
+            self.break_owed.next = self.extended.val() && self.reply_follows.val();
+        }
+        if self.extended.val() {
+            self.breaks_first.next =
+                self.breaks_first.val() && self.break_owed.val() && !self.tx.sent_break.val();
+            self.reply_follows.next = self.reply_follows.val() && self.breaks_first.val();
+            self.as_reply.next = self.uses_reply.val() && !self.breaks_first.val();
         }
 
         self.message.next = Message::Nothing;
@@ -320,8 +342,17 @@ impl Logic for Xl {
             } else if !self.got_break.val() {
                 self.xl.next = XlState::BreakWait;
                 self.break_owed.next = true;
+                if self.extended.val() {
+                    self.breaks_first.next = true;
+                }
             } else if self.xl.val() == XlState::BreakWait {
-                self.xl.next = XlState::Idle;
+                if self.extended.val() && self.uses_reply.val() {
+                    self.xl.next = XlState::BreakWait;
+                    self.break_owed.next = true;
+                    self.reply_follows.next = self.breaks_first.val();
+                } else {
+                    self.xl.next = XlState::Idle;
+                }
             } else {
                 self.xl.next = XlState::Break;
                 self.break_owed.next = true;
@@ -342,7 +373,12 @@ impl Logic for Xl {
         self.passing.next = self.outbound.val() && !self.got_break.val();
         self.connected.next = self.outbound.val();
         self.taking.next = self.inbound.val();
-        self.want_break.next = self.break_owed.val();
+        if self.extended.val() {
+            self.late_break_owed.next = self.break_owed.val();
+            self.want_break.next = self.late_break_owed.val();
+        } else {
+            self.want_break.next = self.break_owed.val();
+        }
         self.says.next = self.message.val();
 
         self.one_confirmation.next = !(self.ecm.arb_won.val() && self.ecm.forward_open.val());

@@ -15,7 +15,6 @@ mod frame_buffer;
 mod functions;
 mod port;
 mod read_mux;
-mod rom;
 mod sender;
 mod sequencer;
 mod state;

@@ -37,6 +37,8 @@ pin_group! {
         enclosure_identifier: u64 = 64 if extended,
         /// APB write data.
         pwdata: u32 = 32,
+        /// Milliseconds from one phy's NOTIFY (ENABLE SPINUP) to the next one's.
+        spinup_interval: u16 = 14 if extended,
         /// APB address.
         paddr: u16 = 12,
         /// Clocks in a microsecond; at least 1. A small value shortens every timer.

@@ -10,7 +10,6 @@ pub use program::{Label, Program};
 
 use super::bus::{Load, OFFSET_BITS, Sink, Space, Store};
 use super::extension::{PAGE_BITS, PageAccess};
-use super::rom::Rom;
 use crate::common::*;
 use instruction::{Opcode, REPEAT_BITS, SINK_BITS, condition};
 

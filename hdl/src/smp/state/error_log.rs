@@ -3,7 +3,6 @@
 use super::event_tally::{EventTally, Sequence};
 use crate::common::*;
 use crate::smp::bus::{Command, Sink, Store};
-use crate::smp::rom::Rom;
 
 pub const ERROR_KINDS: usize = 4;
 

@@ -1,6 +1,6 @@
 //! A table that is fixed when the Verilog is written.
 
-use crate::common::*;
+use super::*;
 use ast::{
     Verilog, VerilogBlockOrConditional, VerilogCase, VerilogConditional, VerilogExpression,
     VerilogMatch, VerilogStatement,
