@@ -63,6 +63,8 @@ hardware! {
         pub sync_lost: Bus<In> = Bus::new(shape.phys),
         /// The same, for each phy reset sequence that fails.
         pub reset_problem: Bus<In> = Bus::new(shape.phys),
+        /// The same, for each overflow of the elasticity buffer, as a phy event.
+        pub elasticity_overflow: With<Bus<In>> = with(features.extended(), Bus::new(shape.phys)),
         /// The transceiver takes a dword.
         pub tx_strobe: Bus<In> = Bus::new(shape.phys),
         /// 32 bits a phy, scrambled.
@@ -79,6 +81,19 @@ hardware! {
         pub max_rate: Vec<Signal<Out, Bits<2>>> = many(shape.phys, Signal::default),
         /// 4 bits a phy, for status: 0 to 10 for XL0 to XL10, 11 down, 12 identifying.
         pub phy_state: Vec<Signal<Out, Bits<4>>> = many(shape.phys, Signal::default),
+        /// Send tx_data at phy_test_rate, with no phy reset sequence, and ignore the receiver.
+        pub phy_test: With<Bus<Out>> = with(features.extended(), Bus::new(shape.phys)),
+        /// The rate of the phy under test.
+        pub phy_test_rate: With<Signal<Out, Bits<2>>> = only_with(features.extended()),
+
+        /// SGPIO, for a backplane's LEDs: SClock.
+        pub sgpio_clock: With<Signal<Out, Bit>> = only_with(features.extended()),
+        /// SGPIO: SLoad, which is high for the last bit of a frame.
+        pub sgpio_load: With<Signal<Out, Bit>> = only_with(features.extended()),
+        /// SGPIO: SDataOut.
+        pub sgpio_data_out: With<Signal<Out, Bit>> = only_with(features.extended()),
+        /// SGPIO: SDataIn. It may be asynchronous.
+        pub sgpio_data_in: With<Signal<In, Bit>> = only_with(features.extended()),
 
         /// Selects the APB3 completer, for firmware. Tie it low if there is none.
         pub psel: Signal<In, Bit>,
@@ -193,16 +208,29 @@ impl Logic for Expander {
             self.spinup.millisecond.next = self.time_base.ticks.millisecond.val();
             for i in 0..self.links.len() {
                 self.links[i].spinup_turn.next = self.spinup.turns.val().get_bit(i);
-                self.links[i].tested.next = false;
+                self.links[i].tested.next = self.management.from_extended.testing.val().get_bit(i);
+                self.management.events[i].next = self.links[i].events.val();
+                self.management.to_extended.forward_open.bit[i].next =
+                    self.ecm.confirmations[i].forward_open.val();
                 self.patterns.testing.bit[i].next = self.links[i].testing.val();
             }
-            self.patterns.pattern.kind.next = 0.into();
-            self.patterns.pattern.dwords.next = 0.into();
-            self.patterns.pattern.control.next = 0.into();
+            self.patterns.pattern.next = self.management.test_pattern.val();
             self.patterns.tx_strobe.next = self.tx_strobe.val();
             self.ecr.testing.next = self.patterns.testing.val();
             self.ecr.pattern.next = self.patterns.dword.val();
             self.ecr.filling.next = self.ecm.filling.val() | self.patterns.filling.val();
+
+            self.management.to_extended.enclosure.next = self.enclosure_identifier.val();
+            self.management.to_extended.microsecond.next = self.time_base.ticks.microsecond.val();
+            self.management.to_extended.overflow.next = self.elasticity_overflow.val();
+            self.management.to_extended.sgpio_data_in.next = self.sgpio_data_in.val();
+            self.sgpio_clock.next = self.management.sgpio.clock.val();
+            self.sgpio_load.next = self.management.sgpio.load.val();
+            self.sgpio_data_out.next = self.management.sgpio.data_out.val();
+            self.phy_test.next = self.management.from_extended.testing.val();
+            self.phy_test_rate.next = self.management.from_extended.test_rate.val();
+            self.phy_disable.next =
+                self.management.disabled.val() & !self.management.from_extended.testing.val();
         }
 
         self.bpp.up.next = self.ecm.up.val();

@@ -239,3 +239,15 @@ bundle! {
         control: Signal<D, Bits<2>>,
     }
 }
+
+bundle! {
+    /// The outputs of an SGPIO initiator.
+    pub struct SgpioPins<D>() {
+        /// SClock.
+        clock: Signal<D, Bit>,
+        /// SLoad.
+        load: Signal<D, Bit>,
+        /// SDataOut.
+        data_out: Signal<D, Bit>,
+    }
+}

@@ -185,6 +185,39 @@ registers! {
 registers! {
     /// The registers that the option `extended` adds, by rising address.
     pub const EXTENDED;
+
+    /// Starts and ends reduced functionality.
+    reduced @ 0x40, READ_WRITE {
+        /// Read only: the time until ACTIVE is set, in 100 ms.
+        TIME_LEFT: 15, 8;
+        /// Read only: the marked phys are out of reach.
+        ACTIVE: 1, 1;
+        /// Reduced functionality is to come, or has begun. It clears by itself after MAX_SECONDS of ACTIVE.
+        REQUESTED: 0, 0;
+    }
+    /// Prepares reduced functionality.
+    reduced_setup @ 0x44, READ_WRITE {
+        /// The longest that it lasts.
+        MAX_SECONDS: 15, 8;
+        /// It puts the SMP target out of reach.
+        SMP_TARGET: 0, 0;
+    }
+    /// The selected phy's part in reduced functionality.
+    reduced_phy @ 0x48, READ_WRITE {
+        /// It puts the phy out of reach.
+        MARKED: 0, 0;
+    }
+    /// Adds a descriptor to REPORT SELF-CONFIGURATION STATUS, with the address in NEW_ROUTE_HIGH and NEW_ROUTE_LOW.
+    log_status @ 0x4c, WRITE {
+        /// What went wrong, as SAS-2 codes it.
+        STATUS: 31, 24;
+        /// Firmware will not try that again.
+        FINAL: 16, 16;
+        /// Empty the log, and add nothing.
+        CLEAR: 8, 8;
+        /// The phy by which it happened.
+        PHY: 7, 0;
+    }
 }
 
 registers! {

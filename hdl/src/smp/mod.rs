@@ -10,6 +10,7 @@ mod byte_ram;
 mod coder;
 mod connection;
 mod engine;
+mod extended;
 mod extension;
 mod frame_buffer;
 mod functions;
@@ -25,12 +26,13 @@ pub use port::SmpPort;
 
 use crate::common::*;
 use crate::config::Features;
-use crate::ports::{PassingFrame, RouteAccess, RouteAnswer};
+use crate::ports::{PassingFrame, PhyEvents, RouteAccess, RouteAnswer, SgpioPins, TestPattern};
 use apb::ApbPort;
 use byte_crc::ByteCrc;
 use coder::FrameCoder;
 use connection::{FromPort, ToPort};
 use engine::SmpEngine;
+use extended::{Extended, FromExtended, ToExtended};
 use extension::{ExtensionBus, ZONING_BANK};
 use frame_buffer::FrameBuffer;
 use functions::Build;
@@ -111,6 +113,17 @@ hardware! {
         /// Its answer.
         pub route_answer: RouteAnswer<In> = RouteAnswer::new(),
 
+        /// What the blocks of `extended` take from the rest of the core.
+        pub to_extended: With<ToExtended<In>> = with(features.extended(), ToExtended::new(phys)),
+        /// What each link has seen.
+        pub events: With<Vec<PhyEvents<In>>> = with(features.extended(), many(phys, PhyEvents::new)),
+        /// What those blocks give back.
+        pub from_extended: With<FromExtended<Out>> = with(features.extended(), FromExtended::new(phys)),
+        /// What the phy under test sends.
+        pub test_pattern: With<TestPattern<Out>> = with(features.extended(), TestPattern::new()),
+        /// The SGPIO outputs.
+        pub sgpio: With<SgpioPins<Out>> = with(features.extended(), SgpioPins::new()),
+
         /// APB: the completer is selected.
         pub psel: Signal<In, Bit>,
         /// The transfer is past its first clock.
@@ -130,6 +143,7 @@ hardware! {
 
         extended: Switch = Switch(features.extended()),
         extension: With<ExtensionBus> = with(features.extended(), ExtensionBus::new(phys, banks(features))),
+        extras: With<Extended> = with(features.extended(), Extended::new(phys)),
         sequencer: SmpSequencer = SmpSequencer::new(),
         engine: SmpEngine = SmpEngine::new(&program(phys, indexes, fastest, features), features.extended()),
         bus: StateBus = StateBus::new(features.extended()),
@@ -141,9 +155,9 @@ hardware! {
         cursor: PhyCursor = PhyCursor::new(phys),
         entry: RouteEntry = RouteEntry::new(clog2(phys), clog2(indexes).max(1)),
         outline: Outline = Outline::new(phys),
-        changes: ChangeCounts = ChangeCounts::new(phys),
-        control: PhyControl = PhyControl::new(phys, fastest),
-        log: ErrorLog = ErrorLog::new(phys),
+        changes: ChangeCounts = ChangeCounts::new(phys, features),
+        control: PhyControl = PhyControl::new(phys, fastest, features),
+        log: ErrorLog = ErrorLog::new(phys, features),
         identities: Identities = Identities::new(phys),
         view: PhyView = PhyView::new(phys),
     }
@@ -303,6 +317,43 @@ impl Logic for Management {
                 self.extension.answers[bank].next = 0.into();
                 self.extension.banks_busy.bit[bank].next = false;
                 self.extension.chores.bit[bank].next = false;
+            }
+
+            self.extras.from_core.next = self.to_extended.val();
+            self.from_extended.next = self.extras.to_core.val();
+            self.test_pattern.next = self.extras.pattern.val();
+            self.sgpio.next = self.extras.sgpio_pins.val();
+            self.changes.announced.next = self.extras.to_core.broadcast_change.val();
+            self.extras.load.next = self.engine.load.val();
+            self.extras.store.next = self.extension.stores[0].val();
+            for bank in 0..2 {
+                self.extension.answers[bank].next = self.extras.answers[bank].val();
+            }
+            self.extension.banks_busy.bit[0].next = self.extras.busy.val();
+            self.extension.chores.bit[0].next = self.extras.has_chore.val();
+            self.extras.phy.next = self.cursor.phy.val();
+            self.extras.chosen.next = self.cursor.chosen.val();
+            self.extras.millisecond.next = self.millisecond.val();
+            self.extras.milliseconds.next = self.control.now.val();
+            self.extras.word.next = self.frame.word.val().get_bits::<24>(0);
+            self.extras.smp.responded.next = self.coder.responded.val();
+            self.extras.smp.received.next = self.sequencer.starting.val();
+            self.extras.smp.damaged.next =
+                self.sequencer.abort.val() && !self.sequencer.running.val();
+            self.extras.smp_phy.next = self.source.val();
+            self.extras.route_done.next = self.route_answer.done.val();
+            self.extras.route_holders.next = 0.into();
+            self.extras.route_is_newest.next = false;
+            self.extras.errors[0].next = self.invalid_dword.val();
+            self.extras.errors[1].next = self.disparity_error.val();
+            self.extras.errors[2].next = self.sync_lost.val();
+            self.extras.errors[3].next = self.reset_problem.val();
+            for slot in 0..4 {
+                self.log.events[slot + 4].next = self.extras.counted[slot].val();
+            }
+            self.log.clear_counts.next = self.extras.clear_counts.val();
+            for i in 0..self.link_rate.len() {
+                self.extras.links[i].next = self.events[i].val();
             }
         }
 

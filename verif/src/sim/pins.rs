@@ -57,6 +57,8 @@ pin_group! {
         penable: bool = 1,
         /// APB direction.
         pwrite: bool = 1,
+        /// SGPIO's SDataIn.
+        sgpio_data_in: bool = 1 if extended,
     }
 }
 
@@ -85,6 +87,8 @@ pin_group! {
         sync_lost: bool = 1,
         /// A pulse for the error log.
         reset_problem: bool = 1,
+        /// A pulse, as a phy event.
+        elasticity_overflow: bool = 1 if extended,
     }
 }
 
@@ -93,6 +97,14 @@ pin_group! {
     Outputs {
         /// The core has cleared its RAM after reset.
         ready: bool = 1,
+        /// The rate of the phy under test.
+        phy_test_rate: u8 = 2 if extended,
+        /// SGPIO's SClock.
+        sgpio_clock: bool = 1 if extended,
+        /// SGPIO's SLoad.
+        sgpio_load: bool = 1 if extended,
+        /// SGPIO's SDataOut.
+        sgpio_data_out: bool = 1 if extended,
     }
 }
 
@@ -119,6 +131,8 @@ pin_group! {
         phy_reset: bool = 1,
         /// Keep the link down.
         phy_disable: bool = 1,
+        /// Send `tx_data` as a test pattern.
+        phy_test: bool = 1 if extended,
         /// The lowest rate to negotiate, coded as `link_rate` is.
         min_rate: u8 = 2,
         /// The highest rate to negotiate.

@@ -218,6 +218,14 @@ impl Program {
         self.place(after);
     }
 
+    /// Does `body` until the response has its length. Bytes that it puts count from zero.
+    pub fn put_descriptors(&mut self, body: impl FnOnce(&mut Self)) {
+        let start = self.label();
+        self.begin(start, 0);
+        body(self);
+        self.jump(start);
+    }
+
     /// Does `body` again and again while `test` holds. Bytes that it puts count from zero, and
     /// nothing after it can be put by offset.
     pub fn repeat_while(&mut self, test: Test, body: impl FnOnce(&mut Self)) {

@@ -3,8 +3,9 @@
 use super::*;
 use crate::smp::bus::{Load, Store};
 
+/// A GPIO register has four drives.
 fn records(phys: usize) -> usize {
-    usize::from(FIRST_PHY_RECORD) + phys
+    usize::from(FIRST_PHY_RECORD) + phys.next_multiple_of(4)
 }
 
 hardware! {

@@ -21,12 +21,12 @@ pub const ZONING_BANK: u8 = 2;
 /// The pages from here on are the first records of the work RAM.
 const FIRST_VARIABLE_PAGE: u8 = 8;
 
-/// The records of the work RAM. `extended` has the variables below [`ZONING_VARIABLES`], its own 32
+/// The records of the work RAM. `extended` has the variables below [`ZONING_VARIABLES`], its own 48
 /// records, and the bytes of each phy's record below [`ZONING_PHY_BYTES`].
 pub const ZONING_VARIABLES: usize = 6 * PAGE_BYTES;
 pub const FIRST_ZONING_RECORD: u8 = 8;
 pub const FIRST_EXTENDED_RECORD: u8 = 16;
-pub const FIRST_PHY_RECORD: u8 = FIRST_EXTENDED_RECORD + 32;
+pub const FIRST_PHY_RECORD: u8 = FIRST_EXTENDED_RECORD + 48;
 pub const ZONING_PHY_BYTES: usize = 24;
 
 /// A byte of the work RAM, or a port.

@@ -132,6 +132,12 @@ impl<'a> Answer<'a> {
     /// The same for a list, whose length is in the scratch byte. The description must go on putting
     /// bytes until it is stopped.
     pub fn accept_list(&mut self) {
+        self.accept_dwords();
+        self.put(CHANGE_COUNT, change_count());
+    }
+
+    /// The same, with no change count.
+    pub fn accept_dwords(&mut self) {
         let allocated = request(ALLOCATED_LENGTH);
         self.put(RESULT, [FunctionResult::ACCEPTED.0]);
         self.load(allocated).store(Sink::Limit);
@@ -139,7 +145,14 @@ impl<'a> Answer<'a> {
             p.load(Item::Scratch).store(Sink::Limit);
         });
         self.put(LENGTH, [Item::Scratch]);
-        self.put(CHANGE_COUNT, change_count());
+        self.end = End::Described;
+    }
+
+    /// Accepts with so many dwords, as SFF-8485 does: the header does not state them.
+    pub fn accept_unstated(&mut self, dwords: impl Operand) {
+        self.put(RESULT, [FunctionResult::ACCEPTED.0]);
+        self.load(dwords).store(Sink::Limit);
+        self.put(LENGTH, [0]);
         self.end = End::Described;
     }
 

@@ -40,6 +40,14 @@ impl Answer<'_> {
         self.when(stated.is_set(), |p| p.jump_if(stated.is_not(dwords), wrong));
     }
 
+    /// The header says how many dwords follow it, and that is `least` or more, which is not zero.
+    pub fn require_length_from(&mut self, least: u8) {
+        let wrong = FunctionResult::INVALID_FRAME_LENGTH;
+        self.refuse_if(request(LENGTH).is_below(least), wrong);
+        self.add(1).store(Sink::Scratch);
+        self.refuse_if(Item::CrcPosition.is_not(Item::Scratch), wrong);
+    }
+
     /// The phy in byte `offset` exists, and zoning does not hide it. Selects it.
     pub fn require_phy(&mut self, offset: usize) {
         self.require_any_phy(offset);

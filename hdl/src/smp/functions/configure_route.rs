@@ -1,10 +1,11 @@
 //! CONFIGURE ROUTE INFORMATION.
 
-use super::Answer;
 use super::checks::PHY;
+use super::extended::route_table::count_change;
 use super::report_route::{ENTRY_STATE, ROUTED_ADDRESS};
+use super::{Answer, Build};
 use crate::smp::bus::{Command, Item, Sink};
-use crate::smp::engine::{Operand, request};
+use crate::smp::engine::{Byte, Operand, Program, request};
 use sasx_protocol::smp::FunctionResult;
 
 pub fn describe(p: &mut Answer) {
@@ -15,10 +16,21 @@ pub fn describe(p: &mut Answer) {
     p.require_route_index();
     p.require_change_count();
 
-    p.copy([request(ENTRY_STATE)], Sink::RouteEntry);
-    let address = (ROUTED_ADDRESS..).take(size_of::<u64>());
-    p.copy(address.map(request), Sink::RouteEntry);
-    p.run(Command::WriteRoute);
+    let (build, address) = (
+        p.build,
+        std::array::from_fn(|at| request(ROUTED_ADDRESS + at)),
+    );
+    write_route(p, build, request(ENTRY_STATE), address);
 
     p.conclude(FunctionResult::ACCEPTED);
+}
+
+/// Replaces the selected entry. It is disabled if bit 7 of `state` is set.
+pub fn write_route(p: &mut Program, build: Build, state: Byte, address: [Byte; 8]) {
+    if build.features.extended() {
+        count_change(p, state, address);
+    }
+    p.copy([state], Sink::RouteEntry);
+    p.copy(address, Sink::RouteEntry);
+    p.run(Command::WriteRoute);
 }

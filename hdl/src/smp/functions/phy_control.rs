@@ -2,6 +2,7 @@
 
 use super::Answer;
 use super::checks::PHY;
+use super::extended::phy_test::is_under_test;
 use crate::smp::bus::{Command, Item, Sink};
 use crate::smp::engine::{Operand, Program, request};
 use sasx_protocol::Rate;
@@ -40,6 +41,9 @@ pub fn describe(p: &mut Answer) {
     p.jump_if(operation.is(PhyOperation::NOP.0), keeps_link);
     p.jump_if(operation.is_above(PhyOperation::DISABLE.0), keeps_link);
     p.jump_if(Item::CarriesRequest.is_set(), failed);
+    if p.build.features.extended() {
+        p.jump_if(is_under_test(), failed);
+    }
     p.place(keeps_link);
 
     // A rate of zero keeps the present one. If the outer limits hold and the minimum is not above

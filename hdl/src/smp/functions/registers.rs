@@ -2,6 +2,7 @@
 //! that an option adds. Each ends with a response of one dword.
 
 use super::answer::{Build, change_count};
+use super::configure_route::write_route;
 use super::{discover, extended};
 use crate::registers::{self as map, Field as RegisterField};
 use crate::smp::bus::{Command, DWORD_BYTES, Field, Item, Sink};
@@ -18,11 +19,8 @@ pub struct Transfers {
 }
 
 const REGISTERS: &[Description] = &[
-    (map::write_route::OFFSET, |p, _| {
-        p.copy([Item::NewRouteDisabled], Sink::RouteEntry);
-        p.copy(Field::NewRouteHigh.bytes(), Sink::RouteEntry);
-        p.copy(Field::NewRouteLow.bytes(), Sink::RouteEntry);
-        p.run(Command::WriteRoute);
+    (map::write_route::OFFSET, |p, build| {
+        write_route(p, build, Item::NewRouteDisabled.into(), new_address());
     }),
     (map::status::OFFSET, |p, _| {
         p.put(first_byte(map::status::CHANGE_COUNT), change_count());
@@ -109,6 +107,12 @@ fn dispatch(p: &mut Program, build: Build, registers: &[Description]) {
         describe(p, build);
         p.pad_to(DWORD_BYTES);
     }
+}
+
+/// NEW_ROUTE_HIGH and NEW_ROUTE_LOW.
+pub fn new_address() -> [Byte; 8] {
+    let halves = [Field::NewRouteHigh, Field::NewRouteLow].map(Field::bytes);
+    std::array::from_fn(|at| halves.as_flattened()[at])
 }
 
 fn selected_index() -> [Byte; 2] {

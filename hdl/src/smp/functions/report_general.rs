@@ -1,6 +1,7 @@
 //! REPORT GENERAL.
 
 use super::Answer;
+use super::extended::general;
 use crate::smp::bus::Item;
 use crate::smp::engine::Operand;
 
@@ -34,4 +35,9 @@ pub fn describe(p: &mut Answer) {
         OPEN_REJECT_RETRY_SUPPORTED.into(),
     ];
     p.put_sum(FLAGS, &flags);
+    if p.build.features.extended() {
+        general::put_enclosure_and_limits(p);
+        general::put_routed_addresses(p);
+        general::put_status(p);
+    }
 }

@@ -9,7 +9,7 @@ use crate::smp::engine::{Operand, request};
 pub const ENTRY_STATE: usize = 12;
 pub const ROUTED_ADDRESS: usize = 16;
 
-const ENTRY_DISABLED: u8 = 1 << 7;
+pub const ENTRY_DISABLED: u8 = 1 << 7;
 
 pub fn describe(p: &mut Answer) {
     p.require_length_or_zero(2);

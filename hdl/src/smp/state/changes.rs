@@ -2,16 +2,19 @@
 
 use super::tally::Tally;
 use crate::common::*;
+use crate::config::Features;
 
 hardware! {
     /// Counts each phy becoming identified and ceasing to be, and CONFIGURING clearing.
-    pub struct ChangeCounts(phys: usize) {
+    pub struct ChangeCounts(phys: usize, features: Features) {
         /// Only one bit may rise on a clock: IDENTIFY frames are taken in one at a time.
         pub identified: Bus<In> = Bus::new(phys),
         /// The phys that SMP sees. Only they move the expander's count.
         pub visible: Bus<In> = Bus::new(phys),
         /// Firmware's CONFIGURING.
         pub configuring: Signal<In, Bit>,
+        /// A pulse: the engine has originated a change.
+        pub announced: With<Signal<In, Bit>> = only_with(features.extended()),
         /// `identified` two clocks later, in step with the phys' counts.
         pub up: Bus<Out> = Bus::new(phys),
         /// The bits of `up` that rise on the next clock.
@@ -34,6 +37,8 @@ hardware! {
         /// What the expander's count still lacks. It gains one a clock.
         gain_owed: Reg<Bit>,
         clearing_owed: Reg<Bit>,
+        extended: Switch = Switch(features.extended()),
+        announcement_owed: With<Reg<Bit>> = only_with(features.extended()),
         losses_owed: Reg<Wide> = Reg::new(phys),
         first: Lowest = Lowest::new(phys),
         counting: Reg<Bit>,
@@ -60,6 +65,10 @@ impl Logic for ChangeCounts {
         self.gain_owed.next = (self.rising.val() & self.visible.val()).any();
         self.clearing_owed.next = (self.was_configuring.val() && !self.configuring.val())
             || (self.clearing_owed.val() && self.gain_owed.val());
+        if self.extended.val() {
+            self.announcement_owed.next =
+                self.announced.val() || (self.announcement_owed.val() && self.counting.val());
+        }
         self.first.bits.next = self.losses_owed.val();
         if self.gain_owed.val() || self.clearing_owed.val() {
             self.losses_owed.next =
@@ -70,7 +79,7 @@ impl Logic for ChangeCounts {
         }
         self.counting.next =
             self.gain_owed.val() || self.clearing_owed.val() || self.losses_owed.val().any();
-        if self.counting.val() {
+        if self.counting.val() || (self.extended.val() && self.announcement_owed.val()) {
             if self.count.val().all() {
                 self.count.next = 1.into();
             } else {

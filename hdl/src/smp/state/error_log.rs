@@ -1,8 +1,10 @@
-//! The four error counters of each phy.
+//! The four error counters of each phy, and with `extended` the counts of its four slots for events.
 
 use super::event_tally::{EventTally, Sequence};
 use crate::common::*;
+use crate::config::Features;
 use crate::smp::bus::{Command, Sink, Store};
+use crate::smp::extended::SLOTS;
 
 pub const ERROR_KINDS: usize = 4;
 
@@ -14,32 +16,39 @@ const STAGES: usize = 3;
 const ADDING: u8 = 1;
 const WRITING: u8 = 2;
 
+/// The slots follow the error counters.
+fn kinds(features: Features) -> usize {
+    ERROR_KINDS + SLOTS * usize::from(features.extended())
+}
+
 /// A tally must hold an event on every clock of a sweep, and of the wait for one to start.
-fn sequence(phys: usize) -> Sequence {
-    Sequence::counting_to(ERROR_KINDS * phys + WAKING_CLOCKS)
+fn sequence(phys: usize, features: Features) -> Sequence {
+    Sequence::counting_to(kinds(features) * phys + WAKING_CLOCKS)
 }
 
 hardware! {
     /// Counts every error on every phy. The counters are in RAM; events gather in small tallies,
     /// and a sweep adds one tally a clock to its counter. With nothing to do, it sleeps.
-    pub struct ErrorLog(phys: usize) {
+    pub struct ErrorLog(phys: usize, features: Features) {
         /// One bus for each kind, in the order of REPORT PHY ERROR LOG, with a bit for each phy.
-        pub events: Vec<Bus<In>> = many(ERROR_KINDS, || Bus::new(phys)),
+        pub events: Vec<Bus<In>> = many(kinds(features), || Bus::new(phys)),
         /// The phy to fetch from or to clear. Hold it while `busy`.
         pub chosen: Bus<In> = Bus::new(phys),
         /// The byte that the engine stores.
         pub store: Store<In> = Store::new(),
+        /// A pulse: zero that phy's counts of events, which are the kinds after the first four.
+        pub clear_counts: With<Signal<In, Bit>> = only_with(features.extended()),
         /// A counter is being fetched, or the log cleared.
         pub busy: Signal<Out, Bit>,
         /// The counter that was fetched last.
         pub counter: Signal<Out, Bits<32>>,
 
-        tallies: Vec<EventTally> = many(ERROR_KINDS, || EventTally::new(phys, sequence(phys))),
-        decoder: Rom = Rom::new(sequence(phys).bits, &sequence(phys).counts()),
-        counters: Ram = Ram::new(32, ERROR_KINDS * phys),
-        noticed: Reg<Bits<ERROR_KINDS>>,
+        tallies: Vec<EventTally> = many(kinds(features), || EventTally::new(phys, sequence(phys, features))),
+        decoder: Rom = Rom::new(sequence(phys, features).bits, &sequence(phys, features).counts()),
+        counters: Ram = Ram::new(32, kinds(features) * phys),
+        noticed: Reg<Wide> = Reg::new(kinds(features)),
         due: Reg<Bit> = Reg::reset_to(true),
-        wanted: Reg<Bits<ERROR_KINDS>>,
+        wanted: Reg<Wide> = Reg::new(kinds(features)),
         wiping: Reg<Bit>,
         working: Reg<Bit>,
         /// The first sweep after reset clears the RAM.
@@ -47,28 +56,32 @@ hardware! {
 
         /// The sweep's place: a bit for each phy, and a bit for each kind.
         at_phy: Reg<Wide> = Reg::new(phys),
-        at_kind: Reg<Bits<ERROR_KINDS>>,
+        at_kind: Reg<Wide> = Reg::new(kinds(features)),
         at_last_phy: Signal<Local, Bit>,
         at_end: Signal<Local, Bit>,
         was_chosen: Reg<Bit>,
-        was_kind: Reg<Bits<ERROR_KINDS>>,
+        was_kind: Reg<Wide> = Reg::new(kinds(features)),
         at_start: Reg<Bit>,
         /// These follow a counter through the stages.
         valid: Reg<Bits<STAGES>>,
         is_wanted: Reg<Bits<STAGES>>,
-        any_taken: Bus<Local> = Bus::new(sequence(phys).bits),
+        any_taken: Bus<Local> = Bus::new(sequence(phys, features).bits),
         in_ram: Reg<Bit>,
-        taken_address: DataReg<Wide> = DataReg::new(clog2(ERROR_KINDS * phys)),
-        addresses: Vec<DataReg<Wide>> = many(STAGES, || DataReg::new(clog2(ERROR_KINDS * phys))),
+        taken_address: DataReg<Wide> = DataReg::new(clog2(kinds(features) * phys)),
+        addresses: Vec<DataReg<Wide>> = many(STAGES, || DataReg::new(clog2(kinds(features) * phys))),
         old: DataReg<Bits<33>>,
-        tally: DataReg<Wide> = DataReg::new(sequence(phys).bits),
+        tally: DataReg<Wide> = DataReg::new(sequence(phys, features).bits),
         sum: DataReg<Bits<33>>,
         saturated: Signal<Local, Bits<32>>,
         fetched: Reg<Bits<32>>,
+        extended: Switch = Switch(features.extended()),
+        /// Follows a count of events through the stages. Unlike an error counter, it wraps.
+        wraps: With<DataReg<Bits<STAGES>>> = only_with(features.extended()),
 
         last_phy: Constant<Bits<8>> = constant(phys as u8 - 1),
-        last_kind: Constant<Bits<2>> = constant(ERROR_KINDS as u8 - 1),
+        last_kind: Constant<Bits<3>> = constant(kinds(features) as u8 - 1),
         every_kind: Constant<Bits<ERROR_KINDS>> = constant((1_u8 << ERROR_KINDS) - 1),
+        every_slot: With<Constant<Bits<8>>> = with(features.extended(), constant(u8::MAX << ERROR_KINDS)),
         most: Constant<Bits<32>> = constant(u32::MAX),
         adding: Constant<Bits<2>> = constant(ADDING),
         writing: Constant<Bits<2>> = constant(WRITING),
@@ -103,7 +116,7 @@ impl Logic for ErrorLog {
         self.at_start.next = false;
         if self.at_kind.val() == 0 || self.at_end.val() {
             self.at_phy.next = 1.into();
-            self.at_kind.next = self.due.val().to_bits::<ERROR_KINDS>();
+            self.at_kind.next = self.due.val().to_bits::<160>();
             self.at_start.next = true;
             self.due.next = false;
         }
@@ -127,14 +140,25 @@ impl Logic for ErrorLog {
         if self.store.sink.val() == Sink::Fetch {
             self.working.next = true;
             self.wiping.next = false;
-            self.wanted.next = self.store.data.val().to_bits::<ERROR_KINDS>();
+            self.wanted.next = self.store.data.val().to_bits::<160>();
         }
         if self.store.sink.val() == Sink::Command
             && self.store.command.val() == Command::ClearErrorLog
         {
             self.working.next = true;
             self.wiping.next = true;
-            self.wanted.next = self.every_kind.val();
+            self.wanted.next = self.every_kind.val().to_bits::<160>();
+        }
+        if self.extended.val() {
+            if self.clear_counts.val() {
+                self.working.next = true;
+                self.wiping.next = true;
+                self.wanted.next = self.every_slot.val().to_bits::<160>();
+            }
+            self.wraps.next = (self.wraps.val() << 1)
+                | (self.was_kind.val().to_bits::<8>() & self.every_slot.val())
+                    .any()
+                    .to_bits::<STAGES>();
         }
 
         self.valid.next = (self.valid.val() << 1) | self.was_kind.val().any().to_bits::<STAGES>();
@@ -156,7 +180,9 @@ impl Logic for ErrorLog {
         if self.wiping.val() && self.is_wanted.val().get_bit(self.adding.val().index()) {
             self.sum.next = 0.into();
         }
-        if self.sum.val().get_bit(32) {
+        if self.sum.val().get_bit(32)
+            && (!self.extended.val() || !self.wraps.val().get_bit(self.writing.val().index()))
+        {
             self.saturated.next = self.most.val();
         } else {
             self.saturated.next = self.sum.val().get_bits::<32>(0);

@@ -1,6 +1,7 @@
 //! What PHY CONTROL sets, and why a phy is down.
 
 use crate::common::*;
+use crate::config::Features;
 use crate::smp::bus::{Sink, Store};
 use sasx_protocol::Rate;
 use sasx_protocol::smp::PhyOperation;
@@ -10,7 +11,7 @@ const DEFAULT_TIMEOUT: u64 = 7;
 
 hardware! {
     /// Carries out an accepted PHY CONTROL, and keeps each phy's settings and down state.
-    pub struct PhyControl(phys: usize, max_rate: Rate) {
+    pub struct PhyControl(phys: usize, max_rate: Rate, features: Features) {
         /// The byte that the engine stores.
         pub store: Store<In> = Store::new(),
         /// The selected phy. Like the buses below, it has a bit for each phy.
@@ -40,7 +41,10 @@ hardware! {
         pub max_rate: Vec<Signal<Out, Bits<2>>> = many(phys, Signal::default),
         /// Its partial pathway timeout.
         pub timeout: Vec<Signal<Out, Bits<4>>> = many(phys, Signal::default),
+        /// Counts milliseconds.
+        pub now: With<Signal<Out, Bits<8>>> = only_with(features.extended()),
 
+        extended: Switch = Switch(features.extended()),
         minimum: Vec<Reg<Bits<2>>> = many(phys, Reg::default),
         maximum: Vec<Reg<Bits<2>>> = many(phys, || Reg::reset_to(u64::from(max_rate.index()).into())),
         pathway_timeout: Vec<Reg<Bits<4>>> = many(phys, || Reg::reset_to(DEFAULT_TIMEOUT.into())),
@@ -107,6 +111,9 @@ impl Logic for PhyControl {
             }
         }
 
+        if self.extended.val() {
+            self.now.next = self.milliseconds.val();
+        }
         self.wrapped.next = self.millisecond.val() && self.milliseconds.val().all();
         if self.millisecond.val() {
             self.milliseconds.next = self.milliseconds.val() + 1;
