@@ -113,14 +113,15 @@ hardware! {
         pub pslverr: Signal<Out, Bit>,
 
         links: Vec<Link> = many(shape.phys, || Link::new(features)),
-        ecm: Ecm = Ecm::new(shape),
+        ecm: Ecm = Ecm::new(shape, features),
         ecr: Ecr = Ecr::new(shape.phys + 1, features),
-        bpp: Bpp = Bpp::new(shape.phys),
+        bpp: Bpp = Bpp::new(shape.phys, features),
         smp_port: SmpPort = SmpPort::new(),
         management: Management = Management::new(shape.phys, shape.indexes, fastest, features),
         time_base: TimeBase = TimeBase::new(),
         spinup: With<SpinupTurns> = with(features.extended(), SpinupTurns::new(shape.phys)),
         patterns: With<PatternGenerator> = with(features.extended(), PatternGenerator::new(shape.phys)),
+        zoning: Switch = Switch(features.zoning()),
         extended: Switch = Switch(features.extended()),
 
         /// The phys whose FIFOs are nearly empty.
@@ -264,5 +265,30 @@ impl Logic for Expander {
         self.prdata.next = self.management.prdata.val();
         self.pready.next = self.management.pready.val();
         self.pslverr.next = self.management.pslverr.val();
+
+        if self.extended.val() {
+            self.ecm.booted.next = self.management.booted.val();
+            self.ecm.inaccessible.next = self.management.from_extended.inaccessible.val();
+            self.ecm.inaccessible_changed.next =
+                self.management.from_extended.inaccessible_changed.val();
+            self.bpp.originates_change.next = self.management.from_extended.broadcast_change.val();
+            self.bpp.originates_expander.next =
+                self.management.from_extended.broadcast_expander.val();
+            self.management.route_holders.next = self.ecm.route_holders.val();
+        }
+        if self.zoning.val() {
+            for i in 0..self.links.len() {
+                self.ecm.claims[i].next = self.links[i].claim.val();
+            }
+            self.ecm.zones.next = self.management.zones.val();
+            self.bpp.zones.next = self.management.zones.val();
+            self.bpp.inside_phys.next = self.ecm.inside_phys.val();
+            self.management.physical_presence.next = self.physical_presence.val();
+            self.management.enforcers.inside_phys.next = self.ecm.inside_phys.val();
+            self.management.enforcers.source_group.next = self.ecm.source_group.val();
+            self.management.enforcers.entry_group.next = self.ecm.entry_group.val();
+            self.management.enforcers.zoned_taken.next = self.bpp.zoned_taken.val();
+            self.management.enforcers.note.next = self.bpp.note.val();
+        }
     }
 }

@@ -19,6 +19,7 @@ mod ports;
 mod smp;
 mod time_base;
 mod wire;
+mod zoning;
 
 pub mod registers;
 

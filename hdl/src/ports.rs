@@ -3,6 +3,7 @@
 use crate::codes::*;
 use crate::common::*;
 use crate::wire::*;
+use crate::zoning::{ZoneCopies, ZoneSettings};
 
 bundle! {
     /// The time base of every timer.
@@ -249,5 +250,89 @@ bundle! {
         load: Signal<D, Bit>,
         /// SDataOut.
         data_out: Signal<D, Bit>,
+    }
+}
+
+bundle! {
+    /// From the route table to management, with `done` of a read.
+    pub struct RouteHolders<D>(phys: usize) {
+        /// The entry is enabled, and was written after every other enabled one with its address.
+        is_newest: Signal<D, Bit>,
+        /// With `is_newest`: the phys that have an enabled entry with that address.
+        phys: Bus<D> = Bus::new(phys),
+    }
+}
+
+bundle! {
+    /// From a link to the ECM: the source zone group field of its OPEN.
+    pub struct ZoneClaim<D>(group_bits: usize) {
+        /// The field has arrived.
+        arrived: Signal<D, Bit>,
+        /// Its group, or 0 if there is no such group.
+        group: Bus<D> = Bus::new(group_bits),
+    }
+}
+
+bundle! {
+    /// From management to the BPP: a ZONED BROADCAST from one group. It holds until it is taken.
+    pub struct ZonedBroadcast<D>(phys: usize, group_bits: usize) {
+        /// The phy that its request came by, one-hot; or none if there is no broadcast.
+        phy: Bus<D> = Bus::new(phys),
+        /// Its primitive, one-hot; or none.
+        kinds: Bus<D> = Bus::new(BROADCASTS),
+        /// It is a ZONE ACTIVATE.
+        activates: Signal<D, Bit>,
+        /// Its source zone group.
+        group: Bus<D> = Bus::new(group_bits),
+    }
+}
+
+bundle! {
+    /// Broadcasts that firmware is to pass on within the ZPSDS.
+    pub struct BroadcastNote<D>(phy_bits: usize, group_bits: usize) {
+        /// The other fields are valid.
+        valid: Signal<D, Bit>,
+        /// A bit for each primitive.
+        kinds: Bus<D> = Bus::new(BROADCASTS),
+        /// It is a ZONE ACTIVATE.
+        activates: Signal<D, Bit>,
+        /// Their source zone group.
+        group: Bus<D> = Bus::new(group_bits),
+        /// The phy that they came from.
+        phy: Bus<D> = Bus::new(phy_bits),
+    }
+}
+
+bundle! {
+    /// From management to the blocks that enforce zoning.
+    pub struct FromZoning<D>(phys: usize, group_bits: usize) {
+        /// The settings that are in force.
+        settings: ZoneSettings<D> = ZoneSettings::new(phys, group_bits),
+        /// For the blocks' copies of the permissions.
+        copies: ZoneCopies<D> = ZoneCopies::new(phys, group_bits),
+        /// A ZONED BROADCAST.
+        zoned: ZonedBroadcast<D> = ZonedBroadcast::new(phys, group_bits),
+        /// A zone manager holds the lock.
+        locked: Signal<D, Bit>,
+        /// A pulse: a lock that brought a change has ended.
+        changed: Signal<D, Bit>,
+        /// The group of the route entry to write, and below it whether it has one.
+        entry_group: Bus<D> = Bus::new(group_bits + 1),
+    }
+}
+
+bundle! {
+    /// From the blocks that enforce zoning to management.
+    pub struct ToZoning<D>(phys: usize, group_bits: usize) {
+        /// The phys that are inside the ZPSDS. One that is down counts as it did last.
+        inside_phys: Bus<D> = Bus::new(phys),
+        /// The source zone group of the OPEN that is passing.
+        source_group: Bus<D> = Bus::new(group_bits),
+        /// The group of the route entry that was read, and below it whether it has one.
+        entry_group: Bus<D> = Bus::new(group_bits + 1),
+        /// A pulse: the ZONED BROADCAST is taken.
+        zoned_taken: Signal<D, Bit>,
+        /// What firmware is to pass on.
+        note: BroadcastNote<D> = BroadcastNote::new(clog2(phys), group_bits),
     }
 }

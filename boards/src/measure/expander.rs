@@ -18,6 +18,11 @@ hardware! {
         settings: Border = Border::new(76, 1),
         apb: Border = Border::new(47, 34),
         phy: Vec<Border> = many(phys, || Border::new(44, 43)),
+        extended: Switch = Switch(features.extended()),
+        zoning: Switch = Switch(features.zoning()),
+        /// The ports that the options add: the expander's, and then each phy's.
+        added: With<Border> = with(features.extended(), Border::new(79 + usize::from(features.zoning()), 5)),
+        added_to_phy: With<Vec<Border>> = with(features.extended(), many(phys, || Border::new(1, 1))),
         /// What enters each phy's border, and last what leaves them all.
         chain: Vec<Signal<Local, Bits<3>>> = many(phys + 1, Signal::default),
     }
@@ -47,10 +52,32 @@ impl Logic for CoreAlone {
             | (self.core.pready.val().to_bits::<160>() << 32)
             | (self.core.pslverr.val().to_bits::<160>() << 33);
 
-        self.chain[0].next = self.apb.chain_out.val();
+        if self.extended.val() {
+            self.added.chain_in.next = self.apb.chain_out.val();
+            self.core.enclosure_identifier.next = self.added.to_block.val().get_bits::<64>(0);
+            self.core.spinup_interval.next = self.added.to_block.val().get_bits::<14>(64);
+            self.core.sgpio_data_in.next = self.added.to_block.val().get_bit(78);
+            if self.zoning.val() {
+                self.core.physical_presence.next = self.added.to_block.val().get_bit(79);
+            }
+            self.added.from_block.next = self.core.phy_test_rate.val().to_bits::<160>()
+                | (self.core.sgpio_clock.val().to_bits::<160>() << 2)
+                | (self.core.sgpio_load.val().to_bits::<160>() << 3)
+                | (self.core.sgpio_data_out.val().to_bits::<160>() << 4);
+            self.chain[0].next = self.added.chain_out.val();
+        } else {
+            self.chain[0].next = self.apb.chain_out.val();
+        }
         for i in 0..self.phy.len() {
             self.phy[i].chain_in.next = self.chain[i].val();
-            self.chain[i + 1].next = self.phy[i].chain_out.val();
+            if self.extended.val() {
+                self.added_to_phy[i].chain_in.next = self.phy[i].chain_out.val();
+                self.chain[i + 1].next = self.added_to_phy[i].chain_out.val();
+                self.core.elasticity_overflow.bit[i].next = self.added_to_phy[i].to_block.val().get_bit(0);
+                self.added_to_phy[i].from_block.next = self.core.phy_test.val().get_bit(i).to_bits();
+            } else {
+                self.chain[i + 1].next = self.phy[i].chain_out.val();
+            }
 
             self.core.rx_data[i].next = self.phy[i].to_block.val().get_bits::<32>(0);
             self.core.rx_primitive.next = self.core.rx_primitive.val().replace_bit(i, self.phy[i].to_block.val().get_bit(32));

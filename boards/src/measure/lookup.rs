@@ -1,7 +1,7 @@
 //! The route table and its baseline, between registers.
 
 use sasx_hdl::common::*;
-use sasx_hdl::{RouteTable, TableShape};
+use sasx_hdl::{Features, RouteTable, TableShape};
 
 use super::Border;
 use super::cam::Cam;
@@ -14,7 +14,7 @@ hardware! {
         pub chain_out: Signal<Out, Bits<3>>,
         rst: Signal<Local, Bit>,
         resets: DataReg<Bits<2>>,
-        table: RouteTable = RouteTable::new(shape),
+        table: RouteTable = RouteTable::new(shape, Features::default()),
         finder: Border = Border::new(66, 4 + phys),
         writer: Border = Border::new(75 + shape.index_bits(), 66),
     }

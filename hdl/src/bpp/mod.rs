@@ -1,14 +1,18 @@
 //! The broadcast propagation processor (BPP).
 
+mod zone_filter;
+
 use crate::common::*;
-use crate::ports::BroadcastQuery;
+use crate::config::Features;
+use crate::ports::{BroadcastNote, BroadcastQuery, FromZoning};
 use crate::wire::*;
+use zone_filter::ZoneFilter;
 
 hardware! {
     /// The broadcast propagation processor: originates and forwards BROADCASTs. One becomes pending
     /// on every phy outside the port that it came from. The first phy of a port to send it clears
     /// it for the whole port.
-    pub struct Bpp(phys: usize) {
+    pub struct Bpp(phys: usize, features: Features) {
         /// The phys that are up.
         pub up: Bus<In> = Bus::new(phys),
         /// What these phys hear is kept until their ports are known.
@@ -27,7 +31,24 @@ hardware! {
         pub query: BroadcastQuery<In> = BroadcastQuery::new(phys),
         /// Two clocks after a phy is named: the BROADCAST that it should send, one-hot.
         pub kind: Signal<Out, Bits<BROADCASTS>>,
+        /// A pulse: the expander as a whole originates BROADCAST (CHANGE).
+        pub originates_change: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// The same, for BROADCAST (EXPANDER).
+        pub originates_expander: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// Zoning's values.
+        pub zones: With<FromZoning<In>> = with(features.zoning(), FromZoning::new(phys, features.group_bits())),
+        /// The phys that are inside the ZPSDS.
+        pub inside_phys: With<Bus<In>> = with(features.zoning(), Bus::new(phys)),
+        /// A pulse: the ZONED BROADCAST is taken.
+        pub zoned_taken: With<Signal<Out, Bit>> = only_with(features.zoning()),
+        /// What firmware is to pass on.
+        pub note: With<BroadcastNote<Out>> = with(features.zoning(), BroadcastNote::new(clog2(phys), features.group_bits())),
 
+        extended: Switch = Switch(features.extended()),
+        zoning: Switch = Switch(features.zoning()),
+        filter: With<ZoneFilter> = with(features.zoning(), ZoneFilter::new(phys, features.group_bits())),
+        /// BROADCAST (EXPANDER), the third kind, is due on every phy.
+        reports: With<Reg<Bit>> = only_with(features.extended()),
         was_up: Reg<Wide> = Reg::new(phys),
         was_configuring: Reg<Bit>,
         listening: Reg<Wide> = Reg::new(phys),
@@ -62,11 +83,32 @@ impl Logic for Bpp {
         self.listening.next = self.up.val() | self.newcomers.val();
         self.was_configuring.next = self.configuring.val();
         self.configured.next = self.was_configuring.val() && !self.configuring.val();
+        if self.extended.val() {
+            self.reports.next = self.originates_expander.val();
+            if self.originates_change.val() || (self.zoning.val() && self.zones.changed.val()) {
+                self.configured.next = true;
+            }
+        }
         self.hidden.next = self.private_phy.val().to_bits::<160>() << self.last_phy.val();
         self.changed.next = (self.up.val() ^ self.was_up.val()) & !self.hidden.val();
 
         self.polled.next = (self.polled.val() << 1) | (self.polled.val() >> self.last_phy.val());
-        self.heard_by.which.next = self.polled.val() & !self.newcomers.val();
+        if self.zoning.val() {
+            self.heard_by.which.next =
+                self.polled.val() & !self.newcomers.val() & !self.zones.zoned.phy.val();
+            self.filter.settings.next = self.zones.settings.val();
+            self.filter.copies.next = self.zones.copies.val();
+            self.filter.zoned.next = self.zones.zoned.val();
+            self.filter.inside_phys.next = self.inside_phys.val();
+            self.filter.up.next = self.was_up.val();
+            self.filter.polled.next = self.polled.val();
+            self.filter.heard.next = self.spreading.val();
+            self.filter.source_port.next = self.left_out.val();
+            self.zoned_taken.next = self.filter.zoned_taken.val();
+            self.note.next = self.filter.note.val();
+        } else {
+            self.heard_by.which.next = self.polled.val() & !self.newcomers.val();
+        }
         self.polled_port.which.next = self.polled.val();
         self.spreading.next = self.heard_by.chosen.val().to_bits();
         self.left_out.next = self.polled_port.chosen.val();
@@ -99,7 +141,13 @@ impl Logic for Bpp {
                     || (k == 0 && self.changed.val().get_bit(i));
                 self.pending[i].bit[k].next = (self.pending[i].val().get_bit(k)
                     && !(self.told.val().get_bit(i) && self.sent_kind.val().get_bit(k)))
-                    || (self.spreading.val().get_bit(k) && !self.left_out.val().get_bit(i))
+                    || (!self.zoning.val()
+                        && self.spreading.val().get_bit(k)
+                        && !self.left_out.val().get_bit(i))
+                    || (self.zoning.val()
+                        && self.filter.spreading.val().get_bit(k)
+                        && !self.filter.left_out.val().get_bit(i))
+                    || (self.extended.val() && k == 2 && self.reports.val())
                     || (k == 0 && self.configured.val());
             }
             if !self.up.val().get_bit(i) {

@@ -2,16 +2,19 @@
 
 use super::ports::*;
 use crate::common::*;
+use crate::config::Features;
 use crate::wire::{FrameWord, STORE_ADDRESS};
 
 /// An expander with an SMP target.
 const IDENTIFY_HEADER: u32 = 0x2000_0002;
 const SMP_INITIATOR_BIT: u8 = 9;
+/// In its `Priority` word.
+const BREAK_REPLY_CAPABLE: u32 = 1 << 16;
 
 hardware! {
     /// Reads one word a clock from any phy's frame store, or from the expander's own IDENTIFY.
     /// The word is on the bus three clocks after its address.
-    pub struct FrameBus(phys: usize) {
+    pub struct FrameBus(phys: usize, features: Features) {
         /// The word that every phy reads.
         pub address: Signal<In, Bits<STORE_ADDRESS>>,
         /// With it: whose word is wanted, one-hot.
@@ -38,7 +41,12 @@ hardware! {
         pub dword: Signal<Out, Bits<32>>,
         /// That dword's place in its frame.
         pub position: Signal<Out, Bits<3>>,
+        /// With `identifies`, or in its place: what zoning adds to the word.
+        pub marks: With<Signal<In, Bits<32>>> = only_with(features.zoning()),
 
+        extended: Switch = Switch(features.extended()),
+        zoning: Switch = Switch(features.zoning()),
+        break_reply_capable: Constant<Bits<32>> = constant(BREAK_REPLY_CAPABLE),
         sender_number: Signal<Local, Bits<8>>,
         identify_position: Signal<Local, FrameWord>,
         answer: Signal<Local, Bits<KEY_WORD>>,
@@ -107,12 +115,25 @@ impl Logic for FrameBus {
                 self.identify_word.next = self.sas_address.val().get_bits::<32>(32)
             }
             FrameWord::Priority => {
-                self.identify_word.next = self.identifier.val().to_bits::<32>() << 24
+                if self.zoning.val() {
+                    self.identify_word.next = (self.identifier.val().to_bits::<32>() << 24)
+                        | self.break_reply_capable.val()
+                        | self.marks.val();
+                } else if self.extended.val() {
+                    self.identify_word.next = (self.identifier.val().to_bits::<32>() << 24)
+                        | self.break_reply_capable.val();
+                } else {
+                    self.identify_word.next = self.identifier.val().to_bits::<32>() << 24;
+                }
             }
             _ => self.identify_word.next = self.sas_address.val().get_bits::<32>(0),
         }
         if !self.identifies.val() {
-            self.identify_word.next = 0.into();
+            if self.zoning.val() {
+                self.identify_word.next = self.marks.val();
+            } else {
+                self.identify_word.next = 0.into();
+            }
         }
 
         self.bus.next = self.answer.val();

@@ -14,11 +14,13 @@ mod rivals;
 mod route;
 mod scheduler;
 mod sender;
+mod source_group;
+mod zpsds;
 
 pub use lookup::RouteTable;
 
 use crate::common::*;
-use crate::config::TableShape;
+use crate::config::{Features, TableShape};
 use crate::ports::*;
 use crate::wire::*;
 use address_frame_tx::AddressFrameTx;
@@ -34,6 +36,7 @@ use reader::Reader;
 use rivals::Rivals;
 use scheduler::Scheduler;
 use sender::Sender;
+use zpsds::Zpsds;
 
 hardware! {
     /// The expander connection manager: routes each request, arbitrates, and forwards the winner's
@@ -41,7 +44,7 @@ hardware! {
     ///
     /// Each phy has its own request logic and comparator. The route lookup, the reader of keys and
     /// the sender of frames are shared, and work at the same time, each on another request.
-    pub struct Ecm(shape: TableShape) {
+    pub struct Ecm(shape: TableShape, features: Features) {
         /// The expander's own address.
         pub sas_address: Signal<In, Bits<64>>,
         /// The expander has an SMP initiator.
@@ -97,17 +100,39 @@ hardware! {
         pub route_access: RouteAccess<In> = RouteAccess::new(shape.phy_bits(), shape.index_bits()),
         /// Its outcome.
         pub route_answer: RouteAnswer<Out> = RouteAnswer::new(),
+        /// More of it.
+        pub route_holders: With<RouteHolders<Out>> = with(features.extended(), RouteHolders::new(shape.phys)),
+        /// The phys that reduced functionality has closed, and in the top bit the SMP target.
+        pub inaccessible: With<Bus<In>> = with(features.extended(), Bus::new(shape.phys + 1)),
+        /// A pulse: they have changed.
+        pub inaccessible_changed: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// Management has set itself up after reset.
+        pub booted: With<Signal<In, Bit>> = only_with(features.extended()),
 
-        requests: Vec<PathRequest> = many(shape.phys, || PathRequest::new(shape.phys)),
+        /// Zoning's values.
+        pub zones: With<FromZoning<In>> = with(features.zoning(), FromZoning::new(shape.phys, features.group_bits())),
+        /// The source zone group field of each link's OPEN.
+        pub claims: With<Vec<ZoneClaim<In>>> = with(features.zoning(), many(shape.phys, || ZoneClaim::new(features.group_bits()))),
+        /// The phys that are inside the ZPSDS. One that is down counts as it did last.
+        pub inside_phys: With<Bus<Out>> = with(features.zoning(), Bus::new(shape.phys)),
+        /// The source zone group of the OPEN in `frame`.
+        pub source_group: With<Bus<Out>> = with(features.zoning(), Bus::new(features.group_bits())),
+        /// The group of the route entry that was read, and below it whether it has one.
+        pub entry_group: With<Bus<Out>> = with(features.zoning(), Bus::new(features.group_bits() + 1)),
+
+        extended: Switch = Switch(features.extended()),
+        zoning: Switch = Switch(features.zoning()),
+        zpsds: With<Zpsds> = with(features.zoning(), Zpsds::new(shape.phys, features.group_bits())),
+        requests: Vec<PathRequest> = many(shape.phys, || PathRequest::new(shape.phys, features)),
         compares: Vec<PriorityCompare> = many(shape.phys, PriorityCompare::new),
-        lookup: RouteLookup = RouteLookup::new(shape),
+        lookup: RouteLookup = RouteLookup::new(shape, features),
         matrix: PriorityMatrix = PriorityMatrix::new(shape.phys),
         queue: JobQueue = JobQueue::new(shape.phys),
         rivals: Rivals = Rivals::new(shape.phys),
         scheduler: Scheduler = Scheduler::new(),
         reader: Reader = Reader::new(shape.phys),
         sender: Sender = Sender::new(shape.phys),
-        bus: FrameBus = FrameBus::new(shape.phys),
+        bus: FrameBus = FrameBus::new(shape.phys, features),
         frame_tx: AddressFrameTx = AddressFrameTx::new(),
         capture: IdentifyCapture = IdentifyCapture::new(shape.phys),
 
@@ -247,6 +272,9 @@ impl Logic for Ecm {
         self.bus.wanted_shape.next = self.reader.shape.val();
         if self.sender.reads_priority.val() {
             self.bus.wanted_shape.current_wait_time.next = true;
+            if self.zoning.val() {
+                self.bus.wanted_shape.no_zone_group.next = self.zones.settings.enabled.val();
+            }
         }
         self.bus.identifies.next = self.sender.identifies.val();
         self.bus.sender.next = self.sender.subject.val();
@@ -262,13 +290,19 @@ impl Logic for Ecm {
         self.capture.subject.next = self.reader.source.val();
         self.capture.word.next = self.bus.dword.val();
         self.capture.position.next = self.bus.position.val();
-        self.capture.lookup_ends.next = self.lookup.result.valid.val();
+        if self.extended.val() {
+            self.capture.lookup_ends.next = self.lookup.found.val();
+        } else {
+            self.capture.lookup_ends.next = self.lookup.result.valid.val();
+        }
 
         self.shared.hold.next = self.sender.hold.val();
         self.shared.open_sent.next = self.sender.open_sent.val();
         self.shared.path_rate.next = self.frame_tx.rate.val();
         self.shared.won.next = self.reader.won.val();
-        self.shared.same_address.next = self.reader.same_address.val();
+        // Backoff Reverse Path would skip the zone check.
+        self.shared.same_address.next = self.reader.same_address.val()
+            && (!self.zoning.val() || !self.zones.settings.enabled.val());
         self.joined.next = self.sender.arb_won.val() | self.sender.forward_open.val();
         self.filling.next = self.sender.filling.val();
         self.fill.next = self.frame_tx.dword.val();
@@ -280,5 +314,37 @@ impl Logic for Ecm {
         self.frame.phy.next = self.capture.newcomer.val();
         self.frame.position.next = self.bus.position.val();
         self.frame.word.next = self.bus.dword.val();
+
+        if self.extended.val() {
+            self.route_holders.next = self.lookup.holders.val();
+            self.lookup.inaccessible.next = self.inaccessible.val();
+            self.lookup.inaccessible_changed.next = self.inaccessible_changed.val();
+            self.lookup.booted.next = self.booted.val();
+        }
+        if self.zoning.val() {
+            self.zpsds.settings.next = self.zones.settings.val();
+            self.zpsds.subject.next = self.sender.subject.val();
+            self.zpsds.identifies.next = self.sender.identifies.val();
+            self.zpsds.filling.next = self.sender.filling.val();
+            self.zpsds.reads_priority.next = self.sender.reads_priority.val();
+            self.zpsds.frame.next = self.frame.val();
+            self.zpsds.is_expander.next = self.capture.is_expander.val();
+            self.bus.marks.next = self.zpsds.marks.val();
+            self.inside_phys.next = self.zpsds.inside_phys.val();
+            self.source_group.next = self.zpsds.source_group.val();
+
+            self.lookup.settings.next = self.zones.settings.val();
+            self.lookup.copies.next = self.zones.copies.val();
+            self.lookup.locked.next = self.zones.locked.val();
+            self.lookup.inside_phys.next = self.zpsds.inside_phys.val();
+            self.lookup.new_group.next = self.zones.entry_group.val();
+            self.entry_group.next = self.lookup.old_group.val();
+            for i in 0..self.links.len() {
+                self.zpsds.claimed[i].next = self.claims[i].group.val();
+                self.lookup.claims[i].next = self.claims[i].val();
+                self.requests[i].zoned.next = self.lookup.zoned.val();
+                self.requests[i].has_group.next = self.claims[i].arrived.val();
+            }
+        }
     }
 }

@@ -4,12 +4,13 @@ use super::ports::*;
 use super::route::Route;
 use crate::codes::*;
 use crate::common::*;
+use crate::config::Features;
 use crate::ports::{LinkStatus, ReceivedOpen};
 
 hardware! {
     /// One phy's request for a path: where it may go, which of those phys it could have now, and
     /// otherwise what it waits for.
-    pub struct PathRequest(phys: usize) {
+    pub struct PathRequest(phys: usize, features: Features) {
         /// The phy's OPEN.
         pub open: ReceivedOpen<In> = ReceivedOpen::new(),
         /// What its link is doing.
@@ -55,8 +56,13 @@ hardware! {
         pub reject_reason: Signal<Out, Verdict>,
         /// What it waits for.
         pub arbitrating: Signal<Out, Waiting>,
+        /// What zoning adds to the lookups.
+        pub zoned: With<ZonedLookups<In>> = with(features.zoning(), ZonedLookups::new()),
+        /// The OPEN's source zone group has arrived.
+        pub has_group: With<Signal<In, Bit>> = only_with(features.zoning()),
 
-        route: Route = Route::new(phys),
+        zoning: Switch = Switch(features.zoning()),
+        route: Route = Route::new(phys, features),
         settled: Signal<Local, Bit>,
         idle: Bus<Local> = Bus::new(phys + 1),
         weaker: Bus<Local> = Bus::new(phys + 1),
@@ -101,6 +107,10 @@ impl Logic for PathRequest {
         self.route.lookup_begins.next = self.lookup_begins.val();
         self.route.result.next = self.result.val();
         self.route.give_up.next = self.job_done.val() && self.recovering.val() && !self.won.val();
+        if self.zoning.val() {
+            self.route.zoned.next = self.zoned.val();
+            self.route.has_group.next = self.has_group.val();
+        }
         self.lookup.wanted.next = self.route.wants_lookup.val();
         self.lookup.address.next = self.open.destination.val();
         self.lookup.rate.next = self.open.rate.val();
@@ -133,6 +143,10 @@ impl Logic for PathRequest {
         self.could_have.next = self.idle.val() | self.weaker.val();
         self.any_idle.next = self.idle.val().any();
         self.weighed.next = self.settled.val() && self.ranked.val();
+        if self.zoning.val() && self.zoned.paused.val() {
+            self.could_win.next = false;
+            self.weighed.next = false;
+        }
         self.yields.next = self.settled.val() && self.ranked.val() && self.link.announced.val();
         self.bid.eligible.next = self.could_win.val();
         self.late_could_have.next = self.could_have.val();
@@ -146,7 +160,10 @@ impl Logic for PathRequest {
         self.any_connected.next = (self.candidates.val() & self.all.connected.val()).any();
         self.all_blocked.next =
             (self.candidates.val() & self.all.blocked.val()) == self.candidates.val();
-        if !self.link.requesting.val() || !self.ranked.val() || !self.routed.val() {
+        if !self.link.requesting.val()
+            || !self.ranked.val()
+            || (!self.routed.val() && (!self.zoning.val() || !self.zoned.paused.val()))
+        {
             self.status.next = Waiting::Normal;
         } else if self.weighed.val() && !self.could_win.val() {
             if self.any_connected.val() {

@@ -40,6 +40,18 @@ bundle! {
 }
 
 bundle! {
+    /// From the route lookup to every request, with zoning.
+    pub struct ZonedLookups<D>() {
+        /// The result is void, since the request's source zone group had not arrived.
+        early: Signal<D, Bit>,
+        /// Zoning's values are changing, so every route is void.
+        rezoning: Signal<D, Bit>,
+        /// Some routes may not have been looked up again since.
+        paused: Signal<D, Bit>,
+    }
+}
+
+bundle! {
     /// What every phy is doing. The wider fields have the SMP target in their top bit.
     pub struct Resources<D>(phys: usize) {
         /// It has exchanged IDENTIFY frames.

@@ -1,13 +1,14 @@
 //! Where the OPEN that a phy received may go.
 
-use super::ports::LookupResult;
+use super::ports::{LookupResult, ZonedLookups};
 use crate::codes::*;
 use crate::common::*;
+use crate::config::Features;
 
 hardware! {
     /// The route of one phy's OPEN. It is looked up while the frame still arrives, and again
     /// whenever a link or a table changes.
-    pub struct Route(phys: usize) {
+    pub struct Route(phys: usize, features: Features) {
         /// A new frame has begun.
         pub began: Signal<In, Bit>,
         /// Its destination is whole two clocks from now.
@@ -38,6 +39,16 @@ hardware! {
         pub refused: Signal<Out, Bit>,
         /// Why it is refused.
         pub verdict: Signal<Out, Verdict>,
+        /// What zoning adds to the lookups.
+        pub zoned: With<ZonedLookups<In>> = with(features.zoning(), ZonedLookups::new()),
+        /// The OPEN's source zone group has arrived.
+        pub has_group: With<Signal<In, Bit>> = only_with(features.zoning()),
+        extended: Switch = Switch(features.extended()),
+        zoning: Switch = Switch(features.zoning()),
+        /// Its lookup has begun, but the result of the one before may be yet to come.
+        starting: With<Reg<Bit>> = only_with(features.extended()),
+        /// It is to be looked up again when its group has arrived.
+        deferred: With<Reg<Bit>> = only_with(features.zoning()),
         known: Reg<Bit>,
         /// The destination is all in its register.
         whole: Reg<Bit>,
@@ -74,7 +85,9 @@ impl Logic for Route {
             self.alone.next =
                 (self.alone.val() || self.looking.val()) && !self.result.contested.val();
             // A refusal must hold still once XL can act on it.
-            if self.looking.val() && (!self.rejected.val() || self.forwarded.val()) {
+            if self.zoning.val() && self.zoned.early.val() {
+                self.deferred.next = self.deferred.val() || self.looking.val();
+            } else if self.looking.val() && (!self.rejected.val() || self.forwarded.val()) {
                 self.mask.next = self.result.candidates.val();
                 self.rejected.next = self.result.refused.val();
                 self.reason.next = self.result.verdict.val();
@@ -85,9 +98,26 @@ impl Logic for Route {
             self.reason.next = Verdict::PathwayBlocked;
         }
         self.whole.next = self.known.val();
+        if self.extended.val() {
+            self.starting.next = self.lookup_begins.val()
+                && self.whole.val()
+                && self.wanted.val()
+                && !self.routes_changed.val()
+                && !self.began.val()
+                && self.live.val();
+            if self.starting.val() {
+                self.looking.next = true;
+            }
+        }
         if self.lookup_begins.val() && self.whole.val() {
             self.wanted.next = false;
-            self.looking.next = self.wanted.val();
+            if !self.extended.val() {
+                self.looking.next = self.wanted.val();
+            }
+        }
+        if self.zoning.val() && self.deferred.val() && self.has_group.val() {
+            self.deferred.next = false;
+            self.wanted.next = true;
         }
         // A lookup that a change overtakes may mix the old links with the new.
         if self.routes_changed.val() {
@@ -103,6 +133,12 @@ impl Logic for Route {
             self.known.next = false;
             self.wanted.next = false;
             self.looking.next = false;
+            if self.zoning.val() {
+                self.deferred.next = false;
+            }
+        }
+        if self.zoning.val() && self.zoned.rezoning.val() {
+            self.mask.next = 0.into();
         }
         if !self.known.val() {
             self.mask.next = 0.into();

@@ -4,7 +4,11 @@ use super::ports::FrameDword;
 use crate::common::*;
 use crate::config::Features;
 use crate::crc::{self, Crc};
+use crate::ports::ZoneClaim;
 use crate::wire::*;
+
+/// An OPEN's byte 20.
+const SOURCE_GROUP_BIT: usize = 24;
 
 const IDENTIFY_TYPE: u8 = 0;
 const OPEN_TYPE: u8 = 1;
@@ -50,6 +54,9 @@ hardware! {
         /// A pulse for each EOAF that ends no frame of the right length and CRC.
         pub bad_frame: With<Signal<Out, Bit>> = only_with(features.extended()),
 
+        /// The OPEN's source zone group.
+        pub claim: With<ZoneClaim<Out>> = with(features.zoning(), ZoneClaim::new(features.group_bits())),
+
         /// A word of the store.
         pub read_address: Signal<In, Bits<STORE_ADDRESS>>,
         /// That word, a clock later.
@@ -77,6 +84,13 @@ hardware! {
         destination_low: DataReg<Bits<32>>,
         rate: DataReg<Bits<4>>,
         smp: DataReg<Bit>,
+        zoning: Switch = Switch(features.zoning()),
+        has_group: With<DataReg<Bit>> = only_with(features.zoning()),
+        group: With<DataReg<Wide>> = with(features.zoning(), DataReg::new(features.group_bits())),
+        group_field: With<Signal<Local, Bits<8>>> = only_with(features.zoning()),
+        group_mask: Constant<Bits<8>> = constant(frame_masks()[FrameWord::Priority as usize] >> SOURCE_GROUP_BIT),
+        group_bit: Constant<Bits<8>> = constant(SOURCE_GROUP_BIT as u8),
+        group_bits: Constant<Bits<8>> = constant(features.group_bits() as u8),
         extended: Switch = Switch(features.extended()),
         /// From the latest frame, which need not have been good.
         offer: With<DataReg<Bit>> = only_with(features.extended()),
@@ -185,6 +199,26 @@ impl Logic for AddressFrameRx {
             self.ended_well.next = self.ends_well.val();
             self.was_bad.next = self.ended.val() && !(self.ended_well.val() && self.crc_good.val());
             self.bad_frame.next = self.was_bad.val();
+        }
+
+        if self.zoning.val() {
+            self.group_field.next = self
+                .dword
+                .data
+                .val()
+                .get_bits::<8>(self.group_bit.val().index())
+                ^ self.group_mask.val();
+            if self.wait_time_passes.val() {
+                self.group.next = self.group_field.val().to_bits();
+                if (self.group_field.val() >> self.group_bits.val()).any() {
+                    self.group.next = 0.into();
+                }
+            }
+            self.has_group.next = !self.began.val()
+                && (self.has_group.val()
+                    || (self.wait_time_passes.val() && self.dword.is_data.val()));
+            self.claim.arrived.next = self.has_group.val();
+            self.claim.group.next = self.group.val();
         }
 
         self.store.write.next = self.short.val();

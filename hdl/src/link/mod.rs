@@ -82,6 +82,8 @@ hardware! {
 
         /// The received OPEN, for the ECM.
         pub open: ReceivedOpen<Out> = ReceivedOpen::new(),
+        /// Its source zone group.
+        pub claim: With<ZoneClaim<Out>> = with(features.zoning(), ZoneClaim::new(features.group_bits())),
         /// What the link is doing, for the ECM.
         pub status: LinkStatus<Out> = LinkStatus::new(),
         /// What the ECM says to this phy.
@@ -137,6 +139,7 @@ hardware! {
         state_number: Vec<Constant<Bits<4>>> = constants(0..XlState::BITS as u8),
         rate_code_prefix: Constant<Bits<2>> = constant(RATE_CODE_PREFIX),
 
+        zoning: Switch = Switch(features.zoning()),
         extended: Switch = Switch(features.extended()),
         event_pulses: With<EventPulses> = with(features.extended(), EventPulses::new()),
         /// The wait in XL10 is over.
@@ -237,6 +240,9 @@ impl Logic for Link {
         self.open.wait_time.next = self.wait_timer.wait_time.val();
         self.open.wait_time_stepped.next = self.wait_timer.stepped.val();
         self.open.stored_word.next = self.frames.read_data.val();
+        if self.zoning.val() {
+            self.claim.next = self.frames.claim.val();
+        }
 
         self.aip_tx.state.next = self.xl.state.val();
         self.aip_tx.arbitrating.next = self.ecm.arbitrating.val();

@@ -21,12 +21,16 @@ mod sequencer;
 mod state;
 #[cfg(test)]
 mod tests;
+mod zoning;
 
 pub use port::SmpPort;
 
 use crate::common::*;
 use crate::config::Features;
-use crate::ports::{PassingFrame, PhyEvents, RouteAccess, RouteAnswer, SgpioPins, TestPattern};
+use crate::ports::{
+    FromZoning, PassingFrame, PhyEvents, RouteAccess, RouteAnswer, RouteHolders, SgpioPins,
+    TestPattern, ToZoning,
+};
 use apb::ApbPort;
 use byte_crc::ByteCrc;
 use coder::FrameCoder;
@@ -43,6 +47,7 @@ use sequencer::SmpSequencer;
 use state::{
     ChangeCounts, ErrorLog, Identities, Outline, PhyControl, PhyCursor, PhyView, RouteEntry,
 };
+use zoning::ZoneManagement;
 
 fn program(phys: usize, indexes: usize, max_rate: Rate, features: Features) -> Vec<u64> {
     let build = Build::new(phys, indexes, max_rate, features);
@@ -112,6 +117,8 @@ hardware! {
         pub route_access: RouteAccess<Out> = RouteAccess::new(clog2(phys), clog2(indexes).max(1)),
         /// Its answer.
         pub route_answer: RouteAnswer<In> = RouteAnswer::new(),
+        /// More of it.
+        pub route_holders: With<RouteHolders<In>> = with(features.extended(), RouteHolders::new(phys)),
 
         /// What the blocks of `extended` take from the rest of the core.
         pub to_extended: With<ToExtended<In>> = with(features.extended(), ToExtended::new(phys)),
@@ -141,6 +148,15 @@ hardware! {
         /// With `pready`: it is refused.
         pub pslverr: Signal<Out, Bit>,
 
+        /// Someone is at the enclosure.
+        pub physical_presence: With<Signal<In, Bit>> = only_with(features.zoning()),
+        /// What the blocks that enforce zoning are told.
+        pub zones: With<FromZoning<Out>> = with(features.zoning(), FromZoning::new(phys, features.group_bits())),
+        /// What they say.
+        pub enforcers: With<ToZoning<In>> = with(features.zoning(), ToZoning::new(phys, features.group_bits())),
+
+        zoning: Switch = Switch(features.zoning()),
+        zone_bank: With<ZoneManagement> = with(features.zoning(), ZoneManagement::new(phys, features.group_bits())),
         extended: Switch = Switch(features.extended()),
         extension: With<ExtensionBus> = with(features.extended(), ExtensionBus::new(phys, banks(features))),
         extras: With<Extended> = with(features.extended(), Extended::new(phys)),
@@ -159,7 +175,7 @@ hardware! {
         control: PhyControl = PhyControl::new(phys, fastest, features),
         log: ErrorLog = ErrorLog::new(phys, features),
         identities: Identities = Identities::new(phys),
-        view: PhyView = PhyView::new(phys),
+        view: PhyView = PhyView::new(phys, features.zoning()),
     }
 }
 
@@ -250,11 +266,18 @@ impl Logic for Management {
         self.prdata.next = self.sender.outgoing.plain.val();
         self.pready.next = self.apb.pready.val();
         self.pslverr.next = self.apb.pslverr.val();
-        self.configuring.next = self.apb.firmware.configuring.val();
+        if self.zoning.val() {
+            self.configuring.next = self.zone_bank.configuring.val();
+            self.changes.configuring.next = self.zone_bank.configuring.val();
+            self.cursor.identified.next = self.changes.up.val() & !self.zone_bank.omitted.val();
+        } else {
+            self.configuring.next = self.apb.firmware.configuring.val();
+            self.changes.configuring.next = self.apb.firmware.configuring.val();
+            self.cursor.identified.next = self.changes.up.val();
+        }
 
         self.cursor.store.next = self.engine.store.val();
         self.cursor.visible.next = self.outline.visible.val();
-        self.cursor.identified.next = self.changes.up.val();
         self.cursor.expanders.next = self.attached_expander.val();
 
         self.entry.store.next = self.engine.store.val();
@@ -267,7 +290,6 @@ impl Logic for Management {
 
         self.changes.identified.next = self.identified.val();
         self.changes.visible.next = self.outline.visible.val();
-        self.changes.configuring.next = self.apb.firmware.configuring.val();
         self.changes.refresh.next = self.sequencer.idle.val();
         self.changes.chosen.next = self.cursor.chosen.val();
 
@@ -313,7 +335,7 @@ impl Logic for Management {
             self.bus.paged_byte.next = self.extension.loaded.val();
             self.bus.is_paged.next = self.extension.has_loaded.val();
             self.booted.next = self.extension.booted.val();
-            for bank in 0..self.extension.answers.len() {
+            for bank in 0..2 {
                 self.extension.answers[bank].next = 0.into();
                 self.extension.banks_busy.bit[bank].next = false;
                 self.extension.chores.bit[bank].next = false;
@@ -323,7 +345,8 @@ impl Logic for Management {
             self.from_extended.next = self.extras.to_core.val();
             self.test_pattern.next = self.extras.pattern.val();
             self.sgpio.next = self.extras.sgpio_pins.val();
-            self.changes.announced.next = self.extras.to_core.broadcast_change.val();
+            self.changes.announced.next = self.extras.to_core.broadcast_change.val()
+                || (self.zoning.val() && self.zone_bank.to_core.changed.val());
             self.extras.load.next = self.engine.load.val();
             self.extras.store.next = self.extension.stores[0].val();
             for bank in 0..2 {
@@ -342,8 +365,8 @@ impl Logic for Management {
                 self.sequencer.abort.val() && !self.sequencer.running.val();
             self.extras.smp_phy.next = self.source.val();
             self.extras.route_done.next = self.route_answer.done.val();
-            self.extras.route_holders.next = 0.into();
-            self.extras.route_is_newest.next = false;
+            self.extras.route_holders.next = self.route_holders.phys.val();
+            self.extras.route_is_newest.next = self.route_holders.is_newest.val();
             self.extras.errors[0].next = self.invalid_dword.val();
             self.extras.errors[1].next = self.disparity_error.val();
             self.extras.errors[2].next = self.sync_lost.val();
@@ -355,6 +378,25 @@ impl Logic for Management {
             for i in 0..self.link_rate.len() {
                 self.extras.links[i].next = self.events[i].val();
             }
+        }
+
+        if self.zoning.val() {
+            self.zone_bank.load.next = self.engine.load.val();
+            self.zone_bank.store.next = self.extension.stores[2].val();
+            self.extension.answers[2].next = self.zone_bank.answer.val();
+            self.extension.banks_busy.bit[2].next = self.zone_bank.busy.val();
+            self.extension.chores.bit[2].next = self.zone_bank.chore.val();
+            self.zone_bank.chosen.next = self.cursor.chosen.val();
+            self.zone_bank.moved.next = self.cursor.moved.val();
+            self.zone_bank.requester.next = self.view.request_phy.val();
+            self.zone_bank.identified.next = self.changes.up.val();
+            self.zone_bank.opening.next = self.frame.is_open.val();
+            self.zone_bank.entry_read.next = self.route_answer.done.val();
+            self.zone_bank.millisecond.next = self.millisecond.val();
+            self.zone_bank.physical_presence.next = self.physical_presence.val();
+            self.zone_bank.firmware_configuring.next = self.apb.firmware.configuring.val();
+            self.zone_bank.from_core.next = self.enforcers.val();
+            self.zones.next = self.zone_bank.to_core.val();
         }
 
         for i in 0..self.link_rate.len() {

@@ -7,7 +7,7 @@ hardware! {
     /// Routes to the first that matches: the expander itself, an attached device, a table entry,
     /// the subtractive port. All but the table is worked out while its RAM is read. The outputs
     /// follow the table's two inputs by one clock, and the others by two or three.
-    pub struct RouteDecision(phys: usize) {
+    pub struct RouteDecision(phys: usize, zoning: bool) {
         /// The destination is the expander itself.
         pub is_own_address: Signal<In, Bit>,
         /// The destination is zero, which no route entry matches.
@@ -42,7 +42,10 @@ hardware! {
         pub candidates: Bus<Out> = Bus::new(phys + 1),
         /// One of them may be claimed.
         pub contested: Signal<Out, Bit>,
+        /// The route is from the table.
+        pub is_by_table: With<Signal<Out, Bit>> = only_with(zoning),
 
+        zoning: Switch = Switch(zoning),
         near: DataReg<Bit>,
         is_attached: DataReg<Bit>,
         attached_to_source: DataReg<Bit>,
@@ -140,6 +143,9 @@ impl Logic for RouteDecision {
         self.table_is_claimed.next = (self.table_phys.val() & self.claimed.val()).any();
         self.table_candidates.next = self.table_phys.val() & self.onward_fast.val();
 
+        if self.zoning.val() {
+            self.is_by_table.next = self.by_table.val();
+        }
         if self.by_table.val() {
             self.candidates.next = self.table_candidates.val();
             self.contested.next = self.table_is_claimed.val();

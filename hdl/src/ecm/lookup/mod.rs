@@ -1,18 +1,25 @@
 //! The route lookup, which all phys share.
 
+mod admission;
 mod attached;
 mod decision;
+mod pause;
 mod table;
+mod zone_check;
 
 pub use table::RouteTable;
 
-use super::ports::{LookupRequest, LookupResult};
+use super::ports::{LookupRequest, LookupResult, ZonedLookups};
 use crate::common::*;
-use crate::config::TableShape;
-use crate::ports::{RouteAccess, RouteAnswer};
+use crate::config::{Features, TableShape};
+use crate::ports::{RouteAccess, RouteAnswer, RouteHolders, ZoneClaim};
+use crate::zoning::{ZoneCopies, ZoneSettings};
+use admission::Admission;
 use attached::AttachedAddresses;
 use decision::RouteDecision;
+use pause::RezoningPause;
 use sasx_protocol::smp::RoutingAttribute;
+use zone_check::ZoneCheck;
 
 /// The clocks from a lookup's start until the attached addresses have been compared with it.
 const TO_ATTACHED: usize = 3;
@@ -21,7 +28,7 @@ hardware! {
     /// Starts a lookup every five clocks, and one clock later for each further entry of a hash
     /// chain. The phys take turns, with one more client in the top bit: IdentifyCapture, which looks
     /// up a newly attached address to find its port. An access to a route entry goes first.
-    pub struct RouteLookup(shape: TableShape) {
+    pub struct RouteLookup(shape: TableShape, features: Features) {
         /// The expander's own address.
         pub sas_address: Signal<In, Bits<64>>,
         /// Each phy's routing attribute.
@@ -58,14 +65,47 @@ hardware! {
         pub access: RouteAccess<In> = RouteAccess::new(shape.phy_bits(), shape.index_bits()),
         /// Its outcome.
         pub answer: RouteAnswer<Out> = RouteAnswer::new(),
+        /// More of it.
+        pub holders: With<RouteHolders<Out>> = with(features.extended(), RouteHolders::new(shape.phys)),
+        /// The lookup that began last has ended. Its result comes a clock later.
+        pub found: With<Signal<Out, Bit>> = only_with(features.extended()),
+        /// The phys that reduced functionality has closed, and in the top bit the SMP target.
+        pub inaccessible: With<Bus<In>> = with(features.extended(), Bus::new(shape.phys + 1)),
+        /// A pulse: they have changed.
+        pub inaccessible_changed: With<Signal<In, Bit>> = only_with(features.extended()),
+        /// Management has set itself up after reset.
+        pub booted: With<Signal<In, Bit>> = only_with(features.extended()),
 
+        /// Zoning's settings.
+        pub settings: With<ZoneSettings<In>> = with(features.zoning(), ZoneSettings::new(shape.phys, features.group_bits())),
+        /// For the copies of its permissions.
+        pub copies: With<ZoneCopies<In>> = with(features.zoning(), ZoneCopies::new(shape.phys, features.group_bits())),
+        /// A zone manager holds the lock.
+        pub locked: With<Signal<In, Bit>> = only_with(features.zoning()),
+        /// The phys that are inside the ZPSDS.
+        pub inside_phys: With<Bus<In>> = with(features.zoning(), Bus::new(shape.phys)),
+        /// What each phy's OPEN claims.
+        pub claims: With<Vec<ZoneClaim<In>>> = with(features.zoning(), many(shape.phys, || ZoneClaim::new(features.group_bits()))),
+        /// The group of the route entry to write, and below it whether it has one.
+        pub new_group: With<Bus<In>> = with(features.zoning(), Bus::new(features.group_bits() + 1)),
+        /// The same, of the entry that was read.
+        pub old_group: With<Bus<Out>> = with(features.zoning(), Bus::new(features.group_bits() + 1)),
+        /// What zoning adds to the result.
+        pub zoned: With<ZonedLookups<Out>> = with(features.zoning(), ZonedLookups::new()),
+
+        extended: Switch = Switch(features.extended()),
+        zoning: Switch = Switch(features.zoning()),
+        admission: With<Admission> = with(features.extended(), Admission::new(shape.phys, features.zoning())),
+        zones: With<ZoneCheck> = with(features.zoning(), ZoneCheck::new(shape.phys, features.group_bits())),
+        pause: With<RezoningPause> = with(features.zoning(), RezoningPause::new(shape.phys + 1)),
+        rezoned: With<Reg<Bit>> = only_with(features.zoning()),
         turns: Turns = Turns::new(shape.phys + 1),
         address_of: Select = Select::new(shape.phys + 1, 64),
         rate_of: Select = Select::new(shape.phys + 1, 2),
         port_of: Select = Select::new(shape.phys, shape.phys),
-        routes: RouteTable = RouteTable::new(shape),
+        routes: RouteTable = RouteTable::new(shape, features),
         attached: AttachedAddresses = AttachedAddresses::new(shape.phys),
-        decision: RouteDecision = RouteDecision::new(shape.phys),
+        decision: RouteDecision = RouteDecision::new(shape.phys, features.zoning()),
 
         rates_valid: Bus<Local> = Bus::new(shape.phys + 1),
         are_smp: Bus<Local> = Bus::new(shape.phys + 1),
@@ -100,10 +140,13 @@ impl Logic for RouteLookup {
     #[hdl_gen]
     fn update(&mut self) {
         self.ready.next = self.was_ready.val();
-        self.was_ready.next = self.routes.ready.val();
+        self.was_ready.next =
+            self.routes.ready.val() && (!self.extended.val() || self.booted.val());
         self.was_up.next = self.up.val();
         self.changed.next = self.up.val() != self.was_up.val()
-            || (self.routes.accessed.val() && self.access.write.val());
+            || (self.routes.accessed.val() && self.access.write.val())
+            || (self.extended.val() && self.inaccessible_changed.val())
+            || (self.zoning.val() && self.copies.rezoning.val());
         self.routes_changed.next = self.changed.val();
 
         for i in 0..self.requests.len() {
@@ -210,10 +253,50 @@ impl Logic for RouteLookup {
         self.decision.claimed.next = self.claimed.val();
         self.decision.is_smp.next = self.is_smp.val();
         self.decision.configuring.next = self.configuring.val();
-        self.result.valid.next = self.routes.found.val();
-        self.result.refused.next = self.decision.refused.val();
-        self.result.verdict.next = self.decision.verdict.val();
-        self.result.candidates.next = self.decision.candidates.val();
-        self.result.contested.next = self.decision.contested.val();
+        if self.extended.val() {
+            self.admission.routed.valid.next = self.routes.found.val();
+            self.admission.routed.refused.next = self.decision.refused.val();
+            self.admission.routed.verdict.next = self.decision.verdict.val();
+            self.admission.routed.candidates.next = self.decision.candidates.val();
+            self.admission.routed.contested.next = self.decision.contested.val();
+            self.admission.inaccessible.next = self.inaccessible.val();
+            self.result.next = self.admission.result.val();
+            self.found.next = self.routes.found.val();
+            self.holders.next = self.routes.read_holders.val();
+        } else {
+            self.result.valid.next = self.routes.found.val();
+            self.result.refused.next = self.decision.refused.val();
+            self.result.verdict.next = self.decision.verdict.val();
+            self.result.candidates.next = self.decision.candidates.val();
+            self.result.contested.next = self.decision.contested.val();
+        }
+
+        if self.zoning.val() {
+            self.routes.new_group.next = self.new_group.val();
+            self.old_group.next = self.routes.old_group.val();
+            self.zones.settings.next = self.settings.val();
+            self.zones.copies.next = self.copies.val();
+            self.zones.inside_phys.next = self.inside_phys.val();
+            for i in 0..self.claims.len() {
+                self.zones.claims[i].next = self.claims[i].val();
+            }
+            self.zones.client.next = self.client.val();
+            self.zones.begins.next = self.routes.idle.val();
+            self.zones.entry_group.next = self.routes.hit_group.val();
+            self.admission.by_table.next = self.decision.is_by_table.val();
+            self.admission.reach.next = self.zones.reach.val();
+            self.admission.reaches_entry.next = self.zones.reaches_entry.val();
+            self.admission.inside_phys.next = self.inside_phys.val();
+            self.admission.locked.next = self.locked.val();
+
+            self.rezoned.next = self.copies.rezoning.val();
+            self.pause.rezoning.next = self.rezoned.val();
+            self.pause.looking.next =
+                self.turns.any.val() || self.has_client.val() || !self.routes.idle.val();
+            self.pause.found.next = self.routes.found.val();
+            self.zoned.early.next = self.zones.early.val();
+            self.zoned.rezoning.next = self.rezoned.val();
+            self.zoned.paused.next = self.pause.paused.val();
+        }
     }
 }

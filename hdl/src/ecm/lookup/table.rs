@@ -1,7 +1,8 @@
 //! The route table: SMP's phy × index array, threaded with hash chains for lookup by address.
 
 use crate::common::*;
-use crate::config::TableShape;
+use crate::config::{Features, TableShape};
+use crate::ports::RouteHolders;
 
 one_hot! {
     enum Step { Wake, Clear, Idle, Load, Loaded, Hash, Head, Walk, Unlink, Replace, Store }
@@ -9,7 +10,7 @@ one_hot! {
 
 states! {
     /// Why a chain is walked.
-    enum Walk { Find, Remove, Insert }
+    enum Walk { Find, Remove, Insert, Read }
 }
 
 hardware! {
@@ -17,7 +18,7 @@ hardware! {
     /// entries whose addresses hash alike form a chain, and the first one with a given address
     /// also lists every phy that has it: a lookup stops there. One operation runs at a time, so a
     /// lookup never sees half a write.
-    pub struct RouteTable(shape: TableShape) {
+    pub struct RouteTable(shape: TableShape, features: Features) {
         /// The RAMs are cleared.
         pub ready: Signal<Out, Bit>,
         /// An operation may start.
@@ -52,7 +53,21 @@ hardware! {
         pub accessed: Signal<Out, Bit>,
         /// With `accessed`, after a read: the entry is enabled.
         pub was_enabled: Signal<Out, Bit>,
+        /// Then, too: who else has its address.
+        pub read_holders: With<RouteHolders<Out>> = with(features.extended(), RouteHolders::new(shape.phys)),
+        /// The zone group to write, and below it whether there is one.
+        pub new_group: With<Bus<In>> = with(features.zoning(), Bus::new(features.group_bits() + 1)),
+        /// The same, of the entry that `hit` tells of.
+        pub hit_group: With<Bus<Out>> = with(features.zoning(), Bus::new(features.group_bits() + 1)),
+        /// The same, with `accessed`, after a read.
+        pub old_group: With<Bus<Out>> = with(features.zoning(), Bus::new(features.group_bits() + 1)),
 
+        extended: Switch = Switch(features.extended()),
+        zoning: Switch = Switch(features.zoning()),
+        is_newest: With<DataReg<Bit>> = only_with(features.extended()),
+        groups: With<Ram> = with(features.zoning(), Ram::new(features.group_bits() + 1, shape.slots())),
+        visit_group: With<DataReg<Wide>> = with(features.zoning(), DataReg::new(features.group_bits() + 1)),
+        loaded_group: With<DataReg<Wide>> = with(features.zoning(), DataReg::new(features.group_bits() + 1)),
         /// An address, and below it the enable bit.
         entries: Ram = Ram::new(65, shape.slots()),
         /// A link is a slot number, and below it a bit that is clear at the end of a chain.
@@ -195,7 +210,10 @@ impl Logic for RouteTable {
                 self.has_before.next = false;
                 self.has_first.next = false;
                 self.others.next = 0.into();
-                if !self.write.val() {
+                if self.extended.val() && !self.write.val() {
+                    self.purpose.next = Walk::Read;
+                    self.step.next = Step::Hash;
+                } else if !self.extended.val() && !self.write.val() {
                     self.step.next = Step::Idle;
                     self.access_over.next = true;
                 } else if self.entries.read_data.val().get_bit(0) {
@@ -246,6 +264,9 @@ impl Logic for RouteTable {
                     if self.purpose.val() == Walk::Find {
                         self.step.next = Step::Idle;
                         self.find_over.next = true;
+                    } else if self.extended.val() && self.purpose.val() == Walk::Read {
+                        self.step.next = Step::Idle;
+                        self.access_over.next = true;
                     } else {
                         self.step.next = Step::Store;
                     }
@@ -296,5 +317,27 @@ impl Logic for RouteTable {
             self.holders.write_data.next = self.result.val() | self.target_phy.val();
         }
         self.links.write_data.next = self.head.val();
+
+        // A read walks to the first entry with its address, which is the newest.
+        if self.extended.val() {
+            self.is_newest.next = self.visit_real.val() && self.visit_is_target.val();
+            self.read_holders.is_newest.next = self.is_newest.val();
+            self.read_holders.phys.next = self.result.val();
+        }
+        if self.zoning.val() {
+            self.groups.read_address.next = self.link.val() >> 1;
+            self.visit_group.next = self.groups.read_data.val();
+            if self.step.val() == Step::Hash {
+                self.loaded_group.next = self.visit_group.val();
+            }
+            self.hit_group.next = self.visit_group.val();
+            self.old_group.next = self.loaded_group.val();
+            self.groups.write.next = self.entries.write.val();
+            self.groups.write_address.next = self.slot.val();
+            self.groups.write_data.next = 0.into();
+            if self.cleared.val() {
+                self.groups.write_data.next = self.new_group.val();
+            }
+        }
     }
 }

@@ -135,7 +135,9 @@ impl Program {
     /// Waits until what the last store to a port has started is over.
     pub fn wait(&mut self) {
         self.steps.extend([Step::Move(PAUSE); UNTIL_BUSY]);
-        self.loaded = None;
+        // A label keeps the next store from joining the last pause.
+        let waited = self.label();
+        self.place(waited);
     }
 
     /// Chooses the record of `phy`.

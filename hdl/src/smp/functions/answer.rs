@@ -132,14 +132,23 @@ impl<'a> Answer<'a> {
     /// The same for a list, whose length is in the scratch byte. The description must go on putting
     /// bytes until it is stopped.
     pub fn accept_list(&mut self) {
-        self.accept_dwords();
+        self.answer_with_list(FunctionResult::ACCEPTED);
+    }
+
+    /// The same, with any result.
+    pub fn answer_with_list(&mut self, result: FunctionResult) {
+        self.answer_with_dwords(result);
         self.put(CHANGE_COUNT, change_count());
     }
 
-    /// The same, with no change count.
+    /// As `accept_list`, with no change count.
     pub fn accept_dwords(&mut self) {
+        self.answer_with_dwords(FunctionResult::ACCEPTED);
+    }
+
+    fn answer_with_dwords(&mut self, result: FunctionResult) {
         let allocated = request(ALLOCATED_LENGTH);
-        self.put(RESULT, [FunctionResult::ACCEPTED.0]);
+        self.put(RESULT, [result.0]);
         self.load(allocated).store(Sink::Limit);
         self.when(!allocated.is_below(Item::Scratch), |p| {
             p.load(Item::Scratch).store(Sink::Limit);

@@ -3,6 +3,7 @@
 use super::answer::{Answer, CHANGE_COUNT, LENGTH, change_count};
 use crate::smp::bus::{Item, Sink};
 use crate::smp::engine::{Operand, request};
+use crate::smp::zoning::ports::ZoneInput;
 use sasx_protocol::smp::{FunctionResult, RoutingAttribute};
 
 /// Where most requests and responses have their phy, and those for routes their index.
@@ -51,10 +52,17 @@ impl Answer<'_> {
     /// The phy in byte `offset` exists, and zoning does not hide it. Selects it.
     pub fn require_phy(&mut self, offset: usize) {
         self.require_any_phy(offset);
+        if self.build.features.zoning() {
+            self.refuse_if(ZoneInput::Hidden.is_set(), FunctionResult::PHY_VACANT);
+        }
     }
 
     /// Zoning is not enabled, or the requester is a zone manager.
-    pub fn require_manager(&mut self) {}
+    pub fn require_manager(&mut self) {
+        if self.build.features.zoning() {
+            self.refuse_if(ZoneInput::MayManage.is(0), FunctionResult::ZONE_VIOLATION);
+        }
+    }
 
     /// The phy in byte `offset` exists. Selects it.
     pub fn require_any_phy(&mut self, offset: usize) {

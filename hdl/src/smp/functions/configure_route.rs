@@ -3,7 +3,7 @@
 use super::checks::PHY;
 use super::extended::route_table::count_change;
 use super::report_route::{ENTRY_STATE, ROUTED_ADDRESS};
-use super::{Answer, Build};
+use super::{Answer, Build, zoning};
 use crate::smp::bus::{Command, Item, Sink};
 use crate::smp::engine::{Byte, Operand, Program, request};
 use sasx_protocol::smp::FunctionResult;
@@ -13,9 +13,13 @@ pub fn describe(p: &mut Answer) {
     p.refuse_if(firmware_owns_table, FunctionResult::UNKNOWN_FUNCTION);
     p.require_length_or_zero(9);
     p.require_phy(PHY);
+    p.require_manager();
     p.require_route_index();
     p.require_change_count();
 
+    if p.build.features.zoning() {
+        zoning::set_entry_group(p, false);
+    }
     let (build, address) = (
         p.build,
         std::array::from_fn(|at| request(ROUTED_ADDRESS + at)),

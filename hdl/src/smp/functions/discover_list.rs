@@ -1,9 +1,13 @@
 //! DISCOVER LIST.
 
-use super::answer::{Answer, CHANGE_COUNT, FRAME_TYPE, RESPONSE_FRAME, change_count, frame_bytes};
-use super::discover;
+use super::answer::{
+    Answer, CHANGE_COUNT, FRAME_TYPE, RESPONSE_FRAME, RESULT, change_count, frame_bytes,
+};
+use super::checks::PHY;
+use super::{Build, discover, zoning};
 use crate::smp::bus::{Command, DWORD_BYTES, Item, Sink};
-use crate::smp::engine::{Label, Operand, Program, request};
+use crate::smp::engine::{Label, Operand, Program, Test, request};
+use crate::smp::zoning::ports::{ZoneInput, ZoneOutput};
 use sasx_protocol::smp::{DescriptorType, Function, FunctionResult, PhyFilter};
 
 /// The first four are in both the request and the response.
@@ -18,7 +22,13 @@ const FIXED_DWORDS: u8 = 11;
 
 const LOW_NIBBLE: u8 = 0x0f;
 
+/// Beside the request's filter.
+const IGNORE_ZONE_GROUP: u8 = 1 << 7;
+
+const ZONING_SUPPORTED: u8 = 1 << 7;
+const ZONING_ENABLED: u8 = 1 << 6;
 const SELF_CONFIGURING: u8 = 1 << 3;
+const ZONE_CONFIGURING: u8 = 1 << 2;
 const CONFIGURING: u8 = 1 << 1;
 const EXTERNALLY_CONFIGURABLE: u8 = 1 << 0;
 
@@ -41,8 +51,11 @@ const SHORT: Form = Form {
 /// The bytes of a short descriptor.
 mod short {
     pub const PHY: usize = 0;
+    pub const RESULT: usize = 1;
     pub const ATTACHED: usize = 2;
     pub const ROUTING_ATTRIBUTE: usize = 6;
+    pub const ZONE_GROUP: usize = 8;
+    pub const ZONE_FLAGS: usize = 9;
     pub const ATTACHED_PHY: usize = 10;
     pub const PHY_CHANGE_COUNT: usize = 11;
     pub const ATTACHED_ADDRESS: usize = 12;
@@ -54,12 +67,17 @@ pub fn describe(p: &mut Answer) {
     let is_short = kind.is(DescriptorType::SHORT.0);
 
     p.require_length(6);
-    p.require_phy(STARTING_PHY);
+    p.require_any_phy(STARTING_PHY);
     let unknown_kind = kind.is_above(DescriptorType::SHORT.0);
     p.refuse_if(unknown_kind, FunctionResult::UNKNOWN_DESCRIPTOR_TYPE);
     let unknown_filter = filter.is_above(PhyFilter::ATTACHED.0);
     p.refuse_if(unknown_filter, FunctionResult::UNKNOWN_PHY_FILTER);
 
+    let build = p.build;
+    if build.features.zoning() {
+        p.load_or(1, ignores_zones(), 0).store(ZoneOutput::Hides);
+        p.wait();
+    }
     p.load(filter).store(Sink::Filter);
     p.either(is_short, |p| survey(p, SHORT), |p| survey(p, LONG));
     p.store(Sink::Scratch);
@@ -73,26 +91,46 @@ pub fn describe(p: &mut Answer) {
     p.pad_to(DESCRIPTOR_LENGTH);
     p.load_or(LONG.dwords, is_short, SHORT.dwords)
         .store(Sink::Response);
-    let flags = [
-        Item::Configuring.bits(SELF_CONFIGURING | CONFIGURING),
-        Item::ExternallyConfigurable.bits(EXTERNALLY_CONFIGURABLE),
-    ];
+    let mut flags = match build.features.zoning() {
+        true => vec![
+            ZONING_SUPPORTED.into(),
+            ZoneInput::Enabled.bits(ZONING_ENABLED),
+            Item::Configuring.bits(SELF_CONFIGURING),
+            ZoneInput::ZoneConfiguring.bits(ZONE_CONFIGURING),
+            ZoneInput::Configuring.bits(CONFIGURING),
+        ],
+        false => vec![Item::Configuring.bits(SELF_CONFIGURING | CONFIGURING)],
+    };
+    flags.push(Item::ExternallyConfigurable.bits(EXTERNALLY_CONFIGURABLE));
     p.put_sum(FLAGS, &flags);
     p.pad_to(frame_bytes(FIXED_DWORDS));
 
-    let (build, long, short) = (p.build, p.label(), p.label());
+    let (long, short, vacant) = (p.label(), p.label(), FunctionResult::PHY_VACANT.0);
     p.jump_if(is_short, short);
-    for_each_phy(p, long, LONG, |p| {
+    let put_vacant = |p: &mut Program| {
+        p.put(FRAME_TYPE, [RESPONSE_FRAME, Function::DISCOVER.0]);
+        p.put(RESULT, [vacant]);
+        p.put(PHY, [Item::Phy]);
+    };
+    for_each_phy(p, build, long, LONG, put_vacant, |p| {
         let (function, result) = (Function::DISCOVER.0, FunctionResult::ACCEPTED.0);
         let header = [RESPONSE_FRAME, function, result, discover::LONG_DWORDS];
         p.put(FRAME_TYPE, header);
         p.put(CHANGE_COUNT, change_count());
         discover::put_body(p, build);
     });
-    for_each_phy(p, short, SHORT, |p| {
+    let put_vacant = |p: &mut Program| {
+        p.put(short::PHY, [Item::Phy]);
+        p.put(short::RESULT, [vacant]);
+    };
+    for_each_phy(p, build, short, SHORT, put_vacant, |p| {
         p.put(short::PHY, [Item::Phy]);
         discover::put_attached(p, short::ATTACHED);
         p.put(short::ROUTING_ATTRIBUTE, [Item::RoutingAttribute]);
+        if build.features.zoning() {
+            zoning::put_phy_group(p, short::ZONE_GROUP);
+            zoning::put_phy_flags(p, short::ZONE_FLAGS, false);
+        }
         p.put(short::ATTACHED_PHY, [discover::attached_phy()]);
         p.put(short::PHY_CHANGE_COUNT, [Item::PhyChangeCount]);
         p.put(short::ATTACHED_ADDRESS, discover::attached_address());
@@ -111,10 +149,32 @@ fn survey(p: &mut Program, form: Form) {
 }
 
 /// The loop ends when the response has its length.
-fn for_each_phy(p: &mut Program, start: Label, form: Form, put: impl FnOnce(&mut Program)) {
+fn for_each_phy(
+    p: &mut Program,
+    build: Build,
+    start: Label,
+    form: Form,
+    put_vacant: impl FnOnce(&mut Program),
+    put: impl FnOnce(&mut Program),
+) {
+    let go_on = |p: &mut Program| {
+        p.pad_to(usize::from(form.dwords) * DWORD_BYTES);
+        p.run(Command::NextListed);
+        p.jump(start);
+    };
     p.begin(start, 0);
+    if build.features.zoning() {
+        let shown = p.label();
+        p.jump_if(ignores_zones(), shown);
+        p.jump_if(ZoneInput::Hidden.is(0), shown);
+        put_vacant(p);
+        go_on(p);
+        p.begin(shown, 0);
+    }
     put(p);
-    p.pad_to(usize::from(form.dwords) * DWORD_BYTES);
-    p.run(Command::NextListed);
-    p.jump(start);
+    go_on(p);
+}
+
+fn ignores_zones() -> Test {
+    request(FILTER).bits(IGNORE_ZONE_GROUP).is_set()
 }

@@ -17,6 +17,7 @@ mod report_manufacturer;
 mod report_phy_error_log;
 mod report_phy_sata;
 mod report_route;
+mod zoning;
 
 pub use answer::{Answer, Build};
 
@@ -51,6 +52,7 @@ pub fn of(features: Features) -> Vec<Description> {
     let lists = [
         (true, FUNCTIONS),
         (features.extended(), extended::FUNCTIONS),
+        (features.zoning(), zoning::FUNCTIONS),
     ];
     let present = lists.into_iter().filter(|list| list.0);
     present.flat_map(|list| list.1).copied().collect()

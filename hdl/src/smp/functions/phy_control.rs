@@ -5,6 +5,7 @@ use super::checks::PHY;
 use super::extended::phy_test::is_under_test;
 use crate::smp::bus::{Command, Item, Sink};
 use crate::smp::engine::{Operand, Program, request};
+use crate::smp::zoning::ports::ZoneInput;
 use sasx_protocol::Rate;
 use sasx_protocol::smp::{FunctionResult, PhyOperation};
 
@@ -26,7 +27,14 @@ fn programmed(rate: Rate) -> u8 {
 
 pub fn describe(p: &mut Answer) {
     p.require_length_or_zero(9);
-    p.require_phy(PHY);
+    p.require_any_phy(PHY);
+    if p.build.features.zoning() {
+        let permitted = p.label();
+        p.jump_if(ZoneInput::MayManage.is_set(), permitted);
+        p.refuse_if(ZoneInput::Hidden.is_set(), FunctionResult::PHY_VACANT);
+        p.refuse_if(ZoneInput::Inside.is_set(), FunctionResult::ZONE_VIOLATION);
+        p.place(permitted);
+    }
     p.require_change_count();
 
     let operation = request(OPERATION);

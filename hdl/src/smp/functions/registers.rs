@@ -3,7 +3,7 @@
 
 use super::answer::{Build, change_count};
 use super::configure_route::write_route;
-use super::{discover, extended};
+use super::{discover, extended, zoning};
 use crate::registers::{self as map, Field as RegisterField};
 use crate::smp::bus::{Command, DWORD_BYTES, Field, Item, Sink};
 use crate::smp::engine::{Byte, Operand, Program};
@@ -20,6 +20,9 @@ pub struct Transfers {
 
 const REGISTERS: &[Description] = &[
     (map::write_route::OFFSET, |p, build| {
+        if build.features.zoning() {
+            zoning::set_entry_group(p, true);
+        }
         write_route(p, build, Item::NewRouteDisabled.into(), new_address());
     }),
     (map::status::OFFSET, |p, _| {
@@ -79,7 +82,10 @@ const REGISTERS: &[Description] = &[
 pub fn describe(p: &mut Program, build: Build) {
     p.load(Item::ApbPhy).store(Sink::Phy);
     p.copy(selected_index(), Sink::RouteIndex);
-    let added = [(build.features.extended(), extended::TRANSFERS)];
+    let added = [
+        (build.features.extended(), extended::TRANSFERS),
+        (build.features.zoning(), zoning::TRANSFERS),
+    ];
     let (mut reads, mut writes) = (REGISTERS.to_vec(), REGISTERS[..1].to_vec());
     for (_, transfers) in added.iter().filter(|added| added.0) {
         reads.extend(transfers.reads);

@@ -35,7 +35,7 @@ bundle! {
 
 hardware! {
     /// Picks out the selected phy's state and keeps it, so that a response shows one moment.
-    pub struct PhyView(phys: usize) {
+    pub struct PhyView(phys: usize, zoning: bool) {
         /// The selected phy.
         pub number: Bus<In> = Bus::new(clog2(phys)),
         /// The same, with a bit for each phy, as the other buses have.
@@ -68,7 +68,10 @@ hardware! {
         pub identified: Signal<Out, Bit>,
         /// The selected phy.
         pub status: PhyStatus<Out> = PhyStatus::new(),
+        /// The phy that the request came by, one-hot.
+        pub request_phy: With<Bus<Out>> = with(zoning, Bus::new(phys)),
 
+        zoning: Switch = Switch(zoning),
         pick: Select = Select::new(phys, SETTING_BITS),
         requester: Reg<Wide> = Reg::new(phys),
         settings: Reg<Bits<SETTING_BITS>>,
@@ -98,6 +101,9 @@ impl Logic for PhyView {
     fn update(&mut self) {
         if self.receiving.val() {
             self.requester.next = self.source.val();
+        }
+        if self.zoning.val() {
+            self.request_phy.next = self.requester.val();
         }
         self.pick.which.next = self.chosen.val();
         for i in 0..self.link_rates.len() {

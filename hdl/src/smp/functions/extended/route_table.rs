@@ -7,6 +7,7 @@ use crate::smp::extended::ports::Flag;
 use crate::smp::functions::answer::RESULT;
 use crate::smp::functions::report_route::ENTRY_DISABLED;
 use crate::smp::functions::{Answer, Build};
+use crate::smp::zoning::ports::ZoneInput;
 
 /// The request's bytes. The response has the last too.
 const MOST_WANTED: usize = 8;
@@ -26,10 +27,15 @@ const MOST_DESCRIPTORS: u8 = 62;
 /// The bytes of a descriptor.
 const PHY_MAP: usize = 8;
 const PHY_MAP_BYTES: u8 = 6;
+const ZONE_GROUP: usize = 14;
 const DESCRIPTOR_BYTES: usize = 16;
 
+const ZONE_GROUP_VALID: u8 = 1 << 7;
+
 const SELF_CONFIGURING: u8 = 1 << 3;
+const ZONE_CONFIGURING: u8 = 1 << 2;
 const CONFIGURING: u8 = 1 << 1;
+const ZONING_ENABLED: u8 = 1 << 0;
 
 const CHANGES: [Variable; 2] = [TableChangesHigh, TableChangesLow];
 /// The entry that a walk has reached: its phy, and its index.
@@ -76,8 +82,16 @@ pub fn describe(p: &mut Answer) {
 
     p.accept_list();
     p.put(TABLE_CHANGE_COUNT, CHANGES);
-    let flags = Item::Configuring.bits(SELF_CONFIGURING | CONFIGURING);
-    p.put(FLAGS, [flags]);
+    let flags = match build.features.zoning() {
+        true => vec![
+            Item::Configuring.bits(SELF_CONFIGURING),
+            ZoneInput::ZoneConfiguring.bits(ZONE_CONFIGURING),
+            ZoneInput::Configuring.bits(CONFIGURING),
+            ZoneInput::Enabled.bits(ZONING_ENABLED),
+        ],
+        false => vec![Item::Configuring.bits(SELF_CONFIGURING | CONFIGURING)],
+    };
+    p.put_sum(FLAGS, &flags);
     p.put(
         DESCRIPTOR_LENGTH,
         [DESCRIPTOR_DWORDS.into(), Byte::from(COUNT)],
@@ -98,6 +112,10 @@ pub fn describe(p: &mut Answer) {
     walk(p, build, |p, _| {
         p.put(0, address());
         put_phy_map(p, build);
+        if build.features.zoning() {
+            let is_valid = ZoneInput::EntryHasGroup.bits(ZONE_GROUP_VALID);
+            p.put(ZONE_GROUP, [is_valid, ZoneInput::EntryGroup.into()]);
+        }
         p.pad_to(DESCRIPTOR_BYTES);
     });
 }
