@@ -17,8 +17,8 @@ mod transport;
 
 pub use domain::{Domain, Hop, OpenTrace, Stop, connection_request, source_phys};
 pub use expander::{
-    Action, Decision, Expander, ExpanderConfig, LinkError, Method, Phy, Profile, Reason, Refusal,
-    Sata,
+    Action, BroadcastNote, Decision, Expander, ExpanderConfig, LinkError, Method, Phy, Profile,
+    Reason, Reduced, Refusal, Sata, ZoneSettings,
 };
 pub use phy_set::{PhyListError, PhySet};
-pub use transport::{Attached, Firmware, SmpTransport, TransportError};
+pub use transport::{Attached, Firmware, SmpTransport, TransportError, power_on};

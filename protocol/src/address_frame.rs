@@ -75,6 +75,13 @@ impl Identify {
     /// The device type of an expander.
     pub const EXPANDER: u8 = 2;
 
+    /// BREAK_REPLY CAPABLE, in `capabilities`.
+    pub const BREAK_REPLY: u8 = 0x01;
+    /// REQUESTED INSIDE ZPSDS, in `capabilities`.
+    pub const REQUESTED_INSIDE: u8 = 0x02;
+    /// INSIDE ZPSDS PERSISTENT, in `capabilities`.
+    pub const INSIDE_PERSISTENT: u8 = 0x04;
+
     /// The 28 bytes before the CRC.
     pub fn encode(&self) -> [u8; AddressFrame::BYTES] {
         let mut bytes = [0; AddressFrame::BYTES];

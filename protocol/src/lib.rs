@@ -34,6 +34,7 @@ mod scrambler;
 mod sequence;
 pub mod smp;
 mod wait_time;
+mod zones;
 
 pub use address::{ParseAddressError, SasAddress};
 pub use address_frame::{AddressFrame, Identify, Open, Protocol};
@@ -49,3 +50,4 @@ pub use rate::{ParseRateError, Rate};
 pub use scrambler::Scrambler;
 pub use sequence::{Sequence, SequenceDetector};
 pub use wait_time::{micros_to_wait_time, wait_time_after, wait_time_to_micros};
+pub use zones::{PhyZone, ZoneGroupSet, ZonePermissions};

@@ -131,6 +131,25 @@ impl ZoneGroupCount {
     pub const fn code(self) -> u8 {
         self as u8
     }
+
+    /// The count with this code, if there is one.
+    pub const fn from_code(code: u8) -> Option<Self> {
+        match code {
+            0 => Some(Self::Of128),
+            1 => Some(Self::Of256),
+            _ => None,
+        }
+    }
+
+    /// Whether there is such a group.
+    pub const fn has(self, group: u8) -> bool {
+        (group as usize) < self.get()
+    }
+
+    /// Each group, lowest first.
+    pub fn groups(self) -> impl Iterator<Item = u8> {
+        (0..=u8::MAX).take(self.get())
+    }
 }
 
 impl fmt::Display for ZoneGroupCount {

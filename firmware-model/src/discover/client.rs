@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use sasx_protocol::smp::{Form, Function, FunctionResult, General, Request, Response, RouteEntry};
+use sasx_protocol::smp::{
+    Form, Function, FunctionResult, General, Request, Response, RouteEntry, StatusEntry,
+};
 use sasx_protocol::{Reject, SasAddress};
 
 use super::FoundExpander;
@@ -22,6 +24,8 @@ enum Port<'a> {
 
 pub(super) struct Client<'a> {
     port: Port<'a>,
+    /// Whether to ask about phys with IGNORE ZONE GROUP.
+    pub ignores_zones: bool,
     patience: Duration,
     configuring: bool,
     requests: BTreeMap<Function, u64>,
@@ -40,6 +44,7 @@ impl<'a> Client<'a> {
 
     fn new(port: Port<'a>, patience: Duration) -> Self {
         Self {
+            ignores_zones: matches!(port, Port::Firmware(_)),
             port,
             patience,
             configuring: false,
@@ -110,10 +115,24 @@ impl<'a> Client<'a> {
         request: Request,
         form: Form,
     ) -> Result<Response, Failure> {
-        let frame = request.encode(form);
+        // The bit is reserved in SAS-1.1.
+        let frame = match self.ignores_zones && form == Form::Long {
+            true => request.encode_ignoring_zones(form),
+            false => request.encode(form),
+        };
+        self.send(target, request.function(), &frame)
+    }
+
+    /// The same, for a request that is already a frame.
+    pub(super) fn send(
+        &mut self,
+        target: SasAddress,
+        function: Function,
+        frame: &[u8],
+    ) -> Result<Response, Failure> {
         let mut tries = 1;
         loop {
-            match self.ask_once(target, request.function(), &frame) {
+            match self.ask_once(target, function, frame) {
                 Err(failure) if tries < TRIES && may_pass(&failure) => {
                     self.transport().wait(RETRY_PAUSE * tries)
                 }
@@ -184,12 +203,32 @@ impl<'a> Client<'a> {
         }
     }
 
+    /// Whether an entry of firmware's own tables is known not to have this zone group.
+    pub(super) fn lacks_group(&mut self, (phy, index): (u8, u16), group: u8) -> bool {
+        let Port::Firmware(firmware) = &mut self.port else {
+            return false;
+        };
+        let present = firmware.route_group(phy, index);
+        self.vital(present)
+            .is_ok_and(|present| present != Some(group))
+    }
+
+    pub(super) fn replace_status_log(&mut self, entries: &[StatusEntry]) {
+        if let (Port::Firmware(firmware), None) = (&mut self.port, &self.broken) {
+            let cleared = firmware.clear_status_log();
+            let written =
+                cleared.and_then(|()| entries.iter().try_for_each(|&it| firmware.log_status(it)));
+            self.broken = written.err();
+        }
+    }
+
     /// With `guarded`, the expander refuses the write if it has changed since it was surveyed.
+    /// Only firmware's own entries can have a zone group.
     pub(super) fn write_route(
         &mut self,
         expander: &FoundExpander,
         (phy, index): (u8, u16),
-        entry: RouteEntry,
+        (entry, group): (RouteEntry, Option<u8>),
         guarded: bool,
     ) -> Result<(), Failure> {
         match &mut self.port {
@@ -200,7 +239,10 @@ impl<'a> Client<'a> {
                 } else {
                     Ok(())
                 };
-                let written = begun.and_then(|()| firmware.write_route(phy, index, entry));
+                let written = begun.and_then(|()| match group {
+                    Some(_) => firmware.write_zoned_route(phy, index, entry, group),
+                    None => firmware.write_route(phy, index, entry),
+                });
                 self.vital(written)
             }
             _ => {

@@ -1,21 +1,25 @@
 //! Runs every discover process of a domain: the expanders' own, then a host's.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-use sasx_protocol::smp::RouteEntry;
-use sasx_protocol::{LinkRate, SasAddress};
+use sasx_protocol::smp::{RouteEntry, StatusEntry};
+use sasx_protocol::{CoreOption, LinkRate, SasAddress};
 
-use super::{Discoverer, Discovery, Options, missing};
+use super::{Discoverer, Discovery, Options, missing, zoned_broadcasts};
 use crate::topology::{Event, Node, Topology};
-use crate::{Attached, Domain, Firmware, SmpTransport, TransportError};
+use crate::{
+    Attached, BroadcastNote, Domain, Firmware, SmpTransport, TransportError, ZoneSettings,
+};
 
 /// Whatever plays the expanders and cables of a [`Topology`].
 pub trait Fabric {
     /// The SMP initiator of an end device.
     fn initiator(&mut self, node: Node) -> Box<dyn SmpTransport + '_>;
 
-    /// The inside of a self-configuring expander, by its index in the topology.
+    /// The inside of an expander, by its index in the topology. It is self-configuring, or else
+    /// it has an option and will be asked to send no SMP request.
     fn firmware(&mut self, expander: usize) -> Box<dyn Firmware + '_>;
 
     /// Pulls, plugs or resets cables. Plugged links are up on return; resets need not have ended.
@@ -63,6 +67,8 @@ pub struct Manager<'a> {
     host: Discoverer,
     firmware: Vec<(usize, Discoverer)>,
     as_in_the_file: bool,
+    /// What the firmware of each expander has stored since power on.
+    saved: BTreeMap<usize, ZoneSettings>,
 }
 
 impl<'a> Manager<'a> {
@@ -83,6 +89,7 @@ impl<'a> Manager<'a> {
                 .map(|(index, _)| (index, Discoverer::new(inside)))
                 .collect(),
             as_in_the_file: true,
+            saved: BTreeMap::new(),
         }
     }
 
@@ -112,11 +119,45 @@ impl<'a> Manager<'a> {
         self.firmware.iter().map(|&(index, _)| index)
     }
 
-    /// Runs those of the self-configuring expanders alone.
+    /// The zoning values that an expander's firmware has stored, if a zone manager has saved any.
+    /// As its [`zoning`](crate::topology::ExpanderSpec::zoning), they would be loaded at power on.
+    pub fn saved_zoning(&self, expander: usize) -> Option<&ZoneSettings> {
+        self.saved.get(&expander)
+    }
+
+    /// Has the firmware of zoning expanders pass broadcasts on within each ZPSDS, and store
+    /// saved values. It takes little time when there is nothing to do.
+    pub fn serve_zoning(&mut self, fabric: &mut dyn Fabric) -> Result<(), TransportError> {
+        let zoning = (self.topology.expanders.iter().enumerate())
+            .filter(|(_, spec)| spec.options.has(CoreOption::Zoning));
+        let with_initiator = zoning.clone().filter(|(_, spec)| spec.self_configuring);
+        // Each round takes a broadcast a step further. What outlasts them all is going round a loop.
+        let mut rounds = with_initiator.clone().count();
+        let mut is_moving = true;
+        while std::mem::take(&mut is_moving) {
+            for (index, _) in with_initiator.clone() {
+                let mut firmware = fabric.firmware(index);
+                match rounds {
+                    0 => drop(firmware.take_zoned_broadcasts()?),
+                    _ => is_moving |= zoned_broadcasts::pass_on(&mut *firmware)?,
+                }
+            }
+            rounds = rounds.saturating_sub(1);
+        }
+        for (index, _) in zoning.filter(|(_, spec)| spec.saves_zoning) {
+            let saved = fabric.firmware(index).take_saved_zoning()?;
+            self.saved.extend(saved.map(|values| (index, values)));
+        }
+        Ok(())
+    }
+
+    /// Runs those of the self-configuring expanders alone, after [`Manager::serve_zoning`].
     ///
     /// One expander may need another's table to see past it, so those that met silence run again
     /// for as long as any sees further than before.
     pub fn run_firmware(&mut self, fabric: &mut dyn Fabric) -> Result<(), TransportError> {
+        // A ZONE ACTIVATE that is still on its way changes the groups that the tables need.
+        self.serve_zoning(fabric)?;
         // Files tend to list a cascade from the top, and the bottom needs no help.
         let mut waiting: Vec<_> = self
             .firmware
@@ -241,5 +282,35 @@ impl Firmware for Recorder<'_, Box<dyn Firmware + '_>> {
 
     fn set_configuring(&mut self, configuring: bool) -> Result<(), TransportError> {
         self.inner.set_configuring(configuring)
+    }
+
+    fn log_status(&mut self, entry: StatusEntry) -> Result<(), TransportError> {
+        self.inner.log_status(entry)
+    }
+
+    fn clear_status_log(&mut self) -> Result<(), TransportError> {
+        self.inner.clear_status_log()
+    }
+
+    fn write_zoned_route(
+        &mut self,
+        phy: u8,
+        index: u16,
+        entry: RouteEntry,
+        group: Option<u8>,
+    ) -> Result<(), TransportError> {
+        self.inner.write_zoned_route(phy, index, entry, group)
+    }
+
+    fn route_group(&mut self, phy: u8, index: u16) -> Result<Option<u8>, TransportError> {
+        self.inner.route_group(phy, index)
+    }
+
+    fn take_saved_zoning(&mut self) -> Result<Option<ZoneSettings>, TransportError> {
+        self.inner.take_saved_zoning()
+    }
+
+    fn take_zoned_broadcasts(&mut self) -> Result<Vec<BroadcastNote>, TransportError> {
+        self.inner.take_zoned_broadcasts()
     }
 }

@@ -62,6 +62,10 @@ pub struct FoundPhy {
     pub state: NegotiatedRate,
     /// What is attached. During RESET_IN_PROGRESS, what was attached before.
     pub attached: Option<Neighbour>,
+    /// Its zone group, if the expander has zoning enabled.
+    pub zone_group: Option<u8>,
+    /// Whether its link is inside a ZPSDS.
+    pub inside: bool,
 }
 
 /// What is at the other end of a link.

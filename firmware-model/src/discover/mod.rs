@@ -44,9 +44,12 @@ mod order;
 mod pass;
 mod problem;
 mod reach;
+mod route_groups;
 mod sata;
+mod status_log;
 mod survey;
 mod tables;
+mod zoned_broadcasts;
 
 use std::time::Duration;
 
@@ -115,6 +118,7 @@ impl Discoverer {
     ///
     /// CONFIGURING is set from the first change to its own tables until the end. The result covers
     /// only what lies behind those phys, and lists no topology problems: a host reports them.
+    /// What it could not do goes into the expander's self-configuration status log.
     pub fn run_firmware(
         &mut self,
         firmware: &mut dyn Firmware,
@@ -162,6 +166,8 @@ impl Discoverer {
             problems.extend(reach::with_losses(&found, cabling::problems(&found)));
             problems.append(&mut found.problems);
             found.problems = problems;
+        } else {
+            client.replace_status_log(&status_log::entries(&found));
         }
         found.requests = client.finish()?;
         self.last = found.clone();

@@ -88,12 +88,13 @@ fn list_phys(
             filter: PhyFilter::EVERY_PHY,
             descriptor_type: DescriptorType::SHORT,
         };
-        let descriptors = match client.ask(address, Request::DiscoverList(query), Form::Long) {
-            Ok(Response::DiscoverList(list)) => list.descriptors,
+        let list = match client.ask(address, Request::DiscoverList(query), Form::Long) {
+            Ok(Response::DiscoverList(list)) => list,
             Err(failure @ Failure::Transport(_)) => return Err(failure),
             _ => break,
         };
-        for descriptor in descriptors {
+        for mut descriptor in list.descriptors {
+            descriptor.info.zoning_enabled = list.header.zoning_enabled;
             if let Some(phy) = phys.get_mut(usize::from(descriptor.info.phy)) {
                 // The rest of a refused descriptor may be another phy's.
                 let accepted = descriptor.result == FunctionResult::ACCEPTED;
@@ -117,6 +118,8 @@ fn found_phy(info: &PhyInfo) -> FoundPhy {
     FoundPhy {
         routing: Some(info.routing),
         state: info.negotiated_rate,
+        zone_group: info.zoning_enabled.then_some(info.zone_group),
+        inside: info.inside_zpsds,
         attached: present.then(|| Neighbour {
             address: info.attached_address,
             phy: info.attached_phy,

@@ -10,6 +10,7 @@ use sasx_protocol::smp::{FunctionResult, RouteEntry};
 use super::client::Client;
 use super::failure::Failure;
 use super::order::Order;
+use super::route_groups::route_groups;
 use super::{Discovery, FoundExpander, RouteTable, Usage};
 
 /// The table phys of one expander that lead to the same expander, or that lead to none.
@@ -89,12 +90,16 @@ impl Port {
 
     fn fill(&mut self, client: &mut Client, found: &Discovery, end: usize, guarded: bool) {
         let expander = &found.expanders[self.position];
+        let is_own = client.own_expander() == Some(expander.address);
+        let is_zoned = is_own && expander.phys.iter().any(|phy| phy.zone_group.is_some());
+        let groups = is_zoned.then(|| route_groups(found));
         for table in self.tables.iter_mut().filter(|_| self.writable) {
             while table.failure.is_none()
                 && usize::from(table.filled) < end.min(table.capacity.into())
             {
                 let wanted = entry(&self.order, table.filled);
-                table.fill_next(client, expander, wanted, guarded);
+                let group = wanted.enabled().and_then(|it| groups.as_ref()?.get(&it));
+                table.fill_next(client, expander, (wanted, group.copied()), guarded);
             }
         }
     }
@@ -242,7 +247,7 @@ impl Table {
         &mut self,
         client: &mut Client,
         expander: &FoundExpander,
-        wanted: RouteEntry,
+        (wanted, group): (RouteEntry, Option<u8>),
         guarded: bool,
     ) {
         let index = self.filled;
@@ -252,10 +257,10 @@ impl Table {
         self.filled += 1;
         self.found
             .extend(present.enabled().map(|address| (index, address)));
-        if present != wanted {
+        if present != wanted || group.is_some_and(|it| client.lacks_group((self.phy, index), it)) {
             self.written = self.filled;
             self.failure = client
-                .write_route(expander, (self.phy, index), wanted, guarded)
+                .write_route(expander, (self.phy, index), (wanted, group), guarded)
                 .err();
         }
     }

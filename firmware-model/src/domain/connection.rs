@@ -1,6 +1,7 @@
 //! Following an OPEN from its source, hop by hop.
 
 use rustc_hash::FxHashSet;
+use sasx_protocol::smp::PhyEventSource;
 use sasx_protocol::{Identify, LinkRate, Open, Protocol, Rate, Reject, SasAddress};
 
 use super::Domain;
@@ -49,6 +50,8 @@ pub struct Hop {
     pub decision: Decision,
     /// The phy that it left on, if it did.
     pub egress: Option<u8>,
+    /// Its source zone group here, if the expander has zoning enabled.
+    pub source_group: Option<u8>,
 }
 
 impl Hop {
@@ -59,6 +62,7 @@ impl Hop {
             ingress,
             decision,
             egress,
+            source_group: None,
         }
     }
 }
@@ -200,19 +204,21 @@ impl Domain {
 
     /// Follows an OPEN that has just arrived at a phy. Each hop takes up two more phys, so it ends.
     fn follow(&mut self, mut at: End, open: &Open) -> OpenTrace {
+        let mut open = *open;
         let mut hops: Vec<Hop> = Vec::new();
         let mut pathway = FxHashSet::default();
         let (outcome, stop) = loop {
             let expander = match at.node {
                 Node::Expander(index) => index,
-                Node::Device(index) => break (self.answer(index, at.phy, open), Stop::Device(at)),
+                Node::Device(index) => break (self.answer(index, at.phy, &open), Stop::Device(at)),
             };
-            let decision = self.expanders[expander].route(at.phy, open);
+            let decision = self.expanders[expander].route(at.phy, &open);
             let hop = hops.push_mut(Hop {
                 expander,
                 ingress: at.phy,
                 decision,
                 egress: None,
+                source_group: self.expanders[expander].source_group(at.phy, &open),
             });
             let phys = match decision {
                 Decision::SmpTarget => break (Ok(()), Stop::Expander),
@@ -229,16 +235,40 @@ impl Domain {
             };
             pathway.insert(egress);
             hop.egress = Some(egress.phy);
-            if let Some(answer) = self.expanders[expander].open_bridge(egress.phy, open) {
+            if let Some(answer) = self.expanders[expander].open_bridge(egress.phy, &open) {
                 break (answer, Stop::Device(far));
             }
+            open = self.expanders[expander].forwarded(at.phy, egress.phy, &open);
             at = far;
         };
+        if self.has_options {
+            hops.iter()
+                .for_each(|hop| self.count_events(hop, &open, outcome));
+        }
         OpenTrace {
             outcome,
             hops,
             stop,
         }
+    }
+
+    /// Tells an expander what its phys saw of a request. A connection here takes no time.
+    fn count_events(&mut self, hop: &Hop, open: &Open, outcome: Result<(), Reject>) {
+        use PhyEventSource as Source;
+        let (at_ingress, at_egress) = match outcome {
+            Ok(()) => (Source::CONNECTION, Source::CONNECTION),
+            Err(reject) if reject.is_abandon() => (Source::ABANDON_SENT, Source::ABANDON_RECEIVED),
+            Err(_) => (Source::RETRY_SENT, Source::RETRY_RECEIVED),
+        };
+        self.change(hop.expander, |expander| {
+            expander.count_event(hop.ingress, at_ingress);
+            if let Some(phy) = hop.egress {
+                expander.count_event(phy, at_egress);
+                let blocked = open.pathway_blocked_count.into();
+                expander.note_peak(phy, Source::PEAK_PATHWAY_BLOCKED_COUNT, blocked);
+                expander.note_peak(phy, Source::PEAK_WAIT_TIME, open.wait_time);
+            }
+        });
     }
 
     fn answer(&self, device: usize, phy: u8, open: &Open) -> Result<(), Reject> {

@@ -1,14 +1,12 @@
 //! What happens in a domain as it runs: hot-plug, resets, broadcasts and the passing of time.
 
-use std::collections::VecDeque;
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
-use sasx_protocol::LinkRate;
+use sasx_protocol::{Broadcast, LinkRate};
 
 use super::Domain;
 use crate::topology::{self, End, Event, Link, Node};
-use crate::{Action, LinkError, PhySet};
+use crate::{Action, LinkError};
 
 /// Something that is due at a later time. Setting one again moves it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -97,7 +95,7 @@ impl Domain {
             && due <= end
         {
             self.timers.remove(&timer);
-            self.now = due;
+            self.move_clock_to(due);
             match timer {
                 Timer::ResetEnds(phy) => self.finish_reset(phy),
                 Timer::HotPlugTimeout(index, phy) => {
@@ -108,7 +106,17 @@ impl Domain {
                 }
             }
         }
-        self.now = end;
+        self.move_clock_to(end);
+    }
+
+    /// The timers of different expanders do not depend on each other, so each takes one step.
+    fn move_clock_to(&mut self, time: Duration) {
+        let step = time - std::mem::replace(&mut self.now, time);
+        if self.has_options {
+            for index in 0..self.expanders.len() {
+                self.change(index, |expander| expander.advance(step));
+            }
+        }
     }
 
     /// Carries out what an expander has asked for.
@@ -129,7 +137,8 @@ impl Domain {
                     self.serve_lane(end(phy));
                 }
                 Action::SelectSataPort(phy) => self.select_port(end(phy)),
-                Action::BroadcastChange(phys) => self.broadcast(index, phys),
+                Action::BroadcastChange(phys) => self.broadcast(Broadcast::Change, index, phys),
+                Action::Broadcast(kind, phys) => self.broadcast(kind, index, phys),
             }
         }
     }
@@ -193,35 +202,6 @@ impl Domain {
         for phy in device.selected.replace(phy).into_iter().chain([phy]) {
             self.negotiate(End { node, phy });
             self.serve_lane(End { node, phy });
-        }
-    }
-
-    /// Sends BROADCAST (CHANGE) on each port among these phys, and has each expander that it
-    /// reaches repeat it. One repeats it only once, so that it ends in a loop too.
-    fn broadcast(&mut self, origin: usize, phys: PhySet) {
-        let mut repeated = FxHashSet::from_iter([origin]);
-        let mut senders = VecDeque::from([(origin, phys)]);
-        while let Some((index, mut phys)) = senders.pop_front() {
-            let sender = &self.expanders[index];
-            while let Some(phy) = phys.first() {
-                phys = phys - sender.port_of(phy);
-                // A SATA link carries no broadcast.
-                let end = End {
-                    node: Node::Expander(index),
-                    phy,
-                };
-                let Some(far) = sender.phy(phy).attached().and(self.far_end(end)) else {
-                    continue;
-                };
-                let received = self.broadcasts.entry(far.node).or_default();
-                *received.entry(far.phy).or_default() += 1;
-                if let Node::Expander(next) = far.node
-                    && repeated.insert(next)
-                {
-                    let expander = &self.expanders[next];
-                    senders.push_back((next, expander.phys_up() - expander.port_of(far.phy)));
-                }
-            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A SAS domain: expanders and end devices, cabled together, with a clock.
 
+mod broadcasts;
 mod cabling;
 mod connection;
 mod device;
@@ -10,13 +11,14 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
-use sasx_protocol::{LinkRate, SasAddress};
+use sasx_protocol::{Broadcast, CoreOptions, LinkRate, SasAddress};
 
 use crate::topology::{End, ExpanderSpec, Node, Topology};
 use crate::{Attached, Expander, ExpanderConfig, LinkError, PhySet};
 pub use connection::{Hop, OpenTrace, Stop, connection_request, source_phys};
 use device::Device;
 use events::Timer;
+use initiator::Arrival;
 
 /// The model of a whole domain. Route tables start empty: the discover process fills them.
 ///
@@ -51,13 +53,15 @@ pub struct Domain {
     cables: FxHashMap<End, (End, LinkRate)>,
     /// The phys whose reset sequence always fails.
     faulty: Vec<PhySet>,
-    /// By node, then by phy.
-    broadcasts: FxHashMap<Node, FxHashMap<u8, u64>>,
+    /// Whether any expander has an option, and so timers, phy events or zones to keep up with.
+    has_options: bool,
+    /// How many have been received, by phy.
+    broadcasts: FxHashMap<(Node, Broadcast), FxHashMap<u8, u64>>,
     now: Duration,
     timers: BTreeMap<Timer, Duration>,
     /// Where the last SMP connection from a node to an address arrived, while nothing that could
     /// reroute it has happened. It saves following the same path for each entry of a table.
-    last_smp: Option<((Node, SasAddress), (usize, u8))>,
+    last_smp: Option<((Node, SasAddress), Arrival)>,
 }
 
 impl Domain {
@@ -72,13 +76,10 @@ impl Domain {
         topology: &Topology,
         config: impl FnMut(&ExpanderSpec) -> ExpanderConfig,
     ) -> Self {
+        let expanders = Vec::from_iter(topology.expanders.iter().map(config).map(Expander::new));
         let mut domain = Self {
-            expanders: topology
-                .expanders
-                .iter()
-                .map(config)
-                .map(Expander::new)
-                .collect(),
+            has_options: (expanders.iter()).any(|it| it.config().options != CoreOptions::NONE),
+            expanders,
             devices: topology.devices.iter().map(Device::new).collect(),
             cables: FxHashMap::default(),
             faulty: topology
@@ -117,16 +118,6 @@ impl Domain {
         let result = change(&mut self.expanders[index]);
         self.serve(index);
         result
-    }
-
-    /// How many BROADCAST (CHANGE)s a node has received.
-    pub fn broadcasts(&self, node: Node) -> u64 {
-        (self.broadcasts.get(&node)).map_or(0, |phys| phys.values().sum())
-    }
-
-    pub(crate) fn broadcasts_at(&self, End { node, phy }: End) -> u64 {
-        let phys = self.broadcasts.get(&node);
-        phys.and_then(|phys| phys.get(&phy).copied()).unwrap_or(0)
     }
 
     /// What a phy of an end device is attached to, and how often its link has come up.

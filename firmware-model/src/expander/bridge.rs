@@ -12,6 +12,7 @@ impl Expander {
     pub fn sata_up(&mut self, phy: u8, sata: Sata) {
         if self.config.profile.has_bridges() && !self.phy(phy).is_disabled() {
             self.link_down(phy);
+            self.zoning.agreed_inside.remove(phy);
             self.set_link(phy, Link::Sata(sata));
         }
     }

@@ -1,8 +1,9 @@
 //! What is fixed when an expander is built.
 
 use sasx_protocol::smp::RoutingAttribute;
-use sasx_protocol::{LinkRate, Rate, SasAddress};
+use sasx_protocol::{CoreOptions, LinkRate, Nameplate, Rate, SasAddress, ZoneGroupCount};
 
+use super::ZoneSettings;
 use crate::PhySet;
 
 /// Which features an expander has. `docs/smp.md` lists the differences.
@@ -12,8 +13,8 @@ pub enum Profile {
     /// A SAS-2 expander with STP/SATA bridges.
     #[default]
     Sas2,
-    /// Exactly what the sasx core has: no bridge, no vacant or virtual phy, and no REPORT EXPANDER
-    /// ROUTE TABLE LIST.
+    /// Exactly what the sasx core has: no bridge, no vacant or virtual phy, and without an option no
+    /// REPORT EXPANDER ROUTE TABLE LIST.
     Core,
     /// A SAS-1.1 edge expander.
     Sas1Edge,
@@ -61,6 +62,22 @@ pub struct ExpanderConfig {
     pub max_rate: Rate,
     /// Whether phys that reach 12 Gbit/s go on to 22.5.
     pub reaches_22_5: bool,
+    /// Its options. A SAS-1.1 expander has none.
+    pub options: CoreOptions,
+    /// With an option: its vendor, product and revision.
+    pub nameplate: Nameplate,
+    /// With an option: the enclosure logical identifier.
+    pub enclosure: SasAddress,
+    /// With an option: the milliseconds between its phys' turns to send NOTIFY (ENABLE SPINUP).
+    pub spinup_interval_ms: u16,
+    /// With `zoning`: how many zone groups it has.
+    pub zone_group_count: ZoneGroupCount,
+    /// With `zoning`: the values that firmware loads at power on, if it loads any.
+    pub zoning: Option<ZoneSettings>,
+    /// With `zoning`: whether physical presence is asserted from the start.
+    pub physical_presence: bool,
+    /// With `zoning`: whether firmware offers from the start to keep saved values.
+    pub saves_zoning: bool,
 }
 
 impl ExpanderConfig {
@@ -78,6 +95,14 @@ impl ExpanderConfig {
             virtual_phys: PhySet::EMPTY,
             max_rate: Rate::G12,
             reaches_22_5: false,
+            options: CoreOptions::NONE,
+            nameplate: Nameplate::default(),
+            enclosure: SasAddress::ZERO,
+            spinup_interval_ms: 0,
+            zone_group_count: ZoneGroupCount::default(),
+            zoning: None,
+            physical_presence: false,
+            saves_zoning: false,
         }
     }
 

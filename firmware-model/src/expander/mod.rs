@@ -1,27 +1,45 @@
 //! One expander: its links, its route table, the routing decision and the SMP target.
 
 mod bridge;
+mod broadcasts;
 mod config;
+mod extended;
 mod functions;
 mod links;
 mod phy;
 mod resets;
 mod route;
+mod route_entries;
+mod route_history;
 mod route_index;
 mod route_table;
 mod sata;
+mod time;
+mod zoning;
 
-use sasx_protocol::smp::{FunctionResult, NegotiatedRate, RouteEntry, RoutingAttribute};
-use sasx_protocol::{Identify, LinkRate, Protocol, Rate, SasAddress};
+use std::sync::Arc;
+
+use sasx_protocol::smp::{NegotiatedRate, RoutingAttribute};
+use sasx_protocol::{
+    Broadcast, CoreOption, CoreOptions, Identify, LinkRate, Protocol, Rate, SasAddress,
+};
 
 use crate::PhySet;
+pub use broadcasts::BroadcastNote;
+use broadcasts::{Broadcasts, Source};
 pub use config::{ExpanderConfig, Profile};
+use extended::Extended;
+pub(crate) use extended::MOST_STATUS_ENTRIES;
+pub use extended::Reduced;
 use links::Links;
 use phy::Link;
 pub use phy::{LinkError, Phy};
 pub use route::{Decision, Method, Reason, Refusal};
+use route_history::RouteHistory;
 use route_table::RouteTable;
 pub use sata::Sata;
+pub use zoning::ZoneSettings;
+use zoning::Zoning;
 
 /// The device type of a SAS-1 fanout expander.
 const FANOUT: u8 = 3;
@@ -40,6 +58,8 @@ pub enum Action {
     SelectSataPort(u8),
     /// Send BROADCAST (CHANGE) on one phy of each port among these.
     BroadcastChange(PhySet),
+    /// The same, for any other kind of broadcast.
+    Broadcast(Broadcast, PhySet),
 }
 
 /// The model of one expander. It has no clock and no cables: its owner says what happens.
@@ -71,21 +91,30 @@ pub struct Expander {
     phys: Vec<Phy>,
     links: Links,
     table: RouteTable,
-    configuring: bool,
+    /// Empty without an option.
+    route_history: Arc<RouteHistory>,
+    /// Firmware's part of CONFIGURING.
+    self_configuring: bool,
     change_count: u16,
     table_change_count: u16,
     actions: Vec<Action>,
-    broadcast: PhySet,
+    broadcasts: Broadcasts,
+    extended: Extended,
+    zoning: Zoning,
 }
 
 impl Expander {
     /// The ingress phy of a request that starts inside the expander. No real phy has this number.
     pub const INTERNAL_PHY: u8 = u8::MAX;
 
-    /// An expander just after reset: every link down, every route entry disabled.
+    /// An expander just after reset: every link down, every route entry disabled. If the
+    /// configuration has zoning values, firmware has loaded them.
     pub fn new(mut config: ExpanderConfig) -> Self {
         if config.profile == Profile::Core {
             (config.vacant, config.virtual_phys) = (PhySet::EMPTY, PhySet::EMPTY);
+        }
+        if config.profile.is_sas1() {
+            config.options = CoreOptions::NONE;
         }
         Self {
             table_phys: config.phys_with(RoutingAttribute::Table),
@@ -93,11 +122,14 @@ impl Expander {
             phys: vec![Phy::new(config.hardware_max_rate()); config.phys.into()],
             links: Links::new(config.phys),
             table: RouteTable::default(),
-            configuring: false,
+            route_history: Arc::default(),
+            self_configuring: false,
             change_count: 1,
             table_change_count: 1,
             actions: Vec::new(),
-            broadcast: PhySet::EMPTY,
+            broadcasts: Broadcasts::default(),
+            extended: Extended::new(&config),
+            zoning: Zoning::new(&config),
             config,
         }
     }
@@ -134,9 +166,15 @@ impl Expander {
         self.change_count
     }
 
-    /// Whether CONFIGURING is set.
+    /// Whether CONFIGURING is set, by firmware or by a zone manager's shadow values.
+    #[inline]
     pub fn is_configuring(&self) -> bool {
-        self.configuring
+        self.self_configuring || self.is_zone_configuring()
+    }
+
+    /// Whether firmware has set CONFIGURING.
+    pub fn is_self_configuring(&self) -> bool {
+        self.self_configuring
     }
 
     /// The IDENTIFY that it sends on a phy.
@@ -166,8 +204,18 @@ impl Expander {
             },
             address,
             phy,
+            capabilities: (u8::from(self.has(CoreOption::Extended)) * Identify::BREAK_REPLY)
+                | self.zoning_capabilities(phy),
             ..Identify::default()
         }
+    }
+
+    /// The same, and it remembers what it sent until the phy's link is up or down. That matters
+    /// only if zoning values change in between.
+    pub fn send_identify(&mut self, phy: u8) -> Identify {
+        let identify = self.identify(phy);
+        self.phys[usize::from(phy)].sent_capabilities = Some(identify.capabilities);
+        identify
     }
 
     /// The phy has received this IDENTIFY; if it was up, its link went down first.
@@ -180,7 +228,10 @@ impl Expander {
     pub fn link_up_at(&mut self, phy: u8, identify: &Identify, rate: LinkRate) {
         let known = (Identify::END_DEVICE..=FANOUT).contains(&identify.device_type);
         if known && !self.phy(phy).is_disabled() {
+            let sent = self.phys[usize::from(phy)].sent_capabilities.take();
+            let sent = sent.unwrap_or(self.zoning_capabilities(phy));
             self.link_down(phy);
+            self.agree_on_zoning(phy, sent, identify);
             self.phys[usize::from(phy)].bridge.affiliation = None;
             self.set_link(phy, Link::Sas(*identify, rate));
         }
@@ -188,14 +239,16 @@ impl Expander {
 
     /// The phy has lost its link, if it had one.
     pub fn link_down(&mut self, phy: u8) {
+        self.phys[usize::from(phy)].sent_capabilities = None;
         if !self.phy(phy).link.is_down() {
             self.phys[usize::from(phy)].bridge.affiliation = None;
             self.set_link(phy, Link::EMPTY);
         }
     }
 
-    /// Counts one event in the phy's error log.
+    /// Counts one event in the phy's error log, and as a phy event.
     pub fn count_error(&mut self, phy: u8, error: LinkError) {
+        self.count_event(phy, error.source());
         let state = &mut self.phys[usize::from(phy)];
         state.count(error);
         if error == LinkError::ResetProblem && state.link.is_down() && !state.is_disabled() {
@@ -205,48 +258,30 @@ impl Expander {
 
     /// Sets or clears CONFIGURING, as firmware does. Clearing it originates BROADCAST (CHANGE).
     pub fn set_configuring(&mut self, configuring: bool) {
-        if self.configuring && !configuring {
-            self.originate_change(PhySet::EMPTY);
-        }
-        self.configuring = configuring;
-    }
-
-    /// Reads a route entry, as firmware does. The error is INDEX DOES NOT EXIST.
-    pub fn read_route(&self, phy: u8, index: u16) -> Result<RouteEntry, FunctionResult> {
-        self.check_index(phy, index)
-            .map(|()| self.table.read(phy, index))
-    }
-
-    /// Writes a route entry, as firmware does. The error is INDEX DOES NOT EXIST.
-    pub fn write_route(
-        &mut self,
-        phy: u8,
-        index: u16,
-        entry: RouteEntry,
-    ) -> Result<(), FunctionResult> {
-        self.check_index(phy, index)?;
-        if self.table.write(phy, index, entry) {
-            self.table_change_count = next_count(self.table_change_count);
-        }
-        Ok(())
+        self.watching_configuring(|expander| expander.self_configuring = configuring);
     }
 
     /// What it has asked for since the last call: oldest first, each thing once, and any
     /// broadcast last.
     pub fn take_actions(&mut self) -> Vec<Action> {
         let mut actions = std::mem::take(&mut self.actions);
-        let phys = std::mem::take(&mut self.broadcast) & self.links.up();
-        if !phys.is_empty() {
-            actions.push(Action::BroadcastChange(phys));
-        }
+        actions.extend(self.take_broadcasts());
         actions
     }
 
-    fn check_index(&self, phy: u8, index: u16) -> Result<(), FunctionResult> {
-        let exists = self.table_phys.contains(phy) && index < self.config.route_indexes;
-        exists
-            .then_some(())
-            .ok_or(FunctionResult::INDEX_DOES_NOT_EXIST)
+    #[inline]
+    fn has(&self, option: CoreOption) -> bool {
+        self.config.options.has(option)
+    }
+
+    /// Makes a change, and originates BROADCAST (CHANGE) if that clears CONFIGURING.
+    fn watching_configuring<T>(&mut self, change: impl FnOnce(&mut Self) -> T) -> T {
+        let was_configuring = self.is_configuring();
+        let result = change(self);
+        if was_configuring && !self.is_configuring() {
+            self.originate_change();
+        }
+        result
     }
 
     fn ask(&mut self, action: Action) {
@@ -271,7 +306,9 @@ impl Expander {
             self.links.add(phy, link);
         }
         if phy < self.config.visible_phys() {
-            self.originate_change(old_port | self.port_of(phy));
+            let source = self.source_at(phy);
+            let port = old_port | source.port;
+            self.originate_change_from(Source { port, ..source });
         }
     }
 
@@ -288,11 +325,6 @@ impl Expander {
             }
             None => self.change_count = previous_count(previous_count(self.change_count)),
         }
-    }
-
-    fn originate_change(&mut self, except: PhySet) {
-        self.change_count = next_count(self.change_count);
-        self.broadcast = self.broadcast | (self.links.up() - except);
     }
 }
 

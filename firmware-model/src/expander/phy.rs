@@ -1,6 +1,6 @@
 //! What an expander keeps for each phy.
 
-use sasx_protocol::smp::{ErrorLog, NegotiatedRate};
+use sasx_protocol::smp::{ErrorLog, NegotiatedRate, PhyEventSource};
 use sasx_protocol::{Identify, LinkRate, Rate, SasAddress};
 
 use super::sata::{Bridge, Sata};
@@ -20,6 +20,17 @@ pub enum LinkError {
     SyncLost,
     /// A phy reset sequence failed.
     ResetProblem,
+}
+
+impl LinkError {
+    pub(super) fn source(self) -> PhyEventSource {
+        match self {
+            Self::InvalidDword => PhyEventSource::INVALID_DWORD,
+            Self::Disparity => PhyEventSource::DISPARITY_ERROR,
+            Self::SyncLost => PhyEventSource::SYNC_LOST,
+            Self::ResetProblem => PhyEventSource::RESET_PROBLEM,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +83,8 @@ pub struct Phy {
     pub(super) partial_pathway_timeout: u8,
     pub(super) errors: ErrorLog,
     pub(super) bridge: Bridge,
+    /// Byte 21 of an IDENTIFY that it has sent, while the link is still to come up.
+    pub(super) sent_capabilities: Option<u8>,
 }
 
 impl Phy {
@@ -84,6 +97,7 @@ impl Phy {
             partial_pathway_timeout: DEFAULT_PARTIAL_PATHWAY_TIMEOUT,
             errors: ErrorLog::default(),
             bridge: Bridge::default(),
+            sent_capabilities: None,
         }
     }
 

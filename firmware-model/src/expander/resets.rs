@@ -6,10 +6,12 @@ use super::phy::Link;
 use super::{Action, Expander};
 
 impl Expander {
-    /// What PHY CONTROL (LINK RESET) does once it is accepted.
+    /// What PHY CONTROL (LINK RESET) does once it is accepted. A phy under test stays as it is.
     pub fn link_reset(&mut self, phy: u8) {
-        self.begin_reset(phy);
-        self.ask(Action::LinkReset(phy));
+        if !self.is_under_test(phy) {
+            self.begin_reset(phy);
+            self.ask(Action::LinkReset(phy));
+        }
     }
 
     /// What PHY CONTROL (DISABLE) does once it is accepted.

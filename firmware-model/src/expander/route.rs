@@ -21,6 +21,11 @@ impl Expander {
         if open.destination == self.config.address {
             return match open.protocol() {
                 Some(Protocol::Smp) if fast_enough.is_empty() => self.refuse(Reason::TooFast),
+                Some(Protocol::Smp)
+                    if self.is_reduced() && self.reduced_functionality().smp_target =>
+                {
+                    self.refuse(Reason::ReducedFunctionality)
+                }
                 Some(Protocol::Smp) => Decision::SmpTarget,
                 _ => self.refuse(Reason::NotSmp),
             };
@@ -28,7 +33,8 @@ impl Expander {
 
         // Table and subtractive phys route as such only while an expander is attached.
         let direct = self.links.attached_to(open.destination);
-        let table = self.table.phys_for(open.destination) & self.links.to_expanders();
+        let table =
+            self.table.phys_for(open.destination) & self.table_phys & self.links.to_expanders();
         let subtractive = self.subtractive_phys & self.links.to_expanders();
 
         let (method, matching) = if !direct.is_empty() {
@@ -52,18 +58,71 @@ impl Expander {
         if phys.is_empty() {
             return self.refuse(Reason::TooFast);
         }
-        Decision::Forward { phys, method }
+        if !self.is_reduced() && !self.is_zoning_enabled() {
+            return Decision::Forward { phys, method };
+        }
+        let open_to_it = self.within_reach(phys);
+        match open_to_it.and_then(|phys| self.permitted(ingress, open, phys, method)) {
+            Ok(phys) => Decision::Forward { phys, method },
+            Err(reason) => self.refuse(reason),
+        }
+    }
+
+    /// Those of these phys that reduced functionality leaves.
+    fn within_reach(&self, phys: PhySet) -> Result<PhySet, Reason> {
+        let reduced = self.reduced_functionality();
+        let left = if reduced.active {
+            phys - reduced.phys
+        } else {
+            phys
+        };
+        (!left.is_empty())
+            .then_some(left)
+            .ok_or(Reason::ReducedFunctionality)
+    }
+
+    /// Those of these phys that the zone check leaves.
+    fn permitted(
+        &self,
+        ingress: u8,
+        open: &Open,
+        phys: PhySet,
+        method: Method,
+    ) -> Result<PhySet, Reason> {
+        let Some(source) = self.source_group(ingress, open) else {
+            return Ok(phys);
+        };
+        // A phy that is inside is in group 1, which every group reaches: the next expander checks.
+        let group_behind = |phy| match method == Method::Table && self.is_inside(phy) {
+            true => self.route_history.group_of(open.destination),
+            false => None,
+        };
+        let destination = |phy| group_behind(phy).unwrap_or(self.zone_group(phy));
+        let left: PhySet = (phys
+            .iter()
+            .filter(|&phy| self.permits(source, destination(phy))))
+        .collect();
+        match phys.first().filter(|_| left.is_empty()).map(destination) {
+            Some(destination) => Err(Reason::NotPermitted {
+                source,
+                destination,
+            }),
+            None => Ok(left),
+        }
     }
 
     #[inline]
     fn refuse(&self, reason: Reason) -> Decision {
-        let retry = self.configuring && !self.config.profile.is_sas1();
+        let retry = self.is_configuring() && !self.config.profile.is_sas1();
         let primitive = match reason {
             Reason::NotSmp => Reject::ProtocolNotSupported,
             Reason::TooFast => Reject::ConnectionRateNotSupported,
             Reason::LeadsBack(Method::Direct) => Reject::BadDestination,
             Reason::NoRoute | Reason::LeadsBack(_) if retry => Reject::Retry,
             Reason::NoRoute | Reason::LeadsBack(_) => Reject::NoDestination,
+            Reason::ReducedFunctionality => Reject::Retry,
+            Reason::NotPermitted { .. } if self.is_locked() => Reject::Retry,
+            Reason::NotPermitted { .. } => Reject::ZoneViolation,
         };
         Decision::Reject(Refusal { primitive, reason })
     }
@@ -108,6 +167,15 @@ pub enum Reason {
     LeadsBack(Method),
     /// Its rate is reserved, or above that of the ingress link or of every phy that leads on.
     TooFast,
+    /// Reduced functionality has put the destination out of reach for a while.
+    ReducedFunctionality,
+    /// The zone permission table keeps these two groups apart.
+    NotPermitted {
+        /// The source zone group.
+        source: u8,
+        /// The group of the first phy that leads on, or of its route entry.
+        destination: u8,
+    },
 }
 
 /// An OPEN_REJECT and the reason for it, which is what it prints.
@@ -151,11 +219,26 @@ impl fmt::Display for Refusal {
                 write!(f, "{method} routing leads back out of the source port")
             }
             Reason::TooFast => write!(f, "no way in and out runs at the connection rate"),
+            Reason::ReducedFunctionality => {
+                write!(
+                    f,
+                    "reduced functionality has put the destination out of reach"
+                )
+            }
+            Reason::NotPermitted {
+                source,
+                destination,
+            } => write!(
+                f,
+                "zone group {source} may not reach zone group {destination}: ZP[{source},{destination}] is clear"
+            ),
         }?;
-        if self.primitive == Reject::Retry {
-            write!(f, "; the expander is configuring")?;
+        match (self.primitive, self.reason) {
+            (_, Reason::ReducedFunctionality) => Ok(()),
+            (Reject::Retry, Reason::NotPermitted { .. }) => write!(f, "; the expander is locked"),
+            (Reject::Retry, _) => write!(f, "; the expander is configuring"),
+            _ => Ok(()),
         }
-        Ok(())
     }
 }
 

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::simulation::Simulation;
-use crate::TransportError;
 use crate::discover::{Manager, Options};
 use crate::topology::{Node, Topology};
+use crate::{TransportError, ZoneSettings};
 
 /// From the first news of a change until the tables are filled.
 const CONFIGURING_TIME: Duration = Duration::from_millis(20);
@@ -44,12 +44,18 @@ impl<'a> Firmwares<'a> {
         !self.configuring.is_empty()
     }
 
-    /// Sets CONFIGURING wherever a change has been heard of, and fills the tables when it is time.
+    pub fn saved_zoning(&self, expander: usize) -> Option<&ZoneSettings> {
+        self.manager.saved_zoning(expander)
+    }
+
+    /// Passes zoned broadcasts on, sets CONFIGURING wherever a change has been heard of, and fills
+    /// the tables when it is time.
     pub fn work_for(
         &mut self,
         domain: &mut dyn Simulation,
         time: Duration,
     ) -> Result<(), TransportError> {
+        self.manager.serve_zoning(domain)?;
         for &(expander, heard) in &self.heard {
             if domain.changes_heard(expander) != heard && self.configuring.insert(expander) {
                 domain.firmware(expander).set_configuring(true)?;

@@ -35,7 +35,7 @@ use sasx_protocol::{LinkRate, Open, Protocol, Rate, Reject, SasAddress};
 
 use crate::discover::Fabric;
 use crate::topology::{CableChange, End, Event, Node, Topology, TopologyError};
-use crate::{Attached, TransportError};
+use crate::{Attached, TransportError, ZoneSettings};
 use firmware::Firmwares;
 pub use simulation::{PhyRecord, Simulation, open_back};
 pub use task::{Completion, DeviceServer, Task};
@@ -217,6 +217,11 @@ impl<'a> Host<'a> {
         self.connect(phy, target, Protocol::Stp, |domain, from, open| {
             domain.stp(from, open)
         })
+    }
+
+    /// As [`Manager::saved_zoning`](crate::discover::Manager::saved_zoning).
+    pub fn saved_zoning(&self, expander: usize) -> Option<&ZoneSettings> {
+        self.firmwares.saved_zoning(expander)
     }
 
     /// The domain, for the discover process.

@@ -37,13 +37,12 @@ impl Simulation for Domain {
     }
 
     fn changes_heard(&self, expander: usize) -> u64 {
-        let own = self.expander(expander).change_count();
-        self.broadcasts(Node::Expander(expander)) + u64::from(own)
+        self.broadcasts(Node::Expander(expander)) + self.expander(expander).own_changes()
     }
 
     fn smp(&mut self, from: End, open: &Open, request: &[u8]) -> Result<Vec<u8>, TransportError> {
         let arrival = self.send_open_from(from, open).smp_arrival()?;
-        self.deliver_smp(arrival, open.source, request)
+        self.deliver_smp(arrival, open, request)
     }
 
     fn ssp(

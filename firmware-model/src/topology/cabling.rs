@@ -8,7 +8,8 @@ use toml::Spanned;
 
 use super::error::Fault;
 use super::file::{self, File, Text};
-use super::nodes::{check_phys, link_rate};
+use super::nodes::link_rate;
+use super::values::check_phys;
 use super::{Action, End, Event, ExpanderKind, Link, Node, Topology};
 use crate::phy_set::{format_list, parse_list};
 

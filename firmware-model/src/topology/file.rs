@@ -1,5 +1,7 @@
 //! The file as TOML gives it, with the place of each value and nothing checked but types.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -7,6 +9,10 @@ use super::error::{Fault, most_similar};
 use super::{ExpanderKind, FORMAT_VERSION};
 
 pub(super) type Text = Spanned<String>;
+/// The phys of each zone group.
+pub(super) type ZoneGroups = BTreeMap<String, Text>;
+/// Pairs of zone groups.
+type ZonePermits = Vec<Spanned<Vec<Spanned<i64>>>>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -40,6 +46,18 @@ pub(crate) struct Expander {
     pub self_configuring: bool,
     #[serde(default)]
     pub kind: ExpanderKind,
+    #[serde(default)]
+    pub with: Vec<Text>,
+    pub vendor: Option<Text>,
+    pub product: Option<Text>,
+    pub revision: Option<Text>,
+    pub enclosure: Option<Text>,
+    pub spinup_interval: Option<Spanned<i64>>,
+    pub zone_group_count: Option<Spanned<i64>>,
+    pub zone_groups: Option<Spanned<ZoneGroups>>,
+    pub zone_permits: Option<Spanned<ZonePermits>>,
+    pub physical_presence: Option<Spanned<bool>>,
+    pub saves_zoning: Option<Spanned<bool>>,
 }
 
 #[derive(Deserialize)]
@@ -133,6 +151,7 @@ pub(crate) fn explain(error: &toml::de::Error) -> Fault {
         .replacen("unknown variant", "unknown value", 1)
         .replacen("expected i64", "expected a whole number", 1)
         .replacen("expected f64", "expected a number", 1)
+        .replacen("expected a map", "expected a { table }", 1)
         .replacen("expected a string", "expected text in quotes", 1)
         .replacen(
             "expected a sequence",

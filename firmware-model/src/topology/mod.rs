@@ -19,20 +19,22 @@ mod error;
 mod file;
 mod model;
 mod nodes;
+mod options;
+mod values;
+mod zpsds;
 
 use std::path::Path;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sasx_protocol::{LinkRate, Protocol, Rate, SasAddress};
+use sasx_protocol::{CoreOptions, LinkRate, Nameplate, Protocol, Rate, SasAddress, ZoneGroupCount};
 
-use crate::{PhySet, text};
+use crate::{PhySet, ZoneSettings, text};
 pub use change::CableChange;
 pub use error::TopologyError;
 pub(crate) use error::{Fault, most_similar};
 pub(crate) use file::{Expander as ExpanderTable, explain};
-pub(crate) use nodes::{
-    check_phys, expander as check_expander, number as check_number, rate as check_rate,
-};
+pub(crate) use nodes::{expander as check_expander, rate as check_rate};
+pub(crate) use values::{check_phys, number as check_number};
 
 /// The version of the file format that this release reads.
 pub const FORMAT_VERSION: i64 = 1;
@@ -86,6 +88,22 @@ pub struct ExpanderSpec {
     pub max_rate: Rate,
     /// Whether phys that reach 12 Gbit/s go on to 22.5.
     pub reaches_22_5: bool,
+    /// Its options. A SAS-1.1 expander has none.
+    pub options: CoreOptions,
+    /// With an option: its vendor, product and revision.
+    pub nameplate: Nameplate,
+    /// With an option: the enclosure logical identifier.
+    pub enclosure: SasAddress,
+    /// With an option: the milliseconds between its phys' turns to send NOTIFY (ENABLE SPINUP).
+    pub spinup_interval_ms: u16,
+    /// With `zoning`: how many zone groups it has.
+    pub zone_group_count: ZoneGroupCount,
+    /// With `zoning`: the values that firmware loads at power on, if it has `zone_groups`.
+    pub zoning: Option<ZoneSettings>,
+    /// With `zoning`: whether physical presence is asserted from the start.
+    pub physical_presence: bool,
+    /// With `zoning`: whether firmware offers from the start to keep saved values.
+    pub saves_zoning: bool,
 }
 
 /// The generation and type of an expander.
@@ -233,7 +251,7 @@ impl Topology {
     pub fn parse(name: &str, text: &str) -> Result<Self, TopologyError> {
         let build = || {
             let file = file::parse(text)?;
-            cabling::add(&file, nodes::check(&file)?)
+            zpsds::add(&file, cabling::add(&file, nodes::check(&file)?)?)
         };
         build().map_err(|fault| TopologyError::new(name, text, fault))
     }

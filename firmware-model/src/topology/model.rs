@@ -42,6 +42,14 @@ impl ExpanderSpec {
             },
             max_rate: config.max_rate,
             reaches_22_5: config.reaches_22_5,
+            options: config.options,
+            nameplate: config.nameplate,
+            enclosure: config.enclosure,
+            spinup_interval_ms: config.spinup_interval_ms,
+            zone_group_count: config.zone_group_count,
+            zoning: config.zoning.clone(),
+            physical_presence: config.physical_presence,
+            saves_zoning: config.saves_zoning,
         }
     }
 }
@@ -59,6 +67,14 @@ impl From<&ExpanderSpec> for ExpanderConfig {
             profile: spec.kind.profile(),
             max_rate: spec.max_rate,
             reaches_22_5: spec.reaches_22_5,
+            options: spec.options,
+            nameplate: spec.nameplate,
+            enclosure: spec.enclosure,
+            spinup_interval_ms: spec.spinup_interval_ms,
+            zone_group_count: spec.zone_group_count,
+            zoning: spec.zoning.clone(),
+            physical_presence: spec.physical_presence,
+            saves_zoning: spec.saves_zoning,
             vacant: spec.vacant,
             virtual_phys: spec.virtual_phys,
             ..Self::new(spec.address, spec.phys, spec.route_indexes)

@@ -1,14 +1,13 @@
 //! Checks the expanders and devices of a file.
 
-use std::ops::RangeInclusive;
-
 use sasx_protocol::{LinkRate, Rate, SasAddress};
 use toml::Spanned;
 
 use super::error::Fault;
 use super::file::{self, File, Protocol, ProtocolList, Role, Text};
-use super::{DeviceSpec, ExpanderSpec, Node, Protocols, Topology};
-use crate::PhySet;
+use super::values::{check_phys, number, twice};
+use super::{DeviceSpec, ExpanderSpec, Node, Protocols, Topology, options};
+use crate::{ExpanderConfig, PhySet};
 
 const DEFAULT_ROUTE_INDEXES: u16 = 128;
 const MAX_NAME_CHARACTERS: usize = 128;
@@ -72,13 +71,6 @@ pub(super) fn check(file: &File) -> Result<Topology, Fault> {
     Ok(topology)
 }
 
-/// Blames whichever of two values comes later in the file.
-fn twice(one: &Text, other: &Text, message: String) -> Fault {
-    let mut both = [one, other];
-    both.sort_by_key(|value| value.span().start);
-    Fault::at(both[1], message).first_at(both[0].span())
-}
-
 pub(crate) fn expander(written: &file::Expander) -> Result<ExpanderSpec, Fault> {
     let name = (written.name.as_ref()).map_or(Ok(ExpanderSpec::UNNAMED.into()), name)?;
     let phys = number(&written.phys, "phys", 1..=u8::MAX.into())? as u8;
@@ -109,10 +101,9 @@ pub(crate) fn expander(written: &file::Expander) -> Result<ExpanderSpec, Fault> 
         None => DEFAULT_ROUTE_INDEXES,
     };
     let max_rate = max_rate(written)?;
-    Ok(ExpanderSpec {
-        address: address(&written.address)?,
-        phys,
-        route_indexes: if table.is_empty() { 0 } else { route_indexes },
+    let route_indexes = if table.is_empty() { 0 } else { route_indexes };
+    let plain = ExpanderConfig::new(address(&written.address)?, phys, route_indexes);
+    let mut spec = ExpanderSpec {
         table,
         subtractive,
         vacant: set(&written.vacant)?,
@@ -124,7 +115,9 @@ pub(crate) fn expander(written: &file::Expander) -> Result<ExpanderSpec, Fault> 
         max_rate: max_rate.capped(),
         reaches_22_5: max_rate == LinkRate::G22_5,
         name,
-    })
+        ..ExpanderSpec::unnamed(&plain)
+    };
+    options::add(written, &mut spec).map(|()| spec)
 }
 
 fn max_rate(expander: &file::Expander) -> Result<LinkRate, Fault> {
@@ -149,24 +142,6 @@ pub(super) fn link_rate(written: &Spanned<f64>) -> Result<LinkRate, Fault> {
 pub(crate) fn rate(written: &Spanned<f64>) -> Result<Rate, Fault> {
     let message = || format!("the rate is {written}, and must be 1.5, 3, 6 or 12");
     Rate::from_gbits(*written.get_ref()).ok_or_else(|| Fault::at(written, message()))
-}
-
-/// Refuses a list that names a phy which the expander lacks.
-pub(crate) fn check_phys(
-    list: &Text,
-    mut listed: impl Iterator<Item = u8>,
-    name: &str,
-    phys: u8,
-) -> Result<(), Fault> {
-    listed.find(|&phy| phy >= phys).map_or(Ok(()), |phy| {
-        Err(Fault::at(
-            list,
-            format!(
-                "phy {phy} is out of range: `{name}` has phys 0 to {}",
-                phys - 1
-            ),
-        ))
-    })
 }
 
 fn device(written: &file::Device) -> Result<DeviceSpec, Fault> {
@@ -254,19 +229,4 @@ fn address(written: &Text) -> Result<SasAddress, Fault> {
         )),
         parsed => parsed.map_err(|error| Fault::at(written, error)),
     }
-}
-
-pub(crate) fn number(
-    written: &Spanned<i64>,
-    key: &str,
-    range: RangeInclusive<i64>,
-) -> Result<i64, Fault> {
-    if range.contains(written.get_ref()) {
-        return Ok(*written.get_ref());
-    }
-    let (least, most) = range.into_inner();
-    Err(Fault::at(
-        written,
-        format!("`{key}` is {written}, outside the limits of {least} to {most}"),
-    ))
 }

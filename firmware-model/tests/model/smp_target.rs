@@ -340,10 +340,16 @@ fn what_is_not_a_request_gets_break() {
     }
 }
 
+/// Those that the model has without an option.
+fn plain_functions() -> Vec<Function> {
+    let all = Function::ALL.iter().copied();
+    all.filter(|it| it.request_dwords().is_some()).collect()
+}
+
 #[test]
 fn each_profile_knows_its_own_functions() {
     let unknown = |mut expander: Expander| {
-        let functions = Function::ALL.iter().map(|function| function.0);
+        let functions = plain_functions().into_iter().map(|function| function.0);
         functions
             .filter(|&code| answer(&mut expander, 8, &[0x40, code])[2] == 1)
             .collect::<Vec<_>>()
@@ -420,7 +426,7 @@ proptest! {
 
     #[test]
     fn a_refused_request_changes_nothing(
-        function in prop_oneof![Just(Function::PHY_CONTROL), prop::sample::select(Function::ALL)],
+        function in prop_oneof![Just(Function::PHY_CONTROL), prop::sample::select(plain_functions())],
         body in prop::collection::vec(prop_oneof![3 => Just(0), 2 => 0..13u8, 1 => any::<u8>()], 36),
     ) {
         let mut expander = populated(config());

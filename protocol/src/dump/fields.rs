@@ -77,7 +77,7 @@ fn identify(frame: &Identify) -> Described {
             names.join(" ")
         }
     };
-    described(
+    let (title, mut rows) = described(
         "IDENTIFY address frame",
         &[
             ("device type", &named(frame.device_type, TYPES)),
@@ -96,7 +96,14 @@ fn identify(frame: &Identify) -> Described {
                 &format!("{:02x}h", frame.capabilities & !1),
             ),
         ],
-    )
+    );
+    for (name, bit) in [
+        ("requested inside zpsds", Identify::REQUESTED_INSIDE),
+        ("inside zpsds persistent", Identify::INSIDE_PERSISTENT),
+    ] {
+        rows.extend((frame.capabilities & bit != 0).then(|| (name.into(), "yes".into())));
+    }
+    (title, rows)
 }
 
 fn open(frame: &Open) -> Described {

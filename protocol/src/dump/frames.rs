@@ -65,7 +65,7 @@ pub(super) fn bare(given: &[u32], hints: Hints) -> Option<Item> {
     let content = hints.content.or(guess)?;
     let before_crc = match content {
         Content::AddressFrame => ADDRESS_DWORDS,
-        _ => smp_dwords(dwords[0]),
+        _ => smp_dwords(&dwords),
     };
     let has_crc = good || dwords.len() == before_crc + 1;
     let (payload, crc) = dwords.split_at(dwords.len() - usize::from(has_crc));
@@ -101,11 +101,20 @@ pub(super) fn delimited(received: &Frame, hints: Hints) -> Item {
     Item { scrambled, ..item }
 }
 
-/// The dwords that an SMP frame with this header has before its CRC.
-fn smp_dwords(header: u32) -> usize {
-    let [frame_type, function, result, length] = header.to_be_bytes();
+/// The dwords that an SMP frame which starts so has before its CRC.
+fn smp_dwords(dwords: &[u32]) -> usize {
+    let [frame_type, function, result, length] = dwords[0].to_be_bytes();
+    let gpio_count = dwords.get(1).map_or(0, |dword| dword.to_be_bytes()[0]);
+    match (frame_type, Function(function)) {
+        (REQUEST_FRAME, Function::READ_GPIO) => return 2,
+        (REQUEST_FRAME, Function::WRITE_GPIO) => return 2 + usize::from(gpio_count),
+        // Only the request knows how many registers there are.
+        (_, Function::READ_GPIO) if result == 0 => return dwords.len(),
+        _ => {}
+    }
     let implied = match frame_type {
         _ if length != 0 => None,
+        REQUEST_FRAME if Function(function) == Function::PHY_TEST => Some(9),
         REQUEST_FRAME => Function(function).request_dwords(),
         _ if FunctionResult(result) != FunctionResult::ACCEPTED => None,
         _ => Function(function).short_response_dwords(),

@@ -40,7 +40,7 @@ impl Line<'_> {
 }
 
 /// The text without colour codes and invisible characters, and with plain spaces.
-pub(super) fn plain(text: &str) -> Cow<'_, str> {
+pub fn plain(text: &str) -> Cow<'_, str> {
     if text.is_ascii() && !text.contains('\x1b') {
         return text.into();
     }

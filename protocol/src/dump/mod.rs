@@ -21,6 +21,7 @@ use std::fmt;
 
 use crate::{Deframer, Dword, Frame, FrameKind, Primitive};
 use hex::Word;
+pub use line::plain as plain_text;
 
 /// The most dwords that a dump may have.
 const MAX_DWORDS: usize = 1 << 20;

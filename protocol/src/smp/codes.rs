@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::layout::Field;
-use crate::{CoreOption, LinkRate, Rate};
+use crate::{Broadcast, CoreOption, LinkRate, Rate};
 
 macro_rules! codes {
     ($(#[$doc:meta])* $type:ident $what:literal { $($name:ident $code:literal $text:literal,)* }) => {
@@ -103,7 +103,19 @@ impl Function {
         }
     }
 
-    /// The dwords after the header of a request, if the function is known.
+    /// Whether it is known, and its response is only a header.
+    pub(super) const fn only_acts(self) -> bool {
+        self.0 >= 0x80 && self.name().is_some() && !matches!(self, Self::ZONE_LOCK)
+    }
+
+    /// Whether bytes 2 and 3 of a request are its lengths, as in all but the two older GPIO
+    /// functions.
+    pub const fn has_lengths(self) -> bool {
+        !matches!(self, Self::READ_GPIO | Self::WRITE_GPIO)
+    }
+
+    /// The dwords after the header of a request, if the function is one of
+    /// [`Request`](super::Request).
     pub const fn request_dwords(self) -> Option<u8> {
         Some(match self {
             Self::REPORT_GENERAL | Self::REPORT_MANUFACTURER => 0,
@@ -233,6 +245,149 @@ codes! {
     DescriptorType "descriptor type" {
         LONG 0 "long",
         SHORT 1 "short",
+    }
+}
+
+codes! {
+    /// Which of a zoning expander's four sets of values a report is of.
+    ZoneValues "values" {
+        CURRENT 0 "current",
+        SHADOW 1 "shadow",
+        SAVED 2 "saved",
+        DEFAULT 3 "default",
+    }
+}
+
+codes! {
+    /// Which values a zoning function writes.
+    Save "save" {
+        SHADOW 0 "shadow",
+        SAVED 1 "saved",
+        SAVED_IF_OFFERED 2 "shadow, and saved if that is supported",
+        BOTH 3 "shadow and saved",
+    }
+}
+
+codes! {
+    /// What ENABLE DISABLE ZONING does.
+    ZoningSwitch "value" {
+        NO_CHANGE 0 "no change",
+        ENABLE 1 "enable",
+        DISABLE 2 "disable",
+    }
+}
+
+codes! {
+    /// A broadcast, as SMP numbers them.
+    BroadcastType "broadcast type" {
+        CHANGE 0 "CHANGE",
+        RESERVED_CHANGE_0 1 "RESERVED CHANGE 0",
+        RESERVED_CHANGE_1 2 "RESERVED CHANGE 1",
+        SES 3 "SES",
+        EXPANDER 4 "EXPANDER",
+        ASYNCHRONOUS_EVENT 5 "ASYNCHRONOUS EVENT",
+        RESERVED_3 6 "RESERVED 3",
+        RESERVED_4 7 "RESERVED 4",
+        ZONE_ACTIVATE 8 "ZONE ACTIVATE",
+    }
+}
+
+impl BroadcastType {
+    /// The BROADCAST that carries it. ZONE ACTIVATE has none.
+    pub fn primitive(self) -> Option<Broadcast> {
+        let mut kinds = Broadcast::ALL.iter().copied();
+        kinds.find(|&kind| Self::from(kind) == self)
+    }
+}
+
+impl From<Broadcast> for BroadcastType {
+    fn from(kind: Broadcast) -> Self {
+        match kind {
+            Broadcast::Change => Self::CHANGE,
+            Broadcast::ReservedChange0 => Self::RESERVED_CHANGE_0,
+            Broadcast::ReservedChange1 => Self::RESERVED_CHANGE_1,
+            Broadcast::Ses => Self::SES,
+            Broadcast::Expander => Self::EXPANDER,
+            Broadcast::AsynchronousEvent => Self::ASYNCHRONOUS_EVENT,
+            Broadcast::Reserved3 => Self::RESERVED_3,
+            Broadcast::Reserved4 => Self::RESERVED_4,
+        }
+    }
+}
+
+codes! {
+    /// What a phy's counter or peak detector watches.
+    PhyEventSource "source" {
+        NONE 0x00 "nothing",
+        INVALID_DWORD 0x01 "invalid dwords",
+        DISPARITY_ERROR 0x02 "running disparity errors",
+        SYNC_LOST 0x03 "losses of dword synchronization",
+        RESET_PROBLEM 0x04 "phy reset problems",
+        ELASTICITY_OVERFLOW 0x05 "elasticity buffer overflows",
+        ERROR_RECEIVED 0x06 "ERRORs received",
+        BAD_ADDRESS_FRAME 0x20 "bad address frames received",
+        ABANDON_SENT 0x21 "abandon-class OPEN_REJECTs sent",
+        ABANDON_RECEIVED 0x22 "abandon-class OPEN_REJECTs received",
+        RETRY_SENT 0x23 "retry-class OPEN_REJECTs sent",
+        RETRY_RECEIVED 0x24 "retry-class OPEN_REJECTs received",
+        AIP_PARTIAL_RECEIVED 0x25 "AIPs (WAITING ON PARTIAL) received",
+        AIP_CONNECTION_RECEIVED 0x26 "AIPs (WAITING ON CONNECTION) received",
+        BREAK_SENT 0x27 "BREAKs sent",
+        BREAK_RECEIVED 0x28 "BREAKs received",
+        BREAK_TIMEOUT 0x29 "BREAK timeouts",
+        CONNECTION 0x2a "connections",
+        PEAK_PATHWAY_BLOCKED_COUNT 0x2b "peak pathway blocked count",
+        PEAK_WAIT_TIME 0x2c "peak arbitration wait time",
+        PEAK_ARBITRATION_TIME 0x2d "peak arbitration time",
+        PEAK_CONNECTION_TIME 0x2e "peak connection time",
+        SMP_FRAME_SENT 0x60 "SMP frames sent",
+        SMP_FRAME_RECEIVED 0x61 "SMP frames received",
+        BAD_SMP_FRAME 0x63 "bad SMP frames received",
+    }
+}
+
+codes! {
+    /// What PHY TEST FUNCTION does.
+    TestFunction "test function" {
+        STOP 0 "stop",
+        START 1 "send a pattern",
+    }
+}
+
+codes! {
+    /// What a phy under test sends.
+    TestPattern "pattern" {
+        JTPAT 0x01 "JTPAT",
+        CJTPAT 0x02 "CJTPAT",
+        TRAIN 0x10 "TRAIN",
+        TRAIN_DONE 0x11 "TRAIN_DONE",
+        IDLE 0x12 "idle dwords",
+        SCRAMBLED_ZERO 0x13 "scrambled zeros",
+        TWO_DWORDS 0x40 "two dwords",
+    }
+}
+
+codes! {
+    /// A type of GPIO register.
+    GpioType "register type" {
+        CONFIGURATION 0 "configuration",
+        RECEIVE 1 "receive",
+        RAW_RECEIVE 2 "raw receive",
+        TRANSMIT 3 "transmit",
+        RAW_TRANSMIT 4 "raw transmit",
+    }
+}
+
+codes! {
+    /// What went wrong while an expander filled its route table.
+    SelfConfigurationStatus "status" {
+        UNSPECIFIC 0x01 "an error of no particular layer",
+        TABLE_FULL 0x03 "route table full",
+        OPEN_TIMEOUT 0x41 "open timeout",
+        OPEN_ABANDONED 0x42 "abandon-class OPEN_REJECT",
+        NEXUS_LOST 0x44 "I_T nexus loss",
+        BREAK 0x45 "BREAK",
+        INCONSISTENT_RESPONSE 0xa3 "inconsistent SMP response",
     }
 }
 

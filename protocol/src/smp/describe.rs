@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use super::layout::Rows;
 use super::{
-    Function, FunctionResult, REQUEST_FRAME, RESPONSE_FRAME, Request, Response, SmpError, header,
-    request, response,
+    ExtendedRequest, Function, FunctionResult, REQUEST_FRAME, RESPONSE_FRAME, Request, Response,
+    SmpError, ZoneRequest, extended_request, header, request, response, zone_request,
 };
+use crate::CoreOption;
 
 /// A frame, field by field. It prints as the title and then a field a line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,16 +47,17 @@ pub fn describe(frame: &[u8]) -> Result<Description, SmpError> {
     let function = Function(function);
     let row = |name: &str, value: &dyn fmt::Display| (name.to_owned(), value.to_string());
     let (kind, mut fields, fault) = if is_request {
-        let lengths = vec![
+        let mut lengths = vec![
             row("allocated response length", &byte_2),
             row("request length", &length),
         ];
-        let fields = [lengths, request::rows(function, frame)].concat();
-        ("request", fields, Request::decode(frame).err())
+        lengths.retain(|_| function.has_lengths());
+        let (fields, fault) = request_fields(function, frame);
+        ("request", [lengths, fields].concat(), fault)
     } else {
         let result = FunctionResult(byte_2);
         let mut fields = vec![row("result", &result), row("response length", &length)];
-        if result == FunctionResult::ACCEPTED {
+        if result == FunctionResult::ACCEPTED || response::names_lock_holder(frame) {
             fields.extend(response::rows(function, length, frame));
         }
         ("response", fields, Response::decode(frame).err())
@@ -64,4 +67,19 @@ pub fn describe(frame: &[u8]) -> Result<Description, SmpError> {
         title: format!("{function} {kind}"),
         fields,
     })
+}
+
+/// The fields after the header, and what is wrong with the request.
+fn request_fields(function: Function, frame: &[u8]) -> (Rows, Option<SmpError>) {
+    match function.option() {
+        Some(CoreOption::Zoning) => (
+            zone_request::rows(function, frame),
+            ZoneRequest::decode(frame).err(),
+        ),
+        Some(_) if function.request_dwords().is_none() => (
+            extended_request::rows(function, frame),
+            ExtendedRequest::decode(frame).err(),
+        ),
+        _ => (request::rows(function, frame), Request::decode(frame).err()),
+    }
 }

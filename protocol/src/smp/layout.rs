@@ -5,6 +5,13 @@ use crate::SasAddress;
 /// Field names with their values as text.
 pub(super) type Rows = Vec<(String, String)>;
 
+/// The fields of a descriptor as one row, which is named by the first of them.
+pub(super) fn in_one_row(rows: Rows) -> (String, String) {
+    let mut fields = rows.iter().map(|(name, value)| format!("{name} {value}"));
+    let name = fields.next().unwrap_or_default();
+    (name, Vec::from_iter(fields).join(", "))
+}
+
 /// A value that takes whole bytes, or some bits of one byte.
 pub(super) trait Field: Sized {
     const BYTES: usize = 1;
@@ -60,11 +67,12 @@ impl Place {
 }
 
 /// Declares a struct whose fields are `name: type = byte`, `= byte[bit]` or `= byte[high, low]`.
+/// One that ends in `if set` is described only when it is not zero, since most expanders lack it.
 macro_rules! layout {
     (
         $(#[$meta:meta])*
         $vis:vis struct $name:ident {
-            $($(#[$doc:meta])* $field:ident: $type:ty = $byte:literal $([$($bit:literal),+])?,)*
+            $($(#[$doc:meta])* $field:ident: $type:ty = $byte:literal $([$($bit:literal),+])? $(if $set:ident)?,)*
         }
     ) => {
         $(#[$meta])*
@@ -88,11 +96,14 @@ macro_rules! layout {
             }
 
             /// The fields that the frame has room for.
+            #[allow(dead_code, reason = "some descriptors are summed up in other words")]
             pub(super) fn rows(frame: &[u8]) -> $crate::smp::layout::Rows {
                 use $crate::smp::layout::{Field, Place};
                 let values = [$((
                     stringify!($field),
-                    Place::new($byte, &[$($($bit),+)?]).read::<$type>(frame).map(|v| v.show()),
+                    (Place::new($byte, &[$($($bit),+)?]).read::<$type>(frame))
+                        .filter(|v| stringify!($($set)?).is_empty() || *v != <$type>::default())
+                        .map(|v| v.show()),
                 ),)*];
                 let row = |(name, value): (&str, Option<_>)| Some((name.replace('_', " "), value?));
                 values.into_iter().filter_map(row).collect()

@@ -1,55 +1,11 @@
 //! The responses that hold a list of descriptors.
 
 use super::layout::{Place, Rows, layout};
+use super::shape::Shape;
 use super::{
     DescriptorType, Function, FunctionResult, PhyFilter, PhyInfo, RESPONSE_FRAME, frame_size,
 };
 use crate::SasAddress;
-
-/// Where a list response keeps its descriptors.
-struct Shape {
-    count_at: usize,
-    dwords_at: usize,
-    start: usize,
-}
-
-impl Shape {
-    /// The descriptors that the frame holds whole. Later standards make them longer.
-    fn descriptors<'a>(&self, frame: &'a [u8]) -> impl Iterator<Item = &'a [u8]> + use<'a> {
-        let byte = |at: usize| usize::from(frame.get(at).copied().unwrap_or(0));
-        let count = if byte(self.dwords_at) == 0 {
-            0
-        } else {
-            byte(self.count_at)
-        };
-        let list = frame.get(self.start..).unwrap_or_default();
-        list.chunks_exact(4 * byte(self.dwords_at).max(1))
-            .take(count)
-    }
-
-    /// The same, if none is missing or shorter than `least` bytes.
-    fn complete<'a>(&self, frame: &'a [u8], least: usize) -> Option<Vec<&'a [u8]>> {
-        let count = *frame.get(..self.start)?.get(self.count_at)?;
-        let whole: Vec<_> = self
-            .descriptors(frame)
-            .filter(|bytes| bytes.len() >= least)
-            .collect();
-        (whole.len() == usize::from(count)).then_some(whole)
-    }
-
-    /// A frame with a zeroed header and each item written into `size` bytes.
-    fn build<T>(&self, items: &[T], size: usize, write: impl Fn(&T, &mut [u8])) -> Vec<u8> {
-        let mut frame = vec![0; self.start + items.len() * size];
-        frame[self.count_at] = items.len() as u8;
-        frame[self.dwords_at] = (size / 4) as u8;
-        let places = frame[self.start..].chunks_exact_mut(size);
-        items
-            .iter()
-            .zip(places)
-            .for_each(|(item, place)| write(item, place));
-        frame
-    }
-}
 
 layout! {
     /// What a DISCOVER LIST response says before its descriptors.
@@ -69,6 +25,12 @@ layout! {
         configuring: bool = 16[1],
         /// As in [`General`](super::General).
         externally_configurable: bool = 16[0],
+        /// As in [`General`](super::General).
+        zoning_supported: bool = 16[7] if set,
+        /// As in [`General`](super::General).
+        zoning_enabled: bool = 16[6] if set,
+        /// As in [`General`](super::General).
+        zone_configuring: bool = 16[2] if set,
     }
 }
 
@@ -86,9 +48,9 @@ const LONG_DESCRIPTOR: usize = frame_size(PhyInfo::DWORDS);
 
 /// For each byte of a short descriptor, the DISCOVER byte and the bits of it that it repeats.
 #[rustfmt::skip]
-const SHORT_FROM_LONG: [(usize, usize, u8); 18] = [
+const SHORT_FROM_LONG: [(usize, usize, u8); 20] = [
     (0, 9, 0xff), (1, 2, 0xff), (2, 12, 0xff), (3, 13, 0xff), (4, 14, 0xff), (5, 15, 0xff),
-    (6, 43, 0x80), (6, 44, 0x0f), (10, 32, 0xff), (11, 42, 0xff),
+    (6, 43, 0x80), (6, 44, 0x0f), (8, 63, 0xff), (9, 60, 0x36), (10, 32, 0xff), (11, 42, 0xff),
     (12, 24, 0xff), (13, 25, 0xff), (14, 26, 0xff), (15, 27, 0xff),
     (16, 28, 0xff), (17, 29, 0xff), (18, 30, 0xff), (19, 31, 0xff),
 ];
@@ -127,7 +89,10 @@ impl Descriptor {
 
     fn summary(&self) -> String {
         let info = &self.info;
-        let state = format!("{}, {}", info.routing, info.negotiated_rate);
+        let mut state = format!("{}, {}", info.routing, info.negotiated_rate);
+        if info.zone_group != 0 {
+            state += &format!(", zone group {}", info.zone_group);
+        }
         let kind = match info.attached_device_type {
             _ if self.result != FunctionResult::ACCEPTED => return self.result.to_string(),
             0 => return state,
@@ -225,6 +190,10 @@ layout! {
         last_index: u16 = 14,
         /// The first of the 48 phys in each map.
         starting_phy: u8 = 19,
+        /// As in [`General`](super::General).
+        zone_configuring: bool = 8[2] if set,
+        /// As in [`General`](super::General).
+        zoning_enabled: bool = 8[0] if set,
     }
 }
 
@@ -301,31 +270,40 @@ impl RouteTable {
         })
     }
 
-    pub(super) fn to_frame(&self) -> Vec<u8> {
-        let routes = &self.routes[..self.routes.len().min(Self::CAPACITY)];
-        let mut frame = Self::SHAPE.build(routes, Self::DESCRIPTOR, RoutedAddress::write);
+    /// The zone group of each address, if its entry has one.
+    pub(super) fn groups(frame: &[u8]) -> Vec<Option<u8>> {
+        let groups = Self::SHAPE.descriptors(frame).map(EntryGroup::read);
+        groups.map(|it| it.is_valid.then_some(it.group)).collect()
+    }
+
+    pub(super) fn to_frame(&self, groups: &[Option<u8>]) -> Vec<u8> {
+        let mut frame = Self::SHAPE.build(&self.routes, Self::DESCRIPTOR, RoutedAddress::write);
+        let descriptors = frame[Self::SHAPE.start..].chunks_exact_mut(Self::DESCRIPTOR);
+        for (bytes, group) in descriptors.zip(groups) {
+            let (is_valid, group) = (group.is_some(), group.unwrap_or(0));
+            EntryGroup { is_valid, group }.write(bytes);
+        }
         self.header.write(&mut frame);
         frame
     }
 
     pub(super) fn rows(frame: &[u8]) -> Rows {
-        let mut rows = RouteTableHeader::rows(frame);
         let starting_phy = RouteTableHeader::read(frame).starting_phy;
-        rows.extend(
-            Self::SHAPE
-                .descriptors(frame)
-                .map(RoutedAddress::read)
-                .map(|route| {
-                    let phys: Vec<_> = route
-                        .phys(starting_phy)
-                        .map(|phy| phy.to_string())
-                        .collect();
-                    (
-                        route.address.to_string(),
-                        format!("phys [{}]", phys.join(",")),
-                    )
-                }),
-        );
-        rows
+        let routes = Self::SHAPE.descriptors(frame).map(RoutedAddress::read);
+        let routes = routes.zip(Self::groups(frame)).map(|(route, group)| {
+            let phys = Vec::from_iter(route.phys(starting_phy).map(|phy| phy.to_string()));
+            let group = group.map_or(String::new(), |group| format!(", zone group {group}"));
+            let text = format!("phys [{}]{group}", phys.join(","));
+            (route.address.to_string(), text)
+        });
+        let header = RouteTableHeader::rows(frame).into_iter();
+        header.chain(routes).collect()
+    }
+}
+
+layout! {
+    struct EntryGroup {
+        is_valid: bool = 14[7],
+        group: u8 = 15,
     }
 }

@@ -77,6 +77,56 @@ layout! {
         zoning_supported: bool = 36[1],
         /// Whether zoning is on.
         zoning_enabled: bool = 36[0],
+        /// Whether shadow values that differ from the current ones are why `configuring` is set.
+        zone_configuring: bool = 10[6] if set,
+        /// The [code](crate::ZoneGroupCount::code) of the number of zone groups.
+        zone_group_count: u8 = 36[7, 6] if set,
+        /// Whether a zone manager holds the lock.
+        zone_locked: bool = 36[4] if set,
+        /// Whether it can tell that someone is at the enclosure.
+        physical_presence_supported: bool = 36[3] if set,
+        /// Whether someone is.
+        physical_presence: bool = 36[2] if set,
+        /// Whether saved values are still to be stored.
+        saving: bool = 37[4] if set,
+        /// Whether it can save the zone manager password.
+        saves_password: bool = 37[3] if set,
+        /// Whether it can save zone phy information.
+        saves_phys: bool = 37[2] if set,
+        /// Whether it can save the zone permission table.
+        saves_permissions: bool = 37[1] if set,
+        /// Whether it can save that zoning is enabled.
+        saves_enabled: bool = 37[0] if set,
+        /// How many addresses a self-configuring expander can route.
+        routed_addresses: u16 = 38 if set,
+        /// Who last took the zone lock.
+        zone_manager: SasAddress = 40 if set,
+        /// The inactivity limit that it gave, in units of 100 ms.
+        zone_lock_limit: u16 = 48 if set,
+        /// How long an STP connection may be idle, in units of 100 us; zero for no limit.
+        stp_bus_inactivity_limit: u16 = 30 if set,
+        /// How long one may last, likewise.
+        stp_max_connect_time: u16 = 32 if set,
+        /// How long its own ports try to reach another, in ms.
+        nexus_loss_time: u16 = 34 if set,
+        /// Whether reduced functionality has been announced, or has begun.
+        reduced_functionality: bool = 56[7] if set,
+        /// The time until it begins, in units of 100 ms.
+        time_to_reduced: u8 = 57 if set,
+        /// What that time starts from.
+        initial_time_to_reduced: u8 = 58 if set,
+        /// The longest that it lasts, in seconds.
+        max_reduced_time: u8 = 59 if set,
+        /// The index of the newest self-configuration status descriptor.
+        last_status_index: u16 = 60 if set,
+        /// How many of those it can hold.
+        max_status_descriptors: u16 = 62 if set,
+        /// The index of the last descriptor of REPORT PHY EVENT LIST.
+        last_phy_event_index: u16 = 64 if set,
+        /// How many of those it can hold.
+        max_phy_event_descriptors: u16 = 66 if set,
+        /// How long a bridge waits after a retry-class OPEN_REJECT, in units of 10 us.
+        stp_reject_to_open_limit: u16 = 68 if set,
     }
 }
 
@@ -163,6 +213,52 @@ layout! {
         attached_device_name: SasAddress = 52,
         /// The rate before multiplexing. Not in the short form.
         physical_rate: NegotiatedRate = 94[3, 0],
+        /// The attached phy's IDENTIFY had INSIDE ZPSDS PERSISTENT.
+        attached_inside_persistent: bool = 33[2] if set,
+        /// The attached phy's IDENTIFY had REQUESTED INSIDE ZPSDS.
+        attached_requested_inside: bool = 33[1] if set,
+        /// As in [`PhyZone`](crate::PhyZone).
+        inside_persistent: bool = 60[5] if set,
+        /// As in [`PhyZone`](crate::PhyZone).
+        requested_inside: bool = 60[4] if set,
+        /// As in [`PhyZone`](crate::PhyZone).
+        zone_group_persistent: bool = 60[2] if set,
+        /// The link is inside a ZPSDS.
+        inside_zpsds: bool = 60[1] if set,
+        /// As in [`General`]. Not in a short descriptor.
+        zoning_enabled: bool = 60[0] if set,
+        /// The phy's zone group.
+        zone_group: u8 = 63 if set,
+        /// The default value of `inside_persistent`.
+        default_inside_persistent: bool = 96[5] if set,
+        /// The default value of `requested_inside`.
+        default_requested_inside: bool = 96[4] if set,
+        /// The default value of `zone_group_persistent`.
+        default_zone_group_persistent: bool = 96[2] if set,
+        /// The default value of `zoning_enabled`.
+        default_zoning_enabled: bool = 96[0] if set,
+        /// The default value of `zone_group`.
+        default_zone_group: u8 = 99 if set,
+        /// The saved value of `inside_persistent`.
+        saved_inside_persistent: bool = 100[5] if set,
+        /// The saved value of `requested_inside`.
+        saved_requested_inside: bool = 100[4] if set,
+        /// The saved value of `zone_group_persistent`.
+        saved_zone_group_persistent: bool = 100[2] if set,
+        /// The saved value of `zoning_enabled`.
+        saved_zoning_enabled: bool = 100[0] if set,
+        /// The saved value of `zone_group`.
+        saved_zone_group: u8 = 103 if set,
+        /// The shadow value of `inside_persistent`.
+        shadow_inside_persistent: bool = 104[5] if set,
+        /// The shadow value of `requested_inside`.
+        shadow_requested_inside: bool = 104[4] if set,
+        /// The shadow value of `zone_group_persistent`.
+        shadow_zone_group_persistent: bool = 104[2] if set,
+        /// The shadow value of `zoning_enabled`.
+        shadow_zoning_enabled: bool = 104[0] if set,
+        /// The shadow value of `zone_group`.
+        shadow_zone_group: u8 = 107 if set,
     }
 }
 

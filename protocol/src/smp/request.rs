@@ -1,6 +1,6 @@
 //! SMP requests.
 
-use super::layout::{Rows, layout};
+use super::layout::{Place, Rows, layout};
 use super::{
     DescriptorType, Function, NegotiatedRate, PhyFilter, PhyOperation, REQUEST_FRAME, SmpError,
     frame_size, header,
@@ -102,7 +102,7 @@ layout! {
 }
 
 layout! {
-    struct PhyQuery {
+    pub(super) struct PhyQuery {
         phy: u8 = 9,
     }
 }
@@ -124,7 +124,17 @@ layout! {
     }
 }
 
-/// An SMP request. Reserved bits are not kept.
+/// IGNORE ZONE GROUP, if the function has it.
+const fn ignore_zone_group(function: Function) -> Option<Place> {
+    match function {
+        Function::DISCOVER => Some(Place::new(8, &[0])),
+        Function::DISCOVER_LIST => Some(Place::new(10, &[7])),
+        _ => None,
+    }
+}
+
+/// An SMP request. Reserved bits are not kept. The functions that came with options are in
+/// [`ExtendedRequest`](super::ExtendedRequest) and [`ZoneRequest`](super::ZoneRequest).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Request {
@@ -233,6 +243,21 @@ impl Request {
         frame
     }
 
+    /// The same with IGNORE ZONE GROUP, with which DISCOVER and DISCOVER LIST show hidden phys.
+    pub fn encode_ignoring_zones(&self, form: Form) -> Vec<u8> {
+        let mut frame = self.encode(form);
+        if let Some(place) = ignore_zone_group(self.function()) {
+            place.write(&true, &mut frame);
+        }
+        frame
+    }
+
+    /// Whether a request has IGNORE ZONE GROUP set.
+    pub fn ignores_zone_group(frame: &[u8]) -> bool {
+        let place = (frame.get(1)).and_then(|&function| ignore_zone_group(Function(function)));
+        place.and_then(|place| place.read(frame)) == Some(true)
+    }
+
     /// Reads a frame without its CRC, in either form. Its length must be the function's exactly.
     pub fn decode(frame: &[u8]) -> Result<Self, SmpError> {
         let [_, function, _, length] = header(frame, REQUEST_FRAME)?;
@@ -274,7 +299,7 @@ impl Request {
 
 /// The fields after the header of a request.
 pub(super) fn rows(function: Function, frame: &[u8]) -> Rows {
-    match function {
+    let mut rows = match function {
         Function::DISCOVER | Function::REPORT_PHY_ERROR_LOG | Function::REPORT_PHY_SATA => {
             PhyQuery::rows(frame)
         }
@@ -284,5 +309,8 @@ pub(super) fn rows(function: Function, frame: &[u8]) -> Rows {
         Function::CONFIGURE_ROUTE => RouteWrite::rows(frame),
         Function::PHY_CONTROL => PhyControl::rows(frame),
         _ => Rows::new(),
-    }
+    };
+    let ignores = Request::ignores_zone_group(frame);
+    rows.extend(ignores.then(|| ("ignore zone group".into(), "yes".into())));
+    rows
 }

@@ -3,6 +3,7 @@
 use sasx_protocol::smp::FunctionResult;
 
 use crate::expander::Expander;
+use crate::expander::zoning::Requester;
 
 impl Expander {
     pub(super) fn check_phy_exists(&self, phy: u8) -> Result<(), FunctionResult> {
@@ -18,6 +19,17 @@ impl Expander {
             !self.config.vacant.contains(phy),
             FunctionResult::PHY_VACANT,
         )
+    }
+
+    /// A phy that zoning hides from a requester is as good as vacant.
+    pub(super) fn check_phy_seen(&self, phy: u8, from: Requester) -> Result<(), FunctionResult> {
+        self.check_phy(phy)?;
+        require(!self.hides(phy, from), FunctionResult::PHY_VACANT)
+    }
+
+    pub(super) fn check_may_manage(&self, from: Requester) -> Result<(), FunctionResult> {
+        let is_allowed = !self.is_zoning_enabled() || self.is_manager(from);
+        require(is_allowed, FunctionResult::ZONE_VIOLATION)
     }
 
     pub(super) fn check_change_count(&self, expected: u16) -> Result<(), FunctionResult> {

@@ -21,7 +21,8 @@ fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
     else {
         unreachable!("the request of another function")
     };
-    expander.check_phy(phy)?;
+    expander.check_phy_seen(phy, asked.from)?;
+    expander.check_may_manage(asked.from)?;
     expander.check_index(phy, index)?;
     expander.check_change_count(expected_change_count)?;
     expander.write_route(phy, index, entry)?;

@@ -1,8 +1,8 @@
 //! What the SMP target knows of a function.
 
-use sasx_protocol::SasAddress;
 use sasx_protocol::smp::{Function, FunctionResult, Request, Response};
 
+use crate::expander::zoning::Requester;
 use crate::expander::{Expander, ExpanderConfig};
 
 /// The response, or the result that refuses the request.
@@ -12,9 +12,8 @@ pub(super) type Outcome = Result<Response, FunctionResult>;
 #[derive(Clone, Copy)]
 pub(super) struct Asked {
     pub request: Request,
-    /// The phy that its connection came in on.
-    pub ingress: u8,
-    pub requester: SasAddress,
+    pub from: Requester,
+    pub ignores_zone_group: bool,
 }
 
 pub(super) struct Description {

@@ -2,7 +2,7 @@
 
 use sasx_protocol::smp::{
     Descriptor, DescriptorType, DiscoverList, Function, FunctionResult, ListQuery, PhyFilter,
-    PhyInfo, Request, Response,
+    Request, Response,
 };
 
 use super::checks::require;
@@ -39,7 +39,8 @@ fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
         _ => true,
     };
     let most = DiscoverList::capacity(descriptor_type).min(max_descriptors.into());
-    let phys = (starting_phy..expander.config.visible_phys()).map(|phy| descriptor(expander, phy));
+    let phys =
+        (starting_phy..expander.config.visible_phys()).map(|phy| descriptor(expander, asked, phy));
     let descriptors: Vec<_> = phys.filter(wanted).take(most).collect();
 
     let general = report_general::report(expander);
@@ -53,20 +54,19 @@ fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
     header.self_configuring = general.self_configuring;
     header.configuring = general.configuring;
     header.externally_configurable = general.externally_configurable;
+    header.zoning_supported = general.zoning_supported;
+    header.zoning_enabled = general.zoning_enabled;
+    header.zone_configuring = general.zone_configuring;
     Ok(Response::DiscoverList(DiscoverList {
         header,
         descriptors,
     }))
 }
 
-fn descriptor(expander: &Expander, phy: u8) -> Descriptor {
-    let Err(result) = expander.check_phy(phy) else {
-        return Descriptor {
-            result: FunctionResult::ACCEPTED,
-            info: discover::report(expander, phy),
-        };
-    };
-    let mut info = PhyInfo::default();
+fn descriptor(expander: &Expander, asked: Asked, phy: u8) -> Descriptor {
+    let report = discover::report(expander, asked, phy);
+    let mut info = report.unwrap_or_default();
     info.phy = phy;
+    let result = report.err().unwrap_or(FunctionResult::ACCEPTED);
     Descriptor { result, info }
 }

@@ -22,6 +22,11 @@ fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
     };
     let phy = request.phy;
     expander.check_phy(phy)?;
+    // Any requester may control a phy that it can reach, unless others' links depend on it.
+    if !expander.is_manager(asked.from) {
+        expander.check_phy_seen(phy, asked.from)?;
+        require(!expander.is_inside(phy), FunctionResult::ZONE_VIOLATION)?;
+    }
     expander.check_change_count(request.expected_change_count)?;
     check_operation(expander, asked, &request)?;
     let min_rate = programmed(expander, request.min_rate, expander.phy(phy).min_rate)?;
@@ -67,9 +72,9 @@ fn check_operation(
     let possible = match request.operation {
         PhyOperation::NOP | PhyOperation::CLEAR_ERROR_LOG => true,
         PhyOperation::LINK_RESET | PhyOperation::HARD_RESET | PhyOperation::DISABLE => {
-            request.phy != asked.ingress
+            request.phy != asked.from.phy && !expander.is_under_test(request.phy)
         }
-        PhyOperation::CLEAR_AFFILIATION => state.bridge.affiliation == Some(asked.requester),
+        PhyOperation::CLEAR_AFFILIATION => state.bridge.affiliation == Some(asked.from.address),
         PhyOperation::SELECT_SATA_PORT if !profile.has_bridges() => {
             return Err(FunctionResult::PHY_DOES_NOT_SUPPORT_SATA);
         }

@@ -1,6 +1,7 @@
 //! REPORT MANUFACTURER INFORMATION.
 
 use sasx_protocol::smp::{Function, Manufacturer, Response, Text};
+use sasx_protocol::{CoreOption, Nameplate};
 
 use super::description::{Asked, Description, Outcome};
 use crate::expander::Expander;
@@ -15,9 +16,14 @@ fn answer(expander: &mut Expander, _: Asked) -> Outcome {
     let mut report = Manufacturer::default();
     report.change_count = expander.change_count;
     report.sas_1_1_format = true;
-    report.vendor = Text::new("SASX");
-    report.product = Text::new("SAS EXPANDER");
-    report.revision = Text::new("0001");
-    report.component_vendor = report.vendor;
+    let sasx = Nameplate::default();
+    let nameplate = match expander.has(CoreOption::Extended) {
+        true => expander.config.nameplate,
+        false => sasx,
+    };
+    report.vendor = Text(*nameplate.vendor());
+    report.product = Text(*nameplate.product());
+    report.revision = Text(*nameplate.revision());
+    report.component_vendor = Text(*sasx.vendor());
     Ok(Response::Manufacturer(report))
 }

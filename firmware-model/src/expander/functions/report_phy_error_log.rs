@@ -15,7 +15,7 @@ fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
     let Request::ReportPhyErrorLog { phy } = asked.request else {
         unreachable!("the request of another function")
     };
-    expander.check_phy(phy)?;
+    expander.check_phy_seen(phy, asked.from)?;
     let mut report = expander.phy(phy).errors;
     report.change_count = expander.change_count;
     report.phy = phy;

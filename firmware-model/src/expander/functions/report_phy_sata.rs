@@ -22,7 +22,7 @@ fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
     let Request::ReportPhySata { phy } = asked.request else {
         unreachable!("the request of another function")
     };
-    expander.check_phy(phy)?;
+    expander.check_phy_seen(phy, asked.from)?;
     let state = expander.phy(phy);
     let Link::Sata(sata) = state.link else {
         return Err(FunctionResult::PHY_DOES_NOT_SUPPORT_SATA);

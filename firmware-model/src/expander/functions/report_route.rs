@@ -15,7 +15,8 @@ fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
     let Request::ReportRoute { phy, index } = asked.request else {
         unreachable!("the request of another function")
     };
-    expander.check_phy(phy)?;
+    expander.check_phy_seen(phy, asked.from)?;
+    expander.check_index(phy, index)?;
     let entry = expander.read_route(phy, index)?;
     let mut report = RouteInfo::default();
     report.change_count = expander.change_count;
