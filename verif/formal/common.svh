@@ -14,7 +14,7 @@ always @(posedge clk) rst <= 0;
 `define COVER(NAME, GOAL)
 `endif
 
-localparam [3:0] XL0 = 0, XL1 = 1, XL2 = 2, XL3 = 3, XL5 = 5, XL6 = 6, XL7 = 7;
+localparam [3:0] XL0 = 0, XL1 = 1, XL2 = 2, XL3 = 3, XL5 = 5, XL6 = 6, XL7 = 7, XL10 = 10;
 localparam [31:0] SOAF = 32'hbc181e81, EOAF = 32'hbc18679f, ERROR = 32'hbc0281fd;
 // Every AIP begins with these two characters, and nothing else that a phy makes by itself does.
 localparam [15:0] AIP = 16'hbc9b;

@@ -7,7 +7,7 @@ export PATH=$PWD/.venv/bin:$PATH
 
 quick=({frames,requests,lookup,access,compare,introduction,isolation}:{prove,cover}
     routing:{rules,turns}{,_cover} order:{matrix,grant}{,_cover} progress:{rank,queue,turn,grant}{,_cover}
-    crossbar:one_hot{,_cover} keep_alive:{period,prompt,cover})
+    crossbar:one_hot{,_cover} keep_alive:{period,prompt,cover} zone_{values,claims,border,paths}:{prove,cover})
 slow=(crossbar:numbered{,_cover})
 [ $# -gt 0 ] || set -- "${quick[@]}"
 [ "$*" != --all ] || set -- "${quick[@]}" "${slow[@]}"
@@ -16,11 +16,13 @@ read -ra sasx <<<"${SASX:-cargo run --locked --quiet --package sasx --}"
 out=build/formal
 mkdir -p $out
 cp verif/formal/* $out
-for size in 2x2 3x1 12x1 17x1; do
+for size in 2x2 3x1 12x1 17x1 3x1_zoning; do
     for job; do
         grep -q "core_$size.v" "$out/${job%:*}.sby" || continue
         rm -rf $out/rtl_$size
-        "${sasx[@]}" emit --phys ${size%x*} --route-indexes ${size#*x} --out $out/rtl_$size >/dev/null
+        IFS=x_ read -r phys indexes option <<<$size
+        "${sasx[@]}" emit --phys "$phys" --route-indexes "$indexes" ${option:+--with "$option"} \
+            --out $out/rtl_$size >/dev/null
         # faults.sh plants its faults here.
         sed -e "${FORMAL_FAULT:-}" $out/rtl_$size/*.v >$out/core_$size.v
         break

@@ -137,7 +137,7 @@ impl Logic for Route {
                 self.deferred.next = false;
             }
         }
-        if self.zoning.val() && self.zoned.rezoning.val() {
+        if self.zoning.val() && (self.zoned.rezoning.val() || !self.own_phy_up.val()) {
             self.mask.next = 0.into();
         }
         if !self.known.val() {

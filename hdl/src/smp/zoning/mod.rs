@@ -64,6 +64,10 @@ hardware! {
 
         written_port: Signal<Local, ZoneOutput>,
         flag: Signal<Local, Bit>,
+        /// The engine waits for each order. Were it not to, its stores would be lost, but zoning would hold.
+        stores: Signal<Local, Bit>,
+        ordered: Signal<Local, Bit>,
+        occupied: Reg<Bit>,
         source: DataReg<Table>,
         target: DataReg<Table>,
         row: DataReg<Wide> = DataReg::new(group_bits),
@@ -104,8 +108,11 @@ impl Logic for ZoneManagement {
     #[rustfmt::skip]
     fn update(&mut self) {
         self.written_port.next = self.store.port.val().into();
+        self.ordered.next = self.writes.val() || self.copies.val() || self.fills.val() || self.compares.val() || self.activates.val();
+        self.occupied.next = self.ordered.val() || self.values.busy.val();
+        self.stores.next = self.store.valid.val() && !self.ordered.val() && !self.occupied.val();
         self.flag.next = self.store.data.val().get_bit(0);
-        if self.store.valid.val() {
+        if self.stores.val() {
             match self.written_port.val() {
                 ZoneOutput::Source => self.source.next = self.store.data.val().to_bits::<160>().into(),
                 ZoneOutput::Target => self.target.next = self.store.data.val().to_bits::<160>().into(),
@@ -121,15 +128,15 @@ impl Logic for ZoneManagement {
                 _ => {}
             }
         }
-        self.writes.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::Write;
-        self.copies.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::Copy;
-        self.fills.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::Fill;
-        self.compares.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::Compare;
-        self.activates.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::Activate;
-        self.changed.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::Changed;
-        self.loads_limit.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::Limit;
-        self.stages_group.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::StagedGroup;
-        self.stages_flags.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::StagedFlags;
+        self.writes.next = self.stores.val() && self.written_port.val() == ZoneOutput::Write;
+        self.copies.next = self.stores.val() && self.written_port.val() == ZoneOutput::Copy;
+        self.fills.next = self.stores.val() && self.written_port.val() == ZoneOutput::Fill;
+        self.compares.next = self.stores.val() && self.written_port.val() == ZoneOutput::Compare;
+        self.activates.next = self.stores.val() && self.written_port.val() == ZoneOutput::Activate;
+        self.changed.next = self.stores.val() && self.written_port.val() == ZoneOutput::Changed;
+        self.loads_limit.next = self.stores.val() && self.written_port.val() == ZoneOutput::Limit;
+        self.stages_group.next = self.stores.val() && self.written_port.val() == ZoneOutput::StagedGroup;
+        self.stages_flags.next = self.stores.val() && self.written_port.val() == ZoneOutput::StagedFlags;
         self.staged_byte.next = self.store.data.val();
 
         self.values.orders.source.next = self.source.val();
@@ -174,10 +181,10 @@ impl Logic for ZoneManagement {
         self.chore.next = self.timer.expired.val();
 
         self.broadcasts.byte.next = self.store.data.val();
-        self.broadcasts.set_type.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::BroadcastType;
-        self.broadcasts.send.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::BroadcastGroup;
-        self.broadcasts.take_note.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::TakeNote;
-        self.broadcasts.take_loss.next = self.store.valid.val() && self.written_port.val() == ZoneOutput::TakeLoss;
+        self.broadcasts.set_type.next = self.stores.val() && self.written_port.val() == ZoneOutput::BroadcastType;
+        self.broadcasts.send.next = self.stores.val() && self.written_port.val() == ZoneOutput::BroadcastGroup;
+        self.broadcasts.take_note.next = self.stores.val() && self.written_port.val() == ZoneOutput::TakeNote;
+        self.broadcasts.take_loss.next = self.stores.val() && self.written_port.val() == ZoneOutput::TakeLoss;
         self.broadcasts.requester.next = self.requester.val();
         self.broadcasts.taken.next = self.from_core.zoned_taken.val();
         self.broadcasts.note.next = self.from_core.note.val();
