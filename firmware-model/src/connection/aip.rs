@@ -1,11 +1,13 @@
 //! AIP: when a request gets one, and of what kind.
 
-use sasx_protocol::Aip;
+use sasx_protocol::{Aip, CoreOption};
 
+use super::checker::Checker;
+use super::event::Direction;
 use super::phy::Trace;
 use super::reading::{Context, Reading};
 use super::request::Request;
-use super::routes::candidates;
+use super::routes::{Routes, candidates};
 use super::usage::Usage;
 use super::violation::{Rule, Verdict};
 use super::xl::{Forwarded, Xl};
@@ -15,6 +17,32 @@ use crate::Decision;
 const AIP_INTERVAL: u16 = 128;
 /// What a request is told until it has a path.
 const BEFORE_GRANT: [Aip; 3] = [Aip::Normal, Aip::WaitingOnConnection, Aip::WaitingOnPartial];
+
+/// The defined kind that a reserved one counts as.
+pub(super) fn meaning(kind: Aip) -> Aip {
+    match kind {
+        Aip::Reserved0 | Aip::Reserved1 | Aip::Reserved2 => Aip::Normal,
+        Aip::ReservedWaitingOnPartial => Aip::WaitingOnPartial,
+        known => known,
+    }
+}
+
+impl Routes {
+    pub(super) fn is_extended(&self) -> bool {
+        self.present().config().options.has(CoreOption::Extended)
+    }
+}
+
+impl Checker {
+    /// Whether a run of one AIP counts once: with `extended`, unless it is a connection's payload.
+    pub(super) fn merges_aips(&self, phy: u8, direction: Direction) -> bool {
+        let is_relayed = |reading: &Reading| match &reading[phy].state {
+            Xl::Connected(own) => direction == Direction::In || own.accept_due.is_none(),
+            _ => false,
+        };
+        self.upkeep.routes.is_extended() && !self.readings.iter().any(is_relayed)
+    }
+}
 
 impl Request {
     /// Whether it is for the expander itself, whose firmware may not have got round to it.
@@ -79,11 +107,7 @@ impl Reading {
     }
 
     pub(super) fn received_aip(&mut self, cx: &Context, phy: u8, kind: Aip) {
-        let meaning = match kind {
-            Aip::Reserved0 | Aip::Reserved1 | Aip::Reserved2 => Aip::Normal,
-            Aip::ReservedWaitingOnPartial => Aip::WaitingOnPartial,
-            known => known,
-        };
+        let meaning = meaning(kind);
         if let Xl::OpenResponseWait(offer) = &mut self[phy].state {
             offer.last_aip = Some(meaning);
         }

@@ -34,6 +34,10 @@ impl Reading {
 
     pub(super) fn received_break(&mut self, cx: &Context, phy: u8) {
         if cx.uses_break_reply(phy) && !matches!(self[phy].state, Xl::Identifying { .. }) {
+            // The reply to an earlier BREAK may have begun, though it does not show yet.
+            if self[phy].reply_due.is_some() {
+                self[phy].note(cx.now, Trace::MayReply);
+            }
             self[phy].reply_due.get_or_insert(cx.now);
             match self[phy].state {
                 // The two BREAKs have crossed, and each gets its own reply.

@@ -13,8 +13,10 @@ impl Reading {
     fn check_deadlines_of(&mut self, cx: &Context, phy: u8) -> Verdict {
         self.check_copies(cx, phy)?;
         self.check_loser_deadline(cx, phy)?;
+        // A BREAK that follows IDENTIFY directly waits until that has been taken in.
+        let reply_due = (self[phy].reply_due).map(|since| since.max(self[phy].new_until));
         require!(
-            !cx.is_overdue(Rule::Break, self[phy].reply_due),
+            !cx.is_overdue(Rule::Break, reply_due),
             cx,
             Break,
             phy,

@@ -14,6 +14,8 @@ use super::xl::Offer;
 const FRAME_DWORDS: u64 = 9;
 /// A SOAF may wait in the transmitter for a strobe, the dword on the pins, an AIP and an ALIGN.
 const DWORDS_BEFORE_SOAF: u64 = 4;
+/// With `extended` that AIP has two more copies.
+const FURTHER_AIPS: u64 = 2;
 /// A design may choose by a ranking that is this much older than the phy's coming free.
 const RANKING_CLOCKS: u64 = 16;
 
@@ -45,7 +47,8 @@ impl Departure {
     pub(super) fn window(self, cx: &Context, rule: Rule) -> RangeInclusive<u64> {
         let (middle, doubt) = match self.soaf.filter(|_| cx.timing.is_strict) {
             Some(soaf) => {
-                let queued = DWORDS_BEFORE_SOAF * self.dword_clocks();
+                let dwords = DWORDS_BEFORE_SOAF + u64::from(cx.routes.is_extended()) * FURTHER_AIPS;
+                let queued = dwords * self.dword_clocks();
                 (soaf, cx.timing.limit(rule) + queued)
             }
             None => (self.eoaf, cx.timing.in_turn(rule, Rule::OpenContents)),

@@ -27,7 +27,7 @@ fn due_identify(cx: &Context, phy: u8, sent: Identify) -> Identify {
         },
     };
     due.device_name = choices.device_name.unwrap_or(due.device_name);
-    if let Some(offers) = choices.break_reply {
+    if let Some(offers) = choices.break_reply.filter(|_| model.capabilities == 0) {
         due.capabilities = due.capabilities & !BREAK_REPLY_CAPABLE | u8::from(offers);
     }
     due

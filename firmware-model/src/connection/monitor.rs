@@ -1,7 +1,10 @@
 //! From the dwords at a core's pins to events.
 
-use sasx_protocol::{AddressFrame, Deframer, Dword, FrameKind, Primitive, Rate, SequenceDetector};
+use sasx_protocol::{
+    AddressFrame, Aip, Deframer, Dword, FrameKind, Primitive, Rate, SequenceDetector,
+};
 
+use super::aip::meaning;
 use super::checker::Checker;
 use super::choices::{Choices, Sight};
 use super::event::{Direction, Event, Signal};
@@ -18,6 +21,8 @@ struct Lane {
     sequences: SequenceDetector,
     frames: Deframer,
     quiet: u8,
+    /// The last dword, if it was an AIP.
+    aip: Option<Aip>,
 }
 
 /// A [`Checker`] that is fed with dwords, straight from a core's pins.
@@ -124,7 +129,14 @@ impl Monitor {
         let is_idle_fill = matches!(dword, Dword::Data(_)) && lane.frames.partial().is_none();
         lane.quiet = if is_idle_fill { lane.quiet + 1 } else { 0 };
 
+        let aip = match primitive {
+            Some(Primitive::Aip(kind)) => Some(meaning(kind)),
+            _ => None,
+        };
+        let repeats_aip = std::mem::replace(&mut lane.aip, aip) == aip && aip.is_some();
+
         let signal = match primitive {
+            _ if repeats_aip && self.checker.merges_aips(phy, direction) => None,
             Some(Primitive::Close(_) | Primitive::Break | Primitive::Broadcast(_)) => {
                 detected.map(Signal::Primitive)
             }

@@ -48,7 +48,7 @@ pub(super) enum Trace {
     MayBreak,
     /// The BREAK of this time may have found it idle, and so may or may not be answered.
     MayAnswerBreak(u64),
-    /// A BREAK came while its state was unknown.
+    /// A BREAK came while its state was unknown, or while it owed a reply already.
     MayReply,
     MaySend(Aip),
     /// An OPEN has lost a crossing here. A core that has yet to see so must send AIP from then on.

@@ -221,6 +221,8 @@ impl Reading {
             (Signal::Primitive(Primitive::BreakReply), _) if cx.uses_break_reply(phy) => {
                 self.received_break_reply(phy);
             }
+            // It belongs to one link, so a core that knows it never passes it on.
+            (Signal::Primitive(Primitive::BreakReply), _) if cx.routes.is_extended() => {}
             (Signal::Primitive(Primitive::Break), _) => self.received_break(cx, phy),
             (_, Xl::Smp(_)) => self.smp_received(cx, phy, signal),
             (_, Xl::Inner { .. }) => self.follow_inner(cx, phy, Direction::In, signal),

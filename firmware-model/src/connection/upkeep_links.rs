@@ -58,7 +58,11 @@ impl Upkeep {
             return false;
         };
         if self.is_exact {
-            return self.attach(now, phy, identify, rate);
+            let is_identified = self.attach(now, phy, identify, rate);
+            if is_identified {
+                self.agree(phy, identify, &self.routes.present().identify(phy));
+            }
+            return is_identified;
         }
         if !(Identify::END_DEVICE..=FANOUT).contains(&identify.device_type) {
             return false;

@@ -39,6 +39,34 @@ pub enum LinkFault {
     /// An answer needs an OPEN, and payload and CLOSE need a connection.
     #[error("sent {0} out of turn")]
     OutOfTurn(Dword),
+    /// With `extended`, AIP is sent three times in a row.
+    #[error("ended AIP after {0} of its 3 copies")]
+    AipCutShort(u8),
+    /// With `extended`, three other dwords lie between two AIP sequences.
+    #[error("sent AIP within three dwords of the last sequence")]
+    AipTooSoon,
+    /// With `extended`, three ALIGNs lie between two NOTIFYs.
+    #[error("sent NOTIFY within three ALIGNs of the last")]
+    NotifyTooSoon,
+    /// A phy sends one NOTIFY (ENABLE SPINUP) for each of its turns, and no other NOTIFY.
+    #[error("sent {0} when it was not its turn")]
+    NotifyOutOfTurn(Dword),
+    /// That NOTIFY replaces one of the next ALIGNs.
+    #[error("let its turn for NOTIFY (ENABLE SPINUP) pass")]
+    NotifyMissing,
+    /// A test pattern starts within 32 dwords.
+    #[error("did not start its test pattern")]
+    PatternMissing,
+    /// A test pattern has no gap and no wrong dword.
+    #[error("sent {sent} as dword {at} of its test pattern, where {due} is due")]
+    PatternBroken {
+        /// The dword's place, from 0 at the start of the pattern.
+        at: usize,
+        /// What was sent.
+        sent: Dword,
+        /// What the pattern has there.
+        due: Dword,
+    },
 }
 
 impl LinkFault {
@@ -49,6 +77,9 @@ impl LinkFault {
             Self::SequenceLength(..) | Self::NoIdleAfterBreak(_) | Self::AipFlood => {
                 "primitive-sequence"
             }
+            Self::AipCutShort(_) | Self::AipTooSoon | Self::NotifyTooSoon => "primitive-sequence",
+            Self::NotifyOutOfTurn(_) | Self::NotifyMissing => "spinup",
+            Self::PatternMissing | Self::PatternBroken { .. } => "test-pattern",
             Self::AddressFrame(_) => "address-frame",
             Self::AipMissing => "keep-alive",
             Self::RateMatching(_) => "rate-matching",

@@ -120,6 +120,16 @@ impl Handshake {
         Ok(())
     }
 
+    /// A further copy of an AIP keeps a request alive as the first did.
+    pub(super) fn repeat_aip(&mut self, side: usize) {
+        if let Self::Opening(opening) = self
+            && opening.source != side
+        {
+            opening.had_aip = true;
+            opening.silence = opening.silence.and(Some(0));
+        }
+    }
+
     /// BREAK_REPLY ends the other side's BREAK, and otherwise answers one that crossed this side's.
     pub(super) fn break_reply(&mut self, side: usize) {
         match *self {

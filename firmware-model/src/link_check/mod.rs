@@ -11,6 +11,9 @@
 
 mod fault;
 mod handshake;
+mod pattern;
+mod sas2_sender;
+mod spinup;
 #[cfg(test)]
 mod tests;
 mod transmitter;
@@ -20,6 +23,9 @@ use sasx_protocol::{AddressFrame, Dword, Primitive, Rate};
 pub(crate) use fault::LINK_RULES;
 pub use fault::LinkFault;
 use handshake::Handshake;
+pub use pattern::TestPattern;
+use sas2_sender::Sas2Sender;
+pub use spinup::SpinupChecker;
 use transmitter::Transmitter;
 
 /// What is at one end of the cable.
@@ -40,6 +46,8 @@ pub struct LinkChecker {
     rate: Rate,
     senders: [Sender; 2],
     transmitters: [Transmitter; 2],
+    /// For each side that is a core with `extended`.
+    extended: [Option<Sas2Sender>; 2],
     handshake: Handshake,
     /// The dwords that each side has sent since the other's last OPEN.
     since_open: [u16; 2],
@@ -52,6 +60,7 @@ impl LinkChecker {
             rate,
             senders,
             transmitters: Default::default(),
+            extended: Default::default(),
             handshake: Handshake::Idle,
             since_open: [0; 2],
         }
@@ -60,6 +69,11 @@ impl LinkChecker {
     /// Changes what one side counts as, from its next dword on.
     pub fn set_sender(&mut self, side: usize, sender: Sender) {
         self.senders[side] = sender;
+    }
+
+    /// Holds `side` to the sequences of a sasx core with the option `extended`.
+    pub fn set_extended(&mut self, side: usize) {
+        self.extended[side].get_or_insert_default();
     }
 
     /// Demands an ALIGN of `side` in so many dwords, in place of the 128 of SAS-2.
@@ -102,8 +116,17 @@ impl LinkChecker {
         }
         let matched = self.handshake.rate_to_match(side);
         self.since_open[side] = self.since_open[side].saturating_add(1);
+        let uses_reply = self.uses_break_reply();
+        let mut pace = Ok(());
+        if let Some(sender) = &mut self.extended[side] {
+            pace = sender.check(dword, relaying);
+            if uses_reply && !deletable {
+                pace = pace.and(sender.check_reply(dword));
+            }
+        }
         let transmitter = &mut self.transmitters[side];
-        let pace = (transmitter.check_density(deletable, relaying, self.rate))
+        let pace = pace
+            .and(transmitter.check_density(deletable, relaying, self.rate))
             .and(transmitter.check_rate_matching(primitive, matched, self.rate))
             .and(self.handshake.check_silence(side, is_expander));
         if deletable || (matches!(dword, Dword::Data(_)) && transmitter.is_quiet()) {
@@ -125,6 +148,7 @@ impl LinkChecker {
     ) -> Result<(), LinkFault> {
         let uses_reply = self.uses_break_reply();
         let transmitter = &mut self.transmitters[side];
+        let repeats_aip = transmitter.repeats_aip(dword);
         let mut verdict = transmitter.check_sequence(dword, relaying, uses_reply);
         let was_identified = transmitter.identified;
         let (detected, frame) = transmitter.decode(dword);
@@ -135,6 +159,11 @@ impl LinkChecker {
             _ if !was_identified => Err(LinkFault::BeforeIdentify(dword)),
             Some(Primitive::BreakReply) if uses_reply => {
                 self.handshake.break_reply(side);
+                Ok(())
+            }
+            // The first copy has been judged, and the turn may have passed since.
+            _ if repeats_aip => {
+                self.handshake.repeat_aip(side);
                 Ok(())
             }
             _ => self.handshake.signal(side, dword, self.since_open[side]),

@@ -22,6 +22,7 @@ pub(super) struct Transmitter {
     frames: Deframer,
     run: Option<(Primitive, u8)>,
     aips_in_a_row: u8,
+    last_aip: Option<Primitive>,
     idles_owed: u8,
     quiet: u8,
     /// Dwords not yet paid for with an ALIGN.
@@ -79,6 +80,12 @@ impl Transmitter {
             _ => {}
         }
         Ok(())
+    }
+
+    /// Whether the dword before this one, ALIGN and NOTIFY apart, was the same AIP.
+    pub(super) fn repeats_aip(&mut self, dword: Dword) -> bool {
+        let aip = (dword.primitive()).filter(|primitive| matches!(primitive, Primitive::Aip(_)));
+        std::mem::replace(&mut self.last_aip, aip).is_some_and(|last| Some(last) == aip)
     }
 
     /// Takes each dword but ALIGN and NOTIFY.

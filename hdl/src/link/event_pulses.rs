@@ -48,6 +48,8 @@ hardware! {
 
         relayed_reject: DataReg<Bit>,
         relayed_retry: DataReg<Bit>,
+        own_reject: DataReg<Bit>,
+        own_retry: DataReg<Bit>,
         error_received: DataReg<Bit>,
         abandon_sent: DataReg<Bit>,
         retry_sent: DataReg<Bit>,
@@ -69,14 +71,14 @@ impl Logic for EventPulses {
     fn update(&mut self) {
         self.relayed_reject.next = self.relayed.val().get_bit(self.reject_bit.val().index());
         self.relayed_retry.next = self.relayed.val().get_bit(self.retry_bit.val().index());
+        self.own_reject.next = self.sent_reject.val();
+        self.own_retry.next = self.sent.val().get_bit(self.retry_bit.val().index());
         if self.was_answer.val() {
             self.abandon_sent.next = self.relayed_reject.val() && !self.relayed_retry.val();
             self.retry_sent.next = self.relayed_reject.val() && self.relayed_retry.val();
         } else {
-            self.abandon_sent.next =
-                self.sent_reject.val() && !self.sent.val().get_bit(self.retry_bit.val().index());
-            self.retry_sent.next =
-                self.sent_reject.val() && self.sent.val().get_bit(self.retry_bit.val().index());
+            self.abandon_sent.next = self.own_reject.val() && !self.own_retry.val();
+            self.retry_sent.next = self.own_reject.val() && self.own_retry.val();
         }
         self.abandon_received.next =
             self.rx.open_reject.val() && !self.received.val().get_bit(self.retry_bit.val().index());

@@ -89,6 +89,7 @@ hardware! {
         closes_before: Reg<Bits<2>>,
         hard_resets_before: Reg<Bits<2>>,
         extended: Switch = Switch(features.extended()),
+        is_reply: With<Signal<Local, Bit>> = only_with(features.extended()),
         second_reply: With<DataReg<Bit>> = only_with(features.extended()),
         replies_before: With<DataReg<Bits<2>>> = only_with(features.extended()),
         /// The dword before was an AIP, and of this kind.
@@ -160,6 +161,10 @@ impl Logic for Receiver {
                 && (self.letters.val() & self.redundant_kind[i].val())
                     == self.redundant_kind[i].val();
         }
+        if self.extended.val() {
+            self.is_reply.next = self.spelt.val()
+                && (self.letters.val() & self.break_reply.val()) == self.break_reply.val();
+        }
         self.counts.next = self.first_data.val()
             || self.first_invalid.val()
             || (self.first_primitive.val() && !self.is_deletable.found.val());
@@ -178,7 +183,10 @@ impl Logic for Receiver {
         self.rejects.next = self.will_await.val() && self.is_reject.found.val();
         self.second_passes.next = self.accepts.val()
             || self.rejects.val()
-            || (self.will_pass.val() && self.counts.val() && !self.redundant.val().any());
+            || (self.will_pass.val()
+                && self.counts.val()
+                && !self.redundant.val().any()
+                && (!self.extended.val() || !self.is_reply.val()));
         self.second_damaged.next = self.first_invalid.val()
             || (self.spelt.val() && (self.letters.val() & self.error.val()) == self.error.val());
         self.second_aip.next = self.is_aip.found.val();
@@ -215,8 +223,7 @@ impl Logic for Receiver {
         self.passes.next = self.second_passes.val();
         self.early.follows_damage.next = self.second_damaged.val();
         if self.extended.val() {
-            self.second_reply.next = self.spelt.val()
-                && (self.letters.val() & self.break_reply.val()) == self.break_reply.val();
+            self.second_reply.next = self.is_reply.val();
             if self.second_reply.val() {
                 self.replies_before.next = (self.replies_before.val() << 1) | 1;
             } else if self.second_counts.val() {

@@ -98,6 +98,7 @@ hardware! {
         break_owed: Reg<Bit>,
         extended: Switch = Switch(features.extended()),
         /// A clock late, so that it follows an OPEN that is still on its way through a large ECR.
+        /// At the end of a connection it is not late, or an idle dword would land in a frame.
         late_break_owed: With<DataReg<Bit>> = only_with(features.extended()),
         /// The sequence that is owed answers nothing.
         breaks_first: With<DataReg<Bit>> = only_with(features.extended()),
@@ -175,6 +176,7 @@ impl Logic for Xl {
             self.breaks_first.next =
                 self.breaks_first.val() && self.break_owed.val() && !self.tx.sent_break.val();
             self.reply_follows.next = self.reply_follows.val() && self.breaks_first.val();
+            self.late_break_owed.next = self.break_owed.val();
             self.as_reply.next = self.uses_reply.val() && !self.breaks_first.val();
         }
 
@@ -336,6 +338,9 @@ impl Logic for Xl {
             if self.has_partner.val() {
                 self.message.next = Message::Break;
             }
+            if self.extended.val() && self.inbound.val() && !self.lost.val() {
+                self.late_break_owed.next = true;
+            }
             if self.lost.val() {
                 self.xl.next = XlState::Down;
                 self.is_up.next = false;
@@ -374,7 +379,6 @@ impl Logic for Xl {
         self.connected.next = self.outbound.val();
         self.taking.next = self.inbound.val();
         if self.extended.val() {
-            self.late_break_owed.next = self.break_owed.val();
             self.want_break.next = self.late_break_owed.val();
         } else {
             self.want_break.next = self.break_owed.val();

@@ -8,6 +8,7 @@ mod firmware;
 mod open;
 mod simulation;
 mod sizes;
+mod spinup;
 mod ssp;
 mod transport;
 mod waves;

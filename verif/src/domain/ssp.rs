@@ -57,6 +57,12 @@ impl RtlDomain {
             return Err(TransportError::Broken);
         };
         let completion = match request[..] {
+            [Unit::Command { lun, ref cdb }]
+                if let Some(refusal) =
+                    self.refuse_before_spinup(device, target, (lun, cdb), server) =>
+            {
+                refusal
+            }
             [Unit::Command { lun, ref cdb }] => {
                 let data_out = match server.data_out_length(device, lun, cdb) {
                     0 => Vec::new(),

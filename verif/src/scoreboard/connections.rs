@@ -129,12 +129,12 @@ impl Scoreboard {
         Ok(())
     }
 
-    fn break_off(&mut self, pathway: Pathway, manner: &mut Manner) -> Checked {
+    pub(super) fn break_off(&mut self, pathway: Pathway, manner: &mut Manner) -> Checked {
         let (first, second) = pathway.ends(manner);
         self.tx(first).primitive(Primitive::Break);
         self.expect_primitive(second, Primitive::Break)?;
         self.answer_break(second);
-        self.expect_primitive(first, Primitive::Break)?;
+        self.expect_break_answer(first)?;
         self.held = self.held - pathway.phys();
         Ok(())
     }

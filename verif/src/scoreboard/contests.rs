@@ -130,7 +130,7 @@ impl Scoreboard {
         let sent = self.ask_together(&[ask])?;
         self.expect_aip(rival, Aip::WaitingOnPartial)?;
         self.tx(rival).primitive(Primitive::Break);
-        self.expect_primitive(rival, Primitive::Break)?;
+        self.expect_break_answer(rival)?;
         self.flush(rival)?;
         self.await_state(rival, phy_state::IDLE)?;
         Ok(sent)

@@ -19,10 +19,11 @@ const BURST_DWORDS: u32 = 100;
 const SAFE_DWORDS: u32 = 12;
 
 impl Scoreboard {
-    /// Sends an idle phy a sequence that it must ignore there: BREAK or HARD_RESET.
+    /// Sends an idle phy a sequence that must not rouse it: BREAK or HARD_RESET.
     pub(crate) fn ignore_in_idle(&mut self, phy: u8, primitive: Primitive) -> Checked {
         self.begin(Stimulus::Other(format!("{primitive} on idle phy {phy}")));
         self.send_sequence(phy, primitive, 3, &mut Manner::new(0))?;
+        self.expect_idle_answer(phy, primitive)?;
         self.idle(REACTION_CLOCKS)
     }
 
@@ -110,14 +111,14 @@ impl Scoreboard {
         self.tx(from).send(vec![Primitive::Align(0).into(); pause]);
         self.tx(from).send([Dword::Data(BURST_DWORDS)]);
         self.tx(from).primitive(Primitive::Break);
-        self.expect_primitive(from, Primitive::Break)?;
+        self.expect_break_answer(from)?;
         self.run(pause as u64)?;
         let dwords = self.take_capture(to);
         if let Err(found) = judge_overrun(&dwords) {
             return Err(self.mismatch("ERROR in place of each run of lost dwords", found));
         }
         while self.take(only(to)).is_some() {}
-        self.tx(to).primitive(Primitive::Break);
+        self.answer_break(to);
         self.held = self.held - pathway.phys();
         self.rest()
     }

@@ -3,6 +3,7 @@
 use sasx_model::{Action, LinkError};
 use sasx_protocol::smp::{Form, NegotiatedRate, Request};
 use sasx_protocol::{AddressFrame, Broadcast, Deframer, Dword, Identify, Primitive, Rate};
+use sasx_report::coverage::BreakCase;
 
 use super::manner::Manner;
 use super::mismatch::hex;
@@ -38,7 +39,7 @@ impl Scoreboard {
     }
 
     /// Brings up the link of an enabled phy, with a BREAK straight after the IDENTIFY, which it
-    /// must ignore.
+    /// must ignore unless it uses BREAK_REPLY.
     pub(crate) fn attach_and_break(&mut self, phy: u8, identify: &Identify) -> Checked {
         self.detach(phy)?;
         self.begin(Stimulus::Other(format!(
@@ -50,6 +51,7 @@ impl Scoreboard {
             .send(AddressFrame::Identify(*identify).to_wire());
         self.send(phy, Primitive::Break.to_wire())?;
         self.model.link_up(phy, identify, rate);
+        self.expect_idle_answer(phy, Primitive::Break)?;
         self.follow_actions(phy)
     }
 
@@ -74,6 +76,7 @@ impl Scoreboard {
         if manner.one_in(6) {
             let ignored = manner.pick(&[Primitive::Break, Primitive::HardReset]);
             self.send_sequence(phy, ignored, 3, manner)?;
+            self.expect_idle_answer(phy, ignored)?;
         } else if manner.one_in(3) {
             // Two copies are no sequence, and neither are three with something between them.
             let broadcast = Primitive::Broadcast(manner.pick(Broadcast::ALL));
@@ -90,6 +93,7 @@ impl Scoreboard {
             Primitive::Broadcast(_) | Primitive::Soaf | Primitive::Sof
         ) {
             self.tx(phy).send(primitive.to_wire());
+            self.expect_idle_answer(phy, primitive)?;
         }
         self.tx(phy).idle(6);
         self.flush(phy)?;
@@ -152,14 +156,20 @@ impl Scoreboard {
         self.begin(Stimulus::Other(format!(
             "on phy {phy}, an empty SMP frame, and no answer to BREAK"
         )));
-        self.connect_to_target(phy, &mut Manner::new(0))?;
-        self.send(phy, [Primitive::Sof.into(), Primitive::Eof.into()])?;
-        self.tx(phy).stop_matching();
-        self.expect_primitive(phy, Primitive::Break)?;
+        self.provoke_break(phy)?;
         let sent_at = self.now();
         let idle = |board: &Self| board.harness.phy_state(0, phy.into()) == phy_state::IDLE;
         self.expect_timer(sent_at, "the phy is idle", idle)?;
+        self.count_break(phy, BreakCase::TimedOut);
         self.rest()
+    }
+
+    /// An empty SMP frame makes the core send BREAK.
+    pub(super) fn provoke_break(&mut self, phy: u8) -> Checked {
+        self.connect_to_target(phy, &mut Manner::new(0))?;
+        self.send(phy, [Primitive::Sof.into(), Primitive::Eof.into()])?;
+        self.tx(phy).stop_matching();
+        self.expect_primitive(phy, Primitive::Break)
     }
 
     /// Breaks a connection on a phy that is up, and pulls its cable while the core is answering.
@@ -326,7 +336,11 @@ impl Scoreboard {
                 model.min_rate().index(),
                 model.max_rate().index(),
             );
-            let found = (pins.phy_disable, pins.min_rate, pins.max_rate);
+            let found = (
+                pins.phy_disable || pins.phy_test,
+                pins.min_rate,
+                pins.max_rate,
+            );
             if wanted != found {
                 let text =
                     |pins| format!("phy {phy} has (phy_disable, min_rate, max_rate) = {pins:?}");

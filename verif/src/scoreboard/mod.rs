@@ -7,6 +7,8 @@
 //! Many operations take a `manner`. Zero is the plainest way to do the thing; any other value seeds
 //! the details: where ALIGNs and NOTIFYs fall, how the destination answers, what data flows.
 
+mod aip_runs;
+mod break_reply;
 mod broadcasts;
 mod connections;
 mod contests;
@@ -22,7 +24,9 @@ mod pacing;
 mod races;
 mod recovery;
 mod smp;
+mod spinup;
 mod tally;
+mod test_patterns;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -40,10 +44,10 @@ pub(crate) use contests::{Arrival, Ask, Contest};
 pub(crate) use crossings::{Backoff, Crossing};
 pub use mismatch::Mismatch;
 use mismatch::Stimulus;
-pub(crate) use other_design::BREAK_REPLY_CAPABLE;
 pub(crate) use races::{Mishap, Upset};
 pub(crate) use recovery::Blockage;
 pub(crate) use tally::{RouteBin, Tally};
+pub(crate) use test_patterns::PhyTest;
 
 /// The result of one operation on a [`Scoreboard`].
 pub type Checked<T = ()> = Result<T, Box<Mismatch>>;
@@ -102,6 +106,7 @@ impl Scoreboard {
         (config.phys, config.route_indexes) = (size.phys as u8, size.route_indexes as u16);
         config.routing.resize(size.phys, Default::default());
         (config.profile, config.max_rate) = (Profile::Core, core.max_rate());
+        config.options = core.spec().options;
         let mut setup = CoreSetup::new("core", config.address);
         setup.routing.clone_from(&config.routing);
         (setup.self_configuring, setup.private_phy) = (config.self_configuring, config.private_phy);

@@ -40,7 +40,7 @@ impl Scoreboard {
                     self.expect_primitive(phy, Primitive::Close(Close::Normal))?;
                 } else if manner.one_in(2) {
                     self.tx(phy).primitive(Primitive::Break);
-                    self.expect_primitive(phy, Primitive::Break)?;
+                    self.expect_break_answer(phy)?;
                 } else {
                     let request = Request::ReportGeneral.encode(Form::Short);
                     self.exchange(phy, open.source, &request, manner)?;

@@ -11,8 +11,6 @@ use super::{Checked, Mismatch, Scoreboard, only};
 use crate::sim::Design;
 use crate::wire::{Event, Heard};
 
-/// The bit of IDENTIFY's capabilities.
-pub(crate) const BREAK_REPLY_CAPABLE: u8 = 1;
 /// Longer than the judge waits for what hardware does.
 const HARDWARE_US: u64 = 30;
 /// Longer than the standard's 1 ms for IDENTIFY, which the judge also gives a broadcast.
@@ -98,22 +96,6 @@ impl Scoreboard {
                 _ => true,
             });
         }
-    }
-
-    /// Answers a BREAK, with BREAK_REPLY if both ends of the link have offered that.
-    pub(super) fn answer_break(&mut self, phy: u8) {
-        let cores = self.harness.peer(self.neighbours[usize::from(phy)].peer);
-        let ours = self.model.phy(phy).attached().map(|link| link.identify);
-        let replies = [cores.attached(), ours].into_iter().all(|identify| {
-            identify.is_some_and(|identify| identify.capabilities & BREAK_REPLY_CAPABLE != 0)
-        });
-        if replies {
-            self.tx(phy).stop_matching();
-        }
-        self.tx(phy).primitive(match replies {
-            true => Primitive::BreakReply,
-            false => Primitive::Break,
-        });
     }
 
     fn wait_us<T>(

@@ -5,7 +5,7 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
-use sasx_protocol::{Aip, Broadcast, Dword, Primitive, Rate};
+use sasx_protocol::{Aip, Broadcast, Dword, Notify, Primitive, Rate};
 
 use super::contests::Ask;
 use super::manner::Manner;
@@ -144,8 +144,16 @@ impl Scoreboard {
         if ratio == 1 {
             self.expect_count("independent bits in idle", phy, rank(&idle), 32..=32)?;
         }
-        let is_sent = |kind: &u8| sent.contains(&Primitive::Align(*kind).into());
-        self.expect_count("kinds of ALIGN", phy, (0..4).filter(is_sent).count(), 4..=4)
+        // NOTIFY may stand for one of them.
+        let fillers = sent.iter().filter(|dword| dword.is_deletable());
+        let kinds = BTreeSet::from_iter(fillers.map(|dword| dword.primitive())).len();
+        let has_notify = sent.contains(&Primitive::Notify(Notify::EnableSpinup).into());
+        self.expect_count(
+            "kinds of ALIGN",
+            phy,
+            kinds,
+            4..=4 + usize::from(has_notify),
+        )
     }
 
     fn expect_count(
@@ -175,9 +183,12 @@ fn aligns(sent: &[Dword]) -> usize {
     sent.iter().filter(|dword| dword.is_deletable()).count()
 }
 
+/// A run of one kind counts once.
 fn aips(sent: &[Dword]) -> usize {
+    let mut sent = Vec::from_iter(sent.iter().filter(|dword| !dword.is_deletable()));
+    sent.dedup();
     let is_aip = |dword: &&Dword| matches!(dword.primitive(), Some(Primitive::Aip(_)));
-    sent.iter().filter(is_aip).count()
+    sent.into_iter().filter(is_aip).count()
 }
 
 /// The rank of the dwords' differences from the first, as a matrix of bits.

@@ -95,6 +95,23 @@ impl Scoreboard {
         self.play_out(ends)
     }
 
+    /// Both ends of a connection send BREAK, `second` so many dwords later. The judge is as for a mishap.
+    pub(crate) fn crossed_breaks(&mut self, first: u8, second: u8, delay: usize) -> Checked {
+        self.begin(Stimulus::Other(format!(
+            "in a connection, BREAK on phy {first}, and {delay} dwords later on phy {second}"
+        )));
+        let both = self.connect(first, second, Rate::G12)?.phys();
+        self.held = self.held - both;
+        self.tx(first).primitive(Primitive::Break);
+        self.tx(second).idle(delay);
+        self.tx(second).primitive(Primitive::Break);
+        self.play_out(Ends {
+            engaged: both,
+            breaking: both,
+            ..Ends::default()
+        })
+    }
+
     /// The links of all that ask come up at once, and each OPEN follows its IDENTIFY directly. So
     /// does a BREAK, after `patience` dwords, if given. The judge is as for a mishap.
     pub(crate) fn stampede(&mut self, asks: &[Ask], patience: Option<usize>) -> Checked {
@@ -160,7 +177,15 @@ impl Scoreboard {
                     self.model.link_up(phy, &link.identify, Rate::G12);
                     self.ask_if_eager(phy, ends);
                 }
-                Heard::Primitive(Primitive::Break) => {
+                // Each BREAK gets its reply, and only a reply ends the wait for one.
+                Heard::Primitive(Primitive::Break) if self.hears_break_reply(phy) => {
+                    self.answer_break(phy);
+                    if !ends.breaking.contains(phy) {
+                        ends.engaged.remove(phy);
+                    }
+                }
+                Heard::Primitive(Primitive::BreakReply) if !ends.breaking.contains(phy) => {}
+                Heard::Primitive(Primitive::Break | Primitive::BreakReply) => {
                     if ends.engaged.contains(phy) && !ends.breaking.contains(phy) {
                         self.answer_break(phy);
                     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 pub(crate) use sasx_report::coverage::RouteBin;
-use sasx_report::coverage::SmpBin;
+use sasx_report::coverage::{LinkBin, SmpBin};
 
 /// What has been compared and found equal.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +13,7 @@ pub(crate) struct Tally {
     pub dropped: u64,
     pub routes: BTreeMap<RouteBin, u64>,
     pub smp: BTreeMap<SmpBin, u64>,
+    pub links: BTreeMap<LinkBin, u64>,
     /// By the name of the kind of stimulus.
     pub stimuli: BTreeMap<&'static str, u64>,
     pub clocks: u64,
@@ -25,6 +26,10 @@ pub(crate) struct Tally {
 impl Tally {
     pub fn note(&mut self, stimulus: &'static str) {
         *self.stimuli.entry(stimulus).or_default() += 1;
+    }
+
+    pub fn link_bin(&mut self, bin: LinkBin) {
+        *self.links.entry(bin).or_default() += 1;
     }
 
     pub fn add(&mut self, other: &Self) {
@@ -42,6 +47,7 @@ impl Tally {
         self.waived += other.waived;
         add(&mut self.routes, &other.routes);
         add(&mut self.smp, &other.smp);
+        add(&mut self.links, &other.links);
         add(&mut self.stimuli, &other.stimuli);
     }
 

@@ -6,6 +6,7 @@ mod decisions;
 mod every_phy;
 mod keys;
 mod limits;
+mod link_extensions;
 mod links;
 mod opens;
 mod other_design;

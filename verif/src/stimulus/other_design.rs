@@ -6,7 +6,7 @@ use sasx_protocol::{Broadcast, Identify, Open, Primitive, Protocol, Rate, SasAdd
 
 use super::keys::MILLISECONDS;
 use super::{Stimulus, random_address};
-use crate::scoreboard::{BREAK_REPLY_CAPABLE, Checked, Scoreboard};
+use crate::scoreboard::{Checked, Scoreboard};
 
 /// The functions from here up change an expander.
 const FIRST_OUTPUT_FUNCTION: u8 = 0x80;
@@ -114,7 +114,7 @@ impl Stimulus<'_> {
         let protocols = (Protocol::ALL.iter()).fold(0, |mask, protocol| mask | protocol.mask());
         identify.initiator &= protocols;
         identify.target &= protocols;
-        identify.capabilities &= BREAK_REPLY_CAPABLE;
+        identify.capabilities &= Identify::BREAK_REPLY;
         identify.reason = self.random.random_range(0..5);
         if identify.address.is_zero() || identify.address == self.board.model().address() {
             identify.address = random_address(&mut self.random);

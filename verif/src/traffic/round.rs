@@ -4,7 +4,9 @@ use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 use sasx_model::topology::Node;
-use sasx_protocol::{Broadcast, Identify, Open, Primitive, Protocol, Rate, Reject, SasAddress};
+use sasx_protocol::{
+    Broadcast, CoreOption, Identify, Open, Primitive, Protocol, Rate, Reject, SasAddress,
+};
 
 use super::TrafficReport;
 use super::behaviour::{self, Weather, pick};
@@ -218,6 +220,17 @@ impl<'a> Round<'a> {
         }
     }
 
+    /// The device on a cable that is out may come back as another generation, if its expander can tell.
+    fn vary_break_reply(&mut self, cable: CableId) {
+        if let [Port::Core(core, _), Port::Peer(peer)] | [Port::Peer(peer), Port::Core(core, _)] =
+            self.harness.ends(cable)
+            && self.harness.core(core).spec().has(CoreOption::Extended)
+            && let Some(identify) = &mut self.harness.peer_mut(peer).identify
+        {
+            identify.capabilities ^= Identify::BREAK_REPLY;
+        }
+    }
+
     /// Pulls a cable now and then. It comes back with other clocks, and sometimes slower.
     fn tend_cables(&mut self, report: &mut TrafficReport) {
         let now = self.harness.now();
@@ -239,6 +252,7 @@ impl<'a> Round<'a> {
             true => rate.min(pick(self.random, &Rate::ALL)),
             false => rate,
         };
+        self.vary_break_reply(cable);
         self.pulled
             .push((cable, now + self.random.random_range(1..400)));
         self.ledger.note_pull(now);

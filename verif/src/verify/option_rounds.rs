@@ -47,6 +47,17 @@ pub(super) const OPTION_ROUNDS: &[OptionRound] = &[
         stimulus.mix(200)
     }),
     // Its link layer.
-
+    OptionRound::new("break-reply", CoreOption::Extended, 2, |stimulus| {
+        stimulus.break_replies()
+    }),
+    OptionRound::new("aip-runs", CoreOption::Extended, 8, |stimulus| {
+        stimulus.aip_runs()
+    }),
+    OptionRound::new("spinup", CoreOption::Extended, 1, |stimulus| {
+        stimulus.spinups()
+    }),
+    OptionRound::new("test-patterns", CoreOption::Extended, 8, |stimulus| {
+        stimulus.test_patterns()
+    }),
     // Zoning.
 ];

@@ -25,6 +25,10 @@ impl Harness {
             if let Err(violation) = station.check(self.now) {
                 return Err(self.violation(core, violation.phy(), &violation));
             }
+            if let Some((phy, why)) = station.check_spinup(self.now) {
+                return Err(self.violation(core, phy, &format!("phy {phy} {why}")));
+            }
+            station.take_pattern(self.now, self.settings.full_rate);
             if let Some((phy, step)) = station.false_step() {
                 return Err(self.violation(core, phy, &step));
             }
@@ -85,6 +89,10 @@ impl Harness {
             };
             if let Some(checker) = &mut cable.checker {
                 checker.set_sender(side, sender);
+                if matches!(cable.ends[side], Port::Core(core, _) if self.stations[core].is_extended)
+                {
+                    checker.set_extended(side);
+                }
             }
             let Port::Core(core, phy) = cable.ends[1 - side] else {
                 continue;

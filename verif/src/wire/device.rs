@@ -235,7 +235,7 @@ impl Device {
 
     /// Keeps what the other end of a connection sends. ALIGN and NOTIFY never get here.
     #[inline]
-    pub fn record(&mut self, dword: Dword) {
+    pub fn record(&mut self, dword: Dword, replies: bool) {
         let (State::Connected(connection), Some(report), None) =
             (&mut self.state, &mut self.report, &self.ssp)
         else {
@@ -243,6 +243,7 @@ impl Device {
         };
         match dword.primitive() {
             Some(Primitive::Close(_) | Primitive::Break | Primitive::Aip(_)) => return,
+            Some(Primitive::BreakReply) if replies => return,
             None if !connection.listening && matches!(dword, Dword::Data(_)) => return,
             Some(Primitive::Done(_)) => connection.other_finished = true,
             Some(Primitive::Eof) if report.open.protocol() == Some(Protocol::Smp) => {
@@ -254,14 +255,24 @@ impl Device {
         report.received.push(dword);
     }
 
-    pub fn hear(&mut self, now: u64, heard: &Heard, tx: &mut Transmitter) {
+    /// `replies` says whether its link uses BREAK_REPLY.
+    pub fn hear(&mut self, now: u64, heard: &Heard, replies: bool, tx: &mut Transmitter) {
         let restarted = self.timeout(now);
         if let Some(ssp) = &mut self.ssp {
             ssp.hear(heard);
         }
+        let answer = match replies {
+            true => Primitive::BreakReply,
+            false => Primitive::Break,
+        };
         match (&mut self.state, heard) {
-            (&mut State::BreakWait { outcome, .. }, Heard::Primitive(Primitive::Break)) => {
+            (&mut State::BreakWait { outcome, .. }, &Heard::Primitive(it)) if it == answer => {
                 self.finish(now, outcome);
+            }
+            (State::BreakWait { .. } | State::Idle, Heard::Primitive(Primitive::Break))
+                if replies =>
+            {
+                tx.primitive(answer);
             }
             (
                 State::Answering {
@@ -276,7 +287,7 @@ impl Device {
             // An answer from idle would be answered in turn, for ever.
             (State::Idle | State::Sulking(_), Heard::Primitive(Primitive::Break)) => {}
             (_, Heard::Primitive(Primitive::Break)) => {
-                tx.primitive(Primitive::Break);
+                tx.primitive(answer);
                 self.finish(now, Outcome::Broken);
             }
             (State::Idle | State::Sulking(_), Heard::Open(open)) => self.consider(now, *open),

@@ -6,6 +6,7 @@ use sasx_model::{Expander, ExpanderConfig};
 use sasx_protocol::{Identify, Rate};
 
 use super::cable::{Cable, LinkState, RESET_SEQUENCE_CLOCKS};
+use super::pattern_tap::PatternTap;
 use super::station::Station;
 use super::{CableId, CableSpec, CoreSetup, Peer, PeerId, Port, Report, Settings};
 use crate::sim::Core;
@@ -126,6 +127,11 @@ impl Harness {
     /// A core's `phy_state` output.
     pub fn phy_state(&self, core: usize, phy: usize) -> u8 {
         self.stations[core].phy_state(phy)
+    }
+
+    /// What a core's phy under test has sent, and how its transceiver behaves.
+    pub(crate) fn pattern_tap(&mut self, core: usize) -> &mut PatternTap {
+        &mut self.stations[core].pattern
     }
 
     /// The violations that a design's profile has waived so far.

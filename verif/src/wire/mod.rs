@@ -32,6 +32,7 @@ mod clocking;
 mod device;
 mod harness;
 mod history;
+mod pattern_tap;
 mod peer;
 mod receiver;
 mod settings;
@@ -48,6 +49,7 @@ pub use call::{Answer, Call, Ending, Outcome, PeerId, Report, Script};
 pub use device::Policy;
 pub use harness::{Fault, Harness};
 pub use history::{History, Sent};
+pub(crate) use pattern_tap::TestClock;
 pub use peer::{Capture, Peer};
 pub use receiver::{Event, Heard};
 pub use settings::Settings;
@@ -60,6 +62,8 @@ pub mod phy_state {
     pub const IDLE: u8 = 0;
     /// XL9.
     pub const BREAK: u8 = 9;
+    /// XL10.
+    pub const BREAK_WAIT: u8 = 10;
     /// The link is down.
     pub const DOWN: u8 = 11;
     /// The link is up, and IDENTIFY has not yet gone both ways.

@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sasx_model::Attached;
 use sasx_model::host::PhyRecord;
-use sasx_protocol::{AddressFrame, Broadcast, Dword, Identify, Primitive, Rate};
+use sasx_protocol::{AddressFrame, Broadcast, Dword, Identify, Notify, Primitive, Rate};
 
 use super::device::Device;
 use super::receiver::Receiver;
@@ -46,6 +46,7 @@ pub struct Peer {
     attached: Option<Identify>,
     identifications: u64,
     changes: u64,
+    spinups: u64,
     babble: Option<Box<ChaCha8Rng>>,
 }
 
@@ -66,6 +67,7 @@ impl Peer {
             attached: None,
             identifications: 0,
             changes: 0,
+            spinups: 0,
             babble: None,
         }
     }
@@ -78,6 +80,17 @@ impl Peer {
     /// The IDENTIFY that it has received since its link came up.
     pub fn attached(&self) -> Option<Identify> {
         self.attached
+    }
+
+    /// How many NOTIFY (ENABLE SPINUP) it has ever received. A disk spins up at the first.
+    pub fn spinups(&self) -> u64 {
+        self.spinups
+    }
+
+    /// Whether both ends of its link have offered BREAK_REPLY.
+    fn uses_break_reply(&self) -> bool {
+        let offers = |end: Identify| end.capabilities & Identify::BREAK_REPLY != 0;
+        self.identify.is_some_and(offers) && self.attached.is_some_and(offers)
     }
 
     pub(crate) fn record(&self) -> PhyRecord {
@@ -168,11 +181,14 @@ impl Peer {
         if let Some(capture) = &mut self.capture {
             capture.received.push((now, dword));
         }
+        const SPINUP: u32 = Primitive::Notify(Notify::EnableSpinup).dword();
+        self.spinups += u64::from(dword == Dword::Primitive(SPINUP));
         if super::is_deletable(dword) || self.babble.is_some() {
             return;
         }
+        let replies = self.uses_break_reply();
         if let Some(device) = &mut self.device {
-            device.record(dword);
+            device.record(dword, replies);
         }
         let Some(event) = self.rx.push(now, dword) else {
             return;
@@ -187,7 +203,7 @@ impl Peer {
         }
         match &mut self.device {
             Some(device) => {
-                device.hear(now, &event.heard, &mut self.tx);
+                device.hear(now, &event.heard, replies, &mut self.tx);
                 reports.append(&mut device.done);
             }
             None => self.heard.push(event),

@@ -2,11 +2,13 @@
 
 use sasx_model::connection::{Monitor, Rule, Timing, Violation};
 use sasx_model::judge::{self, Judge, PhyPins, Start};
+use sasx_model::link_check::{LinkFault, SpinupChecker};
 use sasx_model::{Expander, ExpanderConfig, LinkError, Profile};
 use sasx_protocol::smp::RoutingAttribute;
-use sasx_protocol::{Dword, Primitive, Rate, SasAddress};
+use sasx_protocol::{CoreOption, Dword, Primitive, Rate, SasAddress};
 use sasx_report::coverage::is_link_transition;
 
+use super::pattern_tap::PatternTap;
 use super::{Settings, phy_state};
 use crate::sim::{Core, Design, PhyInputs, PhyOutputs, Size};
 
@@ -57,6 +59,9 @@ pub(super) struct Station {
     pub monitor: Option<Monitor>,
     /// In place of the monitor, for another team's design.
     pub judged: Option<Box<Judged>>,
+    pub is_extended: bool,
+    pub pattern: PatternTap,
+    spinup: Option<SpinupChecker>,
     /// Which links the monitor has been told are up.
     links: Vec<bool>,
     /// Each `phy_state` in the clock before.
@@ -86,6 +91,7 @@ impl Station {
         }
         let mut config = setup.config(core.size());
         config.max_rate = core.max_rate();
+        config.options = core.spec().options;
         let timing = timing(&config, settings);
         let judged = core.design().map(|design| {
             Box::new(Judged {
@@ -94,7 +100,13 @@ impl Station {
                 pins: vec![PhyPins::default(); config.phys.into()],
             })
         });
+        let is_extended = core.spec().has(CoreOption::Extended);
+        let spinup =
+            (is_extended && settings.checks).then(|| spinup_checker(&*core, core.clocks()));
         core.reset().then(|| Self {
+            is_extended,
+            pattern: PatternTap::default(),
+            spinup,
             judged,
             name: setup.name.clone(),
             monitor: (settings.checks).then(|| Monitor::new(Expander::new(config.clone()), timing)),
@@ -117,6 +129,9 @@ impl Station {
     }
 
     pub fn set_link(&mut self, phy: usize, rate: Option<Rate>) {
+        if let Some(spinup) = &mut self.spinup {
+            spinup.link_down(phy as u8);
+        }
         let pins = &mut self.core.pins_mut().phy_in[phy];
         pins.link_ready = rate.is_some();
         pins.link_rate = rate.map_or(pins.link_rate, Rate::index);
@@ -126,7 +141,7 @@ impl Station {
     #[inline]
     pub fn holds_down(&self, phy: usize) -> bool {
         let pins = &self.core.pins().phy_out[phy];
-        pins.phy_reset || pins.phy_disable
+        pins.phy_reset || pins.phy_disable || pins.phy_test
     }
 
     pub fn rate_limits(&self, phy: usize) -> (Rate, Rate) {
@@ -187,6 +202,41 @@ impl Station {
         monitor.advance(now)
     }
 
+    /// A phy that is out of step with its turns for NOTIFY (ENABLE SPINUP), and how.
+    #[inline]
+    pub fn check_spinup(&mut self, now: u64) -> Option<(u8, LinkFault)> {
+        let (spinup, pins) = (self.spinup.as_mut()?, self.core.pins());
+        if pins.inputs.rst {
+            *spinup = spinup_checker(&*self.core, now);
+        }
+        let phys = || (0..self.config.phys).zip(pins.phy_in.iter().zip(&pins.phy_out));
+        spinup.advance(now, || {
+            let is_up = |pins: &PhyInputs, out: &PhyOutputs| {
+                pins.link_ready && out.phy_state < phy_state::DOWN
+            };
+            (phys().filter_map(|(phy, (pins, out))| is_up(pins, out).then_some(phy))).collect()
+        });
+        let mut sending = phys().filter(|(_, (pins, out))| pins.tx_strobe && out.tx_primitive);
+        sending
+            .find_map(|(phy, (_, out))| Some((phy, spinup.observe(phy, transmitted(out)).err()?)))
+    }
+
+    /// Plays the transceiver of a phy under test. No rule of a link holds for these dwords, so
+    /// this comes after the checks.
+    #[inline]
+    pub fn take_pattern(&mut self, now: u64, full_rate: Rate) {
+        if !self.is_extended {
+            return;
+        }
+        let pins = self.core.pins();
+        let tested = (pins.phy_out[..self.links.len()].iter()).position(|out| out.phy_test);
+        let test = tested.map(|phy| (phy, rate_of(pins.outputs.phy_test_rate)));
+        if let Some(phy) = self.pattern.strobe(now, test, full_rate) {
+            let dword = self.transmit(phy);
+            self.pattern.keep(dword);
+        }
+    }
+
     /// A phy whose `phy_state` has just made a step that the XL state machine has not, and the step.
     #[inline]
     pub fn false_step(&mut self) -> Option<(u8, String)> {
@@ -245,6 +295,11 @@ fn timing(config: &ExpanderConfig, settings: Settings) -> Timing {
         .fold(stated, |timing, rule| {
             timing.with_bound(rule, stated.bound(rule) + walk)
         })
+}
+
+fn spinup_checker(core: &dyn Core, reset_at: u64) -> SpinupChecker {
+    let (phys, inputs) = (core.size().phys as u8, &core.pins().inputs);
+    SpinupChecker::new(reset_at, phys, inputs.spinup_interval, inputs.clocks_per_us)
 }
 
 fn rate_of(code: u8) -> Rate {

@@ -72,10 +72,13 @@ impl Transmitter {
         }
     }
 
-    /// Queues a primitive's whole sequence, and the idle dwords that must follow it. CLOSE and
-    /// BREAK end rate matching.
+    /// Queues a primitive's whole sequence, and the idle dwords that must follow it. CLOSE, BREAK
+    /// and BREAK_REPLY end rate matching.
     pub fn primitive(&mut self, primitive: Primitive) {
-        let ends = matches!(primitive, Primitive::Close(_) | Primitive::Break);
+        let ends = matches!(
+            primitive,
+            Primitive::Close(_) | Primitive::Break | Primitive::BreakReply
+        );
         let copy = (primitive.into(), ends.then_some(0));
         let sequence = primitive.sequence();
         (self.queue).extend(std::iter::repeat_n(copy, sequence.sent()));

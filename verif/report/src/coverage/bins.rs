@@ -47,7 +47,7 @@ const TRANSITIONS: [(&str, &[u8], u8); 23] = [
     ("Backoff Reverse Path", &[6], 2),
     ("first CLOSE", &[7], 8),
     ("second CLOSE", &[8], 0),
-    // In XL0, only after an OPEN that it has yet to act on.
+    // In XL0, only with BREAK_REPLY, or after an OPEN that it has yet to act on.
     ("BREAK received", &[0, 1, 2, 3, 4, 5, 6, 7, 8], BREAK),
     ("Forward Break", &[2, 3, 5, 6, 7, 8], 10),
     ("BREAK sent", &[BREAK], 0),
@@ -83,7 +83,7 @@ pub(super) struct Cell {
 }
 
 impl Group {
-    fn new<K: Ord>(
+    pub(super) fn new<K: Ord>(
         title: &'static str,
         legal: &[K],
         counts: &BTreeMap<K, u64>,

@@ -2,11 +2,13 @@
 
 mod bins;
 mod keys;
+mod link_bins;
 mod page;
 mod ratio;
 
 pub use bins::{Group, is_link_transition, link_states, routing, smp};
 pub use keys::{RouteBin, SmpBin, Transitions, smp_bin};
+pub use link_bins::{BreakCase, LinkBin, link_extensions};
 pub use page::page;
 pub use ratio::Ratio;
 

@@ -1,3 +1,5 @@
+mod extended;
+
 use sasx_protocol::{
     Aip, Broadcast, Close, Frame, FrameError, FrameKind, Identify, Open, Protocol, Reject,
     SasAddress,
