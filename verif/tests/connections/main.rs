@@ -15,4 +15,3 @@ mod link_faults;
 mod recovery;
 mod released;
 mod rig;
-mod spinup;
