@@ -91,8 +91,8 @@ boards: setup-boards ## Build every board's image
 soak: setup-demo ## Make a million connections across three levels; ARGS may hold --shard and --junit
 	$(FAST_SASX) verify --connections $(SOAK_CONNECTIONS) $(ARGS)
 
-mutate: setup-test ## Seed MUTATE_COUNT faults in the core from MUTATE_SEED, and count those that the bench catches
-	cargo run --locked --package sasx-verif --example mutate -- $(MUTATE_SEED) $(MUTATE_COUNT) $(FAULTS)
+mutate: setup-test ## Seed MUTATE_COUNT faults in the core from MUTATE_SEED, and count those that the bench catches; MUTATE_WITH=zoning keeps to that option
+	cargo run --locked --package sasx-verif --example mutate -- $(MUTATE_WITH:%=--with %) $(MUTATE_SEED) $(MUTATE_COUNT) $(FAULTS)
 
 mutate-model: setup-rust ## Seed faults in the model's routing, discover and connection code with cargo-mutants
 	scripts/mutate-model.sh routing

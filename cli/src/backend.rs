@@ -9,7 +9,7 @@ use sasx_model::host::Simulation;
 use sasx_model::topology::{Node, Topology};
 use sasx_model::{Domain, OpenTrace};
 use sasx_protocol::Open;
-use sasx_verif::domain::{RtlDomain, approximations, core_specs};
+use sasx_verif::domain::{RtlDomain, approximations, check_options, core_specs};
 use sasx_verif::sim::{Rtl, Variant};
 use sasx_verif::wire::History;
 
@@ -63,6 +63,9 @@ impl BackendOption {
     pub fn start_cores(&self, topology: &Topology, variant: Variant) -> Result<RtlDomain> {
         let given = self.rtl.as_deref().map(Rtl::read).transpose();
         let given = given.into_diagnostic()?;
+        for (spec, rtl) in topology.expanders.iter().zip(given.iter().cycle()) {
+            check_options(spec, rtl.spec()).into_diagnostic()?;
+        }
         let mut libraries = BTreeMap::new();
         for spec in core_specs(topology).into_diagnostic()? {
             if libraries.contains_key(&spec) {

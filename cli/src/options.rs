@@ -8,6 +8,7 @@ use clap::builder::ArgPredicate;
 use miette::{IntoDiagnostic, Result, ensure};
 use sasx_hdl::Config;
 use sasx_protocol::{CoreOption, CoreOptions, Nameplate, Rate, ZoneGroupCount};
+use sasx_verif::sim::{CoreSpec, Size};
 use serde::Serialize;
 
 use crate::output;
@@ -86,7 +87,7 @@ pub struct WithOptions {
     with: Vec<CoreOption>,
     /// With `zoning`: the number of zone groups, 128 or 256 [default: 128]
     #[arg(long, value_name = "N")]
-    zone_group_count: Option<ZoneGroupCount>,
+    pub zone_group_count: Option<ZoneGroupCount>,
     /// With an option: the vendor that SMP reports, up to 8 characters
     #[arg(long, value_name = "TEXT")]
     vendor: Option<String>,
@@ -101,6 +102,34 @@ pub struct WithOptions {
 impl WithOptions {
     pub fn options(&self) -> CoreOptions {
         self.with.iter().copied().collect()
+    }
+
+    /// A core of this size, with these options.
+    pub fn core(&self, size: Size) -> Result<CoreSpec> {
+        let config = self.apply(Config::reference())?;
+        let core = CoreSpec::new(size)
+            .with_options(config.options())
+            .with_nameplate(config.nameplate());
+        Ok(core.with_zone_group_count(config.zone_group_count().unwrap_or_default()))
+    }
+
+    /// The flags as they would be typed.
+    pub fn words(&self) -> impl Iterator<Item = String> {
+        let with = (!self.with.is_empty()).then(|| self.options().to_string());
+        let flags = [
+            ("with", with),
+            (
+                "zone-group-count",
+                self.zone_group_count.map(|it| it.to_string()),
+            ),
+            ("vendor", self.vendor.clone()),
+            ("product", self.product.clone()),
+            ("revision", self.revision.clone()),
+        ];
+        let word = |(flag, value): (&str, Option<String>)| {
+            Some(format!("--{flag}={}", shlex::try_quote(&value?).ok()?))
+        };
+        flags.into_iter().filter_map(word)
     }
 
     /// `config` with these options. A setting of an option that is off is an error.

@@ -1,6 +1,7 @@
 //! `make mutate`: runs the bench on seeded faults in the core, and scores it.
 //!
 //! The arguments are the seed, the number of faults, and then the names of the only ones to run.
+//! `--with OPTIONS` before them puts the faults into the logic that those options add.
 
 use std::error::Error;
 use std::process::ExitCode;
@@ -14,17 +15,30 @@ const SIZE: Size = Size {
     phys: 6,
     route_indexes: 12,
 };
+/// With options: the smallest that can play every round.
+const SIZE_WITH_OPTIONS: Size = Size {
+    phys: 4,
+    route_indexes: 8,
+};
 const BAR_PERCENT: usize = 95;
 
 fn main() -> Result<ExitCode, Box<dyn Error>> {
     let args: Vec<String> = std::env::args().skip(1).collect();
-    let [seed, count, only @ ..] = &args[..] else {
-        return Err("usage: mutate SEED COUNT [FAULT...]".into());
+    let mut options = Options::default();
+    let (size, args) = match &args[..] {
+        [flag, with, rest @ ..] if flag == "--with" => {
+            options.with = with.parse().map_err(|why| format!("--with: {why}"))?;
+            (SIZE_WITH_OPTIONS, rest)
+        }
+        all => (SIZE, all),
+    };
+    let [seed, count, only @ ..] = args else {
+        return Err("usage: mutate [--with OPTIONS] SEED COUNT [FAULT...]".into());
     };
     let seed = (seed.parse()).map_err(|why| format!("the seed, {seed}: {why}"))?;
     let count: u16 = (count.parse()).map_err(|why| format!("the count, {count}: {why}"))?;
-    eprintln!("Building a core of {SIZE} with {count} faults from seed {seed}");
-    let mutants = Mutants::new(SIZE, count.into(), seed, &Options::default())?;
+    eprintln!("Building a core of {size} with {count} faults from seed {seed}");
+    let mutants = Mutants::new(size, count.into(), seed, &options)?;
     let (mut caught, mut equivalent, mut missed) = (0, 0, 0);
     for (at, fault) in mutants.faults().iter().enumerate() {
         if !only.is_empty() && !only.contains(&fault.id) {

@@ -1,5 +1,6 @@
 //! The Verilator bench that holds the sasx core against its golden model.
 
+mod apb;
 pub mod coverage;
 pub mod domain;
 pub use sasx_model::link_check;

@@ -9,7 +9,7 @@ use sasx_verif::speed::{REFERENCE, SpeedError, measure, measure_core};
 use sasx_verif::verify::Progress;
 use serde::Serialize;
 
-use crate::options::Format;
+use crate::options::{Format, WithOptions};
 use crate::{Status, output};
 
 /// Count the core's cycles, and time the model and the bench
@@ -18,6 +18,8 @@ pub struct Args {
     /// The number of phys, 2 to 128. The model and the bench are timed at the default size only
     #[arg(long, value_name = "N", default_value_t = REFERENCE.phys)]
     phys: usize,
+    #[command(flatten)]
+    with: WithOptions,
     #[command(flatten)]
     format: Format,
 }
@@ -33,7 +35,8 @@ pub fn run(args: Args) -> Result<Status> {
             Progress::Building(size, Variant::Plain),
         )
     };
-    let library = Rtl::generate(size).and_then(|rtl| rtl.build_noting(Variant::Plain, building));
+    let library = Rtl::generate_for(args.with.core(size)?)
+        .and_then(|rtl| rtl.build_noting(Variant::Plain, building));
     let library = library.into_diagnostic()?;
     output::note("Measuring");
     if size == REFERENCE {

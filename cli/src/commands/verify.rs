@@ -5,17 +5,19 @@ use std::path::{Path, PathBuf};
 use indicatif::{ProgressBar, ProgressStyle};
 use miette::{IntoDiagnostic, Result};
 use sasx_model::topology::Topology;
+use sasx_protocol::Nameplate;
 use sasx_verif::sim::{Design, Rtl, Variant};
-use sasx_verif::verify::{Options, Progress, Shard, Source, verify};
+use sasx_verif::verify::{BUILT_IN_SIZE, Options, Progress, Shard, Source, verify};
 
-use crate::options::Format;
+use crate::options::{Format, WithOptions};
 use crate::{Status, output};
 
 /// Check the Verilog against the golden model
 ///
 /// Each expander of the topology is played by a Verilated core. Core and model get the SMP requests
 /// of the discover process, then seeded random OPENs, SMP frames and link events. Last comes
-/// concurrent traffic across the whole domain. Exit status 1 means a mismatch.
+/// concurrent traffic across the whole domain. With no topology and no option, a few rounds go to a
+/// small core with `zoning`. Exit status 1 means a mismatch.
 #[derive(clap::Args)]
 pub struct Args {
     /// A topology file [default: a built-in cascade]
@@ -58,6 +60,8 @@ pub struct Args {
     #[arg(long, conflicts_with = "waves")]
     no_waves: bool,
     #[command(flatten)]
+    with: WithOptions,
+    #[command(flatten)]
     format: Format,
 }
 
@@ -74,6 +78,9 @@ pub fn run(args: Args) -> Result<Status> {
         (args.opens, args.seed, args.report.is_some());
     (options.connections, options.only) = (args.connections, args.only.clone());
     (options.shard, options.record) = (args.shard, args.record.clone());
+    let asked = args.with.core(BUILT_IN_SIZE)?;
+    (options.with, options.zone_group_count) = (asked.options, args.with.zone_group_count);
+    options.nameplate = Some(asked.nameplate).filter(|&plate| plate != Nameplate::default());
     if let Some(folder) = &args.rtl {
         options.source = match &args.core {
             Some(core) => Source::Design(Box::new(Design::read(folder, core).into_diagnostic()?)),
@@ -173,6 +180,7 @@ impl Args {
         words.extend(
             only.map(|round| format!("--only {}", shlex::try_quote(round).unwrap_or_default())),
         );
+        words.extend(self.with.words());
         let shard = self.shard.filter(|_| only.is_none());
         words.extend(shard.map(|shard| format!("--shard {shard}")));
         words.extend(

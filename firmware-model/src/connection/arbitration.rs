@@ -109,7 +109,7 @@ impl Reading {
                 || self[other].break_due.is_some()
         };
         require!(
-            self.ids().any(holds_it),
+            self.ids().any(holds_it) || cx.routes.target_busy_until > cx.horizon(Rule::Smp),
             cx,
             Progress,
             phy,

@@ -4,7 +4,7 @@ use sasx_protocol::{Broadcast, Primitive, SasAddress};
 
 use super::timing::Timing;
 use super::violation::{Rule, Verdict, Violation};
-use crate::PhySet;
+use crate::{Expander, PhySet};
 
 /// One kind of broadcast on one phy. The phys of a port keep the same account.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,6 +18,31 @@ struct Account {
     received: Option<u64>,
     /// When it last sent one.
     sent: Option<u64>,
+}
+
+/// The phys that zoning lets hear a broadcast.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Audience {
+    pub(super) may: PhySet,
+    pub(super) must: PhySet,
+}
+
+impl Audience {
+    pub(super) fn all() -> Self {
+        let all = (0..Expander::INTERNAL_PHY).collect();
+        Self {
+            may: all,
+            must: all,
+        }
+    }
+
+    /// For a core that may choose one or the other.
+    pub(super) fn either(self, other: Self) -> Self {
+        Self {
+            may: self.may | other.may,
+            must: self.must & other.must,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -59,25 +84,49 @@ impl Broadcasts {
         now: u64,
         kind: Broadcast,
         origin: Option<u8>,
+        mut audience: Audience,
         grace: Option<u64>,
     ) {
-        let is_origin = origin.map(|phy| self.port_of(phy));
-        for (index, outlet) in self.0.iter_mut().enumerate() {
-            if is_origin
-                .as_ref()
-                .is_some_and(|is_origin| is_origin(index, outlet))
-            {
-                continue;
+        if let Some(is_origin) = origin.map(|phy| self.port_of(phy)) {
+            for (phy, outlet) in (0..=u8::MAX).zip(&self.0) {
+                if is_origin(phy.into(), outlet) {
+                    audience.may.remove(phy);
+                }
             }
+        }
+        self.credit(now, kind, audience, now, grace.map(|grace| now + grace));
+    }
+
+    /// A broadcast is originated at some time up to `deadline`.
+    pub(super) fn cause_by(&mut self, now: u64, deadline: u64, kind: Broadcast, to: Audience) {
+        self.credit(now, kind, to, deadline, Some(deadline));
+    }
+
+    fn credit(&mut self, now: u64, kind: Broadcast, to: Audience, caused: u64, due: Option<u64>) {
+        let outlets = (0..=u8::MAX).zip(&mut self.0);
+        for (phy, outlet) in outlets.filter(|(phy, _)| to.may.contains(*phy)) {
             let account = &mut outlet.accounts[kind as usize];
             account.credit = account.credit.saturating_add(1);
-            account.last_cause = now;
-            if let Some(grace) = grace
+            account.last_cause = account.last_cause.max(caused);
+            if let Some(due) = due
+                && to.must.contains(phy)
                 && outlet.attached.is_some()
                 && now > outlet.new_until
             {
-                account.due = Some(account.due.unwrap_or(u64::MAX).min(now + grace));
+                account.due = Some(account.due.unwrap_or(u64::MAX).min(due));
             }
+        }
+    }
+
+    /// What had until `deadline` to be originated has been by now.
+    pub(super) fn hasten(&mut self, deadline: u64, now: u64) {
+        for account in self.0.iter_mut().flat_map(|outlet| &mut outlet.accounts) {
+            let times = [Some(&mut account.last_cause), account.due.as_mut()];
+            (times
+                .into_iter()
+                .flatten()
+                .filter(|time| **time == deadline))
+            .for_each(|time| *time = now);
         }
     }
 

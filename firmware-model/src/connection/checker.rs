@@ -84,6 +84,18 @@ impl Checker {
         self.upkeep.change(now, change)
     }
 
+    /// The same for a change that takes a core with options up to so many clocks, such as RESTORE.
+    pub fn change_within<T>(
+        &mut self,
+        now: u64,
+        clocks: u64,
+        change: impl FnOnce(&mut Expander) -> T,
+    ) -> T {
+        self.upkeep.last_change = Some(now);
+        self.upkeep.routes.target_busy_until = now + clocks;
+        self.upkeep.change_by(now, now + clocks, 1, change)
+    }
+
     /// Says that the neighbour of `phy` may send faster than its connection's rate, so that no
     /// expander can keep every dword. ERROR must stand for those that are lost; under an allowance,
     /// the rest of that connection is not compared.

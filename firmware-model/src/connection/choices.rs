@@ -3,7 +3,15 @@
 use std::collections::BTreeMap;
 
 use sasx_protocol::smp::Function;
-use sasx_protocol::{Broadcast, SasAddress};
+use sasx_protocol::{Broadcast, CoreOption, CoreOptions, Nameplate, SasAddress};
+
+use crate::ExpanderConfig;
+
+const SASX_IDENTITY: [(&str, &str); 3] = [
+    ("vendor", "SASX"),
+    ("product", "SAS EXPANDER"),
+    ("revision", "0001"),
+];
 
 /// One design's choices. `None` is not judged: every lawful choice passes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,17 +39,14 @@ pub(crate) struct Choices {
 
 impl Choices {
     pub(crate) fn sasx() -> Self {
-        let identity = [
-            ("vendor", "SASX"),
-            ("product", "SAS EXPANDER"),
-            ("revision", "0001"),
-        ];
         let functions = Function::ALL
             .iter()
             .filter(|&&function| function.option().is_none());
         Self {
             liberties: Liberties::all(false),
-            identity: identity.map(|(field, text)| (field, text.into())).into(),
+            identity: SASX_IDENTITY
+                .map(|(field, text)| (field, text.into()))
+                .into(),
             device_name: None,
             identify_copies: Some(1),
             break_reply: Some(false),
@@ -56,6 +61,41 @@ impl Choices {
             pathways: Some(u8::MAX),
             partial_pathway_timeout: Some(7),
         }
+    }
+
+    /// The same for a sasx core that has the options of `config`. Unless the model `follows` all
+    /// that the core is told, what the options may do at firmware's bidding is not judged.
+    pub(super) fn with_options(mut self, config: &ExpanderConfig, follows: bool) -> Self {
+        if config.options == CoreOptions::NONE || self.liberties != Liberties::all(false) {
+            return self;
+        }
+        self.break_reply = Some(true);
+        if follows {
+            return self;
+        }
+        let is_added =
+            |function: &&Function| function.option().is_some_and(|it| config.options.has(it));
+        if let Some(functions) = &mut self.functions {
+            functions.extend(Function::ALL.iter().filter(is_added).map(|it| it.0));
+        }
+        // A waveform does not show what the core was named.
+        let plate = &config.nameplate;
+        let names = [&plate.vendor()[..], plate.product(), plate.revision()];
+        for ((field, usual), name) in SASX_IDENTITY.into_iter().zip(names) {
+            if self.identity.get(field).is_some_and(|given| given == usual) {
+                match *plate == Nameplate::default() {
+                    true => self.identity.remove(field),
+                    false => (self.identity)
+                        .insert(field, String::from_utf8_lossy(name).trim_end().into()),
+                };
+            }
+        }
+        if config.options.has(CoreOption::Zoning) {
+            (self.zoning, self.own_broadcasts) = (Some(true), None);
+        } else if let Some(kinds) = &mut self.own_broadcasts {
+            kinds.push(Broadcast::Expander);
+        }
+        self
     }
 }
 
@@ -117,6 +157,8 @@ pub(crate) struct Sight {
     pub(crate) reset_requests: bool,
     /// The size of the route table.
     pub(crate) route_indexes: bool,
+    /// The settings of its options, and all that their registers and pins are told.
+    pub(crate) options: bool,
 }
 
 impl Sight {
@@ -126,5 +168,6 @@ impl Sight {
         links: true,
         reset_requests: true,
         route_indexes: true,
+        options: true,
     };
 }

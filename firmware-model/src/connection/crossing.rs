@@ -29,7 +29,7 @@ impl Reading {
     }
 
     /// Two OPENs have crossed on the link of `phy`. A received one that loses is dropped.
-    pub(super) fn cross(&mut self, cx: &Context, phy: u8, offer: Offer, received: Request) {
+    pub(super) fn cross(&mut self, cx: &mut Context, phy: u8, offer: Offer, received: Request) {
         if !cx.timing.is_strict {
             for waiting in [Some(phy), self[phy].partner].into_iter().flatten() {
                 self[waiting].note(cx.now, Trace::MaySend(Aip::Normal));
@@ -43,14 +43,25 @@ impl Reading {
     }
 
     /// The OPEN that `phy` has sent, `loser`, gives way to the one that it has received.
-    pub(super) fn back_off(&mut self, cx: &Context, phy: u8, loser: &Open, mut received: Request) {
+    pub(super) fn back_off(&mut self, cx: &mut Context, phy: u8, loser: &Open, received: Request) {
+        // A reversed path would skip the zone check.
+        let is_zoned = cx.routes.is_zoning_enabled();
+        let reverses = reverses_path(&received.open, loser) && is_zoned != Some(true);
+        if reverses && is_zoned.is_none() {
+            self.fork(cx, |reading, cx| {
+                reading.give_way(cx, phy, received, false);
+                Ok(())
+            });
+        }
+        self.give_way(cx, phy, received, reverses);
+    }
+
+    fn give_way(&mut self, cx: &Context, phy: u8, mut received: Request, reverses: bool) {
         let ranking_due = cx.now
             + cx.timing.in_turn(Rule::Backoff, Rule::Routing)
             + cx.timing.patience(Rule::Routing);
         received.ranking_due = ranking_due;
-        if reverses_path(&received.open, loser)
-            && let Some(source) = self[phy].partner
-        {
+        if reverses && let Some(source) = self[phy].partner {
             received.reversed_to = Some(source);
             self[phy].state = Xl::RequestPath(received);
             self[source].state = Xl::ForwardOpen { since: cx.now };

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use sasx_protocol::smp::RoutingAttribute;
-use sasx_protocol::{Open, Protocol, SasAddress};
+use sasx_protocol::{CoreOptions, Open, Protocol, SasAddress};
 
 use super::choices::{Choices, Sight};
 use crate::{ExpanderConfig, PhySet};
@@ -42,6 +42,8 @@ pub(super) struct Doubts {
     pub(super) zoning: Option<bool>,
     /// It has sent OPEN_REJECT (ZONE VIOLATION), and nothing else shows that it has zoning.
     pub(super) zoning_is_guessed: bool,
+    /// It has options, and the model does not follow what they do.
+    pub(super) unseen_options: bool,
     /// The most pathways that it has held at once.
     pub(super) most_pathways: u8,
 }
@@ -75,6 +77,7 @@ impl Doubts {
             is_ssp_target: (!choices.liberties.inner_ports).then_some(false),
             zoning: choices.zoning,
             zoning_is_guessed: false,
+            unseen_options: config.options != CoreOptions::NONE && !sight.options,
             most_pathways: 0,
         }
     }
@@ -177,8 +180,15 @@ impl Doubts {
                  `zoning = false` in the profile forbids it."
                     .into(),
             );
-        } else if self.zoning == Some(true) {
+        } else if self.zoning == Some(true) && !self.unseen_options {
             notes.push("Zoning is on: who may reach whom was not judged.".into());
+        }
+        if self.unseen_options {
+            notes.push(
+                "The expander has options. What their functions report, who may reach whom, and \
+                 reduced functionality were not judged."
+                    .into(),
+            );
         }
         notes
     }

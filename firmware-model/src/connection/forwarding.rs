@@ -12,19 +12,14 @@ use super::violation::{Rule, Verdict};
 use super::xl::Xl;
 
 impl Context<'_> {
-    /// Whether `sent` is `held`, as it may leave by `egress`.
-    pub(super) fn is_copy(&self, sent: &Open, held: &Open, egress: u8) -> bool {
-        // A zoning expander writes the source's group for the next one, and clears it for others.
-        let may_be_zoned = match self.routes.doubts.zoning {
-            Some(is_on) => is_on,
-            None => sent.zone_group == 0 || self.routes.has_expander(egress),
-        };
+    /// Whether `sent` is `held`, which came in on `ingress`, as it may leave by `egress`.
+    pub(super) fn is_copy(&self, sent: &Open, held: &Open, ingress: u8, egress: u8) -> bool {
         let due = Open {
             wait_time: sent.wait_time,
-            zone_group: if may_be_zoned { sent } else { held }.zone_group,
+            zone_group: sent.zone_group,
             ..*held
         };
-        *sent == due
+        *sent == due && (self.routes).may_carry_group(ingress, egress, held, sent.zone_group)
     }
 }
 
@@ -68,7 +63,7 @@ impl Reading {
         let mut sources = Vec::new();
         for phy in self.ids().filter(|&phy| phy != egress) {
             for (&request, withdrawn) in self[phy].requests() {
-                if cx.is_copy(open, &request.open, egress) {
+                if cx.is_copy(open, &request.open, phy, egress) {
                     sources.push(Source {
                         phy,
                         request,

@@ -17,7 +17,10 @@ pub(super) const BREAK_REPLY_CAPABLE: u8 = 1;
 fn due_identify(cx: &Context, phy: u8, sent: Identify) -> Identify {
     let (choices, model) = (cx.choices, cx.routes.present().identify(phy));
     let mut due = match choices.liberties.other_identify {
-        false => model,
+        false => Identify {
+            capabilities: cx.routes.due_capabilities(phy, sent.capabilities),
+            ..model
+        },
         true => Identify {
             device_type: model.device_type,
             target: sent.target | Protocol::Smp.mask(),
@@ -27,7 +30,7 @@ fn due_identify(cx: &Context, phy: u8, sent: Identify) -> Identify {
         },
     };
     due.device_name = choices.device_name.unwrap_or(due.device_name);
-    if let Some(offers) = choices.break_reply.filter(|_| model.capabilities == 0) {
+    if let Some(offers) = choices.break_reply {
         due.capabilities = due.capabilities & !BREAK_REPLY_CAPABLE | u8::from(offers);
     }
     due

@@ -108,7 +108,13 @@ impl Checker {
             (Direction::Out, Signal::Identify(identify)) => {
                 upkeep.sent_identify(now, phy, &identify)
             }
-            (Direction::In, Signal::Open(open)) => upkeep.received_open(phy, &open),
+            (Direction::In, Signal::Open(open)) => {
+                let is_ignored = self
+                    .readings
+                    .iter()
+                    .all(|reading| reading.awaits_smp_request(phy));
+                upkeep.received_open(phy, &open, is_ignored);
+            }
             // The first one shows that both offered it, before watching began.
             _ if may_reply && !upkeep.routes.doubts.break_replies.contains(phy) => {
                 upkeep.routes.doubts.break_replies.insert(phy);

@@ -31,6 +31,7 @@ impl Routes {
     pub(super) fn has_hidden_changes(&self) -> bool {
         let doubts = &self.doubts;
         !doubts.sight.firmware
+            || doubts.unseen_options
             || doubts.zoning == Some(true)
             || !doubts.inner.is_empty()
             || (self.liberties.inner_ports && !self.present().config().virtual_phys.is_empty())
@@ -52,7 +53,12 @@ impl Routes {
 
     /// Whether the model knows all that this decision rests on.
     pub(super) fn knows_route(&self, phy: u8, open: &Open) -> bool {
-        self.unknown_ways(phy, open).is_empty() && !self.is_too_fast_for_ingress(phy, open)
+        // An option may leave only some phys of a port to a request.
+        let may_be_narrowed =
+            self.doubts.unseen_options && candidates(self.route(phy, open)).len() > 1;
+        self.unknown_ways(phy, open).is_empty()
+            && !self.is_too_fast_for_ingress(phy, open)
+            && !may_be_narrowed
     }
 
     /// Whether the core must route as the model does now.
@@ -137,6 +143,7 @@ impl Routes {
     fn may_be_configuring(&self) -> bool {
         let (sight, model) = (self.doubts.sight, self.present());
         (model.is_configuring() && self.liberties.other_rejects)
+            || (self.doubts.unseen_options && self.doubts.zoning == Some(true))
             || model.config().self_configuring && !(sight.firmware && sight.from_reset)
     }
 
@@ -151,6 +158,12 @@ impl Routes {
         let is_smp_target =
             open.destination == self.present().address() && open.protocol() == Some(Protocol::Smp);
         match (due, given) {
+            // Reduced functionality.
+            (Decision::Forward { .. } | Decision::SmpTarget, Reject::Retry)
+                if self.doubts.unseen_options =>
+            {
+                true
+            }
             (Decision::Forward { .. }, _) => is_zoned,
             (Decision::SmpTarget, Reject::Retry) if is_smp_target => {
                 choices.smp_busy != Some(false)

@@ -66,6 +66,8 @@ mod smp_memory;
 mod smp_port;
 mod smp_response;
 mod smp_result;
+mod smp_unseen;
+mod smp_work;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -76,12 +78,14 @@ mod upkeep;
 mod upkeep_broadcasts;
 mod upkeep_joined;
 mod upkeep_links;
+mod upkeep_options;
 mod upkeep_smp;
 mod usage;
 mod view;
 mod wait_time;
 mod weighing;
 mod xl;
+mod zones;
 
 pub use checker::Checker;
 pub(crate) use choices::{Choices, Sight};

@@ -49,6 +49,10 @@ pub(super) struct Routes {
     present: Expander,
     /// Earlier states, each with the time when it ended.
     past: VecDeque<(u64, Expander)>,
+    /// Earlier states that the core may be in still, each with the time by which it must not be.
+    overtaken: Vec<(u64, Expander)>,
+    /// Until when the SMP target may be working at its last request.
+    pub(super) target_busy_until: u64,
     /// Phys lately identified, each with its time. The core may take them in in any order, and
     /// after it has acted on later changes.
     newcomers: VecDeque<(u64, u8)>,
@@ -73,6 +77,8 @@ impl Routes {
             liberties,
             present,
             past: VecDeque::new(),
+            overtaken: Vec::new(),
+            target_busy_until: 0,
             newcomers: VecDeque::new(),
             horizon: 0,
         }
@@ -91,6 +97,48 @@ impl Routes {
     pub(super) fn change(&mut self, now: u64) -> &mut Expander {
         self.past.push_back((now, self.present.clone()));
         &mut self.present
+    }
+
+    /// The expander, for a change that the core makes at some time up to `deadline`.
+    pub(super) fn change_by(&mut self, now: u64, deadline: u64) -> &mut Expander {
+        if deadline > now {
+            self.overtaken.push((deadline, self.present.clone()));
+        }
+        self.change(now)
+    }
+
+    /// A link comes or goes, whether or not the core has made those changes.
+    pub(super) fn change_link(&mut self, now: u64, change: Pending) {
+        for (_, state) in &mut self.overtaken {
+            self.past.push_back((now, state.clone()));
+            change.apply(state);
+        }
+        change.apply(self.change(now));
+    }
+
+    /// The state before the change that has this deadline, while the core may be in it.
+    pub(super) fn overtaken_mut(&mut self, deadline: u64) -> Option<&mut Expander> {
+        let found = self.overtaken.iter_mut().find(|(due, _)| *due == deadline);
+        found.map(|(_, state)| state)
+    }
+
+    pub(super) fn is_changing(&self) -> bool {
+        !self.overtaken.is_empty()
+    }
+
+    /// The core has made the changes with these deadlines. Returns whether there were any.
+    pub(super) fn finish_changes(&mut self, now: u64, is_made: impl Fn(u64) -> bool) -> bool {
+        let before = self.past.len();
+        let ended = self.overtaken.extract_if(.., |(due, _)| is_made(*due));
+        self.past.extend(ended.map(|(_, state)| (now, state)));
+        self.past.len() > before
+    }
+
+    /// The core has not made the change that has this deadline.
+    pub(super) fn take_back(&mut self, now: u64, deadline: u64) {
+        if let Some(at) = self.overtaken.iter().position(|(due, _)| *due == deadline) {
+            *self.change(now) = self.overtaken.remove(at).1;
+        }
     }
 
     /// The request on `phy` asks for this.
@@ -196,7 +244,9 @@ impl Routes {
     }
 
     pub(super) fn is_steady_since(&self, time: u64) -> bool {
-        !self.is_pending() && self.past.back().is_none_or(|(ended, _)| *ended < time)
+        !self.is_pending()
+            && !self.is_changing()
+            && self.past.back().is_none_or(|(ended, _)| *ended < time)
     }
 
     /// The model's present decision. Every device inside the expander counts as its SMP target.
@@ -220,10 +270,12 @@ impl Routes {
 
     /// The states that ended from `first` to `end`, the latest first. The present one ends last.
     pub(super) fn states_between(&self, first: u64, end: u64) -> impl Iterator<Item = &Expander> {
-        let present = (end == u64::MAX).then_some(&self.present);
+        let overtaken = self.overtaken.iter().rev().map(|(_, state)| state);
+        let present = std::iter::once(&self.present).chain(overtaken);
+        let present = present.take_while(move |_| end == u64::MAX);
         let past = (self.past.iter().rev()).take_while(move |(ended, _)| *ended >= first);
         let past = past.filter(move |(ended, _)| *ended <= end);
-        present.into_iter().chain(past.map(|(_, state)| state))
+        present.chain(past.map(|(_, state)| state))
     }
 
     /// Those states again, without each set of the phys that were identified from `first` on.

@@ -2,8 +2,8 @@
 //! and a response tells what the pins could not.
 
 use sasx_protocol::smp::{
-    Function, FunctionResult, LONGEST_FRAME, NegotiatedRate, PhyControl, PhyInfo, PhyOperation,
-    REQUEST_FRAME, Request, Response, RouteEntry,
+    ExtendedRequest, Function, FunctionResult, LONGEST_FRAME, NegotiatedRate, PhyControl, PhyInfo,
+    PhyOperation, REQUEST_FRAME, Request, Response, RouteEntry, TestFunction,
 };
 use sasx_protocol::{Identify, Protocol};
 
@@ -45,6 +45,13 @@ impl Upkeep {
                 }
             }
             _ => {}
+        }
+        if let Ok(ExtendedRequest::PhyTest(test)) = ExtendedRequest::decode(request)
+            && test.function == TestFunction::START
+            && test.phy < phys
+        {
+            self.routes.expect(phy, Pending::Down(test.phy));
+            self.reset_of(test.phy).permit(now);
         }
         true
     }

@@ -84,7 +84,9 @@ impl Reading {
                 self.end_smp_if_closed(cx, phy);
             }
             _ if !awaited => {}
-            Signal::SmpFrame(_) => connection.stage = SmpStage::Requested(cx.now),
+            Signal::SmpFrame(_) => {
+                connection.stage = SmpStage::Requested(cx.now.max(cx.routes.target_busy_until))
+            }
             Signal::BadSmpFrame => self.owe_break(cx, phy),
             Signal::Primitive(Primitive::Sof | Primitive::Eof | Primitive::Error)
             | Signal::Dword(Dword::Invalid) => connection.stage = SmpStage::Receiving,

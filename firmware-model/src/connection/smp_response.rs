@@ -1,8 +1,6 @@
 //! Holds an SMP response against each that the model could have given.
 
-use std::ops::Range;
-
-use sasx_protocol::SasAddress;
+use sasx_protocol::Open;
 use sasx_protocol::smp::{Function, NegotiatedRate};
 
 use super::fields::{differences, wrong_field};
@@ -13,8 +11,8 @@ use crate::Expander;
 const FIRST_CONFIGURING_FUNCTION: u8 = 0x80;
 /// The frame type, the function, the result and the length.
 const HEADER_BYTES: usize = 4;
-/// The four counters of REPORT PHY ERROR LOG, whose causes are not among the events.
-const ERROR_COUNTERS: Range<usize> = 12..28;
+/// In REPORT GENERAL: the time to reduced functionality.
+const TIME_TO_REDUCED: usize = 57;
 
 pub(super) fn is_configuring(request: &[u8]) -> bool {
     matches!(request.get(1), Some(FIRST_CONFIGURING_FUNCTION..))
@@ -23,14 +21,18 @@ pub(super) fn is_configuring(request: &[u8]) -> bool {
 /// The last SMP request on a phy.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Exchange {
-    /// The source of the last OPEN.
-    pub(super) requester: SasAddress,
+    /// The last OPEN.
+    pub(super) open: Option<Open>,
     /// Whether it was for the SMP target.
     pub(super) is_for_target: bool,
     pub(super) request: Vec<u8>,
     pub(super) asked: u64,
     /// What the model answered then.
     pub(super) response: Vec<u8>,
+    /// What it would have answered, had the timer that ran out just before not done so.
+    pub(super) before_timeout: Option<Vec<u8>>,
+    /// By when the core must have carried it out.
+    pub(super) deadline: u64,
     /// The response may yet come.
     pub(super) is_open: bool,
 }
@@ -38,7 +40,8 @@ pub(super) struct Exchange {
 impl Exchange {
     /// What `model` answers to the request.
     pub(super) fn answer(&self, phy: u8, mut model: Expander) -> Vec<u8> {
-        (model.smp(phy, self.requester, &self.request)).unwrap_or_default()
+        let answer = |open| model.smp_with_open(phy, open, &self.request);
+        self.open.as_ref().and_then(answer).unwrap_or_default()
     }
 }
 
@@ -50,6 +53,23 @@ pub(super) fn after_hot_plug_timeout(model: &Expander) -> Option<Expander> {
         let mut model = model.clone();
         phys.for_each(|phy| model.reset_timed_out(phy));
         model
+    })
+}
+
+/// A response to REPORT GENERAL with the time to reduced functionality one step either way, if that
+/// is running: the core's steps are not quite the model's.
+pub(super) fn countdowns(due: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    let is_general = due.get(1) == Some(&Function::REPORT_GENERAL.0);
+    let left = due
+        .get(TIME_TO_REDUCED)
+        .filter(|&&left| is_general && left > 0);
+    let near = left
+        .into_iter()
+        .flat_map(|left| [left - 1, left.saturating_add(1)]);
+    near.map(|left| {
+        let mut response = due.to_vec();
+        response[TIME_TO_REDUCED] = left;
+        response
     })
 }
 
@@ -94,11 +114,10 @@ pub(super) fn explain(response: &[u8], due: &[u8], byte: usize) -> String {
 /// only from those with the same result and length.
 pub(super) fn first_wrong_byte(
     response: &[u8],
+    is_judged: impl Fn(usize) -> bool,
     lawful: impl Iterator<Item = Vec<u8>>,
 ) -> Option<usize> {
-    let is_error_log = response.get(1) == Some(&Function::REPORT_PHY_ERROR_LOG.0);
-    let is_judged = |at: &usize| !(is_error_log && ERROR_COUNTERS.contains(at));
-    let mut wrong: Vec<usize> = (0..response.len()).filter(is_judged).collect();
+    let mut wrong: Vec<usize> = (0..response.len()).filter(|&at| is_judged(at)).collect();
     for answer in lawful {
         if answer.len() == response.len()
             && answer.get(..HEADER_BYTES) == response.get(..HEADER_BYTES)

@@ -278,6 +278,8 @@ impl Case<'_> {
             }
             _ => refusals.any = true,
         }
+        // The phy may be under test.
+        refusals.may(self.routes.doubts.unseen_options, failed);
         let rates = [control.min_rate, control.max_rate];
         refusals.may(rates != [NegotiatedRate::UNKNOWN; 2], failed);
         let is_empty = matches!(rates.map(|it| it.rate()), [Some(min), Some(max)] if min > max);

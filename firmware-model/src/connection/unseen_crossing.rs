@@ -137,7 +137,7 @@ impl Reading {
         let is_it = |queued: &QueuedLoser| {
             wins_crossing(&queued.winner, &open, false)
                 && match queued.source {
-                    Some((_, loser)) => cx.is_copy(&open, &loser.open, phy),
+                    Some((ingress, loser)) => cx.is_copy(&open, &loser.open, ingress, phy),
                     None => cx.is_own(&open) || cx.may_be_own(&open),
                 }
         };

@@ -1,16 +1,17 @@
 //! Keeps the model expander in step with the core, from what crosses the pins.
 
-use sasx_protocol::{Broadcast, Identify, Rate};
+use sasx_protocol::{Broadcast, CoreOptions, Identify, Rate};
 
-use super::broadcasts::Broadcasts;
+use super::broadcasts::{Audience, Broadcasts};
 use super::change_counts::DoubtfulLinks;
 use super::choices::{Choices, Sight};
 use super::doubts::Doubts;
 use super::link_reset::LinkReset;
-use super::routes::Routes;
+use super::routes::{Pending, Routes};
 use super::smp_memory::SmpMemory;
 use super::smp_response::Exchange;
 use super::timing::Timing;
+use super::upkeep_options::Timers;
 use super::violation::{Rule, Verdict};
 use crate::{Action, Expander};
 
@@ -45,6 +46,9 @@ pub(super) struct Upkeep {
     /// When a link or firmware last changed what an SMP response may say.
     pub(super) last_change: Option<u64>,
     pub(super) doubtful_links: DoubtfulLinks,
+    pub(super) timers: Timers,
+    /// A peak detector has been given a threshold, and the events do not show when it is reached.
+    pub(super) has_thresholds: bool,
 }
 
 impl Upkeep {
@@ -59,7 +63,9 @@ impl Upkeep {
             && sight.from_reset
             && sight.firmware
             && sight.links
-            && sight.route_indexes;
+            && sight.route_indexes
+            && (sight.options || expander.config().options == CoreOptions::NONE);
+        let choices = choices.with_options(expander.config(), is_exact);
         if let Some(micros) = choices.partial_pathway_timeout.filter(|_| !is_exact) {
             (0..phys).for_each(|phy| expander.set_partial_pathway_timeout(phy, micros));
         }
@@ -77,32 +83,54 @@ impl Upkeep {
             links: vec![Link::default(); phys.into()],
             last_change: None,
             doubtful_links: DoubtfulLinks::default(),
+            timers: Timers::default(),
+            has_thresholds: false,
         }
     }
 
     pub(super) fn change<T>(&mut self, now: u64, change: impl FnOnce(&mut Expander) -> T) -> T {
         self.last_change = Some(now);
+        if self.is_exact && self.has_options() {
+            return self.change_by(now, now, 1, change);
+        }
         let expander = self.routes.change(now);
         let was_configuring = expander.is_configuring();
         let result = change(expander);
         if was_configuring && !expander.is_configuring() {
             self.stir(now);
             let grace = self.grace(true);
-            self.broadcasts.cause(now, Broadcast::Change, None, grace);
+            self.broadcasts
+                .cause(now, Broadcast::Change, None, Audience::all(), grace);
         }
         self.follow_actions(now);
         result
     }
 
+    /// The link's own broadcast is left to [`Upkeep::originate_change`].
+    pub(super) fn change_link(&mut self, now: u64, change: Pending) {
+        self.last_change = Some(now);
+        self.routes.change_link(now, change);
+        self.follow_actions(now);
+    }
+
     pub(super) fn follow_actions(&mut self, now: u64) {
-        for action in self.routes.present_mut().take_actions() {
-            let (phy, is_hard) = match action {
+        let actions = self.routes.present_mut().take_actions();
+        self.order_resets(now, &actions);
+    }
+
+    /// Returns whether any of the actions takes a link down.
+    pub(super) fn order_resets(&mut self, now: u64, actions: &[Action]) -> bool {
+        let mut has_ordered = false;
+        for action in actions {
+            let (phy, is_hard) = match *action {
                 Action::HardReset(phy) => (phy, true),
                 Action::LinkReset(phy) | Action::Disable(phy) => (phy, false),
                 _ => continue,
             };
             self.reset_of(phy).order(now, is_hard);
+            has_ordered = true;
         }
+        has_ordered
     }
 
     /// A change reaches routing once the core has taken it in and routed its requests again.
@@ -120,6 +148,9 @@ impl Upkeep {
     pub(super) fn check_deadlines(&mut self, now: u64) -> Verdict {
         let open = self.links.iter().filter(|link| link.smp.is_open);
         let oldest = open.map(|link| link.smp.asked).fold(now, u64::min);
+        if self.is_exact && self.has_options() {
+            self.keep_time(now);
+        }
         self.routes.forget_before(self.smp_horizon(oldest));
         (self.routes).forget_losses_before(now.saturating_sub(self.timing.limit(Rule::Smp)));
         let sight = self.routes.doubts.sight;

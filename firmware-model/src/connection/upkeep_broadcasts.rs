@@ -30,7 +30,8 @@ impl Upkeep {
         is_certain: bool,
     ) {
         let grace = self.grace(false).filter(|_| is_certain);
-        self.broadcasts.cause(now, kind, Some(phy), grace);
+        let audience = self.routes.audience(phy);
+        self.broadcasts.cause(now, kind, Some(phy), audience, grace);
         self.broadcasts.note_received(now, phy, kind);
     }
 
@@ -51,10 +52,13 @@ impl Upkeep {
             && (self.broadcasts.was_caused(now, window, phy, kind)
                 || (is_change && now <= self.stirred + window));
         let is_listed = (self.choices.own_broadcasts.as_ref()).map(|kinds| kinds.contains(&kind));
-        let may_originate =
-            is_listed.unwrap_or(!is_change) || (is_change && self.routes.has_hidden_changes());
+        let may_originate = is_listed.unwrap_or(!is_change)
+            || (kind == Broadcast::Expander && self.has_thresholds)
+            || (is_change && self.routes.has_hidden_changes());
         let is_echo = self.broadcasts.is_echo(now, bound, phy, kind)
             && !self.originates[kind as usize]
+            && !self.routes.doubts.unseen_options
+            && !(kind == Broadcast::Expander && self.has_thresholds)
             && !(is_change && now <= self.stirred + bound);
         let why = match is_echo {
             true => "back to the port that it came from",
@@ -90,8 +94,9 @@ impl Upkeep {
         if is_visible {
             self.stir(now);
             let grace = self.grace(true).filter(|_| is_certain);
+            let audience = self.routes.audience(phy);
             self.broadcasts
-                .cause(now, Broadcast::Change, Some(phy), grace);
+                .cause(now, Broadcast::Change, Some(phy), audience, grace);
         }
     }
 }

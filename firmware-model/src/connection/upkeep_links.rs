@@ -3,6 +3,7 @@
 use sasx_protocol::{Identify, Protocol, Rate};
 
 use super::identify::BREAK_REPLY_CAPABLE;
+use super::routes::Pending;
 use super::upkeep::Upkeep;
 use super::violation::Rule;
 use crate::Attached;
@@ -38,7 +39,7 @@ impl Upkeep {
         self.routes.doubts.forget_link(phy);
         if self.broadcasts.is_identified(phy) {
             let before = self.routes.present().phy(phy).attached();
-            self.change(now, |expander| expander.link_down(phy));
+            self.change_link(now, Pending::Down(phy));
             self.originate_change(now, phy, before, is_certain);
             if self.broadcasts.is_new(now, phy) {
                 self.memory.excuse_changes(phy);
@@ -85,6 +86,9 @@ impl Upkeep {
     }
 
     pub(super) fn sent_identify(&mut self, now: u64, phy: u8, identify: &Identify) {
+        if self.is_exact && !self.broadcasts.is_identified(phy) {
+            (self.routes.present_mut()).note_sent_capabilities(phy, identify.capabilities);
+        }
         let link = &mut self.links[usize::from(phy)];
         if link.rate.is_some()
             && link.sent.is_none()
@@ -119,7 +123,8 @@ impl Upkeep {
     }
 
     fn attach(&mut self, now: u64, phy: u8, identify: &Identify, rate: Rate) -> bool {
-        self.change(now, |expander| expander.link_up(phy, identify, rate));
+        let identify = *identify;
+        self.change_link(now, Pending::Up(phy, Attached { identify, rate }));
         let identified = self.routes.present().phy(phy).attached().is_some();
         if identified {
             self.reset_of(phy).identify(now);

@@ -218,6 +218,11 @@ impl Expander {
         identify
     }
 
+    /// The same, for an IDENTIFY that a core has been seen to send.
+    pub(crate) fn note_sent_capabilities(&mut self, phy: u8, capabilities: u8) {
+        self.phys[usize::from(phy)].sent_capabilities = Some(capabilities);
+    }
+
     /// The phy has received this IDENTIFY; if it was up, its link went down first.
     /// Nothing happens if the phy is disabled or the device type is reserved.
     pub fn link_up(&mut self, phy: u8, identify: &Identify, rate: Rate) {

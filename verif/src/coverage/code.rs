@@ -103,6 +103,8 @@ pub(super) struct FileCoverage {
 pub(super) struct CodeCoverage {
     pub phys: usize,
     pub route_indexes: usize,
+    /// The names of the core's options.
+    pub options: Vec<&'static str>,
     pub lines: Ratio,
     pub branches: Ratio,
     pub toggles: Ratio,
@@ -111,6 +113,11 @@ pub(super) struct CodeCoverage {
 }
 
 impl CodeCoverage {
+    /// What to put after the core's size. The last option brings the others with it.
+    pub fn with(&self) -> String {
+        (self.options.last()).map_or(String::new(), |option| format!(", {option}"))
+    }
+
     pub fn new(rtl: &Rtl, points: &Points) -> Self {
         let points: Vec<_> = points
             .0
@@ -127,6 +134,7 @@ impl CodeCoverage {
         Self {
             phys: rtl.size().phys,
             route_indexes: rtl.size().route_indexes,
+            options: rtl.spec().options.iter().map(|it| it.name()).collect(),
             lines: files.values().map(|file| file.lines).sum(),
             branches: files.values().map(|file| file.branches).sum(),
             toggles: files.values().map(|file| file.toggles).sum(),

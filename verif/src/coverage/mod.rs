@@ -3,15 +3,16 @@
 mod code;
 mod page;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
+use sasx_protocol::{CoreOption, CoreOptions};
 use sasx_report::coverage::{self, Group, Ratio, Transitions};
 use serde::Serialize;
 
 use crate::scoreboard::Tally;
-use crate::sim::{Core, Probe, Rtl, SimError, Size, probed};
+use crate::sim::{Core, CoreSpec, Probe, Rtl, SimError, probed};
 use code::{CodeCoverage, Points};
 
 /// The coverage of one run. It prints as a summary, and [`Coverage::html`] gives the whole.
@@ -28,7 +29,7 @@ impl Coverage {
             .iter()
             .map(|group| (group.title.to_owned(), group.bins));
         let code = self.code.iter().flat_map(|code| {
-            let size = format!("{} x {}", code.phys, code.route_indexes);
+            let size = format!("{} x {}{}", code.phys, code.route_indexes, code.with());
             [
                 ("lines", code.lines),
                 ("branches", code.branches),
@@ -49,8 +50,32 @@ impl fmt::Display for Coverage {
 #[derive(Default)]
 struct Collected {
     transitions: Transitions,
-    points: BTreeMap<Size, Points>,
+    points: BTreeMap<CoreSpec, Points>,
     failure: Option<SimError>,
+    cores: BTreeSet<CoreSpec>,
+}
+
+impl Collected {
+    fn functional(&self, tally: &Tally) -> Vec<Group> {
+        let mut groups = vec![
+            coverage::routing(&tally.routes),
+            coverage::link_states(&self.transitions),
+            coverage::smp(&tally.smp),
+        ];
+        let options: CoreOptions = self
+            .cores
+            .iter()
+            .flat_map(|core| core.options.iter())
+            .collect();
+        if options != CoreOptions::NONE {
+            let has_128_groups = self.cores.iter().any(|core| core.zone_groups() == 128);
+            groups.push(coverage::option_smp(&tally.smp, options, has_128_groups));
+        }
+        if options.has(CoreOption::Zoning) {
+            groups.push(coverage::zone_checks(&tally.zone_checks));
+        }
+        groups
+    }
 }
 
 /// Gathers coverage from many cores, as each is dropped.
@@ -76,17 +101,14 @@ impl Collector {
             .lock()
             .map(|mut all| std::mem::take(&mut *all))
             .unwrap_or_default();
-        let code = |(&size, points)| match rtl {
+        let code = |(&spec, points)| match rtl {
             Some(rtl) => Ok(CodeCoverage::new(rtl, points)),
-            None => Ok(CodeCoverage::new(&Rtl::generate(size)?, points)),
+            None => Ok(CodeCoverage::new(&Rtl::generate_for(spec)?, points)),
         };
+        let functional = collected.functional(tally);
         match collected.failure {
             None | Some(SimError::NotBuiltFor(_)) => Ok(Coverage {
-                functional: vec![
-                    coverage::routing(&tally.routes),
-                    coverage::link_states(&collected.transitions),
-                    coverage::smp(&tally.smp),
-                ],
+                functional,
                 code: collected
                     .points
                     .iter()
@@ -130,8 +152,9 @@ impl Probe for Watcher {
         for (transition, count) in &self.transitions {
             *all.transitions.entry(*transition).or_default() += count;
         }
+        all.cores.insert(core.spec());
         match counts {
-            Ok(text) => all.points.entry(core.size()).or_default().add(&text),
+            Ok(text) => all.points.entry(core.spec()).or_default().add(&text),
             Err(why) => all.failure = Some(why),
         }
     }

@@ -24,8 +24,10 @@ impl Coverage {
 fn write_code(page: &mut String, code: &CodeCoverage) -> fmt::Result {
     writeln!(
         page,
-        "<h2>Lines and toggles: {} phys, {} route indexes</h2>",
-        code.phys, code.route_indexes
+        "<h2>Lines and toggles: {} phys, {} route indexes{}</h2>",
+        code.phys,
+        code.route_indexes,
+        code.with()
     )?;
     writeln!(
         page,

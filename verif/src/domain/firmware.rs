@@ -1,45 +1,40 @@
-//! The firmware's side of a self-configuring core: its APB port.
+//! The firmware's side of a core in a domain: its APB port.
 
-use sasx_hdl::registers::{control, new_route_high, new_route_low, select, size, write_route};
+use sasx_hdl::registers::{size, zoning};
 use sasx_model::topology::Node;
-use sasx_model::{Expander, Firmware, TransportError};
-use sasx_protocol::smp::RouteEntry;
+use sasx_model::{BroadcastNote, Firmware, TransportError, ZoneSettings};
+use sasx_protocol::CoreOption;
+use sasx_protocol::smp::{RouteEntry, StatusEntry};
 
 use super::transport::Initiator;
+use crate::apb::Apb;
+use crate::wire::Fault;
 
 impl Initiator<'_> {
-    fn core(&self) -> usize {
-        match self.node {
-            Node::Expander(index) => index,
-            Node::Device(_) => {
-                unreachable!("only an expander's initiator is given out as firmware")
-            }
+    fn apb(&mut self) -> Apb<'_> {
+        let Node::Expander(core) = self.node else {
+            unreachable!("only an expander's initiator is given out as firmware")
+        };
+        let harness = &mut self.domain.harness;
+        Apb { harness, core }
+    }
+
+    /// A core without the option has no such registers, and nothing to say.
+    fn if_it_has<T: Default>(
+        &mut self,
+        option: CoreOption,
+        access: impl FnOnce(&mut Apb) -> Result<T, Fault>,
+    ) -> Result<T, TransportError> {
+        match self.apb() {
+            mut apb if apb.has(option) => Ok(access(&mut apb)?),
+            _ => Ok(T::default()),
         }
-    }
-
-    fn refused(&self, offset: u16) -> TransportError {
-        let name = self.domain.topology.name(self.node);
-        TransportError::Io(format!("{name} refused an APB transfer at {offset:02x}h"))
-    }
-
-    fn write(&mut self, offset: u16, value: u32) -> Result<(), TransportError> {
-        match self.domain.harness.apb_write(self.core(), offset, value)? {
-            true => Ok(()),
-            false => Err(self.refused(offset)),
-        }
-    }
-
-    /// The links do not show what firmware writes, so the core's monitor is told.
-    fn tell_model(&mut self, change: impl FnOnce(&mut Expander)) {
-        self.domain.harness.change_model(self.core(), change);
     }
 }
 
 impl Firmware for Initiator<'_> {
     fn route_indexes(&mut self) -> Result<u16, TransportError> {
-        let value = self.domain.harness.apb_read(self.core(), size::OFFSET)?;
-        let value = value.ok_or_else(|| self.refused(size::OFFSET))?;
-        Ok(size::ROUTE_INDEXES.decode(value) as u16)
+        Ok(size::ROUTE_INDEXES.decode(self.apb().read(size::OFFSET)?) as u16)
     }
 
     fn write_route(
@@ -48,25 +43,57 @@ impl Firmware for Initiator<'_> {
         index: u16,
         entry: RouteEntry,
     ) -> Result<(), TransportError> {
-        let place = select::PHY.encode(phy.into()) | select::INDEX.encode(index.into());
-        self.write(select::OFFSET, place)?;
-        self.write(new_route_high::OFFSET, (entry.address.0 >> 32) as u32)?;
-        self.write(new_route_low::OFFSET, entry.address.0 as u32)?;
-        self.write(
-            write_route::OFFSET,
-            write_route::DISABLED.encode(entry.disabled.into()),
-        )?;
-        // The model keeps no entries for a phy that does not route by table, and needs none.
-        self.tell_model(|model| model.write_route(phy, index, entry).unwrap_or(()));
-        Ok(())
+        self.write_zoned_route(phy, index, entry, None)
+    }
+
+    fn write_zoned_route(
+        &mut self,
+        phy: u8,
+        index: u16,
+        entry: RouteEntry,
+        group: Option<u8>,
+    ) -> Result<(), TransportError> {
+        Ok(self.apb().write_route((phy, index), entry, group)?)
+    }
+
+    fn route_group(&mut self, phy: u8, index: u16) -> Result<Option<u8>, TransportError> {
+        self.if_it_has(CoreOption::Zoning, |apb| apb.route_group(phy, index))
     }
 
     fn set_configuring(&mut self, configuring: bool) -> Result<(), TransportError> {
-        self.write(
-            control::OFFSET,
-            control::CONFIGURING.encode(configuring.into()),
-        )?;
-        self.tell_model(|model| model.set_configuring(configuring));
-        Ok(())
+        Ok(self.apb().set_configuring(configuring)?)
+    }
+
+    fn log_status(&mut self, entry: StatusEntry) -> Result<(), TransportError> {
+        self.if_it_has(CoreOption::Extended, |apb| apb.log_status(entry))
+    }
+
+    fn clear_status_log(&mut self) -> Result<(), TransportError> {
+        self.if_it_has(CoreOption::Extended, |apb| apb.clear_status_log())
+    }
+
+    fn offer_saving(&mut self, offered: bool) -> Result<(), TransportError> {
+        self.if_it_has(CoreOption::Zoning, |apb| apb.offer_saving(offered))
+    }
+
+    fn restore_zoning(&mut self, values: &ZoneSettings) -> Result<(), TransportError> {
+        let mut apb = self.apb();
+        let old = apb.read_saved()?;
+        apb.write_saved(values, &old)?;
+        Ok(apb.restore()?)
+    }
+
+    fn take_saved_zoning(&mut self) -> Result<Option<ZoneSettings>, TransportError> {
+        self.if_it_has(CoreOption::Zoning, |apb| {
+            if zoning::SAVE_PENDING.decode(apb.read(zoning::OFFSET)?) == 0 {
+                return Ok(None);
+            }
+            apb.take_save()?;
+            apb.read_saved().map(Some)
+        })
+    }
+
+    fn take_zoned_broadcasts(&mut self) -> Result<Vec<BroadcastNote>, TransportError> {
+        self.if_it_has(CoreOption::Zoning, |apb| apb.take_notes())
     }
 }

@@ -15,7 +15,8 @@ mod waves;
 
 use std::collections::BTreeMap;
 
-use sasx_model::topology::{Action, DeviceSpec, End, Event, Link, Node, Topology};
+use sasx_model::discover::Fabric;
+use sasx_model::topology::{Action, DeviceSpec, End, Event, ExpanderSpec, Link, Node, Topology};
 use sasx_model::{Domain, ExpanderConfig};
 use sasx_protocol::{Close, Identify, Protocol, Rate, SasAddress};
 
@@ -25,7 +26,7 @@ use crate::wire::{
     Settings,
 };
 pub(crate) use sizes::check_rates;
-pub use sizes::{Unplayable, approximations, core_sizes, core_specs};
+pub use sizes::{Unplayable, approximations, check_options, core_sizes, core_specs};
 pub use waves::Recording;
 
 /// Starts a core of at least the given size, with its state random from the seed.
@@ -125,10 +126,8 @@ impl RtlDomain {
             let core = start(wanted, seed.wrapping_add(cores.len() as u64));
             sizes::check_fit(spec, &*core)?;
             let setup = CoreSetup {
-                routing: ExpanderConfig::from(spec).routing,
-                self_configuring: spec.self_configuring,
                 private_phy: sizes::hides_a_phy(spec),
-                ..CoreSetup::new(&spec.name, spec.address)
+                ..CoreSetup::of(&spec.name, &ExpanderConfig::from(spec))
             };
             cores.push((setup, core));
         }
@@ -142,6 +141,9 @@ impl RtlDomain {
             rested_at: None,
             tag: 0,
         };
+        for (index, spec) in topology.expanders.iter().enumerate() {
+            domain.power_on(index, spec)?;
+        }
         for (index, spec) in topology.expanders.iter().enumerate() {
             for phy in spec.reset_problem.iter() {
                 let pins = domain.harness.core_mut(index).pins_mut();
@@ -158,6 +160,15 @@ impl RtlDomain {
     /// The cores and cables.
     pub fn harness(&self) -> &Harness {
         &self.harness
+    }
+
+    /// Loads a core's zoning. No link may be up yet, since zoning is disabled after reset.
+    fn power_on(&mut self, core: usize, spec: &ExpanderSpec) -> Result<(), Fault> {
+        if spec.physical_presence {
+            self.harness.set_physical_presence(core, true);
+        }
+        let loaded = sasx_model::power_on(&mut *self.firmware(core), spec);
+        loaded.map_err(|why| self.harness.fault(format!("at power on, {why}")))
     }
 
     fn attach_firmware(&mut self, expander: usize, rate: Rate) {

@@ -48,7 +48,7 @@ impl RtlDomain {
         let mut hops: Vec<Hop> = Vec::new();
         let mut stop = Stop::Expander;
         for sent in self.harness.history(began, |_| true).iter() {
-            let (Heard::Open(_), Some(from), Some(to)) =
+            let (Heard::Open(open), Some(from), Some(to)) =
                 (&sent.event.heard, self.end(sent.from), self.end(sent.to))
             else {
                 continue;
@@ -59,10 +59,11 @@ impl RtlDomain {
             match to.node {
                 Node::Device(_) => stop = Stop::Device(to),
                 // The monitor has held the core to this decision.
-                Node::Expander(index) => hops.extend(
-                    (self.harness.model(index))
-                        .map(|model| Hop::new(index, to.phy, model.route(to.phy, open), None)),
-                ),
+                Node::Expander(index) => hops.extend(self.harness.model(index).map(|model| {
+                    let mut hop = Hop::new(index, to.phy, model.route(to.phy, open), None);
+                    hop.source_group = model.source_group(to.phy, open);
+                    hop
+                })),
             }
         }
         if outcome == Err(Reject::PathwayBlocked) {

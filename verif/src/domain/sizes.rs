@@ -1,6 +1,7 @@
 //! Which core plays each expander of a topology, and what no core can play.
 
 use sasx_model::topology::{End, ExpanderKind, ExpanderSpec, Node, Topology};
+use sasx_protocol::CoreOption;
 
 use crate::sim::{Core, CoreSpec, MAX_PHYS, Size};
 
@@ -80,11 +81,37 @@ pub fn core_sizes(topology: &Topology) -> Result<Vec<Size>, Unplayable> {
 /// The core for each expander, in the topology's order, with the sizes of [`core_sizes`].
 pub fn core_specs(topology: &Topology) -> Result<Vec<CoreSpec>, Unplayable> {
     let sizes = core_sizes(topology)?.into_iter();
-    let core = |(size, spec): (_, &ExpanderSpec)| CoreSpec::new(size).with_max_rate(spec.max_rate);
+    let core = |(size, spec): (_, &ExpanderSpec)| CoreSpec {
+        size,
+        max_rate: spec.max_rate,
+        options: spec.options,
+        zone_group_count: spec.zone_group_count,
+        nameplate: spec.nameplate,
+    };
     Ok(sizes.zip(&topology.expanders).map(core).collect())
 }
 
+/// Refuses a core that lacks one of the expander's options. It may have more.
+pub fn check_options(spec: &ExpanderSpec, core: CoreSpec) -> Result<(), Unplayable> {
+    let lacking = spec.options.iter().filter(|&option| !core.has(option));
+    let (wanted, built) = (spec.zone_group_count, core.zone_group_count);
+    let needs = match lacking.last() {
+        Some(option) => format!(
+            "the option {option}, which the core lacks: write its Verilog with `sasx emit --with \
+             {option}`"
+        ),
+        None if spec.options.has(CoreOption::Zoning) && wanted != built => format!(
+            "{wanted} zone groups, but the core has {built}: write its Verilog with \
+             `--zone-group-count {wanted}`"
+        ),
+        None => return Ok(()),
+    };
+    let name = spec.name.clone();
+    Err(Unplayable { name, needs })
+}
+
 pub(super) fn check_fit(spec: &ExpanderSpec, core: &dyn Core) -> Result<(), Unplayable> {
+    check_options(spec, core.spec())?;
     let (wanted, built) = (spec.max_rate, core.max_rate());
     if wanted != built {
         return Err(Unplayable {
@@ -176,6 +203,19 @@ mod tests {
             "expander e0 needs 129 phys (one of them for its firmware) and 0 route indexes, \
              but a core has at most 128 phys"
         );
+    }
+
+    #[test]
+    fn a_core_must_have_an_expanders_options() {
+        let zoned = topology(&["phys = 4\nwith = ['zoning']\nzone_group_count = 256"]);
+        let (spec, fitting) = (&zoned.expanders[0], core_specs(&zoned).unwrap()[0]);
+        let error = |core| check_options(spec, core).unwrap_err().to_string();
+        assert_eq!(check_options(spec, fitting), Ok(()));
+        assert!(error(CoreSpec::new(fitting.size)).contains("needs the option zoning"));
+        let fewer = fitting.with_zone_group_count(Default::default());
+        assert!(error(fewer).contains("needs 256 zone groups, but the core has 128"));
+        let plain = topology(&["phys = 4"]);
+        assert_eq!(check_options(&plain.expanders[0], fitting), Ok(()));
     }
 
     #[test]

@@ -11,6 +11,9 @@ use sasx_protocol::{Open, Protocol, Rate, Reject, SasAddress};
 use super::RtlDomain;
 use crate::wire::{Fault, PeerId};
 
+/// A core's timer is sure to have run out this long after the model's.
+const TIMER_SLACK: Duration = Duration::from_millis(10);
+
 impl From<Fault> for TransportError {
     fn from(fault: Fault) -> Self {
         Self::Io(format!("the Verilog went wrong at {fault}"))
@@ -18,8 +21,12 @@ impl From<Fault> for TransportError {
 }
 
 impl RtlDomain {
-    /// Lets time pass. Once every link is at rest nothing more can happen, and no clocks are spent.
+    /// Lets time pass. Once every link is at rest and no core has a timer running, nothing more
+    /// can happen, and no clocks are spent.
     pub fn advance(&mut self, time: Duration) {
+        if let Err(fault) = self.run_timers(time) {
+            self.fault.get_or_insert(fault);
+        }
         if self.rested_at == Some(self.harness.now()) {
             return;
         }
@@ -29,6 +36,17 @@ impl RtlDomain {
             Ok(rested) => self.rested_at = rested.then(|| self.harness.now()),
             Err(fault) => _ = self.fault.get_or_insert(fault),
         }
+    }
+
+    fn run_timers(&mut self, time: Duration) -> Result<(), Fault> {
+        let cores = 0..self.topology.expanders.len();
+        let timers = cores.filter_map(|core| self.harness.model(core)?.next_deadline());
+        let Some(longest) = timers.max() else {
+            return Ok(());
+        };
+        let micros = time.min(longest + TIMER_SLACK).as_micros() as u64;
+        self.harness
+            .run(micros * (self.harness.millisecond() / 1000))
     }
 
     pub(super) fn check(&self) -> Result<(), Fault> {
@@ -65,7 +83,8 @@ impl RtlDomain {
         let result = self.harness.smp_at(peer, target, rate, request)?;
         let was_refused = matches!(result, Err(TransportError::Rejected(_)));
         // Let a link that was told to go down do so before the next request.
-        if !was_refused && request.get(1) == Some(&Function::PHY_CONTROL.0) {
+        let function = request.get(1).map(|&code| Function(code));
+        if !was_refused && matches!(function, Some(Function::PHY_CONTROL | Function::PHY_TEST)) {
             self.advance(Duration::from_micros(100));
         }
         result

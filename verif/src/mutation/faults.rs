@@ -6,6 +6,7 @@ use std::fmt;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
+use super::novelty::KnownLines;
 use crate::sim::Rtl;
 
 const MODES: [(&str, &str); 3] = [
@@ -129,9 +130,9 @@ impl Module {
     }
 }
 
-/// A fault for each cell. Cells are equally likely, so wide datapaths do not crowd out control
+/// A fault for each cell that is not on an `old` line. Cells are equally likely, so wide datapaths do not crowd out control
 /// logic; and each is drawn from a hash of what it is, so editing the core leaves most alone.
-pub(super) fn candidates(rtl: &Rtl, netlist: &Netlist, seed: u64) -> Vec<Fault> {
+pub(super) fn candidates(rtl: &Rtl, netlist: &Netlist, old: &KnownLines, seed: u64) -> Vec<Fault> {
     let mut faults = Vec::new();
     let mut seen: BTreeMap<String, u32> = BTreeMap::new();
     for (module_name, module) in &netlist.modules {
@@ -143,6 +144,9 @@ pub(super) fn candidates(rtl: &Rtl, netlist: &Netlist, seed: u64) -> Vec<Fault> 
                 continue;
             };
             let file = place.split(':').next().unwrap_or_default();
+            if old.has(file, &text) {
+                continue;
+            }
             let key = format!("{seed} {file} {text} {}", cell.kind);
             let alike = seen
                 .entry(key.clone())

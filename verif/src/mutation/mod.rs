@@ -5,6 +5,7 @@ mod faults;
 mod gates;
 mod miter;
 mod netlist;
+mod novelty;
 mod proof;
 
 use std::hash::{Hash, Hasher};
@@ -12,13 +13,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHasher;
+use sasx_protocol::CoreOptions;
 
 use crate::sim::{Core, CoreSpec, Library, Probe, Rtl, SimError, Size, Variant, probed};
-use crate::speed::{CoreSpeed, measure_core};
+use crate::speed::{CoreSpeed, lone_opens, measure_core};
 use crate::verify::{Options, Plan, built_in_topology};
 pub use faults::Fault;
 use gates::Gates;
 use netlist::Netlist;
+use novelty::KnownLines;
 use proof::is_equivalent;
 
 /// How far back a proof looks: first those that take a moment, and then those for what is left.
@@ -55,18 +58,24 @@ pub struct Mutants {
 
 impl Mutants {
     /// Builds a core with `count` faults drawn from `seed`, and checks that with none of them
-    /// switched on it passes the run that `options` describes.
+    /// switched on it passes the run that `options` describes. If that has options, the faults are
+    /// on lines of the Verilog that the core without them lacks.
     pub fn new(size: Size, count: usize, seed: u64, options: &Options) -> Result<Self, SimError> {
-        let netlist = Netlist::new(Rtl::generate(size)?)?;
-        let faults = netlist.faults(count, seed)?;
-        let plan =
-            |options| Plan::new(&built_in_topology(size), Some(CoreSpec::new(size)), options);
+        let core = CoreSpec::new(size).with_options(options.with);
+        let old = match options.with {
+            CoreOptions::NONE => KnownLines::default(),
+            _ => KnownLines::of(&Rtl::generate(size)?),
+        };
+        let netlist = Netlist::new(Rtl::generate_for(core)?)?;
+        let faults = netlist.faults(&old, count, seed)?;
+        let plan = |options| Plan::new(&built_in_topology(size), Some(core), false, options);
         let short = Options {
             opens: options.opens / 20,
             connections: Some(options.opens / 40),
             ..options.clone()
         };
-        let plans = [plan(&short)?, plan(options)?];
+        let mut plans = [plan(&short)?, plan(options)?];
+        plans.iter_mut().for_each(Plan::start_with_options);
         let (rtl, gates) = netlist.with_faults(&faults)?;
         let mut mutants = Self {
             library: rtl.build(Variant::Plain)?,
@@ -110,8 +119,14 @@ impl Mutants {
     /// The short run, and then the latencies whose bars are the same at every size up to 16 phys.
     fn run_short(&self, mutant: u32, plan: &Plan) -> Result<(), String> {
         self.run(mutant, plan)?;
-        let speed = measure_core(self.library.with_mutant(mutant));
-        let is_quick = speed.is_ok_and(|CoreSpeed { direct, .. }| {
+        let library = self.library.with_mutant(mutant);
+        if library.spec().options != CoreOptions::NONE {
+            let slowest =
+                lone_opens(library).map(|(boundary, inside)| inside.unwrap_or(0).max(boundary));
+            let is_quick = slowest.is_ok_and(|clocks| clocks <= OPEN_CLOCKS + 1);
+            return is_quick.then_some(()).ok_or_else(|| "latency".into());
+        }
+        let is_quick = measure_core(library).is_ok_and(|CoreSpeed { direct, .. }| {
             direct.direct_open_cycles <= OPEN_CLOCKS
                 && direct.direct_reject_cycles <= REJECT_CLOCKS
                 && direct.direct_open_beside_queue_cycles <= Some(BUSY_CLOCKS)

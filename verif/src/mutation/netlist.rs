@@ -9,6 +9,7 @@ use tempfile::TempDir;
 
 use super::faults::{self, Fault, candidates};
 use super::gates::Gates;
+use super::novelty::KnownLines;
 use crate::sim::{Rtl, SimError, run_tool};
 
 /// Modules stay whole, so a fault is in every instance, as a mistake in the source would be.
@@ -36,9 +37,14 @@ impl Netlist {
         Ok(netlist)
     }
 
-    pub(super) fn faults(&self, count: usize, seed: u64) -> Result<Vec<Fault>, SimError> {
+    pub(super) fn faults(
+        &self,
+        old: &KnownLines,
+        count: usize,
+        seed: u64,
+    ) -> Result<Vec<Fault>, SimError> {
         let cells = self.read_json("core.json")?;
-        let mut faults = candidates(&self.rtl, &cells, seed);
+        let mut faults = candidates(&self.rtl, &cells, old, seed);
         faults.truncate(count);
         Ok(faults)
     }

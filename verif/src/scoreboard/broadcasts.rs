@@ -1,7 +1,7 @@
 //! Broadcasts, which one phy of every other port must repeat.
 
 use sasx_model::PhySet;
-use sasx_protocol::{AddressFrame, Broadcast, Primitive, Rate};
+use sasx_protocol::{AddressFrame, Broadcast, CoreOption, Primitive, Rate};
 
 use super::manner::Manner;
 use super::{Checked, Scoreboard, Stimulus, only};
@@ -16,7 +16,8 @@ impl Scoreboard {
         let primitive = Primitive::Broadcast(kind);
         self.begin(Stimulus::Other(format!("{primitive} on phy {phy}")));
         self.send_sequence(phy, primitive, 3, &mut Manner::new(manner))?;
-        self.expect_broadcast(kind, self.model.phys_up() - self.model.port_of(phy))?;
+        let phys = self.model.receive_broadcast(phy, kind);
+        self.expect_broadcast(kind, phys)?;
         self.rest()
     }
 
@@ -31,7 +32,8 @@ impl Scoreboard {
             self.tx(phy).idle(gap);
         }
         self.flush(phy)?;
-        self.expect_broadcast(kind, self.model.phys_up() - self.model.port_of(phy))?;
+        let phys = self.model.receive_broadcast(phy, kind);
+        self.expect_broadcast(kind, phys)?;
         self.rest()
     }
 
@@ -45,7 +47,8 @@ impl Scoreboard {
         self.start_capture(to);
         for &kind in Broadcast::ALL {
             self.send_sequence(from, Primitive::Broadcast(kind), 6, &mut Manner::new(0))?;
-            self.expect_broadcast(kind, self.model.phys_up() - pathway.phys())?;
+            let phys = self.model.receive_broadcast(from, kind);
+            self.expect_broadcast(kind, phys - pathway.phys())?;
         }
         let mut passed = self
             .take_capture(to)
@@ -126,6 +129,33 @@ impl Scoreboard {
                 }
             }
         }
+        self.await_stray_broadcasts()
+    }
+
+    /// The same for a broadcast that the core originates. Zoning can give it several causes at
+    /// once, which it may merge; the monitor allows no more broadcasts than causes.
+    pub(super) fn expect_originated(&mut self, kind: Broadcast, phys: PhySet) -> Checked {
+        self.expect_broadcast(kind, phys)?;
+        let repeat = Heard::Primitive(Primitive::Broadcast(kind));
+        while self.model.config().options.has(CoreOption::Zoning)
+            && let Some((phy, event)) = self.take(phys)
+        {
+            if event.heard != repeat {
+                return Err(self.unexpected("nothing more", Some((phy, event))));
+            }
+            if phys.iter().all(|phy| self.has_heard_nothing(phy)) {
+                self.await_stray_broadcasts()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn has_heard_nothing(&self, phy: u8) -> bool {
+        let peer = self.neighbours[usize::from(phy)].peer;
+        self.harness.peer(peer).heard.is_empty()
+    }
+
+    pub(super) fn await_stray_broadcasts(&mut self) -> Checked {
         let slowest = self
             .model
             .phys_up()

@@ -3,10 +3,11 @@
 use sasx_hdl::registers as map;
 use sasx_model::Expander;
 use sasx_protocol::smp::{Form, Request, RouteEntry};
-use sasx_protocol::{SasAddress, bytes_to_dwords};
+use sasx_protocol::{CoreOption, SasAddress, bytes_to_dwords};
 
 use super::manner::Manner;
 use super::{Checked, Scoreboard, Stimulus};
+use crate::apb::selection;
 
 impl Scoreboard {
     /// Writes a route entry through APB. The phy may have any routing attribute.
@@ -83,23 +84,23 @@ impl Scoreboard {
         self.begin(Stimulus::Other(
             "an APB transfer that the register map does not allow".into(),
         ));
-        let readable: Vec<u16> = (0..=map::route::OFFSET).step_by(4).collect();
-        let write_only = [
-            map::new_route_high::OFFSET,
-            map::new_route_low::OFFSET,
-            map::write_route::OFFSET,
+        let options = self.model.config().options;
+        let lists = [
+            (true, map::ALL),
+            (options.has(CoreOption::Extended), map::EXTENDED),
+            (options.has(CoreOption::Zoning), map::ZONING),
         ];
-        let writable = [
-            &write_only[..],
-            &[map::control::OFFSET, map::select::OFFSET],
-        ]
-        .concat();
+        let registers = lists.iter().filter(|list| list.0).flat_map(|list| list.1);
+        let last = registers.clone().map(|register| register.offset).max();
+        let dwords = usize::from(last.unwrap_or(0) / 4 + 1).next_power_of_two();
         loop {
-            let offset = (4 * manner.below(16) as u16) ^ (manner.pick(&[0, 1]) << manner.below(12));
+            let offset =
+                (4 * manner.below(dwords) as u16) ^ (manner.pick(&[0, 1]) << manner.below(12));
+            let register = registers.clone().find(|it| it.offset == offset);
             match (
                 manner.one_in(2),
-                readable.contains(&offset),
-                writable.contains(&offset),
+                register.is_some_and(|it| it.readable),
+                register.is_some_and(|it| it.writable),
             ) {
                 (true, false, _) => break self.read(offset, None)?,
                 (false, _, false) => break self.write(offset, manner.bits(), false)?,
@@ -164,7 +165,7 @@ impl Scoreboard {
             (map::size::OFFSET, size),
             (
                 map::control::OFFSET,
-                map::control::CONFIGURING.encode(self.model.is_configuring().into()),
+                map::control::CONFIGURING.encode(self.model.is_self_configuring().into()),
             ),
             (map::select::OFFSET, selection(self.selected)),
             (map::address_high::OFFSET, (config.address.0 >> 32) as u32),
@@ -205,7 +206,7 @@ impl Scoreboard {
         self.write(map::select::OFFSET, selection((phy, index)), exists)
     }
 
-    fn write(&mut self, offset: u16, value: u32, allowed: bool) -> Checked {
+    pub(super) fn write(&mut self, offset: u16, value: u32, allowed: bool) -> Checked {
         let taken = self
             .harness
             .apb_write(0, offset, value)
@@ -222,7 +223,7 @@ impl Scoreboard {
     }
 
     /// `None` stands for a refusal.
-    fn read(&mut self, offset: u16, wanted: Option<u32>) -> Checked {
+    pub(super) fn read(&mut self, offset: u16, wanted: Option<u32>) -> Checked {
         let found = self
             .harness
             .apb_read(0, offset)
@@ -235,8 +236,4 @@ impl Scoreboard {
             .then_some(())
             .ok_or_else(|| self.mismatch(text(wanted), text(found)))
     }
-}
-
-fn selection((phy, index): (u8, u16)) -> u32 {
-    map::select::INDEX.encode(index.into()) | map::select::PHY.encode(phy.into())
 }

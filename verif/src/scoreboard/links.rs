@@ -290,7 +290,8 @@ impl Scoreboard {
         let mut hard_reset = None;
         for action in self.model.take_actions() {
             match action {
-                Action::BroadcastChange(phys) => self.expect_broadcast(Broadcast::Change, phys)?,
+                Action::BroadcastChange(phys) => self.expect_originated(Broadcast::Change, phys)?,
+                Action::Broadcast(kind, phys) => self.expect_originated(kind, phys)?,
                 Action::LinkReset(phy) | Action::Disable(phy) => self.expect_link_down(phy)?,
                 Action::HardReset(phy) => {
                     self.expect_link_down(phy)?;

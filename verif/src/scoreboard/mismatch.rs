@@ -6,7 +6,7 @@ use sasx_protocol::smp::describe;
 use sasx_protocol::{Open, bytes_to_dwords};
 use serde::Serialize;
 
-use super::Scoreboard;
+use super::{Requester, Scoreboard};
 use crate::wire::{Event, Fault, Heard};
 
 const LINES_OF_HISTORY: usize = 30;
@@ -72,6 +72,7 @@ impl From<Fault> for Box<Mismatch> {
 pub(super) enum Stimulus {
     Open(u8, Open),
     Smp(u8, Vec<u8>),
+    SmpAs(Requester, Vec<u8>),
     Other(String),
 }
 
@@ -80,6 +81,18 @@ impl fmt::Display for Stimulus {
         match self {
             Self::Open(phy, open) => write!(f, "on phy {phy}, {}", open_text(open)),
             Self::Smp(phy, request) => write!(f, "on phy {phy}, {}", smp_text(request)),
+            Self::SmpAs(
+                Requester {
+                    phy,
+                    address,
+                    group,
+                },
+                request,
+            ) => write!(
+                f,
+                "on phy {phy}, from {address} with source zone group {group}, {}",
+                smp_text(request)
+            ),
             Self::Other(text) => f.write_str(text),
         }
     }

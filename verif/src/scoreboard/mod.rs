@@ -7,6 +7,7 @@
 //! Many operations take a `manner`. Zero is the plainest way to do the thing; any other value seeds
 //! the details: where ALIGNs and NOTIFYs fall, how the destination answers, what data flows.
 
+mod activations;
 mod aip_runs;
 mod break_reply;
 mod broadcasts;
@@ -27,11 +28,13 @@ mod smp;
 mod spinup;
 mod tally;
 mod test_patterns;
+mod zoned;
+mod zoning_registers;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use sasx_model::{Expander, ExpanderConfig, PhySet, Profile};
+use sasx_model::{Expander, ExpanderConfig, PhySet};
 use sasx_protocol::smp::RouteEntry;
 use sasx_protocol::{Aip, Broadcast, Dword, Identify, Primitive, Rate};
 
@@ -48,6 +51,7 @@ pub(crate) use races::{Mishap, Upset};
 pub(crate) use recovery::Blockage;
 pub(crate) use tally::{RouteBin, Tally};
 pub(crate) use test_patterns::PhyTest;
+pub(crate) use zoned::Requester;
 
 /// The result of one operation on a [`Scoreboard`].
 pub type Checked<T = ()> = Result<T, Box<Mismatch>>;
@@ -64,6 +68,8 @@ struct Neighbour {
     cable: CableId,
     /// The latest AIP, while the neighbour has a request outstanding.
     aip: Option<Aip>,
+    /// The source zone group in its last OPEN.
+    claimed_group: u8,
     /// What another team's design has broadcast since the stimulus began.
     broadcasts: Vec<Broadcast>,
 }
@@ -93,7 +99,8 @@ pub struct Scoreboard {
 }
 
 impl Scoreboard {
-    /// Straps and resets `core` as `config` says, with every link down. The size is the core's.
+    /// Straps and resets `core` as `config` says, with every link down. Size and options are the
+    /// core's, and zoning starts with its default values.
     pub fn new(
         core: Box<dyn Core>,
         mut config: ExpanderConfig,
@@ -105,11 +112,7 @@ impl Scoreboard {
         }
         (config.phys, config.route_indexes) = (size.phys as u8, size.route_indexes as u16);
         config.routing.resize(size.phys, Default::default());
-        (config.profile, config.max_rate) = (Profile::Core, core.max_rate());
-        config.options = core.spec().options;
-        let mut setup = CoreSetup::new("core", config.address);
-        setup.routing.clone_from(&config.routing);
-        (setup.self_configuring, setup.private_phy) = (config.self_configuring, config.private_phy);
+        let setup = CoreSetup::of("core", &config);
         let entries = (size.phys * size.route_indexes) as u32;
         let settings = Settings {
             clocks_per_us,
@@ -133,13 +136,14 @@ impl Scoreboard {
                 peer,
                 cable,
                 aip: None,
+                claimed_group: 0,
                 broadcasts: Vec::new(),
             }
         };
         let mut board = Self {
             neighbours: (0..size.phys).map(neighbour).collect(),
+            model: Expander::new(harness.config(0).clone()),
             harness,
-            model: Expander::new(config),
             requesting: PhySet::EMPTY,
             held: PhySet::EMPTY,
             selected: (0, 0),

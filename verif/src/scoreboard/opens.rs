@@ -7,6 +7,7 @@ use sasx_protocol::smp::{Form, Request};
 use sasx_protocol::{
     AddressFrame, Aip, Close, Dword, Open, Primitive, SasAddress, wait_time_after,
 };
+use sasx_report::coverage::ZoneBin;
 
 use super::connections::Pathway;
 use super::manner::Manner;
@@ -126,6 +127,9 @@ impl Scoreboard {
             .routes
             .entry(RouteBin::new(&self.model, phy, open))
             .or_default() += 1;
+        if let Some(bin) = ZoneBin::new(&self.model, phy, open) {
+            *self.tally.zone_checks.entry(bin).or_default() += 1;
+        }
     }
 
     pub(super) fn count_invalid(&mut self, phy: u8, wire: &[Dword]) {
@@ -160,6 +164,7 @@ impl Scoreboard {
         self.flush(phy)?;
         self.requesting.insert(phy);
         self.neighbours[usize::from(phy)].aip = None;
+        self.neighbours[usize::from(phy)].claimed_group = open.zone_group;
         Ok(began..self.tx(phy).sent_at())
     }
 
@@ -187,7 +192,8 @@ impl Scoreboard {
         }
     }
 
-    /// The core must forward the request on one of `allowed`, with only its wait time changed.
+    /// The core must forward the request on one of `allowed`, with only its wait time and its source
+    /// zone group changed.
     pub(super) fn forwarded(
         &mut self,
         from: u8,
@@ -224,7 +230,7 @@ impl Scoreboard {
         if let Some((to, Heard::Open(out))) = seen.as_ref().map(|(to, event)| (*to, &event.heard))
             && allowed.contains(to)
             && ((earliest..=latest).contains(&out.wait_time) || self.design().is_some())
-            && *open
+            && self.model.forwarded(from, to, open)
                 == (Open {
                     wait_time: open.wait_time,
                     ..*out

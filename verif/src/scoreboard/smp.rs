@@ -1,6 +1,7 @@
 //! SMP connections to the core's own target.
 
-use sasx_protocol::smp::{Function, FunctionResult};
+use sasx_model::connection::Timing;
+use sasx_protocol::smp::{Function, FunctionResult, PhyEventSource};
 use sasx_protocol::{
     Close, Dword, FrameKind, Open, Primitive, Protocol, Rate, SasAddress, bytes_to_dwords, frame,
 };
@@ -115,14 +116,20 @@ impl Scoreboard {
         source: SasAddress,
         request: &[u8],
     ) -> Checked<Option<Vec<u8>>> {
-        let Some(wanted) = self.model.smp(phy, source, request) else {
+        let open = Open {
+            zone_group: self.neighbours[usize::from(phy)].claimed_group,
+            ..Open::new(source, self.model.address(), Protocol::Smp, Rate::G1_5)
+        };
+        let Some(mut wanted) = self.model.smp_with_open(phy, &open, request) else {
             return self.expect_break(phy).map(|()| None);
         };
-        let seen = self.next_on(only(phy))?;
+        let patience = self.patience + Timing::smp_work(self.model.config(), request);
+        let seen = self.wait_for(patience, |board| board.take(only(phy)))?;
         let response = match seen.as_ref().map(|(_, event)| &event.heard) {
             Some(Heard::Frame(frame)) if frame.kind == FrameKind::Data => frame.bytes().ok(),
             _ => None,
         };
+        (response.iter()).for_each(|response| take_wire_events(&mut wanted, response));
         match response {
             Some(response) if response == wanted => {}
             Some(response) => {
@@ -137,5 +144,21 @@ impl Scoreboard {
             None => return Err(self.unexpected(smp_text(&wanted), seen)),
         }
         Ok(Some(wanted))
+    }
+}
+
+/// Copies the values of the phy events that only the wires show into the model's response. The
+/// rounds that make those events judge them.
+fn take_wire_events(wanted: &mut [u8], response: &[u8]) {
+    const FIRST_DESCRIPTOR: usize = 16;
+    const DESCRIPTOR_BYTES: usize = 12;
+    let has_events = [Function::REPORT_PHY_EVENT, Function::REPORT_PHY_EVENT_LIST];
+    if !has_events.contains(&Function(wanted[1])) || wanted.len() != response.len() {
+        return;
+    }
+    for at in (FIRST_DESCRIPTOR..wanted.len().saturating_sub(7)).step_by(DESCRIPTOR_BYTES) {
+        if wanted[at + 3] > PhyEventSource::ELASTICITY_OVERFLOW.0 {
+            wanted[at + 4..at + 8].copy_from_slice(&response[at + 4..at + 8]);
+        }
     }
 }

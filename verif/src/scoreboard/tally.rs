@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 pub(crate) use sasx_report::coverage::RouteBin;
-use sasx_report::coverage::{LinkBin, SmpBin};
+use sasx_report::coverage::{LinkBin, SmpBin, ZoneBin};
 
 /// What has been compared and found equal.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +12,7 @@ pub(crate) struct Tally {
     pub opens: u64,
     pub dropped: u64,
     pub routes: BTreeMap<RouteBin, u64>,
+    pub zone_checks: BTreeMap<ZoneBin, u64>,
     pub smp: BTreeMap<SmpBin, u64>,
     pub links: BTreeMap<LinkBin, u64>,
     /// By the name of the kind of stimulus.
@@ -46,9 +47,16 @@ impl Tally {
         }
         self.waived += other.waived;
         add(&mut self.routes, &other.routes);
+        add(&mut self.zone_checks, &other.zone_checks);
         add(&mut self.smp, &other.smp);
         add(&mut self.links, &other.links);
         add(&mut self.stimuli, &other.stimuli);
+    }
+
+    /// Leaves out the OPENs of a round that has no share in those of the run.
+    pub fn uncount_opens(&mut self) {
+        (self.opens, self.dropped) = (0, 0);
+        self.routes.clear();
     }
 
     /// The OPENs by outcome. They add up to `opens`.

@@ -1,7 +1,7 @@
 //! A core with an end device on every phy: how its connection manager copes with load.
 
 use sasx_protocol::smp::RoutingAttribute;
-use sasx_protocol::{Identify, Protocol, SasAddress};
+use sasx_protocol::{CoreOption, Identify, Protocol, SasAddress};
 use serde::Serialize;
 
 use super::rig::{Rig, host, spread};
@@ -15,7 +15,11 @@ use crate::wire::Fault;
 pub struct DirectCycles {
     /// A lone OPEN, to its SOAF.
     pub direct_open_cycles: u64,
-    /// The same, while all other phys queue for one phy that is in a connection. It takes 5 phys.
+    /// The same between phys that are inside the ZPSDS, on a core with zoning. Its other counts
+    /// here are between phys that are not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub inside_open_cycles: Option<u64>,
+    /// A lone OPEN, while all other phys queue for one phy that is in a connection. It takes 5 phys.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub direct_open_beside_queue_cycles: Option<u64>,
     /// Half the phys ask at once for the other half, to the last SOAF.
@@ -64,13 +68,18 @@ enum Asks {
     Both,
 }
 
-fn rig(library: Library, addresses: Addresses) -> Result<Rig, Fault> {
+fn rig(library: Library, addresses: Addresses, inside: bool) -> Result<Rig, Fault> {
     let address = |phy| match addresses {
         Addresses::Rising => host(phy),
         Addresses::Falling => host(library.size().phys - 1 - phy),
     };
     let device = |phy| Identify {
-        device_type: Identify::END_DEVICE,
+        device_type: if inside {
+            Identify::EXPANDER
+        } else {
+            Identify::END_DEVICE
+        },
+        capabilities: u8::from(inside) * Identify::REQUESTED_INSIDE,
         initiator: Protocol::Ssp.mask(),
         target: Protocol::Ssp.mask(),
         address: address(phy),
@@ -85,10 +94,19 @@ type Counts = Result<Vec<u64>, Fault>;
 /// The slowest step of a scenario, in either order of addresses. A step counts with its median
 /// over [`START_DELAYS`].
 fn worst(library: Library, scenario: impl Fn(&mut Rig) -> Counts) -> Result<u64, Fault> {
+    worst_on(library, false, scenario)
+}
+
+/// The same, with every phy inside the ZPSDS or with none.
+fn worst_on(
+    library: Library,
+    inside: bool,
+    scenario: impl Fn(&mut Rig) -> Counts,
+) -> Result<u64, Fault> {
     largest([Addresses::Rising, Addresses::Falling], |addresses| {
         let mut runs = Vec::new();
         for delay in START_DELAYS {
-            let mut rig = rig(library, addresses)?;
+            let mut rig = rig(library, addresses, inside)?;
             rig.idle(delay)?;
             runs.push(scenario(&mut rig)?);
         }
@@ -160,6 +178,13 @@ fn burst(rig: &mut Rig, pairing: Pairing, asks: Asks) -> Counts {
     Ok(vec![clocks])
 }
 
+/// The clocks of a lone OPEN; and if the core has zoning, those of one inside the ZPSDS.
+pub(crate) fn lone_opens(library: Library) -> Result<(u64, Option<u64>), Fault> {
+    let has_zoning = library.spec().has(CoreOption::Zoning);
+    let inside = has_zoning.then(|| worst_on(library, true, lone_open));
+    Ok((worst(library, lone_open)?, inside.transpose()?))
+}
+
 pub(super) fn cycles(library: Library) -> Result<DirectCycles, Fault> {
     let bursts = |asks| {
         largest(PAIRINGS, |pairing| {
@@ -170,12 +195,39 @@ pub(super) fn cycles(library: Library) -> Result<DirectCycles, Fault> {
         let enough = library.size().phys >= fewest;
         enough.then(|| worst(library, scenario)).transpose()
     };
+    let (direct_open_cycles, inside_open_cycles) = lone_opens(library)?;
     Ok(DirectCycles {
-        direct_open_cycles: worst(library, lone_open)?,
+        direct_open_cycles,
+        inside_open_cycles,
         direct_open_beside_queue_cycles: with_phys(FEWEST_BESIDE_QUEUE, open_beside_queue)?,
         direct_half_ask_cycles: largest([Asks::Lower, Asks::Higher], bursts)?,
         direct_pairs_ask_cycles: bursts(Asks::Both)?,
         direct_reject_cycles: worst(library, lone_reject)?,
         direct_next_waiter_cycles: with_phys(FEWEST_FOR_WAITER, next_waiter)?,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sim::{CoreSpec, Rtl, Size, Variant};
+
+    #[test]
+    fn zoning_costs_a_lone_open_at_most_one_clock() {
+        let plain = CoreSpec::new(Size {
+            phys: 4,
+            route_indexes: 8,
+        });
+        let clocks = |spec| {
+            let library = Rtl::generate_for(spec).unwrap().build(Variant::Plain);
+            lone_opens(library.unwrap()).unwrap()
+        };
+        let (without, _) = clocks(plain);
+        let (boundary, inside) = clocks(plain.with_options(CoreOption::Zoning.into()));
+        let most = boundary.max(inside.unwrap());
+        assert!(
+            most <= without + 1,
+            "{boundary} and {inside:?}, against {without}"
+        );
+    }
 }

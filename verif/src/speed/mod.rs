@@ -12,6 +12,7 @@ use crate::sim::{Library, SimError, Size};
 use crate::verify::{Options, Source, verify};
 use crate::wire::Fault;
 pub use direct::DirectCycles;
+pub(crate) use direct::lone_opens;
 pub use tables::Cycles;
 
 /// The size of the reference core.

@@ -4,15 +4,18 @@ use std::ops::Range;
 
 use sasx_protocol::smp::{Form, FunctionResult, Request, Response, RouteEntry, RoutingAttribute};
 use sasx_protocol::{
-    Aip, Close, Dword, Identify, Open, Primitive, Protocol, Rate, Reject, SasAddress,
+    Aip, Close, CoreOption, Dword, Identify, Open, Primitive, Protocol, Rate, Reject, SasAddress,
 };
 
+use crate::apb::Apb;
 use crate::sim::{Library, Size};
 use crate::wire::{Capture, CoreSetup, Event, Fault, Harness, Heard, Peer, PeerId, Settings};
 
 /// The clock that carries 6 Gbit/s, at which rates in clocks are given as rates a second.
 pub(super) const CLOCK_MHZ: u16 = 150;
 pub(super) const OWN_ADDRESS: SasAddress = SasAddress(0x5000_5a5e_e000_003f);
+/// With zoning: the group of every phy, route entry and OPEN.
+const GROUP: u8 = 8;
 const PATIENCE: u64 = 50_000;
 /// A burst is over when nothing has come of it for this long.
 const BURST_CLOCKS: u64 = 2000;
@@ -25,7 +28,21 @@ pub(super) fn host(phy: usize) -> SasAddress {
 }
 
 pub(super) fn open(source: SasAddress, destination: SasAddress) -> Open {
-    Open::new(source, destination, Protocol::Ssp, Rate::G12)
+    Open {
+        zone_group: GROUP,
+        ..Open::new(source, destination, Protocol::Ssp, Rate::G12)
+    }
+}
+
+/// Every phy is in a group that reaches itself, and is inside if its neighbour asks for that.
+fn enable_zoning(harness: &mut Harness) -> Result<(), Fault> {
+    let mut apb = Apb { harness, core: 0 };
+    let (default, mut values) = (apb.default_zoning(), apb.default_zoning());
+    values.enabled = true;
+    values.permissions.set(GROUP, GROUP, true);
+    (values.phys.iter_mut()).for_each(|zone| (zone.group, zone.requested_inside) = (GROUP, true));
+    apb.write_saved(&values, &default)?;
+    apb.restore()
 }
 
 /// Every phy and route index.
@@ -63,7 +80,7 @@ pub(super) struct Rig {
 }
 
 impl Rig {
-    /// A core whose phys all have one routing attribute, with its links up.
+    /// A core whose phys all have one routing attribute, with its links up and any zoning enabled.
     pub fn new(
         library: Library,
         routing: RoutingAttribute,
@@ -79,6 +96,9 @@ impl Rig {
             ..Settings::default()
         };
         let mut harness = Harness::new(settings, [(setup, library.start(1))])?;
+        if library.spec().has(CoreOption::Zoning) {
+            enable_zoning(&mut harness)?;
+        }
         let attach = |phy| {
             let peer = harness.attach(0, phy, neighbour(phy), Rate::G12);
             // An ALIGN inside an OPEN would give the lookup a clock for nothing.
@@ -104,10 +124,16 @@ impl Rig {
         self.sources[phy]
     }
 
-    /// Writes every entry by SMP.
+    /// Writes every entry by SMP; or with zoning as firmware, with a group.
     pub fn fill(&mut self, entry: impl Fn(usize, usize) -> SasAddress) -> Result<(), Fault> {
         for (phy, index) in entries(self.size) {
             let entry = RouteEntry::to(entry(phy, index));
+            let harness = &mut self.harness;
+            let mut apb = Apb { harness, core: 0 };
+            if apb.has(CoreOption::Zoning) {
+                apb.write_route((phy as u8, index as u16), entry, Some(GROUP))?;
+                continue;
+            }
             let request = Request::ConfigureRoute {
                 expected_change_count: 0,
                 phy: phy as u8,

@@ -61,6 +61,7 @@ fn neighbour(phy: usize) -> Identify {
         device_type: Identify::EXPANDER,
         address,
         phy: phy as u8,
+        capabilities: Identify::REQUESTED_INSIDE,
         ..Identify::default()
     }
 }

@@ -49,6 +49,7 @@ fn column(f: &mut Formatter<'_>, heading: [&str; 2], rows: &[(&str, Option<u64>)
 fn direct(f: &mut Formatter<'_>, cycles: &DirectCycles) -> fmt::Result {
     let rows = [
         ("a lone OPEN, to its SOAF", Some(cycles.direct_open_cycles)),
+        ("  between phys inside the ZPSDS", cycles.inside_open_cycles),
         (
             "  while all others queue for one busy phy",
             cycles.direct_open_beside_queue_cycles,

@@ -1,18 +1,27 @@
 //! Seeded random stimulus for a [`Scoreboard`].
 
+mod activations;
 mod addresses;
 mod contests;
 mod decisions;
 mod every_phy;
+mod extended_requests;
+mod intruder;
 mod keys;
 mod limits;
 mod link_extensions;
 mod links;
 mod opens;
+mod option_smp;
 mod other_design;
 mod races;
 mod smp;
 mod tables;
+mod zone_limits;
+mod zone_requests;
+mod zoned_broadcasts;
+mod zoned_opens;
+mod zones;
 
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};

@@ -129,6 +129,9 @@ impl Stimulus<'_> {
             (open.zone_group, open.more_features) = self.random.random();
             open.features = self.random.random_range(0..16);
         }
+        if self.board.model().is_zoning_enabled() && !self.one_in(4) {
+            open.zone_group = self.some_group();
+        }
         if self.one_in(12) {
             open.protocol_code = self.random.random_range(0..8);
         }

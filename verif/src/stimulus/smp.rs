@@ -2,12 +2,13 @@
 
 use rand::Rng;
 use sasx_protocol::smp::{
-    DescriptorType, Form, Function, ListQuery, NegotiatedRate, PhyControl, PhyFilter, PhyOperation,
-    REQUEST_FRAME, Request, RouteEntry,
+    DescriptorType, ExtendedRequest, Form, Function, ListQuery, NegotiatedRate, PhyControl,
+    PhyFilter, PhyOperation, REQUEST_FRAME, Request, RouteEntry, ZoneRequest,
 };
 use sasx_protocol::{FrameKind, Primitive, bytes_to_dwords, frame};
 
 use super::Stimulus;
+use super::option_smp::needs_a_clock;
 use super::other_design::has_unknown_effects;
 use crate::scoreboard::Checked;
 
@@ -44,10 +45,10 @@ impl Stimulus<'_> {
             };
         }
         if self.one_in(4) {
-            self.fill_ignored_bits(&request, &mut bytes);
+            self.fill_ignored_bits(&mut bytes);
         }
         let kind = self.distort(&mut bytes);
-        if self.board.design().is_some() && has_unknown_effects(&bytes) {
+        if self.board.design().is_some() && has_unknown_effects(&bytes) || needs_a_clock(&bytes) {
             return Ok(());
         }
         self.note(kind);
@@ -72,17 +73,22 @@ impl Stimulus<'_> {
     }
 
     /// Sets bits at random after the header, keeping those that leave the request's meaning alone.
-    fn fill_ignored_bits(&mut self, request: &Request, bytes: &mut [u8]) {
+    pub(super) fn fill_ignored_bits(&mut self, bytes: &mut [u8]) {
+        let meaning = |bytes: &[u8]| {
+            let of_options = (ExtendedRequest::decode(bytes), ZoneRequest::decode(bytes));
+            (Request::decode(bytes), of_options)
+        };
+        let request = meaning(bytes);
         for at in 4..bytes.len() {
             let old = bytes[at];
             bytes[at] ^= self.random.random::<u8>() & self.random.random::<u8>();
-            if Request::decode(bytes).as_ref() != Ok(request) {
+            if meaning(bytes) != request {
                 bytes[at] = old;
             }
         }
     }
 
-    fn distort(&mut self, bytes: &mut Vec<u8>) -> &'static str {
+    pub(super) fn distort(&mut self, bytes: &mut Vec<u8>) -> &'static str {
         let dwords = bytes.len() / 4;
         let (kind, length) = match self.random.random_range(0..64) {
             0..4 if dwords > 1 => ("smp-truncated", self.random.random_range(1..dwords)),
@@ -123,15 +129,17 @@ impl Stimulus<'_> {
         }
     }
 
-    fn random_request(&mut self) -> Request {
-        let (config, count) = (
-            self.board.model().config(),
-            self.board.model().change_count(),
-        );
+    pub(super) fn expected_change_count(&mut self) -> u16 {
+        let count = self.board.model().change_count();
+        let stale = count ^ 1 << self.random.random_range(0..16);
+        self.pick(&[0, 0, count, count, stale])
+    }
+
+    pub(super) fn random_request(&mut self) -> Request {
+        let config = self.board.model().config();
         let (phys, indexes) = (config.phys, config.route_indexes);
         let (phy, index) = (self.around(phys.into(), 8) as u8, self.around(indexes, 16));
-        let stale = count ^ 1 << self.random.random_range(0..16);
-        let expected_change_count = self.pick(&[0, 0, count, count, stale]);
+        let expected_change_count = self.expected_change_count();
         match self.random.random_range(0..32) {
             0..2 => Request::ReportGeneral,
             2 => Request::ReportManufacturer,
@@ -178,7 +186,7 @@ impl Stimulus<'_> {
         }
     }
 
-    fn programmed_rate(&mut self, usual: u8) -> NegotiatedRate {
+    pub(super) fn programmed_rate(&mut self, usual: u8) -> NegotiatedRate {
         let (real, any) = (
             self.random.random_range(0x8..=0xb),
             self.random.random_range(0..16),

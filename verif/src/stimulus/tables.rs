@@ -101,9 +101,17 @@ impl Stimulus<'_> {
         Ok(())
     }
 
-    /// Writes an entry as the core's straps demand: by SMP, or as its own firmware.
+    /// Writes an entry as the core's straps demand: by SMP, or as its own firmware. With zoning
+    /// enabled it is firmware, and mostly gives the entry a group.
     pub fn write_route(&mut self, phy: u8, index: u16, entry: RouteEntry) -> Checked {
         self.remember_route(phy, index, entry);
+        if self.board.model().is_zoning_enabled() {
+            let group = self.some_group();
+            return match self.one_in(4) {
+                true => self.board.write_route(phy, index, entry),
+                false => self.board.write_zoned_route((phy, index), entry, group),
+            };
+        }
         let config = self.board.model().config();
         if config.self_configuring && self.board.design().is_some() {
             return Ok(());
@@ -123,8 +131,12 @@ impl Stimulus<'_> {
     pub fn copy_tables(&mut self, from: &Expander) -> Checked {
         for phy in self.table_phys().iter() {
             for index in 0..from.config().route_indexes {
-                match from.read_route(phy, index) {
-                    Ok(entry) if !entry.disabled => self.write_route(phy, index, entry)?,
+                match (from.read_route(phy, index), from.route_group(phy, index)) {
+                    (Ok(entry), Some(group)) => {
+                        self.remember_route(phy, index, entry);
+                        self.board.write_zoned_route((phy, index), entry, group)?;
+                    }
+                    (Ok(entry), None) if !entry.disabled => self.write_route(phy, index, entry)?,
                     _ => {}
                 }
             }

@@ -5,6 +5,7 @@
 use sasx_protocol::{Deframer, Dword, Open, Primitive, Reject};
 
 use super::TrafficReport;
+use super::rights::Rights;
 use crate::wire::{Ending, Fault, Harness, Heard, Outcome, PeerId, Port, Report};
 
 /// Clocks in which a pulled cable may still break a connection that seemed to begin after it.
@@ -37,15 +38,17 @@ pub(super) struct Ledger {
     /// Whether any device may send BREAK in this round. One that crosses an OPEN_REJECT or a CLOSE
     /// lands on whichever request comes next, so then any unanswered request may be broken.
     breaks: bool,
+    pub rights: Rights,
 }
 
 impl Ledger {
-    pub fn new(breaks: bool) -> Self {
+    pub fn new(breaks: bool, rights: Rights) -> Self {
         Self {
             entries: Vec::new(),
             finished: 0,
             pulls: Vec::new(),
             breaks,
+            rights,
         }
     }
 
@@ -121,6 +124,9 @@ impl Ledger {
             if address != Some(entry.open.destination) {
                 return Err("it reached the wrong device".into());
             }
+            if self.rights.permits(&entry.open) == Some(false) {
+                return Err("it reached a device in a group that it may not".into());
+            }
             if !entry
                 .tries
                 .iter()
@@ -164,7 +170,10 @@ impl Ledger {
         };
         let explained = match outcome {
             Outcome::Rejected(reject) => {
-                EXPANDERS_REJECTS.contains(&reject) || arrived(|a, b| a == b)
+                EXPANDERS_REJECTS.contains(&reject)
+                    || (reject == Reject::ZoneViolation
+                        && self.rights.permits(&entry.open) != Some(true))
+                    || arrived(|a, b| a == b)
             }
             Outcome::Outranked | Outcome::Broke => true,
             Outcome::Broken => self.breaks,
@@ -201,12 +210,14 @@ impl Entry {
     }
 }
 
-/// Only the wait time may change on the way, and only upwards.
+/// Only the wait time may change on the way, and only upwards; and no source zone group arrives.
 fn is_forwarded(sent: &Open, arrived: &Open) -> bool {
     let wait_time = sent.wait_time;
     arrived.wait_time >= wait_time
+        && arrived.zone_group == 0
         && Open {
             wait_time,
+            zone_group: sent.zone_group,
             ..*arrived
         } == *sent
 }

@@ -7,6 +7,7 @@
 mod behaviour;
 mod ledger;
 mod report;
+mod rights;
 mod round;
 mod tables;
 #[cfg(test)]

@@ -11,6 +11,7 @@ use sasx_protocol::{
 use super::TrafficReport;
 use super::behaviour::{self, Weather, pick};
 use super::ledger::Ledger;
+use super::rights::Rights;
 use crate::domain::RtlDomain;
 use crate::wire::{CableId, Fault, Harness, Outcome, Peer, PeerId, Port, Report};
 
@@ -69,7 +70,7 @@ impl<'a> Round<'a> {
             devices: phys.iter().map(|&(_, address)| address).collect(),
             expanders: topology.expanders.iter().map(|spec| spec.address).collect(),
             cables: domain.cables.clone(),
-            ledger: Ledger::new(weather.has_breaks()),
+            ledger: Ledger::new(weather.has_breaks(), Rights::of(topology)),
             pulled: Vec::new(),
             rates: FxHashMap::default(),
             harness,
@@ -188,6 +189,11 @@ impl<'a> Round<'a> {
             let open = Open {
                 tag: self.ledger.calls() as u16,
                 initiator: smp || self.random.random(),
+                zone_group: if self.ledger.rights.clears_groups() {
+                    self.random.random()
+                } else {
+                    0
+                },
                 ..Open::new(source, destination, protocol, rate)
             };
             self.ledger.expect(id, open);

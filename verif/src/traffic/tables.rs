@@ -21,7 +21,11 @@ fn copy_from_model(domain: &mut RtlDomain) -> Result<(), TransportError> {
     let Some(host) = first_initiator(&topology) else {
         return Ok(());
     };
-    let mut configs = (0..topology.expanders.len()).map(|core| domain.harness.config(core).clone());
+    let mut configs = topology.expanders.iter().enumerate().map(|(core, spec)| {
+        let mut config = domain.harness.config(core).clone();
+        config.zoning.clone_from(&spec.zoning);
+        config
+    });
     let mut model = Domain::with_configs(&topology, |spec| configs.next().unwrap_or(spec.into()));
     let requests = requests_made(&mut model, &topology, host, Options::default())?;
 
@@ -32,7 +36,8 @@ fn copy_from_model(domain: &mut RtlDomain) -> Result<(), TransportError> {
         for phy in spec.table.iter() {
             let entries = (0..).map_while(|at| model.expander(index).read_route(phy, at).ok());
             for (at, entry) in (0..).zip(entries).filter(|(_, entry)| !entry.disabled) {
-                firmware.write_route(phy, at, entry)?;
+                let group = model.expander(index).route_group(phy, at);
+                firmware.write_zoned_route(phy, at, entry, group)?;
             }
         }
         firmware.set_configuring(false)?;

@@ -15,14 +15,15 @@ mod report;
 mod rounds;
 mod shard;
 mod waves;
+mod zpsds;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use sasx_model::topology::Topology;
-use sasx_protocol::Rate;
+use sasx_model::topology::{ExpanderSpec, Topology};
+use sasx_protocol::{CoreOptions, Nameplate, Rate, ZoneGroupCount};
 
 use crate::coverage::Collector;
 use crate::parallel;
@@ -87,6 +88,20 @@ pub struct Options {
     pub record: Option<PathBuf>,
     /// Whether to measure coverage, which needs a slower build of each core.
     pub coverage: bool,
+    /// Options to give every expander, besides those that the topology does.
+    pub with: CoreOptions,
+    /// The zone groups of every expander that has zoning, if not as the topology says.
+    pub zone_group_count: Option<ZoneGroupCount>,
+    /// What every expander that has an option calls itself, if not as the topology says.
+    pub nameplate: Option<Nameplate>,
+}
+
+impl Options {
+    fn equip(&self, spec: &mut ExpanderSpec) {
+        spec.options = spec.options.iter().chain(self.with.iter()).collect();
+        spec.zone_group_count = self.zone_group_count.unwrap_or(spec.zone_group_count);
+        spec.nameplate = self.nameplate.unwrap_or(spec.nameplate);
+    }
 }
 
 impl Default for Options {
@@ -101,6 +116,9 @@ impl Default for Options {
             waves: None,
             record: None,
             coverage: false,
+            with: CoreOptions::NONE,
+            zone_group_count: None,
+            nameplate: None,
         }
     }
 }
@@ -168,20 +186,24 @@ pub fn verify(
         Source::Library(library) => Some(library.spec()),
     };
     let plan = match (topology, &options.source) {
-        (None, Source::Design(design)) if !options.coverage => {
-            Plan::new(&other_design::topology(design)?, None, options)?
+        (None, Source::Design(design))
+            if !options.coverage && options.with == CoreOptions::NONE =>
+        {
+            Plan::new(&other_design::topology(design)?, None, false, options)?
         }
         (_, Source::Design(_)) => {
-            let why = "another team's design takes no topology, and gives no coverage";
+            let why =
+                "another team's design takes no topology and no option, and gives no coverage";
             return Err(SimError::Rtl(why.into()));
         }
-        (Some(topology), _) => Plan::new(topology, fixed, options)?,
+        (Some(topology), _) => Plan::new(topology, fixed, false, options)?,
         (None, _) => {
             let mut topology = built_in_topology(fixed.map_or(BUILT_IN_SIZE, |core| core.size));
             for spec in &mut topology.expanders {
                 spec.max_rate = options.source.max_rate().unwrap_or(spec.max_rate);
+                fixed.inspect(|core| spec.zone_group_count = core.zone_group_count);
             }
-            Plan::new(&topology, fixed, options)?
+            Plan::new(&topology, fixed, fixed.is_none(), options)?
         }
     };
     let cores = Cores {
@@ -250,6 +272,12 @@ pub fn verify(
 }
 
 impl Plan {
+    /// Puts the rounds of the options first.
+    pub(crate) fn start_with_options(&mut self) {
+        self.rounds
+            .sort_by_key(|round| !round.job.is_of_an_option());
+    }
+
     /// The name of the first round that fails.
     pub(crate) fn first_failure(&self, start: Start) -> Option<String> {
         self.play_all(start, &|_| ())

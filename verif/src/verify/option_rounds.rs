@@ -1,11 +1,15 @@
 //! The rounds that only a core with an option plays.
 
+use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use sasx_model::ExpanderConfig;
-use sasx_protocol::CoreOption;
+use sasx_protocol::CoreOption::{self, Extended, Zoning};
+use sasx_protocol::SasAddress;
+use sasx_protocol::smp::RoutingAttribute;
 
 use crate::scoreboard::Checked;
-use crate::stimulus::Stimulus;
+use crate::sim::Size;
+use crate::stimulus::{Stimulus, race_straps, random_straps, two_sided_straps};
 
 /// A script for a core that has just been reset, with every link down.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +20,8 @@ pub(super) struct OptionRound {
     /// Changes the straps. They come with the core's size, and every phy direct.
     pub straps: fn(&mut ExpanderConfig, &mut ChaCha8Rng),
     pub play: fn(&mut Stimulus) -> Checked,
+    /// Whether short runs play it too, and the run that is asked for no option.
+    pub is_quick: bool,
 }
 
 impl OptionRound {
@@ -31,21 +37,59 @@ impl OptionRound {
             clocks_per_us,
             straps: |_, _| (),
             play,
+            is_quick: false,
         }
     }
 
-    #[allow(dead_code)]
     const fn strapped(self, straps: fn(&mut ExpanderConfig, &mut ChaCha8Rng)) -> Self {
         Self { straps, ..self }
     }
+
+    const fn quick(self) -> Self {
+        let is_quick = true;
+        Self { is_quick, ..self }
+    }
 }
+
+fn size_of(config: &ExpanderConfig) -> Size {
+    Size {
+        phys: config.phys.into(),
+        route_indexes: config.route_indexes.into(),
+    }
+}
+
+/// Random routing attributes and enclosure, with a first phy that routes by table.
+fn at_random(config: &mut ExpanderConfig, random: &mut ChaCha8Rng) {
+    *config = random_straps(size_of(config), random.random(), random);
+    config.routing[0] = RoutingAttribute::Table;
+    config.enclosure = SasAddress(random.random());
+}
+
+fn with_firmware(config: &mut ExpanderConfig, random: &mut ChaCha8Rng) {
+    at_random(config, random);
+    (config.self_configuring, config.private_phy) = (true, true);
+}
+
+/// The round that takes zoning's share of a run's OPENs. A long run plays it many times.
+pub(super) const ZONED_OPENS: OptionRound = OptionRound::new("zoned-opens", Zoning, 8, |it| {
+    it.zoned_opens()
+})
+.strapped(|config, random| match random.random_ratio(1, 3) {
+    true => with_firmware(config, random),
+    false => at_random(config, random),
+});
 
 pub(super) const OPTION_ROUNDS: &[OptionRound] = &[
     // The SMP functions and registers of `extended`.
-    OptionRound::new("extended-smp", CoreOption::Extended, 8, |stimulus| {
-        stimulus.attach_everyone()?;
-        stimulus.mix(200)
-    }),
+    OptionRound::new("extended-smp", Extended, 37, |it| {
+        it.option_smp(Extended.into(), 300)
+    })
+    .strapped(at_random)
+    .quick(),
+    OptionRound::new("extended-smp-firmware", Extended, 150, |it| {
+        it.option_smp(Extended.into(), 300)
+    })
+    .strapped(with_firmware),
     // Its link layer.
     OptionRound::new("break-reply", CoreOption::Extended, 2, |stimulus| {
         stimulus.break_replies()
@@ -60,4 +104,28 @@ pub(super) const OPTION_ROUNDS: &[OptionRound] = &[
         stimulus.test_patterns()
     }),
     // Zoning.
+    OptionRound::new("zoned-decisions", Zoning, 8, |it| it.every_zoned_decision())
+        .strapped(|config, random| *config = two_sided_straps(size_of(config), random))
+        .quick(),
+    OptionRound::new("zoning-smp", Zoning, 150, |it| {
+        it.option_smp(Zoning.into(), 600)
+    })
+    .strapped(at_random)
+    .quick(),
+    OptionRound::new("intruder", Zoning, 150, |it| it.intruder())
+        .strapped(at_random)
+        .quick(),
+    OptionRound::new("annex", Zoning, 8, |it| it.annex_table()).quick(),
+    OptionRound::new("zoned-crossings", Zoning, 1023, |it| it.zoned_crossings()).quick(),
+    OptionRound::new("zoned-broadcasts", Zoning, 8, |it| it.zoned_broadcasts()),
+    OptionRound::new("activations", Zoning, 8, |it| it.activations()),
+    OptionRound::new("saved-registers", Zoning, 8, |it| it.saved_registers()),
+    OptionRound::new("full-zone-frames", Zoning, 8, |it| it.full_zone_frames()),
+    OptionRound::new("zoning-smp-firmware", Zoning, 37, |it| {
+        it.option_smp(Zoning.into(), 600)
+    })
+    .strapped(with_firmware),
+    OptionRound::new("zoned-races", Zoning, 2, |it| it.zoned_races())
+        .strapped(|config, random| *config = race_straps(size_of(config), random)),
+    OptionRound::new("lock-timer", Zoning, 1, |it| it.lock_timer()),
 ];

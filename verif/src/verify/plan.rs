@@ -7,12 +7,12 @@ use rand_chacha::ChaCha8Rng;
 use sasx_model::discover::{self, Sent, first_initiator, requests_made};
 use sasx_model::topology::{ExpanderSpec, Topology};
 use sasx_model::{Domain, ExpanderConfig, Profile};
-use sasx_protocol::{CoreOption, Rate};
+use sasx_protocol::{CoreOption, CoreOptions, Rate};
 
 use super::left_out::{LeftOut, parts_left_out};
-use super::option_rounds::{OPTION_ROUNDS, OptionRound};
-use super::{Options, Source};
-use crate::domain::{approximations, check_rates, core_specs};
+use super::option_rounds::{OPTION_ROUNDS, OptionRound, ZONED_OPENS};
+use super::{Options, Source, zpsds};
+use crate::domain::{approximations, check_options, check_rates, core_specs};
 use crate::sim::{CoreSpec, Design, SimError, Size};
 use crate::stimulus::DECISIONS;
 use crate::traffic::{Segment, segments};
@@ -24,6 +24,15 @@ const OPENS_A_CONNECTION: u64 = 5;
 /// The slowest timers and counters take a million clocks and more, which a shorter run would be
 /// mostly made of.
 const OPENS_FOR_SLOW_LIMITS: u64 = 5000;
+
+/// A run that is asked for no option spends a little on this core with both, unless it is short.
+const SAMPLE_SIZE: Size = Size {
+    phys: 4,
+    route_indexes: 8,
+};
+const OPENS_FOR_SAMPLE: u64 = 2000;
+/// A round of zoned OPENs for about every so many of them.
+const OPENS_A_ZONED_ROUND: u64 = 500;
 
 /// What a round does with its freshly started core.
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +77,8 @@ pub(super) enum Job {
     Option(OptionRound),
     /// Concurrent connections across the whole domain.
     Traffic(Segment),
+    /// The same across a ZPSDS of the round's cores.
+    ZonedTraffic(Segment),
 }
 
 impl Job {
@@ -81,6 +92,11 @@ impl Job {
                 | Self::EveryPhy
                 | Self::Traffic(_)
         )
+    }
+
+    /// Whether only a core with an option is given it.
+    pub fn is_of_an_option(self) -> bool {
+        matches!(self, Self::Option(_) | Self::ZonedTraffic(_))
     }
 }
 
@@ -107,10 +123,12 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    /// `fixed` is every core, if there is only one piece of Verilog.
+    /// `fixed` is every core, if there is only one piece of Verilog. `samples_options` asks for some
+    /// rounds on a core with options besides.
     pub fn new(
         topology: &Topology,
         fixed: Option<CoreSpec>,
+        samples_options: bool,
         options: &Options,
     ) -> Result<Self, SimError> {
         if topology.expanders.is_empty() {
@@ -120,10 +138,12 @@ impl Plan {
         }
         check_rates(topology).map_err(|why| SimError::Rtl(why.to_string()))?;
         let (mut topology, mut notes) = (topology.clone(), approximations(topology));
-        if let Some(core) = fixed {
-            for spec in &mut topology.expanders {
-                notes.extend(fit(spec, core.size)?);
-            }
+        for spec in &mut topology.expanders {
+            options.equip(spec);
+            let Some(core) = fixed else { continue };
+            check_options(spec, core).map_err(|why| SimError::Rtl(why.to_string()))?;
+            notes.extend(fit(spec, core.size)?);
+            equip(spec, core);
         }
         if let Some(max_rate) = options.source.max_rate() {
             for spec in topology
@@ -156,7 +176,11 @@ impl Plan {
                 Vec::new()
             }
         };
-        let mut rounds = rounds(&topology, &builds, options);
+        let sample = CoreSpec::new(SAMPLE_SIZE).with_options(CoreOption::Zoning.into());
+        let is_sampled = samples_options
+            && options.with == CoreOptions::NONE
+            && options.opens >= OPENS_FOR_SAMPLE;
+        let mut rounds = rounds(&topology, &builds, is_sampled.then_some(sample), options);
         let mut left_out = Vec::new();
         if let Source::Design(design) = &options.source {
             rounds.retain(|round| {
@@ -201,16 +225,28 @@ impl Plan {
                 rounds.len()
             ));
         }
+        let has_traffic = rounds
+            .iter()
+            .any(|round| matches!(round.job, Job::Traffic(_)));
+        let builds = builds.into_iter().filter(|_| has_traffic);
         Ok(Self {
+            builds: builds
+                .chain(rounds.iter().map(|round| round.core))
+                .collect(),
             topology,
             domain,
             requests,
             rounds,
-            builds: builds.into_iter().collect(),
             notes,
             left_out,
         })
     }
+}
+
+/// Gives an expander the options of a core, and their settings.
+pub(super) fn equip(spec: &mut ExpanderSpec, core: CoreSpec) {
+    (spec.options, spec.nameplate) = (core.options, core.nameplate);
+    spec.zone_group_count = core.zone_group_count;
 }
 
 /// Gives an expander the size of the core that must play it, and says so if that is a change.
@@ -267,7 +303,13 @@ fn lack(design: &Design, job: Job) -> Option<&'static str> {
 }
 
 /// Of the OPENs, 40% go to the topology's own cabling, 40% to other cabling and 20% to full tables.
-fn rounds(topology: &Topology, builds: &[CoreSpec], options: &Options) -> Vec<Round> {
+/// Zoned OPENs take half of the first share, or for a `sample` core an eighth.
+fn rounds(
+    topology: &Topology,
+    builds: &[CoreSpec],
+    sample: Option<CoreSpec>,
+    options: &Options,
+) -> Vec<Round> {
     let mut random = ChaCha8Rng::seed_from_u64(options.seed);
     let mut rounds = Vec::new();
     let mut add = |name, job, core, opens| {
@@ -280,8 +322,15 @@ fn rounds(topology: &Topology, builds: &[CoreSpec], options: &Options) -> Vec<Ro
         })
     };
     let fifth = options.opens / 5;
+    let distinct: BTreeSet<CoreSpec> = builds.iter().copied().collect();
+    let zoning = distinct.iter().copied().chain(sample);
+    let zoning = Vec::from_iter(zoning.filter(|core| core.has(CoreOption::Zoning)));
+    let zoned_opens = match sample {
+        Some(_) => fifth / 4,
+        None => fifth * u64::from(!zoning.is_empty()),
+    };
     for (at, (spec, &build)) in topology.expanders.iter().zip(builds).enumerate() {
-        let opens = share(options.opens - 3 * fifth, builds.len(), at);
+        let opens = share(options.opens - 3 * fifth - zoned_opens, builds.len(), at);
         add(
             format!("expander-{}", spec.name),
             Job::Cabled(at),
@@ -289,7 +338,6 @@ fn rounds(topology: &Topology, builds: &[CoreSpec], options: &Options) -> Vec<Ro
             opens,
         );
     }
-    let distinct: BTreeSet<CoreSpec> = builds.iter().copied().collect();
     for (at, &build) in distinct.iter().enumerate() {
         let name = |what: &str| match options.source {
             Source::Design(_) => what.to_owned(),
@@ -339,22 +387,38 @@ fn rounds(topology: &Topology, builds: &[CoreSpec], options: &Options) -> Vec<Ro
             add(name("phy-states"), Job::PhyStates, build, 0);
         }
     }
-    for segment in segments(
-        options
-            .connections
-            .unwrap_or(options.opens / OPENS_A_CONNECTION),
-        options.seed,
-    ) {
-        add(
-            format!("traffic-{}", segment.index + 1),
-            Job::Traffic(segment),
-            builds[0],
-            0,
-        );
+    let connections = (options.connections).unwrap_or(options.opens / OPENS_A_CONNECTION);
+    for segment in segments(connections, options.seed) {
+        let name = format!("traffic-{}", segment.index + 1);
+        add(name, Job::Traffic(segment), builds[0], 0);
     }
-    for &build in &distinct {
-        for round in OPTION_ROUNDS.iter().filter(|round| build.has(round.needs)) {
-            add(round_name(round.name, build), Job::Option(*round), build, 0);
+    for (at, &core) in zoning.iter().enumerate() {
+        let opens = share(zoned_opens, zoning.len(), at);
+        let count = opens.div_ceil(OPENS_A_ZONED_ROUND).min(100_000) as usize;
+        for number in 0..count {
+            let name = round_name(&format!("{}-{}", ZONED_OPENS.name, number + 1), core);
+            add(
+                name,
+                Job::Option(ZONED_OPENS),
+                core,
+                share(opens, count, number),
+            );
+        }
+    }
+    for core in distinct.iter().copied().chain(sample) {
+        let is_long = options.opens >= OPENS_FOR_SLOW_LIMITS && Some(core) != sample;
+        let is_played = |round: &&OptionRound| core.has(round.needs) && (round.is_quick || is_long);
+        for round in OPTION_ROUNDS.iter().filter(is_played) {
+            add(round_name(round.name, core), Job::Option(*round), core, 0);
+        }
+    }
+    for &core in zoning
+        .iter()
+        .filter(|&&core| sample.is_none() && zpsds::topology(core).is_some())
+    {
+        for segment in segments(connections / 2, !options.seed) {
+            let name = round_name(&format!("zoned-traffic-{}", segment.index + 1), core);
+            add(name, Job::ZonedTraffic(segment), core, 0);
         }
     }
     rounds

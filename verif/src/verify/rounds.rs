@@ -3,10 +3,12 @@
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use sasx_model::ExpanderConfig;
+use sasx_model::topology::Topology;
+use sasx_protocol::CoreOption;
 use sasx_protocol::smp::RoutingAttribute;
 
-use super::other_design;
 use super::plan::{Job, Plan, Round};
+use super::{other_design, zpsds};
 use crate::domain::DomainError;
 use crate::scoreboard::{Checked, Mismatch, Scoreboard, Tally};
 use crate::sim::{Core, CoreSpec, Size};
@@ -188,20 +190,36 @@ impl Plan {
                 let mut config =
                     ExpanderConfig::new(plain.address, phys as u8, route_indexes as u16);
                 (option.straps)(&mut config, &mut random);
-                run(config, option.clocks_per_us, &mut { option.play })
+                let result = run(config, option.clocks_per_us, &mut { option.play });
+                if round.opens == 0 {
+                    done.tally.uncount_opens();
+                }
+                result
             }
-            Job::Traffic(segment) => {
+            Job::Traffic(segment) | Job::ZonedTraffic(segment) => {
                 done.traffic = segment
-                    .run_with_specs(&self.topology, start, None)
+                    .run_with_specs(&self.topology_of(round), start, None)
                     .map_err(mismatch)?;
                 Ok(())
             }
         }
     }
 
-    /// Gives the core the expander's neighbours, and then what the discover process gave the model.
+    /// The domain of a round of traffic.
+    pub(super) fn topology_of(&self, round: &Round) -> Topology {
+        let zoned = matches!(round.job, Job::ZonedTraffic(_)).then(|| zpsds::topology(round.core));
+        zoned.flatten().unwrap_or_else(|| self.topology.clone())
+    }
+
+    /// Gives the core the expander's zoning and neighbours, and then what the discover process gave the model.
     fn cable_and_configure(&self, expander: usize, stimulus: &mut Stimulus) -> Checked {
         let model = self.domain.expander(expander);
+        let config = model.config();
+        if config.options.has(CoreOption::Zoning) {
+            stimulus.board.offer_saving(config.saves_zoning)?;
+            (stimulus.board).set_physical_presence(config.physical_presence)?;
+            (config.zoning.iter()).try_for_each(|values| stimulus.board.load_zoning(values))?;
+        }
         for phy in 0..model.config().phys {
             if let Some(link) = model.phy(phy).attached() {
                 stimulus.board.attach(phy, &link.identify, link.rate, 0)?;

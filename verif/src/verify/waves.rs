@@ -60,11 +60,11 @@ pub(super) fn record(
     mismatch: &Mismatch,
     path: &Path,
 ) -> Result<bool, SimError> {
-    if let Job::Traffic(segment) = round.job {
+    if let Job::Traffic(segment) | Job::ZonedTraffic(segment) = round.job {
         let libraries = cores.build(plan.builds.iter().copied(), Variant::Waves)?;
         let waves = Some((mismatch.clock.saturating_sub(MOST_CLOCKS), path));
         return match segment.run_with_specs(
-            &plan.topology,
+            &plan.topology_of(round),
             &|spec, seed| libraries.start(spec, seed),
             waves,
         ) {

@@ -118,6 +118,28 @@ impl Harness {
         }
     }
 
+    /// The same, for a change that takes the core up to so many clocks.
+    pub(crate) fn change_model_within(
+        &mut self,
+        core: usize,
+        clocks: u64,
+        change: impl FnOnce(&mut Expander),
+    ) {
+        if let Some(monitor) = &mut self.stations[core].monitor {
+            (monitor.checker_mut()).change_within(self.now, clocks, change);
+        }
+    }
+
+    /// Drives the `physical_presence` pin of a core with zoning, and tells its model.
+    pub fn set_physical_presence(&mut self, core: usize, present: bool) {
+        self.core_mut(core).pins_mut().inputs.physical_presence = present;
+        self.change_model(core, |model| model.set_physical_presence(present));
+    }
+
+    pub(crate) fn core_name(&self, core: usize) -> &str {
+        &self.stations[core].name
+    }
+
     /// Has each core write a waveform to its file, from clock `from` or a little before.
     pub fn start_waves(&mut self, from: u64, files: Vec<PathBuf>) -> Result<(), Fault> {
         self.waves = Some((from, files));

@@ -10,7 +10,7 @@ use sasx_report::coverage::is_link_transition;
 
 use super::pattern_tap::PatternTap;
 use super::{Settings, phy_state};
-use crate::sim::{Core, Design, PhyInputs, PhyOutputs, Size};
+use crate::sim::{Core, CoreSpec, Design, PhyInputs, PhyOutputs, Size};
 
 /// How a core's configuration inputs are tied.
 #[derive(Clone, Debug)]
@@ -26,6 +26,10 @@ pub struct CoreSetup {
     pub self_configuring: bool,
     /// Whether its last phy is hidden from SMP.
     pub private_phy: bool,
+    /// With an option: its enclosure logical identifier.
+    pub enclosure: SasAddress,
+    /// With an option: the milliseconds between its phys' turns to send NOTIFY (ENABLE SPINUP).
+    pub spinup_interval_ms: u16,
 }
 
 impl CoreSetup {
@@ -37,6 +41,20 @@ impl CoreSetup {
             routing: Vec::new(),
             self_configuring: false,
             private_phy: false,
+            enclosure: SasAddress::ZERO,
+            spinup_interval_ms: 0,
+        }
+    }
+
+    /// The straps of the model that has this configuration.
+    pub(crate) fn of(name: impl Into<String>, config: &ExpanderConfig) -> Self {
+        Self {
+            routing: config.routing.clone(),
+            self_configuring: config.self_configuring,
+            private_phy: config.private_phy,
+            enclosure: config.enclosure,
+            spinup_interval_ms: config.spinup_interval_ms,
+            ..Self::new(name, config.address)
         }
     }
 
@@ -47,7 +65,16 @@ impl CoreSetup {
         config.routing.clone_from(&self.routing);
         config.self_configuring = self.self_configuring;
         config.private_phy = self.private_phy;
+        (config.enclosure, config.spinup_interval_ms) = (self.enclosure, self.spinup_interval_ms);
         config.profile = Profile::Core;
+        config
+    }
+
+    /// The same, for a core that may have options.
+    pub fn config_for(&self, core: CoreSpec) -> ExpanderConfig {
+        let mut config = self.config(core.size);
+        (config.max_rate, config.options) = (core.max_rate, core.options);
+        (config.zone_group_count, config.nameplate) = (core.zone_group_count, core.nameplate);
         config
     }
 }
@@ -82,6 +109,8 @@ impl Station {
         pins.inputs.clocks_per_us = settings.clocks_per_us;
         pins.inputs.self_configuring = setup.self_configuring;
         pins.inputs.private_phy = setup.private_phy;
+        pins.inputs.enclosure_identifier = setup.enclosure.0;
+        pins.inputs.spinup_interval = setup.spinup_interval_ms;
         for (phy, attribute) in pins.phy_in.iter_mut().zip(&setup.routing) {
             phy.routing_attribute = match attribute {
                 RoutingAttribute::Subtractive => 1,
@@ -89,9 +118,7 @@ impl Station {
                 _ => 0,
             };
         }
-        let mut config = setup.config(core.size());
-        config.max_rate = core.max_rate();
-        config.options = core.spec().options;
+        let config = setup.config_for(core.spec());
         let timing = timing(&config, settings);
         let judged = core.design().map(|design| {
             Box::new(Judged {

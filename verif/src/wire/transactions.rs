@@ -1,6 +1,8 @@
 //! Things that take many clocks: waiting, whole connections, SMP, SSP and APB.
 
 use sasx_model::TransportError;
+use sasx_model::connection::Timing;
+use sasx_protocol::smp::{Function, REQUEST_FRAME};
 use sasx_protocol::{Deframer, Open, Protocol, Rate, Reject, SasAddress};
 
 use super::cable::LinkState;
@@ -17,6 +19,13 @@ const LONGEST_BROADCAST: u64 = 20;
 const PATIENCE_CLOCKS: u64 = 200_000;
 
 impl Harness {
+    /// With an option, the list of a large route table takes longer still.
+    fn patience(&self) -> u64 {
+        let list = [REQUEST_FRAME, Function::REPORT_ROUTE_TABLE.0];
+        let work = (self.stations.iter()).map(|station| Timing::smp_work(&station.config, &list));
+        PATIENCE_CLOCKS + work.max().unwrap_or(0)
+    }
+
     /// Runs for so many clocks.
     pub fn run(&mut self, clocks: u64) -> Result<(), Fault> {
         (0..clocks).try_for_each(|_| self.step())
@@ -138,7 +147,7 @@ impl Harness {
         }
         let (open, earlier) = (call.open, self.reports.len());
         self.peer_mut(peer).call(call);
-        let limit = PATIENCE_CLOCKS + 3 * self.millisecond();
+        let limit = self.patience() + 3 * self.millisecond();
         let over = self.run_until(limit, |harness| {
             let peer = harness.peer(peer);
             !peer.has_calls() && peer.tx.is_empty()
@@ -250,7 +259,7 @@ impl Harness {
         self.step()?;
         self.core_mut(core).pins_mut().inputs.penable = true;
         self.step()?;
-        let ready = self.run_until(PATIENCE_CLOCKS, |harness| {
+        let ready = self.run_until(self.patience(), |harness| {
             harness.core(core).pins().apb.pready
         })?;
         let pins = self.core_mut(core).pins_mut();

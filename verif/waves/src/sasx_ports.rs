@@ -4,7 +4,7 @@ use sasx_model::description::{CoreDescription, Profile, Signals};
 use sasx_model::judge::Judge;
 use sasx_model::{ExpanderConfig, LinkError};
 use sasx_protocol::smp::{RouteEntry, RoutingAttribute};
-use sasx_protocol::{Rate, SasAddress};
+use sasx_protocol::{CoreOption, CoreOptions, Rate, SasAddress};
 use sasx_report::coverage::Transitions;
 
 use crate::error::{Result, WavesError};
@@ -30,6 +30,11 @@ const SIGNATURE: [&str; 14] = [
 ];
 /// The one place in the core that holds the number of route indexes as a number.
 const INDEXES_PARAMETER: &str = "management.apb.INDEXES";
+/// A port that each option brings.
+const OPTION_PORTS: [(&str, CoreOption); 2] = [
+    ("enclosure_identifier", CoreOption::Extended),
+    ("physical_presence", CoreOption::Zoning),
+];
 const MOST_PHYS: u64 = 128;
 
 // The released register map, as docs/registers.md gives it.
@@ -170,6 +175,7 @@ pub(crate) struct Ports {
     /// Each with its value at the edge before.
     states: Vec<(Pin, Option<u8>)>,
     apb: Option<Apb>,
+    options: CoreOptions,
 }
 
 impl Ports {
@@ -202,7 +208,10 @@ impl Ports {
                 route: [0; 2],
             })
         };
+        let options = OPTION_PORTS.into_iter();
         Ok(Self {
+            options: (options.filter_map(|(port, option)| dumped(port).and(Some(option))))
+                .collect(),
             apb: apb(),
             self_configuring: optional("self_configuring", 1),
             private_phy: optional("private_phy", 1),
@@ -253,6 +262,7 @@ impl Ports {
         let is_high = |pin: &Option<Pin>| pin.as_ref().is_some_and(|pin| pin.is_high(sample));
         config.self_configuring = is_high(&self.self_configuring);
         config.private_phy = is_high(&self.private_phy);
+        config.options = self.options;
         config.profile = sasx_model::Profile::Core;
         let fastest = self
             .max_rate

@@ -251,6 +251,7 @@ fn monitor(
     let signals = description.signals.as_ref();
     let sight = Sight {
         route_indexes: description.knows_route_indexes,
+        options: false,
         from_reset: start == Start::Reset,
         firmware: sees_firmware || !description.expander.self_configuring,
         links: signals.is_none_or(|signals| signals.link_ready.is_some()),

@@ -7,6 +7,7 @@ use sasx_protocol::{Rate, Reject};
 use serde::Serialize;
 
 use super::keys::{Route, RouteBin, SmpBin, Transitions};
+use super::options::is_of_an_option;
 use super::ratio::Ratio;
 
 const BREAK: u8 = 9;
@@ -174,7 +175,10 @@ pub fn routing(counts: &BTreeMap<RouteBin, u64>) -> Group {
             }));
         }
     }
-    Group::new("routing bins", &legal, counts, |bin| {
+    // These have bins of their own.
+    let mut counts = counts.clone();
+    counts.retain(|bin, _| bin.outcome != Reject::ZoneViolation.name());
+    Group::new("routing bins", &legal, &counts, |bin| {
         let route = match bin.route {
             Own => "own address",
             Direct => "direct",
@@ -223,7 +227,7 @@ pub fn link_states(transitions: &Transitions) -> Group {
     )
 }
 
-/// SMP function by result.
+/// SMP function by result, without what the options add.
 pub fn smp(counts: &BTreeMap<SmpBin, u64>) -> Group {
     use {Function as F, FunctionResult as R};
     let (ok, no_phy, no_index, no_sata) = (
@@ -271,16 +275,19 @@ pub fn smp(counts: &BTreeMap<SmpBin, u64>) -> Group {
         legal.extend(results.map(|&result| (Some(function), Some(result))));
     }
     legal.extend([(None, Some(R::UNKNOWN_FUNCTION)), (None, None)]);
+    let mut counts = counts.clone();
+    counts.retain(|bin, _| !is_of_an_option(bin));
     Group::new(
         "SMP function and result bins",
         &legal,
-        counts,
-        |(function, result)| {
-            let row = function.map_or("anything else".into(), |function| function.to_string());
-            (
-                row,
-                result.map_or("break".into(), |result| result.to_string().to_lowercase()),
-            )
-        },
+        &counts,
+        name_smp_bin,
+    )
+}
+
+pub(super) fn name_smp_bin((function, result): &SmpBin) -> (String, String) {
+    (
+        function.map_or("anything else".into(), |function| function.to_string()),
+        result.map_or("break".into(), |result| result.to_string().to_lowercase()),
     )
 }

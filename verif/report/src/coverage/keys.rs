@@ -14,7 +14,8 @@ pub type SmpBin = (Option<Function>, Option<FunctionResult>);
 
 /// The bin of an SMP response.
 pub fn smp_bin(function: Function, result: FunctionResult) -> SmpBin {
-    let known = function.name().is_some() && function.option().is_none();
+    let is_lacking = function.option().is_some() && result == FunctionResult::UNKNOWN_FUNCTION;
+    let known = function.name().is_some() && !is_lacking;
     (known.then_some(function), Some(result))
 }
 
