@@ -310,3 +310,152 @@ fn an_expanders_fastest_rate_is_one_that_its_kind_has() {
     assert_refused(&with("max_rate = '6'"), 5, "expected a number");
     assert_refused(&with("max_rate = 6\nkind = 'edge'"), 5, "reaches only 3");
 }
+
+const SHELF: &str = include_str!("../../examples/topologies/zoned-shelf.toml");
+const ZPSDS: &str = include_str!("../../examples/topologies/zpsds.toml");
+
+/// Replaces the last `old` of a text, and expects that line to be blamed.
+#[track_caller]
+fn assert_edit_refused(text: &str, old: &str, new: &str, message: &str) {
+    let (before, after) = text.rsplit_once(old).unwrap();
+    let line = 1 + before.matches('\n').count();
+    assert_refused(&format!("{before}{new}{after}"), line, message);
+}
+
+#[test]
+fn the_keys_of_the_options_are_read() {
+    let keys = "with = [\"zoning\"]\nvendor = \"ACME\"\nenclosure = \"5000000000000e00\"\n\
+                spinup_interval = 500\nzone_group_count = 256\nphysical_presence = true\n\
+                zone_permits = [[200, 2]]\n";
+    for groups in [
+        "zone_groups = { 200 = \"1,2\", 1 = \"7\" }",
+        "zone_groups.200 = \"1,2\"\nzone_groups.\"1\" = \"7\"",
+        "[expander.zone_groups]\n200 = \"2-1\"\n001 = \"7\"",
+    ] {
+        let text = GOOD.replacen("\n\n", &format!("\n{keys}{groups}\n"), 1);
+        let e0 = &parse(&text).expanders[0];
+        assert_eq!(
+            (e0.options.to_string(), e0.nameplate.vendor()),
+            ("extended,zoning".into(), b"ACME    ")
+        );
+        assert_eq!(
+            (e0.enclosure.0 & 0xfff, e0.spinup_interval_ms),
+            (0xe00, 500)
+        );
+        assert!(e0.physical_presence && !e0.saves_zoning);
+        let zoning = e0.zoning.as_ref().unwrap();
+        let groups = Vec::from_iter(zoning.phys.iter().map(|phy| phy.group));
+        assert_eq!(groups, [0, 200, 200, 0, 0, 0, 0, 1]);
+        assert_eq!(Vec::from_iter(zoning.permissions.pairs()), [(2, 200)]);
+    }
+}
+
+#[test]
+fn a_link_between_unlisted_phys_of_zoned_expanders_is_inside() {
+    let inside = |text: &str, expander: usize| {
+        let phys = parse(text).expanders[expander].zoning.take().unwrap().phys;
+        Vec::from_iter((0..phys.len()).filter(|&phy| phys[phy].requested_inside))
+    };
+    assert_eq!(inside(ZPSDS, 1), [0, 1, 4, 5]);
+    assert_eq!(
+        inside(&ZPSDS.replace("{ 8 =", "{ 0 = \"4,5\", 8 ="), 1),
+        [4, 5]
+    );
+    let later = format!("{ZPSDS}[[event]]\nplug = \"switch:6\"\nto = \"shelf-1:6\"");
+    assert_eq!(inside(&later, 0), [4, 5, 6]);
+}
+
+#[test]
+fn bad_zoning_is_refused_with_its_line() {
+    let saves = "saves_zoning = true";
+    for (old, new, message) in [
+        ("\"zoning\"", "\"zones\"", "\"zones\" is not an option"),
+        (
+            "[\"zoning\"]",
+            "[\"zoning\"]\nkind = \"edge\"",
+            "SAS-1.1 expander has no options",
+        ),
+        (
+            "11 = ",
+            "128 = ",
+            "zone group 128 is out of range: there are groups 0 to 127",
+        ),
+        ("11 = ", "-1 = ", "zone group -1 is out of range"),
+        (
+            "11 = ",
+            "disks = ",
+            "`disks` is not the number of a zone group",
+        ),
+        ("\"6,7\"", "\"6-8\"", "phy 8 is out of range"),
+        (
+            "\"6,7\"",
+            "\"5-7\"",
+            "phy 5 is in two zone groups, 10 and 11",
+        ),
+        ("[9, 9]", "[9, 256]", "zone group 256 is out of range"),
+        (
+            "[9, 9]",
+            "[1, 9]",
+            "zone group 1 is fixed: it always reaches every group",
+        ),
+        (
+            "[9, 9]",
+            "[9, 7]",
+            "zone group 7 is fixed: it always reaches group 1 alone",
+        ),
+        ("[9, 9]", "[9, 9, 9]", "a permit is two zone groups, not 3"),
+        (saves, "zone_group_count = 64", "128 or 256 zone groups"),
+        (
+            saves,
+            "revision = \"1.0.1\"",
+            "the revision is at most 4 characters",
+        ),
+        (
+            saves,
+            "spinup_interval = 16384",
+            "outside the limits of 0 to 16383",
+        ),
+        (
+            "8 = \"0,1\", 9 = \"2\"",
+            "8 = \"0\", 9 = \"1,2\"",
+            "the wide port from `shelf` to `host-a` is split: phy 0 is in zone group 8, and phy 1 is in zone group 9",
+        ),
+        ("8 = \"0,1\"", "8 = \"0\"", "phy 1 is in zone group 0"),
+    ] {
+        assert_edit_refused(SHELF, old, new, message);
+    }
+    assert_refused(
+        &SHELF.replace("[\"zoning\"]", "[\"extended\"]"),
+        11,
+        "`zone_groups` needs the option `zoning`",
+    );
+    assert_refused(
+        &SHELF.replace("zone_groups", "# "),
+        12,
+        "`zone_permits` needs `zone_groups`",
+    );
+    let widened = format!("{SHELF}[[event]]\nplug = \"host-b:1\"\nto = \"shelf:3\"");
+    assert_refused(&widened, 11, "to `host-b` is split");
+    let moved = widened.replace("[[event]]", "[[event]]\npull = \"host-b\"\n[[event]]");
+    assert_eq!(parse(&moved).events.len(), 2);
+    assert_edit_refused(
+        GOOD,
+        "table",
+        "vendor = \"ACME\"\ntable",
+        "`vendor` needs the option `extended`",
+    );
+
+    assert_edit_refused(ZPSDS, ", [8, 3]", "", "but only `shelf-1` permits [3, 8]");
+    assert_edit_refused(
+        ZPSDS,
+        "with",
+        "zone_group_count = 256\nwith",
+        "they have 128 and 256 zone groups",
+    );
+    assert_edit_refused(
+        ZPSDS,
+        "9 = \"2,3\"",
+        "9 = \"2,3,5\"",
+        "phy 4 is inside the ZPSDS, and phy 5 is in zone group 9",
+    );
+}

@@ -1,7 +1,7 @@
 //! Any bytes are decoded or refused, and what is decoded survives being encoded again.
 #![no_main]
 
-use sasx_protocol::smp::{self, Form, Request, Response};
+use sasx_protocol::smp::{self, ExtendedRequest, Form, Request, Response, ZoneRequest};
 use sasx_protocol::{AddressFrame, Deframer, Dword, Primitive, SequenceDetector, bytes_to_dwords};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -10,6 +10,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     if let Ok(request) = Request::decode(bytes) {
         assert_eq!(Request::decode(&request.encode(Form::Long)), Ok(request));
+    }
+    if let Ok(request) = ZoneRequest::decode(bytes) {
+        assert_eq!(ZoneRequest::decode(&request.encode()), Ok(request));
+    }
+    if let Ok(request) = ExtendedRequest::decode(bytes) {
+        let again = ExtendedRequest::decode(&request.encode());
+        assert_eq!(again.map(|it| it.function()), Ok(request.function()));
     }
     if let Ok(response) = Response::decode(bytes) {
         let again = Response::decode(&response.encode(u8::MAX));

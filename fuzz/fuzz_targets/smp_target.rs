@@ -1,9 +1,13 @@
 //! Any series of frames gets well-formed responses, and leaves an expander that still routes.
 #![no_main]
 
+use std::time::Duration;
+
 use sasx_model::{Decision, Expander, ExpanderConfig, Profile, Sata};
 use sasx_protocol::smp::{self, RESPONSE_FRAME, RoutingAttribute};
-use sasx_protocol::{Identify, Open, Protocol, Rate, SasAddress};
+use sasx_protocol::{
+    CoreOption, CoreOptions, Identify, Open, Protocol, Rate, SasAddress, ZoneGroupCount,
+};
 
 const HOST: SasAddress = SasAddress(1);
 
@@ -18,6 +22,16 @@ fn expander(choice: u8) -> Expander {
     config.profile = profiles[usize::from(choice % 4)];
     config.self_configuring = choice & 4 != 0;
     config.private_phy = choice & 8 != 0;
+    config.options = match choice >> 4 & 3 {
+        0 => CoreOptions::NONE,
+        1 => CoreOption::Extended.into(),
+        _ => CoreOption::Zoning.into(),
+    };
+    if choice >> 4 & 3 == 3 {
+        config.zone_group_count = ZoneGroupCount::Of256;
+    }
+    config.physical_presence = choice & 0x40 != 0;
+    config.saves_zoning = choice & 0x80 != 0;
     config.routing[1..3].fill(RoutingAttribute::Table);
     config.routing[3] = RoutingAttribute::Subtractive;
     config.vacant.insert(6);
@@ -59,6 +73,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             assert_eq!(response[..2], [RESPONSE_FRAME, request[1]]);
             smp::describe(&response).expect("the response is well formed");
         }
+        expander.advance(Duration::from_millis(50));
         expander.take_actions();
         let routed = request.get(16..24).and_then(|field| field.try_into().ok());
         let destination = routed.map_or(HOST, SasAddress::from_bytes);

@@ -202,10 +202,16 @@ proptest! {
             prop_assert!(described);
             prop_assert_eq!(Request::decode(&request.encode(Form::Long)), Ok(request));
         }
-        if let Ok(response) = Response::decode(&bytes) {
+        if let Ok(request) = ZoneRequest::decode(&bytes) {
+            prop_assert_eq!(ZoneRequest::decode(&request.encode()), Ok(request));
+        }
+        if let Ok(request) = ExtendedRequest::decode(&bytes) {
+            prop_assert_eq!(ExtendedRequest::decode(&request.encode()), Ok(request));
+        }
+        if let Ok(response) = Response::decode_in_full(&bytes) {
             prop_assert!(described);
             let again = response.encode(0xff);
-            prop_assert_eq!(Response::decode(&again).unwrap().encode(0xff), again);
+            prop_assert_eq!(Response::decode_in_full(&again).unwrap().encode(0xff), again);
         }
     }
 }

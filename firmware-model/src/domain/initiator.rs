@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use sasx_protocol::smp::{PhyEventSource, RouteEntry, StatusEntry, ZoneValues};
+use sasx_protocol::smp::{PhyEventSource, Request, RouteEntry, SmpError, StatusEntry, ZoneValues};
 use sasx_protocol::{LinkRate, Open, Protocol, Rate, SasAddress};
 
 use super::{Domain, OpenTrace, Stop};
@@ -59,9 +59,9 @@ impl Domain {
         let zone_group = arrival.source_group.unwrap_or(open.zone_group);
         if self.has_options {
             // A request is counted before it is answered, so a report of that count includes it.
-            let received = match Expander::is_smp_request(request) {
-                true => PhyEventSource::SMP_FRAME_RECEIVED,
-                false => PhyEventSource::BAD_SMP_FRAME,
+            let received = match Request::decode(request) {
+                Err(SmpError::Size(_)) => PhyEventSource::BAD_SMP_FRAME,
+                _ => PhyEventSource::SMP_FRAME_RECEIVED,
             };
             expander.count_event(phy, received);
         }

@@ -1,18 +1,26 @@
 //! The expander and the domain, through their public interface.
 
+mod any_request;
 mod domain;
+mod extended;
 mod host;
 mod phy_control;
 mod routing;
 mod sata;
 mod smp_target;
+mod zone_management;
+mod zoned_shelf;
+mod zpsds;
 
 use sasx_model::topology::{End, Node, Topology};
 use sasx_model::{Domain, Expander, ExpanderConfig, SmpTransport};
 use sasx_protocol::smp::{
-    Form, FunctionResult, PhyControl, PhyInfo, PhyOperation, Request, Response, RoutingAttribute,
+    Form, FunctionResult, General, PhyControl, PhyInfo, PhyOperation, Request, Response,
+    RoutingAttribute, Save, ZoneLock, ZoneRequest,
 };
-use sasx_protocol::{Identify, Rate, SasAddress};
+use sasx_protocol::{
+    CoreOption, Identify, PhyZone, Rate, SasAddress, ZoneGroupCount, ZoneGroupSet,
+};
 
 const OWN: SasAddress = SasAddress(0x5000_0000_0000_0100);
 const HOST: SasAddress = SasAddress(0x5000_0000_0000_0001);
@@ -50,6 +58,57 @@ fn populated(config: ExpanderConfig) -> Expander {
 /// A request from [`HOST`] on phy 0.
 fn ask(expander: &mut Expander, request: Request) -> Response {
     Response::decode(&expander.smp(0, HOST, &request.encode(Form::Long)).unwrap()).unwrap()
+}
+
+/// Bytes from hex digits, with spaces anywhere between them.
+fn hex(digits: &str) -> Vec<u8> {
+    let digits = digits.replace(' ', "");
+    let byte = |at| u8::from_str_radix(&digits[at..at + 2], 16).unwrap();
+    (0..digits.len()).step_by(2).map(byte).collect()
+}
+
+fn general(expander: &mut Expander) -> General {
+    match ask(expander, Request::ReportGeneral) {
+        Response::General(general) => general,
+        other => panic!("{other:?}"),
+    }
+}
+
+/// [`config`] with an option.
+fn config_with(option: CoreOption) -> ExpanderConfig {
+    let mut config = config();
+    config.options = option.into();
+    config
+}
+
+/// A ZONE LOCK with the zero password and no limit.
+fn lock() -> ZoneRequest {
+    ZoneRequest::Lock(ZoneLock::default())
+}
+
+const ACTIVATE: ZoneRequest = ZoneRequest::Activate {
+    expected_change_count: 0,
+};
+const UNLOCK: ZoneRequest = ZoneRequest::Unlock {
+    activate_required: false,
+};
+
+fn put_in_group(phy: u8, group: u8, save: Save) -> ZoneRequest {
+    ZoneRequest::ConfigurePhys {
+        expected_change_count: 0,
+        save,
+        phys: vec![(phy, PhyZone::in_group(group))],
+    }
+}
+
+fn write_rows(first_row: u8, rows: &[ZoneGroupSet]) -> ZoneRequest {
+    ZoneRequest::ConfigurePermissions {
+        expected_change_count: 0,
+        save: Save::SHADOW,
+        size: ZoneGroupCount::Of128,
+        first_row,
+        rows: rows.to_vec(),
+    }
 }
 
 fn phy_info(response: Response) -> PhyInfo {
@@ -104,6 +163,23 @@ impl Lab {
             .initiator(from)
             .exchange(to, &request.encode(Form::Long));
         Response::decode(&response.unwrap()).unwrap()
+    }
+
+    /// The result of a zoning request, as a number.
+    fn manage(&mut self, from: &str, to: &str, request: &ZoneRequest) -> u8 {
+        let (from, to) = (self.node(from), self.address(to));
+        let mut initiator = self.domain.initiator(from);
+        initiator.exchange(to, &request.encode()).unwrap()[2]
+    }
+
+    /// Who of these hears a BROADCAST (CHANGE) while something happens.
+    fn hearers(&mut self, names: &[&str], happen: impl FnOnce(&mut Self)) -> String {
+        let heard = |lab: &Self, name| lab.domain.broadcasts(lab.node(name));
+        let before = Vec::from_iter(names.iter().map(|name| heard(self, name)));
+        happen(self);
+        let moved = names.iter().zip(before);
+        let moved = moved.filter(|&(name, before)| heard(self, name) > before);
+        Vec::from_iter(moved.map(|(&name, _)| name)).join(" ")
     }
 
     fn discover(&mut self, from: &str, to: &str, phy: u8) -> PhyInfo {

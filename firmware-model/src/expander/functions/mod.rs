@@ -67,14 +67,6 @@ impl Expander {
         )
     }
 
-    /// Whether a frame gets a response, and not BREAK.
-    pub(crate) fn is_smp_request(frame: &[u8]) -> bool {
-        !matches!(
-            Request::decode(frame),
-            Err(SmpError::Size(_) | SmpError::FrameType(_))
-        )
-    }
-
     fn answer_frame(&mut self, from: Requester, frame: &[u8]) -> Option<Vec<u8>> {
         let mut frame = Cow::Borrowed(frame);
         if self.config.profile.is_sas1() {
@@ -87,7 +79,7 @@ impl Expander {
                 .for_each(|byte| *byte = 0);
         }
         let request = Request::decode(&frame);
-        if request.is_err() && !Self::is_smp_request(&frame) {
+        if let Err(SmpError::Size(_) | SmpError::FrameType(_)) = request {
             return None;
         }
         let (function, allocated) = (Function(frame[1]), frame[2]);

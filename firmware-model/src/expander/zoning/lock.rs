@@ -54,6 +54,12 @@ impl Expander {
     /// Grants the lock, or renews it.
     pub(in crate::expander) fn lock(&mut self, holder: Requester, limit: u16) {
         let way_in = self.attached_address(holder.phy);
+        // What it claimed and was not believed must not count later either.
+        let claimed_group = self.group_of(holder);
+        let holder = Requester {
+            claimed_group,
+            ..holder
+        };
         let zoning = &mut self.zoning;
         zoning.last_lock = (holder.address, limit);
         let lock = zoning.lock.get_or_insert_with(|| Lock {
