@@ -54,13 +54,6 @@ pub(super) fn add(written: &file::Expander, spec: &mut ExpanderSpec) -> Result<(
     Ok(())
 }
 
-/// The list in `zone_groups` that names a phy, if one does.
-pub(super) fn listing(groups: &ZoneGroups, phy: u8) -> Option<&Text> {
-    let names_it =
-        |list: &&Text| (list.get_ref().parse()).is_ok_and(|set: PhySet| set.contains(phy));
-    groups.values().find(names_it)
-}
-
 fn options(written: &file::Expander) -> Result<CoreOptions, Fault> {
     let parse = |name: &Text| match name.get_ref().parse::<CoreOption>() {
         Ok(_) if written.kind != ExpanderKind::Sas2 => {

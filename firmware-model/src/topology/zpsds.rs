@@ -4,8 +4,7 @@ use rustc_hash::FxHashMap;
 use toml::Spanned;
 
 use super::error::Fault;
-use super::file::{File, ZoneGroups};
-use super::options::listing;
+use super::file::{File, Text, ZoneGroups};
 use super::{Action, End, Link, Node, Topology};
 use crate::{PhySet, ZoneSettings};
 
@@ -33,6 +32,11 @@ pub(super) fn add(file: &File, mut topology: Topology) -> Result<Topology, Fault
     Ok(topology)
 }
 
+/// The phys of a list that has been checked.
+fn phys_in(list: &Text) -> PhySet {
+    list.get_ref().parse().unwrap_or_default()
+}
+
 struct Checker<'a> {
     file: &'a File,
     topology: &'a Topology,
@@ -54,11 +58,17 @@ impl<'a> Checker<'a> {
 
     /// By expander.
     fn inside_phys(&self) -> Result<Vec<PhySet>, Fault> {
+        let listed = Vec::from_iter(self.file.expander.iter().map(|written| {
+            let lists = written
+                .get_ref()
+                .zone_groups
+                .iter()
+                .flat_map(|it| it.get_ref().values());
+            lists.fold(PhySet::EMPTY, |all, list| all | phys_in(list))
+        }));
         let unlisted = |end: End| {
-            let (index, settings, groups) = self.zoned(end.node)?;
-            let is_listed =
-                settings.phy(end.phy).group != 0 || listing(groups.get_ref(), end.phy).is_some();
-            (!is_listed).then_some((index, settings))
+            let (index, settings, _) = self.zoned(end.node)?;
+            (!listed[index].contains(end.phy)).then_some((index, settings))
         };
         let mut inside = vec![PhySet::EMPTY; self.topology.expanders.len()];
         let later = self.topology.events.iter().flat_map(|event| &event.links);
@@ -151,9 +161,13 @@ impl<'a> Checker<'a> {
         let (one, another) = (whereabouts(other), whereabouts(phy));
         let message =
             format!("the wide port from `{name}` to `{far}` is split: {one}, and {another}");
-        let list = [phy, other]
-            .into_iter()
-            .find_map(|phy| listing(groups.get_ref(), phy));
+        let listing = |phy| {
+            groups
+                .get_ref()
+                .values()
+                .find(|list| phys_in(list).contains(phy))
+        };
+        let list = listing(phy).or(listing(other));
         Err(
             Fault::new(Some(list.map_or(groups.span(), Spanned::span)), message).help(
                 "all phys of a port must be in one zone group; an unlisted phy is in group 0",

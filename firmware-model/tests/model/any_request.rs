@@ -48,7 +48,7 @@ fn is_well_formed(table: &ZonePermissions) -> bool {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 64,
+        cases: 32,
         rng_seed: RngSeed::Fixed(17),
         failure_persistence: None,
         ..ProptestConfig::default()

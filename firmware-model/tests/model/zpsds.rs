@@ -1,6 +1,6 @@
 //! Several zoning expanders, and their firmware.
 
-use sasx_model::discover::{self, Manager, Options};
+use sasx_model::discover::{Manager, Options};
 use sasx_model::host::{Host, News};
 use sasx_model::topology::{Action, CableChange};
 use sasx_protocol::smp::{BroadcastType, ExtendedRequest, RouteEntry, SelfConfigurationStatus};
@@ -63,8 +63,6 @@ fn the_source_group_travels_and_the_first_expander_that_knows_refuses() {
 #[test]
 fn entries_that_a_host_wrote_have_no_group_and_the_last_expander_checks() {
     let mut lab = Lab::new(&ZPSDS.replace("self_configuring = true", ""));
-    let (topology, host) = (lab.topology.clone(), lab.node("host-a"));
-    discover::configure(&mut lab.domain, &topology, host, Options::default()).unwrap();
     let entry = RouteEntry::to(lab.address("disk-b2"));
     for expander in ["switch", "shelf-1"] {
         let write = Request::ConfigureRoute {
@@ -89,17 +87,18 @@ fn entries_that_a_host_wrote_have_no_group_and_the_last_expander_checks() {
 fn the_newest_entry_of_an_address_gives_its_group() {
     let mut lab = started(ZPSDS);
     let entry = RouteEntry::to(lab.address("disk-a2"));
+    // The switch lets host-b through while its own entries do not count, and shelf-1 refuses.
     for (entry, group, expanders) in [
-        (entry, Some(11), 3),
-        (entry, None, 3),
+        (entry, Some(11), 2),
+        (entry, None, 2),
         (RouteEntry::DISABLED, None, 1),
     ] {
         lab.domain
             .change(0, |it| it.write_zoned_route(5, 15, entry, group))
             .unwrap();
         assert_eq!(
-            reach(&mut lab, "host-b", "disk-a2").1,
-            expanders - usize::from(group.is_some())
+            reach(&mut lab, "host-b", "disk-a2"),
+            (Err(Reject::ZoneViolation), expanders)
         );
     }
 }
