@@ -1,5 +1,6 @@
 //! The golden model of a SAS expander, and the discover process.
 
+mod attached;
 pub mod connection;
 pub mod description;
 pub mod discover;
@@ -14,11 +15,14 @@ mod rule_book;
 pub mod text;
 pub mod topology;
 mod transport;
+mod zone_settings;
 
+pub use attached::Attached;
 pub use domain::{Domain, Hop, OpenTrace, Stop, connection_request, source_phys};
 pub use expander::{
     Action, BroadcastNote, Decision, Expander, ExpanderConfig, LinkError, Method, Phy, Profile,
-    Reason, Reduced, Refusal, Sata, ZoneSettings,
+    Reason, Reduced, Refusal, Sata,
 };
 pub use phy_set::{PhyListError, PhySet};
-pub use transport::{Attached, Firmware, SmpTransport, TransportError, power_on};
+pub use transport::{Firmware, SmpTransport, TransportError, power_on};
+pub use zone_settings::ZoneSettings;

@@ -3,19 +3,10 @@
 use std::time::Duration;
 
 use sasx_protocol::smp::{RouteEntry, StatusEntry};
-use sasx_protocol::{Identify, LinkRate, Primitive, Rate, Reject, SasAddress};
+use sasx_protocol::{LinkRate, Primitive, Reject, SasAddress};
 
 use crate::topology::ExpanderSpec;
-use crate::{BroadcastNote, ZoneSettings};
-
-/// What a phy whose link is up has learned of the other end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Attached {
-    /// The IDENTIFY that it received.
-    pub identify: Identify,
-    /// The negotiated rate, up to 12 Gbit/s.
-    pub rate: Rate,
-}
+use crate::{Attached, BroadcastNote, ZoneSettings};
 
 /// Why an SMP request got no response.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -3,8 +3,7 @@
 use sasx_protocol::smp::RoutingAttribute;
 use sasx_protocol::{CoreOptions, LinkRate, Nameplate, Rate, SasAddress, ZoneGroupCount};
 
-use super::ZoneSettings;
-use crate::PhySet;
+use crate::{PhySet, ZoneSettings};
 
 /// Which features an expander has. `docs/smp.md` lists the differences.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -38,7 +38,6 @@ pub use route::{Decision, Method, Reason, Refusal};
 use route_history::RouteHistory;
 use route_table::RouteTable;
 pub use sata::Sata;
-pub use zoning::ZoneSettings;
 use zoning::Zoning;
 
 /// The device type of a SAS-1 fanout expander.

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use sasx_protocol::CoreOption;
 use sasx_protocol::smp::{FunctionResult, RouteEntry};
 
-use super::zoning::within;
 use super::{Expander, next_count};
+use crate::zone_settings::within;
 
 impl Expander {
     /// Reads a route entry, as firmware does. The error is INDEX DOES NOT EXIST.

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use sasx_protocol::SasAddress;
 
-use super::{Requester, ZoneSettings};
+use super::Requester;
+use crate::ZoneSettings;
 use crate::expander::Expander;
 
 const LIMIT_UNIT: Duration = Duration::from_millis(100);

@@ -4,17 +4,14 @@
 
 mod groups;
 mod lock;
-mod settings;
 
 use sasx_protocol::smp::ZoneValues;
 use sasx_protocol::{CoreOption, SasAddress};
 
 use super::{Expander, ExpanderConfig};
-use crate::PhySet;
+use crate::{PhySet, ZoneSettings};
 pub(super) use groups::Requester;
 use lock::Lock;
-pub use settings::ZoneSettings;
-pub(super) use settings::within;
 
 #[derive(Clone, Debug)]
 pub(super) struct Zoning {

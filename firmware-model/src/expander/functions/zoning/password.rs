@@ -2,10 +2,11 @@
 
 use sasx_protocol::smp::{FunctionResult, PasswordChange, PasswordReport, Response, ZoneValues};
 
+use crate::ZoneSettings;
+use crate::expander::Expander;
 use crate::expander::functions::checks::require;
 use crate::expander::functions::description::Outcome;
 use crate::expander::zoning::Requester;
-use crate::expander::{Expander, ZoneSettings};
 
 pub(super) fn is_current(expander: &Expander, password: &[u8; 32]) -> bool {
     *password == expander.zoning.current.password && *password != ZoneSettings::DISABLED_PASSWORD

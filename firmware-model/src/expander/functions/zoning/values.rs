@@ -6,10 +6,11 @@ use sasx_protocol::smp::{
 use sasx_protocol::{PhyZone, ZoneGroupCount, ZoneGroupSet};
 
 use super::Targets;
+use crate::ZoneSettings;
+use crate::expander::Expander;
 use crate::expander::functions::checks::require;
 use crate::expander::functions::description::Outcome;
 use crate::expander::zoning::Requester;
-use crate::expander::{Expander, ZoneSettings};
 
 pub(super) fn report_rows(expander: &Expander, query: PermissionQuery) -> Outcome {
     let count = expander.config.zone_group_count;

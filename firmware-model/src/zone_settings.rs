@@ -39,7 +39,7 @@ impl ZoneSettings {
 
     /// Cuts or pads the values to an expander's size. As in the core's registers, a group loses
     /// the bit that 128 groups do not have.
-    pub(super) fn fit(&mut self, phys: u8, groups: ZoneGroupCount) {
+    pub(crate) fn fit(&mut self, phys: u8, groups: ZoneGroupCount) {
         self.phys.resize(phys.into(), PhyZone::default());
         for phy in &mut self.phys {
             phy.group = within(phy.group, groups);
@@ -54,6 +54,6 @@ impl ZoneSettings {
 }
 
 /// A group that firmware has written, without the bits that the expander does not have.
-pub(in crate::expander) fn within(group: u8, groups: ZoneGroupCount) -> u8 {
+pub(crate) fn within(group: u8, groups: ZoneGroupCount) -> u8 {
     (usize::from(group) % groups.get()) as u8
 }
