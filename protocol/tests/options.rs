@@ -13,7 +13,7 @@ fn hex(text: &str) -> Vec<u8> {
 }
 
 fn password(text: &str) -> [u8; 32] {
-    std::array::from_fn(|at| text.bytes().nth(at).unwrap_or(0))
+    std::array::from_fn(|at| *text.as_bytes().get(at).unwrap_or(&0))
 }
 
 /// smp_utils allocates only what it can print, and we allocate all that there can be.

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use sasx_model::{Action, Decision, LinkError, Profile};
 use sasx_protocol::smp::{
-    ExtendedRequest, Function, PhyEventSource as Source, RouteEntry, RouteTableQuery,
+    ExtendedRequest, Function, ListQuery, PhyEventSource as Source, RouteEntry, RouteTableQuery,
     SelfConfigurationStatus, StatusEntry,
 };
 use sasx_protocol::{Broadcast, Nameplate, Open, Protocol, Reject};
@@ -273,6 +273,9 @@ fn a_full_status_log_replaces_its_last_entry() {
             address: DISK,
         });
     }
+    let list = ListQuery::default();
+    let list = expander.smp(0, HOST, &Request::DiscoverList(list).encode(Form::Long));
+    assert_eq!(list.unwrap()[18..22], [0, 32, 0, 48]);
     assert_answers(
         &mut expander,
         &[

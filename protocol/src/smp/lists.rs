@@ -31,6 +31,10 @@ layout! {
         zoning_enabled: bool = 16[6] if set,
         /// As in [`General`](super::General).
         zone_configuring: bool = 16[2] if set,
+        /// As in [`General`](super::General).
+        last_status_index: u16 = 18 if set,
+        /// As in [`General`](super::General).
+        last_phy_event_index: u16 = 20 if set,
     }
 }
 

@@ -57,6 +57,8 @@ fn answer(expander: &mut Expander, asked: Asked) -> Outcome {
     header.zoning_supported = general.zoning_supported;
     header.zoning_enabled = general.zoning_enabled;
     header.zone_configuring = general.zone_configuring;
+    header.last_status_index = general.last_status_index;
+    header.last_phy_event_index = general.last_phy_event_index;
     Ok(Response::DiscoverList(DiscoverList {
         header,
         descriptors,
