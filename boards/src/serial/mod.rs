@@ -13,7 +13,7 @@ use sasx_model::{
     Attached, Decision, Expander, Firmware, Hop, OpenTrace, SmpTransport, Stop, TransportError,
 };
 use sasx_protocol::smp::{Form, Request, Response};
-use sasx_protocol::{Open, Primitive, Protocol, SasAddress};
+use sasx_protocol::{CoreOptions, Open, Primitive, Protocol, SasAddress};
 
 use crate::image::domain::{EXPANDER, HOST};
 use crate::packet::{BAUD, Status};
@@ -181,6 +181,9 @@ fn check(topology: &Topology, phys: u8) -> Result<(), String> {
             ));
         }
     }
+    if topology.expanders[0].options != CoreOptions::NONE {
+        return Err("the topology's expander has an option, and a board's core has none".into());
+    }
     if !matches!(topology.find_address(HOST), Some(Node::Device(_))) {
         return Err(format!("the topology lacks the board's host, {HOST}"));
     }
@@ -241,7 +244,7 @@ impl Fabric for BoardDomain {
     }
 
     fn firmware(&mut self, _expander: usize) -> Box<dyn Firmware + '_> {
-        unreachable!("connect refuses a self-configuring expander")
+        unreachable!("connect refuses options and a self-configuring expander")
     }
 
     fn apply(&mut self, _event: &Event) {
