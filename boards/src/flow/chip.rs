@@ -38,16 +38,25 @@ pub(super) struct BackEnd {
 }
 
 impl Family {
-    /// The Yosys commands that map the design, up to its checks.
-    pub(super) fn synthesis(self, top: &str) -> String {
+    /// The Yosys commands that map the design, up to its checks. `is_large` is for one that may fill
+    /// half of the part or more.
+    pub(super) fn synthesis(self, top: &str, is_large: bool) -> String {
+        const ABC: &str = "scratchpad -set abc9.script +&st;&dch,-f,-r;&if,-W,1500;&mfs";
         match self {
+            // Eight registers share a reset, and two an enable. With many that are rare, a large
+            // design has no legal placement that the placer can find.
+            Self::Ecp5 if is_large => format!(
+                "{ABC}\n\
+                 synth_ecp5 -nowidelut -top {top} -run :map_ffs\n\
+                 opt_clean\n\
+                 dfflegalize -cell $_DFF_P_ 01 -cell $_DFFE_PP_ 01 -cell $_SDFF_PP?_ r \
+                 -cell $_SDFFE_PP?P_ r -minsrst 8 -mince 2\n\
+                 synth_ecp5 -nowidelut -top {top} -run map_ffs:check"
+            ),
             // ABC's usual script rewrites the crossbar and the CRC into a form that takes more LUTs.
             // Told that wires are slow (-W, in ps), it keeps paths to few LUTs, not to their fast pins.
             // Wide LUTs take two or four sites each, and route worse.
-            Self::Ecp5 => format!(
-                "scratchpad -set abc9.script +&st;&dch,-f,-r;&if,-W,1500;&mfs\n\
-                 synth_ecp5 -nowidelut -top {top} -run :check"
-            ),
+            Self::Ecp5 => format!("{ABC}\nsynth_ecp5 -nowidelut -top {top} -run :check"),
             // A register file needs its address register to become block RAM. Eight cells share an
             // enable and a reset, so those that few registers use are better made of logic.
             Self::Ice40 => format!(

@@ -9,6 +9,7 @@ use crate::measure::{CamAlone, CoreAlone, LookupAlone};
 
 /// The clock that carries 6 Gbit/s.
 const CORE_MHZ: f64 = 150.0;
+const MOST_PHYS_IN_HALF_THE_PART: usize = 16;
 
 /// A design, and the FPGA that it is for.
 #[derive(Clone, Debug)]
@@ -23,6 +24,8 @@ pub struct Job {
     pub(crate) files: Vec<(String, String)>,
     /// A module to synthesize once, however many instances it has.
     pub(crate) repeated_module: Option<&'static str>,
+    /// It may fill half of the part or more.
+    pub(crate) is_large: bool,
     /// The file of pin constraints, if the design is for a board.
     pub(crate) constraints: Option<String>,
     /// The command that loads it, less the path of the bitstream or of Vivado's script.
@@ -39,6 +42,7 @@ impl Job {
             config.features(),
         );
         let mut job = Self::measured("core", "The core", config, &top);
+        job.is_large = config.phys() > MOST_PHYS_IN_HALF_THE_PART;
         for option in config.options().iter() {
             job.name += &format!("-{option}");
             job.title += &format!(", {option}");
@@ -94,6 +98,7 @@ impl Job {
             top: top.trim_end_matches(".v").into(),
             files,
             repeated_module: None,
+            is_large: false,
             constraints: None,
             loader: "",
         }
