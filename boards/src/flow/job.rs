@@ -42,7 +42,7 @@ impl Job {
             config.features(),
         );
         let mut job = Self::measured("core", "The core", config, &top);
-        job.is_large = config.phys() > MOST_PHYS_IN_HALF_THE_PART;
+        job.is_large = config.phys() > MOST_PHYS_IN_HALF_THE_PART || config.features().extended();
         for option in config.options().iter() {
             job.name += &format!("-{option}");
             job.title += &format!(", {option}");

@@ -120,7 +120,10 @@ impl Job {
         let reads: String = (verilog.map(|(name, _)| format!("read_verilog {name}\n"))).collect();
         let keep = |module| format!("setattr -mod -set keep_hierarchy 1 {module}\n");
         let kept = self.repeated_module.map(keep).unwrap_or_default();
-        let (synthesis, top) = (self.chip.family.synthesis(&self.top, self.is_large), &self.top);
+        let (synthesis, top) = (
+            self.chip.family.synthesis(&self.top, self.is_large),
+            &self.top,
+        );
         format!(
             "{reads}{kept}{synthesis}\n\
              # Cells are named after what they drive, so that a critical path can be read.\n\

@@ -123,6 +123,8 @@ hardware! {
         extended: Switch = Switch(features.extended()),
         zoning: Switch = Switch(features.zoning()),
         zpsds: With<Zpsds> = with(features.zoning(), Zpsds::new(shape.phys, features.group_bits())),
+        /// Backoff Reverse Path would skip the zone check.
+        may_reverse: With<Reg<Bit>> = only_with(features.zoning()),
         requests: Vec<PathRequest> = many(shape.phys, || PathRequest::new(shape.phys, features)),
         compares: Vec<PriorityCompare> = many(shape.phys, PriorityCompare::new),
         lookup: RouteLookup = RouteLookup::new(shape, features),
@@ -300,9 +302,8 @@ impl Logic for Ecm {
         self.shared.open_sent.next = self.sender.open_sent.val();
         self.shared.path_rate.next = self.frame_tx.rate.val();
         self.shared.won.next = self.reader.won.val();
-        // Backoff Reverse Path would skip the zone check.
-        self.shared.same_address.next = self.reader.same_address.val()
-            && (!self.zoning.val() || !self.zones.settings.enabled.val());
+        self.shared.same_address.next =
+            self.reader.same_address.val() && (!self.zoning.val() || self.may_reverse.val());
         self.joined.next = self.sender.arb_won.val() | self.sender.forward_open.val();
         self.filling.next = self.sender.filling.val();
         self.fill.next = self.frame_tx.dword.val();
@@ -322,6 +323,8 @@ impl Logic for Ecm {
             self.lookup.booted.next = self.booted.val();
         }
         if self.zoning.val() {
+            self.may_reverse.next =
+                !self.zones.settings.enabled.val() && !self.zones.copies.rezoning.val();
             self.zpsds.settings.next = self.zones.settings.val();
             self.zpsds.subject.next = self.sender.subject.val();
             self.zpsds.identifies.next = self.sender.identifies.val();

@@ -61,6 +61,7 @@ hardware! {
         /// The OPEN's source zone group has arrived.
         pub has_group: With<Signal<In, Bit>> = only_with(features.zoning()),
 
+        extended: Switch = Switch(features.extended()),
         zoning: Switch = Switch(features.zoning()),
         route: Route = Route::new(phys, features),
         settled: Signal<Local, Bit>,
@@ -99,8 +100,9 @@ impl Logic for PathRequest {
         self.route.began.next = self.open.began.val();
         self.route.addressed.next = self.open.addressed.val();
         self.route.live.next = self.open.live.val();
-        self.route.forwarded.next =
-            self.open.live.val() && self.link.owns_open.val() && !self.link.requesting.val();
+        self.route.forwarded.next = (self.extended.val() || self.open.live.val())
+            && self.link.owns_open.val()
+            && !self.link.requesting.val();
         self.route.routes_changed.next = self.routes_changed.val();
         self.route.up.next = self.all.up.val();
         self.route.own_phy_up.next = self.link.up.val();

@@ -143,6 +143,8 @@ hardware! {
         extended: Switch = Switch(features.extended()),
         event_pulses: With<EventPulses> = with(features.extended(), EventPulses::new()),
         /// The wait in XL10 is over.
+        /// With an option the route comes a clock later, so the ECM can be told of an OPEN that much later too.
+        was_live: With<Reg<Bit>> = only_with(features.extended()),
         break_over: With<DataReg<Bit>> = only_with(features.extended()),
         notify_owed: With<DataReg<Bit>> = only_with(features.extended()),
         sends_pattern: With<Reg<Bit>> = only_with(features.extended()),
@@ -230,8 +232,14 @@ impl Logic for Link {
             && self.frames.rate_code.val().get_bits::<2>(0) <= self.link_rate.val();
         self.open.began.next = self.frames.began.val();
         self.open.addressed.next = self.frames.addressed.val();
-        self.open.live.next =
-            self.frames.receiving.val() || self.xl.open_waits.val() || self.xl.owns_open.val();
+        if self.extended.val() {
+            self.was_live.next =
+                self.frames.receiving.val() || self.xl.open_waits.val() || self.xl.owns_open.val();
+            self.open.live.next = self.was_live.val();
+        } else {
+            self.open.live.next =
+                self.frames.receiving.val() || self.xl.open_waits.val() || self.xl.owns_open.val();
+        }
         self.open.destination.next = self.frames.destination.val();
         self.open.rate.next = self.frames.rate_code.val().get_bits::<2>(0);
         self.open.rate_valid.next = self.rate_fits.val();
@@ -272,7 +280,8 @@ impl Logic for Link {
         self.status.up.next = self.xl.up.val();
         self.status.requesting.next = self.xl.requesting.val();
         self.status.settled.next = self.xl.steady.val()
-            && (self.xl.state.val() == XlState::RequestPath || self.xl.takes_open.val());
+            && (self.xl.state.val() == XlState::RequestPath
+                || (!self.extended.val() && self.xl.takes_open.val()));
         self.status.available.next = self.free.val();
         self.status.announced.next =
             self.xl.state.val() == XlState::RequestPath && self.aip_tx.announced.val();
@@ -295,7 +304,9 @@ impl Logic for Link {
             self.status.job.next = Job::Cross;
         } else if self.reversing.val() {
             self.status.job.next = Job::Reverse;
-        } else if self.xl.state.val() == XlState::Idle && !self.xl.takes_open.val() {
+        } else if self.xl.state.val() == XlState::Idle
+            && (self.extended.val() || !self.xl.takes_open.val())
+        {
             self.status.job.next = Job::SendBroadcast;
         } else {
             self.status.job.next = self.sl_ir.job.val();
