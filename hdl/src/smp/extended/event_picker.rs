@@ -1,9 +1,7 @@
 //! Picks out the events that one phy's slots count.
 
 use crate::common::*;
-
-/// The slots of each phy.
-pub const SLOTS: usize = 4;
+use crate::smp::state::SLOTS;
 
 /// The sources that are counted, in the order of [`EventPicker::events`].
 pub const COUNTED: [u8; SOURCES] = [

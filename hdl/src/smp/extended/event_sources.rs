@@ -1,10 +1,10 @@
 //! Gathers each phy's events, and hands those that its slots name to the counters.
 
-use super::event_picker::{CHOICE_BITS, EventPicker, SLOTS, SOURCES};
+use super::event_picker::{CHOICE_BITS, EventPicker, SOURCES};
 use super::ports::{Output, Stored};
 use crate::common::*;
 use crate::ports::PhyEvents;
-use crate::smp::state::ERROR_KINDS;
+use crate::smp::state::{ERROR_KINDS, SLOTS};
 
 bundle! {
     /// What the SMP target has done, each a pulse.

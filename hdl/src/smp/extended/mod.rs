@@ -10,12 +10,12 @@ mod reduced;
 mod sgpio;
 mod stopwatch;
 
-pub use event_picker::{COUNTED, SLOTS};
+pub use event_picker::COUNTED;
 pub use peaks::{DETECTORS, FIRST_PEAK_SOURCE};
 
 use super::bus::Load;
 use super::extension::PortStore;
-use super::state::ERROR_KINDS;
+use super::state::{ERROR_KINDS, SLOTS};
 use crate::common::*;
 use crate::ports::{PhyEvents, SgpioPins, TestPattern};
 use event_sources::{EventSources, SmpEvents};

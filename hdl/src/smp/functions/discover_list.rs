@@ -4,7 +4,7 @@ use super::answer::{
     Answer, CHANGE_COUNT, FRAME_TYPE, RESPONSE_FRAME, RESULT, change_count, frame_bytes,
 };
 use super::checks::PHY;
-use super::{Build, discover, zoning};
+use super::{Build, discover, identify, zoning};
 use crate::smp::bus::{Command, DWORD_BYTES, Item, Sink};
 use crate::smp::engine::{Label, Operand, Program, Test, request};
 use crate::smp::zoning::ports::{ZoneInput, ZoneOutput};
@@ -125,15 +125,15 @@ pub fn describe(p: &mut Answer) {
     };
     for_each_phy(p, build, short, SHORT, put_vacant, |p| {
         p.put(short::PHY, [Item::Phy]);
-        discover::put_attached(p, short::ATTACHED);
+        identify::put_attached(p, short::ATTACHED);
         p.put(short::ROUTING_ATTRIBUTE, [Item::RoutingAttribute]);
         if build.features.zoning() {
             zoning::put_phy_group(p, short::ZONE_GROUP);
             zoning::put_phy_flags(p, short::ZONE_FLAGS, false);
         }
-        p.put(short::ATTACHED_PHY, [discover::attached_phy()]);
+        p.put(short::ATTACHED_PHY, [identify::attached_phy()]);
         p.put(short::PHY_CHANGE_COUNT, [Item::PhyChangeCount]);
-        p.put(short::ATTACHED_ADDRESS, discover::attached_address());
+        p.put(short::ATTACHED_ADDRESS, identify::attached_address());
     });
 }
 

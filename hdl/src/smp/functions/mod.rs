@@ -4,12 +4,14 @@
 //! its response. It gets no check that it does not name, and `docs/smp.md` gives their order.
 
 mod answer;
+mod arithmetic;
 mod checks;
 mod chores;
 mod configure_route;
 mod discover;
 mod discover_list;
 mod extended;
+mod identify;
 mod phy_control;
 mod registers;
 mod report_general;
@@ -17,6 +19,7 @@ mod report_manufacturer;
 mod report_phy_error_log;
 mod report_phy_sata;
 mod report_route;
+mod transfer;
 mod zoning;
 
 pub use answer::{Answer, Build};

@@ -3,20 +3,12 @@
 
 use super::answer::{Build, change_count};
 use super::configure_route::write_route;
-use super::{discover, extended, zoning};
-use crate::registers::{self as map, Field as RegisterField};
+use super::transfer::{Description, first_byte, flag, new_address, put_flag};
+use super::{extended, identify, zoning};
+use crate::registers as map;
 use crate::smp::bus::{Command, DWORD_BYTES, Field, Item, Sink};
 use crate::smp::engine::{Byte, Operand, Program};
 use crate::smp::extension::OwnInput;
-
-/// A register's offset, and its description.
-type Description = (u16, fn(&mut Program, Build));
-
-/// The transfers that an option adds. SELECT's phy and index are selected when each starts.
-pub struct Transfers {
-    pub reads: &'static [Description],
-    pub writes: &'static [Description],
-}
 
 const REGISTERS: &[Description] = &[
     (map::write_route::OFFSET, |p, build| {
@@ -53,15 +45,15 @@ const REGISTERS: &[Description] = &[
         p.put(0, Field::AddressLow.bytes());
     }),
     (map::attached_high::OFFSET, |p, _| {
-        p.put(0, discover::attached_address().take(DWORD_BYTES));
+        p.put(0, identify::attached_address().take(DWORD_BYTES));
     }),
     (map::attached_low::OFFSET, |p, _| {
-        p.put(0, discover::attached_address().skip(DWORD_BYTES));
+        p.put(0, identify::attached_address().skip(DWORD_BYTES));
     }),
-    (map::attached::OFFSET, |p, _| discover::put_attached(p, 0)),
+    (map::attached::OFFSET, |p, _| identify::put_attached(p, 0)),
     (map::phy::OFFSET, |p, _| {
         use map::phy::{ATTACHED_PHY, CHANGE_COUNT, ROUTING_ATTRIBUTE};
-        p.put(first_byte(ATTACHED_PHY), [discover::attached_phy()]);
+        p.put(first_byte(ATTACHED_PHY), [identify::attached_phy()]);
         p.put(first_byte(CHANGE_COUNT), [Item::PhyChangeCount]);
         p.put(first_byte(ROUTING_ATTRIBUTE), [Item::RoutingAttribute]);
     }),
@@ -115,40 +107,7 @@ fn dispatch(p: &mut Program, build: Build, registers: &[Description]) {
     }
 }
 
-/// NEW_ROUTE_HIGH and NEW_ROUTE_LOW.
-pub fn new_address() -> [Byte; 8] {
-    let halves = [Field::NewRouteHigh, Field::NewRouteLow].map(Field::bytes);
-    std::array::from_fn(|at| halves.as_flattened()[at])
-}
-
 fn selected_index() -> [Byte; 2] {
     let [.., high, low] = Field::CountAndIndex.bytes();
     [high, low]
-}
-
-/// The byte that `field` starts in. A register's highest byte is put first.
-pub fn first_byte(field: RegisterField) -> usize {
-    DWORD_BYTES - 1 - usize::from(field.high / 8)
-}
-
-/// `item`, cut to the bits that `field` has in its first byte.
-pub fn flag(field: RegisterField, item: impl Operand) -> Byte {
-    item.bits(field.mask().to_be_bytes()[first_byte(field)])
-}
-
-/// The first byte of `field` in the dword that is being written.
-pub fn written(field: RegisterField) -> Byte {
-    flag(field, WRITTEN[first_byte(field)])
-}
-
-/// The dword that is being written, the highest byte first.
-pub const WRITTEN: [OwnInput; DWORD_BYTES] = [
-    OwnInput::Written0,
-    OwnInput::Written1,
-    OwnInput::Written2,
-    OwnInput::Written3,
-];
-
-pub fn put_flag(p: &mut Program, field: RegisterField, item: impl Operand) {
-    p.put(first_byte(field), [flag(field, item)]);
 }

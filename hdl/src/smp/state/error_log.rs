@@ -4,9 +4,10 @@ use super::event_tally::{EventTally, Sequence};
 use crate::common::*;
 use crate::config::Features;
 use crate::smp::bus::{Command, Sink, Store};
-use crate::smp::extended::SLOTS;
 
 pub const ERROR_KINDS: usize = 4;
+/// With an option, each phy also counts this many events of its choice.
+pub const SLOTS: usize = 4;
 
 /// The clocks that a sweep may take to start.
 const WAKING_CLOCKS: usize = 3;

@@ -13,7 +13,7 @@ mod tally;
 
 pub use changes::ChangeCounts;
 pub use cursor::PhyCursor;
-pub use error_log::{ERROR_KINDS, ErrorLog};
+pub use error_log::{ERROR_KINDS, ErrorLog, SLOTS};
 pub use identities::Identities;
 pub use outline::{ExpanderStatus, Outline};
 pub use phy_control::PhyControl;

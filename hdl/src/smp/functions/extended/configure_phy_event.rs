@@ -5,10 +5,11 @@ use super::slots::{PEAK_SOURCES, order_each_detector, slot};
 use super::variables::Variable::{self, *};
 use crate::smp::engine::{Label, Operand, Program, request};
 use crate::smp::extended::ports::{Output, peak};
-use crate::smp::extended::{COUNTED, DETECTORS, FIRST_PEAK_SOURCE, SLOTS};
+use crate::smp::extended::{COUNTED, DETECTORS, FIRST_PEAK_SOURCE};
 use crate::smp::functions::Answer;
 use crate::smp::functions::answer::LENGTH;
 use crate::smp::functions::checks::PHY;
+use crate::smp::state::SLOTS;
 use sasx_protocol::smp::FunctionResult;
 use std::ops::RangeInclusive;
 

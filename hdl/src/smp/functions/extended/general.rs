@@ -1,6 +1,5 @@
 //! CONFIGURE GENERAL, and the fields that `extended` adds to REPORT GENERAL.
 
-use super::arithmetic::put_by_phys;
 use super::report_phy_event::put_last_index;
 use super::self_configuration::MOST_DESCRIPTORS;
 use super::variables::Variable::{self, *};
@@ -8,6 +7,7 @@ use crate::smp::bus::Item;
 use crate::smp::engine::{Operand, Program, request};
 use crate::smp::extended::ports::ENCLOSURE;
 use crate::smp::functions::Answer;
+use crate::smp::functions::arithmetic::put_by_phys;
 use sasx_protocol::smp::FunctionResult;
 
 const UPDATES: usize = 8;

@@ -1,11 +1,11 @@
 //! READ and WRITE GPIO REGISTER, in the form of SFF-8485 and in the later one with a usual header.
 
-use super::arithmetic::by_phys;
 use super::variables::Variable::{self, *};
 use super::variables::{RECEIVE, TRANSMIT};
 use crate::smp::bus::{DWORD_BYTES, Item, Sink};
 use crate::smp::engine::{Byte, Label, Operand, Program, request};
 use crate::smp::extension::{FIRST_EXTENDED_RECORD, FIRST_PHY_RECORD, OwnOutput};
+use crate::smp::functions::arithmetic::by_phys;
 use crate::smp::functions::{Answer, Build};
 use sasx_protocol::smp::FunctionResult;
 

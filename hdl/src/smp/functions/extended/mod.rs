@@ -1,7 +1,6 @@
 //! The part of the engine's program that the option `extended` adds. `docs/extended.md` defines it.
 
 mod activity;
-mod arithmetic;
 mod broadcasts;
 mod configure_phy_event;
 pub mod general;
@@ -17,7 +16,7 @@ mod variables;
 
 use super::Description;
 use super::answer::Build;
-use super::registers::Transfers;
+use super::transfer::Transfers;
 use crate::registers as map;
 use crate::smp::bus::Sink;
 use crate::smp::engine::{Operand, Program};

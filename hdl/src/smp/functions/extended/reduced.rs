@@ -9,7 +9,7 @@ use crate::smp::bus::Sink;
 use crate::smp::engine::{Operand, Program};
 use crate::smp::extended::ports::{Flag, Output, reduce};
 use crate::smp::functions::Build;
-use crate::smp::functions::registers::{first_byte, flag, put_flag, written};
+use crate::smp::functions::transfer::{first_byte, flag, put_flag, written};
 
 const SET: u8 = 0xff;
 const MILLISECONDS_A_TENTH: u8 = 100;

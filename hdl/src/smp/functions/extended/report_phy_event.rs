@@ -1,15 +1,15 @@
 //! REPORT PHY EVENT and REPORT PHY EVENT LIST.
 
-use super::arithmetic::put_by_phys;
 use super::slots::{SLOT_BYTES, slot};
 use super::variables::Variable::{self, *};
 use crate::smp::bus::{Field, Item, Sink};
 use crate::smp::engine::{Byte, Operand, Program, request};
 use crate::smp::extended::ports::{Input, Output};
-use crate::smp::extended::{DETECTORS, FIRST_PEAK_SOURCE, SLOTS};
+use crate::smp::extended::{DETECTORS, FIRST_PEAK_SOURCE};
+use crate::smp::functions::arithmetic::put_by_phys;
 use crate::smp::functions::checks::PHY;
 use crate::smp::functions::{Answer, Build};
-use crate::smp::state::ERROR_KINDS;
+use crate::smp::state::{ERROR_KINDS, SLOTS};
 
 const FIXED_DWORDS: u8 = 3;
 const DESCRIPTOR_DWORDS: u8 = 3;

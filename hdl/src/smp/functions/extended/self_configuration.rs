@@ -5,7 +5,7 @@ use crate::registers::log_status::{CLEAR, FINAL, PHY, STATUS};
 use crate::smp::bus::{DWORD_BYTES, Sink};
 use crate::smp::engine::{Operand, Program, request};
 use crate::smp::extension::{FIRST_EXTENDED_RECORD, OwnOutput, Place, record};
-use crate::smp::functions::registers::{new_address, written};
+use crate::smp::functions::transfer::{new_address, written};
 use crate::smp::functions::{Answer, Build};
 
 pub const MOST_DESCRIPTORS: u8 = 32;

@@ -3,8 +3,9 @@
 use super::variables::AFTER_SLOTS;
 use crate::smp::engine::Program;
 use crate::smp::extended::ports::{Output, peak};
-use crate::smp::extended::{COUNTED, DETECTORS, FIRST_PEAK_SOURCE, SLOTS};
+use crate::smp::extended::{COUNTED, DETECTORS, FIRST_PEAK_SOURCE};
 use crate::smp::extension::{Place, record};
+use crate::smp::state::SLOTS;
 use std::ops::RangeInclusive;
 
 /// The source, then the threshold.

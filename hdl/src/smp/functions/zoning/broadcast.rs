@@ -1,7 +1,7 @@
 //! ZONED BROADCAST.
 
 use super::memory::*;
-use super::values::{self, last_group, step};
+use super::values::{self, last_group};
 use crate::smp::bus::DWORD_BYTES;
 use crate::smp::engine::{Byte, Operand, Program, request};
 use crate::smp::functions::answer::{Answer, LENGTH};
@@ -15,7 +15,7 @@ const FIRST_DWORD: u8 = 2;
 
 pub fn describe(p: &mut Answer) {
     let (build, kind) = (p.build, request(TYPE).bits(0x0f));
-    p.require_stated_length(1);
+    p.require_length_from(1);
     for_each_group(p, |_, _| {});
     p.load(DWORD).subtract(1).store(TEMPORARY);
     p.refuse_if(
@@ -55,11 +55,11 @@ fn for_each_group(p: &mut Program, body: impl Fn(&mut Program, Byte)) {
     p.load(FIRST_DWORD).store(DWORD);
     p.repeat_while(COUNTER.is_set(), |p| {
         p.load(DWORD).look_from_accumulator();
-        step(p, DWORD, 1);
+        p.increment(DWORD);
         for lane in 0..DWORD_BYTES {
             p.when(COUNTER.is_set(), |p| {
                 body(p, request(lane));
-                step(p, COUNTER, -1);
+                p.decrement(COUNTER);
             });
         }
     });

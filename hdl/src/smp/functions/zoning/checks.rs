@@ -1,12 +1,12 @@
 //! Who may do what.
 
 use super::memory::*;
-use super::values::{SET, choose_password_dword, count_to, step};
+use super::values::{SET, choose_password_dword, count_to};
 use crate::smp::bus::{DWORD_BYTES, Item, Sink};
 use crate::smp::engine::{Byte, Label, Operand, Program, request, requester};
 use crate::smp::extension::Place;
-use crate::smp::functions::answer::{Answer, LENGTH};
-use crate::smp::functions::discover::attached_address;
+use crate::smp::functions::answer::Answer;
+use crate::smp::functions::identify::attached_address;
 use crate::smp::zoning::ports::*;
 use crate::zoning::Table;
 use sasx_protocol::smp::FunctionResult;
@@ -74,23 +74,15 @@ fn count_matches(p: &mut Program, first: usize, expected: [Byte; DWORD_BYTES]) {
         for (lane, expected) in expected.into_iter().enumerate() {
             // Both ways take as long, so the time does not tell how much of a guess is right.
             let miss = |p: &mut Program| {
-                step(p, TEMPORARY, 0);
+                p.load(TEMPORARY).add(0).store(TEMPORARY);
                 p.load(0);
             };
-            p.either(request(lane).is(expected), |p| step(p, TEMPORARY, 1), miss);
+            p.either(request(lane).is(expected), |p| p.increment(TEMPORARY), miss);
         }
     });
 }
 
 impl Answer<'_> {
-    /// The header gives the request's true length, of `least` dwords or more.
-    pub(super) fn require_stated_length(&mut self, least: u8) {
-        let (stated, wrong) = (request(LENGTH), FunctionResult::INVALID_FRAME_LENGTH);
-        self.refuse_if(stated.is_below(least), wrong);
-        self.load(stated).add(1).store(TEMPORARY);
-        self.refuse_if(Item::CrcPosition.is_not(TEMPORARY), wrong);
-    }
-
     /// Someone is at the enclosure, or the password from byte `first` is right.
     pub(super) fn require_password(&mut self, first: usize) {
         let wrong = self.refusal(FunctionResult::NO_MANAGEMENT_RIGHTS);

@@ -4,7 +4,7 @@
 use super::checks::TWO_BITS;
 use super::lock::restart_timer;
 use super::memory::*;
-use super::values::{PHY_FLAGS, SET, compare_shadow, count_to, last_group, order, step};
+use super::values::{PHY_FLAGS, SET, compare_shadow, count_to, last_group, order};
 use crate::smp::bus::{DWORD_BYTES, Item};
 use crate::smp::engine::{Operand, Program, request};
 use crate::smp::extension::Place;
@@ -78,7 +78,7 @@ fn for_each_descriptor(p: &mut Program, body: impl FnOnce(&mut Program)) {
 
 pub fn describe_phys(p: &mut Answer) {
     let last_group = last_group(p.build);
-    p.require_stated_length(1);
+    p.require_length_from(1);
     p.refuse_if(
         request(phys::FORMAT).bits(phys::LONGER).is_set(),
         FunctionResult::FAILED,
@@ -122,7 +122,7 @@ mod rows {
 pub fn describe_permissions(p: &mut Answer) {
     let [first, count, dwords] = [rows::FIRST, rows::COUNT, rows::DWORDS].map(request);
     let size = request(rows::FORMAT).bits(rows::SIZE);
-    p.require_stated_length(rows::FIXED_DWORDS);
+    p.require_length_from(rows::FIXED_DWORDS);
     p.refuse_if(size.is_above(rows::OF_256), FunctionResult::FAILED);
     p.load_or(4, size.is_set(), 8).store(TEMPORARY);
     p.refuse_if(dwords.is_not(TEMPORARY), FunctionResult::FAILED);
@@ -163,15 +163,12 @@ fn write_rows(p: &mut Program, values: Table) {
         p.load(request(rows::FIRST))
             .add(COUNTER)
             .store(ZoneOutput::Row);
-        p.load(0);
-        for _ in 0..DWORD_BYTES {
-            p.add(request(rows::DWORDS));
-        }
-        p.store(COLUMN);
+        p.load_times(request(rows::DWORDS), DWORD_BYTES as u8)
+            .store(COLUMN);
         p.repeat_while(COLUMN.is_set(), |p| {
             p.load(DWORD).look_from_accumulator();
             write_dword(p, std::array::from_fn(request), COLUMN);
-            step(p, DWORD, 1);
+            p.increment(DWORD);
         });
         p.look_from(0);
     });
@@ -180,7 +177,7 @@ fn write_rows(p: &mut Program, values: Table) {
 /// Writes four bytes of the chosen row, going down from below `column`.
 pub fn write_dword(p: &mut Program, bytes: [impl Operand; DWORD_BYTES], column: Place) {
     for byte in bytes {
-        step(p, column, -1);
+        p.decrement(column);
         p.store(ZoneOutput::Column);
         p.load(byte).store(ZoneOutput::Write);
         p.wait();

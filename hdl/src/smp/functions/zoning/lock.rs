@@ -6,7 +6,7 @@ use super::values::{self, SET, copy_values};
 use crate::smp::bus::Sink;
 use crate::smp::engine::{Operand, Program, request, requester};
 use crate::smp::functions::answer::{Answer, RESULT};
-use crate::smp::functions::discover::attached_address;
+use crate::smp::functions::identify::attached_address;
 use crate::smp::zoning::ports::*;
 use crate::zoning::Table;
 use sasx_protocol::smp::FunctionResult;

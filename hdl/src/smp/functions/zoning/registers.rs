@@ -4,13 +4,13 @@ use super::configure::write_dword;
 use super::fields::{put_phy_flags, put_phy_group};
 use super::lock::drop_lock;
 use super::memory::*;
-use super::values::{self, PHY_FLAGS, SET, choose_password_dword, last_group, row_bytes, step};
+use super::values::{self, PHY_FLAGS, SET, choose_password_dword, last_group, row_bytes};
 use crate::registers::{self as map, Field};
 use crate::smp::bus::{Command, DWORD_BYTES, Item, Sink};
 use crate::smp::engine::{Operand, Program};
 use crate::smp::extension::Place;
 use crate::smp::functions::Build;
-use crate::smp::functions::registers::{Transfers, WRITTEN, first_byte, flag, put_flag, written};
+use crate::smp::functions::transfer::{Transfers, WRITTEN, first_byte, flag, put_flag, written};
 use crate::smp::zoning::ports::*;
 use crate::zoning::Table;
 
@@ -50,7 +50,7 @@ pub const TRANSFERS: Transfers = Transfers {
         (map::saved_permissions::OFFSET, |p, build| {
             choose_saved_dword(p, build, ZoneOutput::Source);
             for lane in 0..DWORD_BYTES {
-                step(p, COLUMN, -1);
+                p.decrement(COLUMN);
                 p.store(ZoneOutput::Column);
                 p.wait();
                 p.put(lane, [ZoneInput::Byte]);
@@ -129,11 +129,9 @@ fn choose_saved_dword(p: &mut Program, build: Build, table: ZoneOutput) {
     let dword = SAVED_DWORD.bits(row_bytes(build) / DWORD_BYTES as u8 - 1);
     p.load(Table::Saved as u8).store(table);
     p.load(SAVED_ROW).store(ZoneOutput::Row);
-    p.load(DWORD_BYTES as u8);
-    for _ in 0..DWORD_BYTES {
-        p.add(dword);
-    }
-    p.store(COLUMN);
+    p.load_times(dword, DWORD_BYTES as u8)
+        .add(DWORD_BYTES as u8)
+        .store(COLUMN);
 }
 
 fn take_note(p: &mut Program) {

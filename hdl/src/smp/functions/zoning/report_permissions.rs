@@ -2,7 +2,7 @@
 
 use super::checks::TWO_BITS;
 use super::memory::*;
-use super::values::{last_group, row_bytes, step};
+use super::values::{last_group, row_bytes};
 use crate::smp::bus::{DWORD_BYTES, Sink};
 use crate::smp::engine::{Operand, Program, request};
 use crate::smp::functions::answer::{Answer, frame_bytes};
@@ -54,11 +54,9 @@ pub fn describe(p: &mut Answer) {
     p.when(TEMPORARY.is_below(COUNTER), |p| {
         p.load(TEMPORARY).add(1).store(COUNTER)
     });
-    p.load(FIXED_DWORDS);
-    for _ in 0..row_dwords {
-        p.add(COUNTER);
-    }
-    p.store(Sink::Scratch);
+    p.load_times(COUNTER, row_dwords)
+        .add(FIXED_DWORDS)
+        .store(Sink::Scratch);
     p.load(values).store(ZoneOutput::Source);
     p.when(values.is(Table::Shadow as u8), |p| {
         p.load(ZoneInput::Locked.bits(Table::Shadow as u8))
@@ -77,7 +75,7 @@ pub fn describe(p: &mut Answer) {
     p.load(ROW).store(ZoneOutput::Row);
     p.load(row_bytes(build)).store(COLUMN);
     p.repeat_while(COLUMN.is_set(), |p| {
-        step(p, COLUMN, -1);
+        p.decrement(COLUMN);
         p.store(ZoneOutput::Column);
         p.either(values.is(DEFAULT_VALUES), load_default, |p| {
             p.wait();
@@ -85,7 +83,7 @@ pub fn describe(p: &mut Answer) {
         });
         p.store(Sink::Response);
     });
-    step(p, ROW, 1);
+    p.increment(ROW);
     p.jump(next_row);
 }
 

@@ -23,16 +23,12 @@ pub fn row_bytes(build: Build) -> u8 {
     (build.features.zone_groups().get() / 8) as u8
 }
 
-pub fn step(p: &mut Program, variable: Place, by: i8) {
-    p.load(variable).add(by as u8).store(variable);
-}
-
 /// Does `body` with `COUNTER` going from zero up to below `count`.
 pub fn count_to(p: &mut Program, count: impl Operand, body: impl FnOnce(&mut Program)) {
     p.load(0).store(COUNTER);
     p.repeat_while(COUNTER.is_below(count), |p| {
         body(p);
-        step(p, COUNTER, 1);
+        p.increment(COUNTER);
     });
 }
 
