@@ -11,10 +11,14 @@ use super::tree::KernelTree;
 use crate::Error;
 
 const NAME: &str = "sasx_hba";
-const SOURCES: [(&str, &str); 3] = [
+const SOURCES: [(&str, &str); 7] = [
     ("Kbuild", include_str!("../../driver/Kbuild")),
     ("message.h", include_str!("../../driver/message.h")),
-    ("sasx_hba.c", include_str!("../../driver/sasx_hba.c")),
+    ("hba.h", include_str!("../../driver/hba.h")),
+    ("callbacks.c", include_str!("../../driver/callbacks.c")),
+    ("channel.c", include_str!("../../driver/channel.c")),
+    ("setup.c", include_str!("../../driver/setup.c")),
+    ("task.c", include_str!("../../driver/task.c")),
 ];
 
 /// It is built again whenever the kernel, or one of the modules under it, has been.
