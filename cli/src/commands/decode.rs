@@ -1,5 +1,6 @@
 //! `sasx decode`.
 
+use std::cell::{Cell, RefCell};
 use std::path::Path;
 
 use miette::{IntoDiagnostic, Result, miette};
@@ -63,28 +64,34 @@ pub fn run(args: Args) -> Result<Status> {
     for note in dump.notes() {
         output::note(format_args!("note: {note}"));
     }
-    let faults = dump.items().map(|item| item.faults.len()).sum();
+    let faults = Cell::new(0);
+    let mut items = (dump.items()).inspect(|item| faults.update(|sum| sum + item.faults.len()));
     output::stream(|out| {
         if args.format.json {
-            let items = &dump;
+            let (items, faults) = (RefCell::new(&mut items as _), &faults);
             serde_json::to_writer_pretty(&mut *out, &Report { items, faults })?;
             writeln!(out)
         } else {
-            dump.items().try_for_each(|item| writeln!(out, "{item}"))
+            items.try_for_each(|item| writeln!(out, "{item}"))
         }
     })?;
-    Ok(Status::finding_if(faults > 0))
+    // A reader that has gone may have left some unprinted.
+    items.for_each(drop);
+    Ok(Status::finding_if(faults.get() > 0))
 }
+
+type Items<'a> = RefCell<&'a mut dyn Iterator<Item = Item>>;
 
 #[derive(Serialize)]
 struct Report<'a> {
     #[serde(serialize_with = "each_item")]
-    items: &'a Dump,
-    faults: usize,
+    items: Items<'a>,
+    /// Counted as the items are written.
+    faults: &'a Cell<usize>,
 }
 
-fn each_item<S: Serializer>(dump: &Dump, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(dump.items().map(|item| to_json(&item)))
+fn each_item<S: Serializer>(items: &Items, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq((&mut *items.borrow_mut()).map(|item| to_json(&item)))
 }
 
 fn to_json(item: &Item) -> Value {
