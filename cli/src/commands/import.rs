@@ -10,7 +10,7 @@ use crate::{Status, input, output};
 /// Print a topology made from smp_discover, lsiutil or sg_ses output, a kernel log, or sysfs
 #[derive(clap::Args)]
 pub struct Args {
-    /// Captures, oldest first; - is standard input
+    /// Captures, oldest first, and the permission files and phy files of smp_utils; - is standard input
     #[arg(value_name = "FILE", default_value = "-")]
     files: Vec<PathBuf>,
     /// Read this machine's /sys instead, or the copy of it in DIR; no device is opened

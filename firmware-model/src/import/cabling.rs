@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sasx_protocol::{LinkRate, SasAddress};
+use sasx_protocol::{LinkRate, SasAddress, ZoneGroupCount};
 
 use super::addresses::Unused;
 use super::seen::{Expander, Far, Kind, Phy, Routing, State, protocols};
@@ -20,6 +20,8 @@ pub(super) struct Plan {
     pub lanes: BTreeMap<End, Lane>,
     /// How its neighbours see an expander.
     pub seen_as: FxHashMap<usize, Far>,
+    /// The zone groups of the phys by which hosts come in.
+    pub host_groups: Vec<u8>,
     nodes: FxHashMap<SasAddress, Node>,
     /// The other end of every cabled phy.
     partner: FxHashMap<End, End>,
@@ -276,6 +278,23 @@ impl Plan {
             next += 1;
         }
         found
+    }
+
+    pub fn zone_groups_in_use(&self) -> BTreeSet<u8> {
+        let given = self.expanders.iter().flat_map(|it| it.zone_groups.values());
+        given.map(|&(_, group)| group).collect()
+    }
+
+    pub fn least_zone_group_count(&self) -> ZoneGroupCount {
+        let small = ZoneGroupCount::Of128;
+        match self
+            .zone_groups_in_use()
+            .into_iter()
+            .all(|it| small.has(it))
+        {
+            true => small,
+            false => ZoneGroupCount::Of256,
+        }
     }
 
     pub fn neighbours(&self, index: usize) -> impl Iterator<Item = (End, Node)> {

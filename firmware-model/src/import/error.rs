@@ -45,6 +45,17 @@ Option 16 of lsiutil, and `sg_ses --page=aes`"
          output, and a log from the start of the boot. Failing that, {INSTEAD}"
     ))]
     NoExpander(&'static str),
+    /// A permission file or a phy file of smp_utils is wrong, at this line and in this way.
+    #[error("{0}")]
+    #[diagnostic(help(
+        "this is taken for a permission file or a phy file of smp_utils. Each has bytes in hex, with \
+         commas or blanks between them: 16 or 32 a line for permissions, and 4 a line for phys"
+    ))]
+    ZoneFile(String),
+    /// There are permission files or phy files, and no expander for them.
+    #[error("a permission file or a phy file does not show what is attached")]
+    #[diagnostic(help("give the output of `smp_discover --ignore` for its expander before it"))]
+    OnlyZoneFiles,
     /// A part of sysfs cannot be read, for this reason.
     #[error("cannot read {0}: {1}")]
     Io(PathBuf, String),

@@ -15,7 +15,10 @@ use crate::topology::{End, Node};
 pub(super) fn provide(plan: &mut Plan, unused: &mut Unused) {
     for island in plan.islands() {
         if !find_host(plan, &island) {
-            add_host(plan, &island, unused);
+            // An expander with no listing can take it without contradicting one.
+            let is_unlisted = |&index: &usize| plan.expanders[index].attached().next().is_none();
+            let index = (island.iter().copied().find(is_unlisted)).unwrap_or(island[0]);
+            add_host(plan, index, unused, "No host is shown");
         }
     }
     number_phys(plan);
@@ -53,15 +56,28 @@ fn find_host(plan: &mut Plan, island: &[usize]) -> bool {
     true
 }
 
-fn add_host(plan: &mut Plan, island: &[usize], unused: &mut Unused) {
-    // An expander with no listing can take it without contradicting one.
-    let is_unlisted = |&index: &usize| plan.expanders[index].attached().next().is_none();
-    let index = (island.iter().copied().find(is_unlisted)).unwrap_or(island[0]);
-    let phys = &mut plan.expanders[index].phys;
-    let Some(phy) = (0..u8::MAX).find(|phy| !phys.contains_key(phy)) else {
-        return;
-    };
-    phys.insert(
+/// Makes up a host on this expander, and gives the phy that it is on.
+pub(super) fn add_host(
+    plan: &mut Plan,
+    index: usize,
+    unused: &mut Unused,
+    why: &str,
+) -> Option<u8> {
+    const FIRST_FREE_GROUP: u8 = 8;
+    let used = plan.zone_groups_in_use();
+    let expander = &mut plan.expanders[index];
+    let is_zoned = expander.is_zoned();
+    // Zoning often hides a host's own phys from it.
+    let vacant = expander.phys_that(|phy| is_zoned && phy.is_vacant());
+    let unlisted = (0..u8::MAX).filter(|phy| !expander.phys.contains_key(phy));
+    let mut free = vacant.iter().chain(unlisted);
+    let phy = free.find(|phy| !is_zoned || !expander.zone_groups.contains_key(phy))?;
+    drop(free);
+    if is_zoned && expander.zone_table.is_none() {
+        let group = (FIRST_FREE_GROUP..=u8::MAX).find(|group| !used.contains(group));
+        (expander.zone_groups).extend(group.map(|group| (phy, (Place::default(), group))));
+    }
+    expander.phys.insert(
         phy,
         Phy {
             routing: Some(Routing::Direct),
@@ -74,7 +90,7 @@ fn add_host(plan: &mut Plan, island: &[usize], unused: &mut Unused) {
         ..Far::logged(unused.make_up(), "host")
     };
     let device = plan.add_device(host, false);
-    plan.devices[device].note("No host is shown: this one and its cable are made up.");
+    plan.devices[device].note(&format!("{why}: this one and its cable are made up."));
     let from = End {
         node: Node::Expander(index),
         phy,
@@ -89,6 +105,7 @@ fn add_host(plan: &mut Plan, island: &[usize], unused: &mut Unused) {
         assumed: false,
     };
     plan.lay(from, lane);
+    Some(phy)
 }
 
 /// Puts the host's own phy numbers in place of assumed ones, where they are known and fit.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use sasx_protocol::SasAddress;
 
-use super::seen::{Expander, Listing};
+use super::seen::{Expander, Listing, Phy, View};
 
 /// What some adapters send in place of their address.
 const PLACEHOLDER: SasAddress = SasAddress(u64::MAX);
@@ -27,7 +27,8 @@ pub(super) fn merge(mut listings: Vec<Listing>) -> Vec<Expander> {
 
     let mut merged: BTreeMap<usize, Expander> = BTreeMap::new();
     let (mut lines, mut first_place) = (Vec::new(), FxHashMap::default());
-    for (index, Listing { expander: view, .. }) in listings.into_iter().enumerate() {
+    for (index, listing) in listings.into_iter().enumerate() {
+        let view = listing.expander;
         let group = groups.find(index);
         let expander = merged.entry(group).or_default();
         if let Some(place) = view.places().min() {
@@ -35,6 +36,14 @@ pub(super) fn merge(mut listings: Vec<Listing>) -> Vec<Expander> {
         }
         expander.address = groups.address[group];
         expander.added = view.added.max(expander.added);
+        expander.devices.extend(listing.device);
+        let vacant = view.phys_that(Phy::is_vacant);
+        let shown = view.phys_that(|phy| !phy.is_vacant());
+        (expander.views).extend((!vacant.is_empty()).then_some(View { shown, vacant }));
+        for (id, given) in view.zone_groups {
+            let last = expander.zone_groups.entry(id).or_insert(given);
+            *last = given.max(*last);
+        }
         expander.loose.extend(view.loose);
         expander.lost.extend(view.lost);
         expander.notes.extend(view.notes);

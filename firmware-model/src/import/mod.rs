@@ -21,6 +21,7 @@ mod forms;
 mod hosts;
 mod merge;
 mod pattern;
+mod permissions;
 mod placement;
 mod record;
 mod routing;
@@ -29,6 +30,7 @@ mod seen;
 mod sysfs;
 mod text;
 mod write;
+mod zones;
 
 use std::path::Path;
 
@@ -80,6 +82,7 @@ fn build(mut seen: Seen, mut warnings: Vec<String>) -> Result<Imported, Refusal>
     let mut expanders = merge::merge(std::mem::take(&mut seen.listings));
     if expanders.is_empty() {
         return Err(match (seen.warnings.pop_first(), seen.lacks_expander) {
+            (None, None) if !seen.zone_files.is_empty() => Refusal::OnlyZoneFiles,
             (Some((.., warning)), _) => Refusal::Unreadable(warning),
             (None, Some(tool)) => Refusal::NoExpander(tool),
             (None, None) => Refusal::NothingRecognized,
@@ -87,11 +90,14 @@ fn build(mut seen: Seen, mut warnings: Vec<String>) -> Result<Imported, Refusal>
     }
     let mut unused = addresses::Unused::new(&expanders);
     addresses::complete(&mut expanders, &mut unused)?;
+    zones::apply_files(&mut expanders, &mut seen);
     departures::apply(&mut expanders, &mut seen);
     placement::place(&mut expanders);
     let mut plan = cabling::plan(expanders, &mut unused);
     hosts::provide(&mut plan, &mut unused);
     routing::assume(&mut plan);
+    zones::unify_ports(&mut plan);
+    permissions::assume(&mut plan, &mut unused);
 
     if let Some(tool) = seen.lacks_expander {
         warnings.push(format!(

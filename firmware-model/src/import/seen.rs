@@ -3,13 +3,17 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
-use sasx_protocol::{LinkRate, SasAddress};
+use sasx_protocol::{LinkRate, SasAddress, ZoneGroupCount, ZonePermissions};
 
 use super::text::{Place, Text};
+use crate::PhySet;
 use crate::topology::Protocols;
 
 /// An expander's virtual devices and SATA bridges mostly share all but these bits of its address.
 pub(super) const BLOCK: u64 = 0x3f;
+
+/// The zone group that reaches every other, and that a phy is in by default.
+pub(super) const OPEN_GROUP: u8 = ZonePermissions::REACHES_ALL;
 
 /// Whether two addresses look like those of one chip.
 pub(super) fn same_block(one: SasAddress, other: SasAddress) -> bool {
@@ -31,9 +35,10 @@ pub(super) fn protocols(names: &str) -> Protocols {
 #[derive(Default)]
 pub(super) struct Seen {
     pub listings: Vec<Listing>,
+    pub zone_files: Vec<ZoneFile>,
     /// Where a log last said that a device or an expander was removed.
     pub removed: FxHashMap<SasAddress, Place>,
-    /// The inputs that have added to either.
+    /// The inputs that have added to any of these.
     pub useful_inputs: BTreeSet<usize>,
     /// A tool that showed devices, but no expander for them.
     pub lacks_expander: Option<&'static str>,
@@ -139,7 +144,6 @@ pub(super) struct Far {
     /// Whether the tool calls it an enclosure processor.
     pub is_enclosure: bool,
     pub rate: Option<LinkRate>,
-    pub zoned: bool,
     /// Whether the tool gives only a kind of device, and not its protocols.
     pub logged: bool,
 }
@@ -253,6 +257,13 @@ pub(super) struct Expander {
     pub lost: Vec<Lost>,
     /// The host's phys that lead to it, with their rates, in no known pairing with its own.
     pub host_phys: Vec<(u8, Option<LinkRate>)>,
+    /// The zone group of each phy, and where that was last given.
+    pub zone_groups: BTreeMap<u8, (Place, u8)>,
+    pub zone_table: Option<ZoneTable>,
+    /// Its listings that have vacant phys.
+    pub views: Vec<View>,
+    /// Its names in Linux, as in [`Listing::device`].
+    pub devices: BTreeSet<(usize, String)>,
     /// What had to be assumed about it.
     pub notes: BTreeSet<String>,
 }
@@ -274,6 +285,10 @@ impl Phy {
             lettered: true,
             ..Self::new(place, state)
         }
+    }
+
+    pub fn is_vacant(&self) -> bool {
+        matches!(self.state, State::Vacant)
     }
 
     pub fn far(&self) -> Option<Far> {
@@ -327,6 +342,25 @@ impl Expander {
         (phys.chain(self.loose.iter().map(|loose| loose.place))).chain(self.added)
     }
 
+    /// Its number of phys. The core has at least two.
+    pub fn size(&self) -> u8 {
+        let last = self.phys.keys().last().max(self.zone_groups.keys().last());
+        (last.map_or(0, |phy| phy + 1)).max(self.phy_count.unwrap_or(2))
+    }
+
+    pub fn zone_group(&self, id: u8) -> Option<u8> {
+        self.zone_groups.get(&id).map(|&(_, group)| group)
+    }
+
+    pub fn is_zoned(&self) -> bool {
+        (self.zone_groups.values()).any(|&(_, group)| group != OPEN_GROUP)
+    }
+
+    pub fn phys_that(&self, wanted: impl Fn(&Phy) -> bool) -> PhySet {
+        let phys = self.phys.iter();
+        (phys.filter_map(|(&id, phy)| wanted(phy).then_some(id))).collect()
+    }
+
     pub fn has(&self, routing: Routing) -> bool {
         self.phys.values().any(|phy| phy.routing == Some(routing))
     }
@@ -342,4 +376,35 @@ pub(super) struct Listing {
     /// The input, and Linux's name there for the expander, such as `6:0` of `expander-6:0`.
     pub device: Option<(usize, String)>,
     pub expander: Expander,
+}
+
+/// The phys that one listing shows, and those that it calls vacant.
+pub(super) struct View {
+    pub shown: PhySet,
+    pub vacant: PhySet,
+}
+
+/// Rows of a permission table, in the order in which they are written. Each starts at column 0.
+#[derive(Clone, Default)]
+pub(super) struct ZoneTable {
+    /// False for shadow, saved or default values.
+    pub in_force: bool,
+    pub size: ZoneGroupCount,
+    pub rows: Vec<(u8, Vec<bool>)>,
+}
+
+/// A permission file or a phy file of smp_utils.
+pub(super) struct ZoneFile {
+    pub place: Place,
+    /// An empty listing of the expander that its command names.
+    pub about: Listing,
+    pub content: ZoneFileContent,
+}
+
+pub(super) enum ZoneFileContent {
+    Permissions(ZoneTable),
+    /// Each phy with its group.
+    Groups(Vec<(Place, u8, u8)>),
+    /// The groups of an expander whose zoning is disabled.
+    UnusedGroups,
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use sasx_protocol::dump::plain_text;
+
 /// Stands for blanks within a line.
 pub(super) const BLANK: u8 = b' ';
 /// Stands for a line end with no blank beside it, which may have cut a word in two.
@@ -130,6 +132,15 @@ impl Text {
         self.rows.last().map_or(0, |&(_, number)| number)
     }
 
+    /// Each line that is not empty.
+    pub fn lines(&self) -> impl Iterator<Item = (Place, &str)> {
+        self.rows.iter().map(|&(offset, _)| {
+            let mut lines = self.bytes[offset..].split(|byte| [CUT, BREAK].contains(byte));
+            let line = str::from_utf8(lines.next().unwrap_or_default());
+            (self.place(offset), line.unwrap_or_default().trim())
+        })
+    }
+
     /// The line that holds this byte, or as much of it as a message should quote.
     pub fn quote(&self, offset: usize) -> String {
         const MAX_QUOTED: usize = 160;
@@ -142,7 +153,10 @@ impl Text {
 
 /// Takes out colours, and the escapes of HTML and quoted-printable.
 fn unescape(pasted: &str) -> String {
-    const ESCAPES: [(&str, &str); 10] = [
+    const ESCAPES: [(&str, &str); 12] = [
+        // The number after this option of a permission file is no escape.
+        ("--start=3D", "--start "),
+        ("--start=", "--start "),
         ("=20", " "),
         ("=09", " "),
         ("=C2", " "),
@@ -154,14 +168,7 @@ fn unescape(pasted: &str) -> String {
         ("<br/>", "<br>"),
         ("<br />", "<br>"),
     ];
-    let mut parts = pasted.split("\x1b[");
-    let mut plain = String::from(parts.next().unwrap_or(""));
-    for part in parts {
-        let end = part.trim_start_matches(|c: char| c.is_ascii_digit() || ";?".contains(c));
-        plain += end
-            .strip_prefix(|c: char| c.is_ascii_alphabetic())
-            .unwrap_or(end);
-    }
+    let mut plain = plain_text(pasted).into_owned();
     for (escape, meaning) in ESCAPES {
         if plain.contains(escape) {
             plain = plain.replace(escape, meaning);

@@ -4,9 +4,11 @@ use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use rustc_hash::FxHashMap;
+use sasx_protocol::ZoneGroupCount;
 
 use super::cabling::{Device, Lane, Plan};
 use super::seen::{Expander, Far, Kind, Phy, Routing, State};
+use super::zones::{Zoning, zonings};
 use crate::PhySet;
 use crate::phy_set::format_list;
 use crate::topology::{End, Node, Protocols};
@@ -25,13 +27,21 @@ pub(super) fn topology(plan: &Plan, warnings: &[String]) -> String {
     let all_phys: usize = plan
         .expanders
         .iter()
-        .map(|expander| usize::from(phy_count(expander)))
+        .map(|expander| usize::from(expander.size()))
         .sum();
     let route_indexes = all_phys
         .min(MAX_ROUTE_ENTRIES / all_phys)
         .max(ROUTE_INDEXES);
-    for (index, expander) in plan.expanders.iter().enumerate() {
-        file.expander(index, expander, plan.seen_as.get(&index), route_indexes);
+    for ((index, expander), zoning) in plan.expanders.iter().enumerate().zip(zonings(plan)) {
+        let hidden = zoning.as_ref().map_or(PhySet::EMPTY, |it| it.hidden);
+        file.expander(
+            index,
+            expander,
+            plan.seen_as.get(&index),
+            route_indexes,
+            hidden,
+        );
+        zoning.into_iter().for_each(|it| file.zoning(expander, &it));
     }
 
     // Commands start from the first initiator in the file.
@@ -52,12 +62,6 @@ pub(super) fn topology(plan: &Plan, warnings: &[String]) -> String {
         file.link(link, &names);
     }
     file.0
-}
-
-/// The core has at least two phys.
-fn phy_count(expander: &Expander) -> u8 {
-    let highest = expander.phys.keys().last().map_or(0, |phy| phy + 1);
-    highest.max(expander.phy_count.unwrap_or(2))
 }
 
 fn stem(device: &Device) -> &'static str {
@@ -124,26 +128,16 @@ impl File {
         expander: &Expander,
         seen_as: Option<&Far>,
         route_indexes: usize,
+        hidden: PhySet,
     ) {
-        let phys = |wanted: fn(&Phy) -> bool| -> PhySet {
-            (expander.phys.iter())
-                .filter_map(|(&id, phy)| wanted(phy).then_some(id))
-                .collect()
-        };
+        let phys = |wanted: fn(&Phy) -> bool| expander.phys_that(wanted);
         let table = phys(|phy| matches!(phy.routing, Some(Routing::Table | Routing::Universal)));
         self.table("expander", &expander.notes);
-        for (set, remark) in [
-            (
-                phys(|phy| phy.far().is_some_and(|far| far.zoned)),
-                "have zone groups, which are left out",
-            ),
-            (
-                phys(|phy| matches!(phy.state, State::Other)),
-                "are in a state that is written here as empty",
-            ),
-        ] {
-            self.comment_if(!set.is_empty(), &format!("Phys {set} {remark}."));
-        }
+        let other = phys(|phy| matches!(phy.state, State::Other));
+        self.comment_if(
+            !other.is_empty(),
+            &format!("Phys {other} are in a state that is written here as empty."),
+        );
         self.comment_if(
             expander.phy_count.is_none(),
             "It may have more phys than those shown.",
@@ -151,7 +145,7 @@ impl File {
         self.comment_if(!table.is_empty(), "The size of its route table is assumed.");
         self.text("name", format_args!("e{index}"));
         self.text("address", expander.address.unwrap_or_default());
-        self.value("phys", phy_count(expander));
+        self.value("phys", expander.size());
         if !table.is_empty() {
             self.value("route_indexes", route_indexes);
         }
@@ -161,7 +155,7 @@ impl File {
                 "subtractive",
                 phys(|phy| phy.routing == Some(Routing::Subtractive)),
             ),
-            ("vacant", phys(|phy| matches!(phy.state, State::Vacant))),
+            ("vacant", phys(Phy::is_vacant) - hidden),
             (
                 "virtual",
                 phys(|phy| phy.far().is_some_and(|far| far.is_virtual)),
@@ -183,8 +177,40 @@ impl File {
         {
             self.value("self_configuring", true);
         }
-        if seen_as.is_some_and(|far| far.kind == Kind::Fanout) {
+        if seen_as.is_some_and(|far| far.kind == Kind::Fanout) && !expander.is_zoned() {
             self.text("kind", "fanout");
+        }
+    }
+
+    fn zoning(&mut self, expander: &Expander, zoning: &Zoning) {
+        const PAIRS_A_LINE: usize = 8;
+        self.value("with", r#"["zoning"]"#);
+        let count = zoning.permissions.count();
+        if count != ZoneGroupCount::default() {
+            self.value("zone_group_count", count);
+        }
+        self.comment_if(
+            expander.zone_groups.len() < expander.size().into(),
+            "A phy whose zone group is not shown is in group 0 if it is vacant, and else in group 1.",
+        );
+        let groups = (zoning.groups.iter()).map(|(group, phys)| format!("{group} = \"{phys}\""));
+        let groups = Vec::from_iter(groups).join(", ");
+        self.value("zone_groups", format_args!("{{ {groups} }}"));
+
+        let table = expander.zone_table.as_ref();
+        self.comment_if(
+            table.is_some_and(|table| !table.in_force),
+            "These permissions are not the current ones, which are not shown.",
+        );
+        let pairs = zoning.permissions.pairs();
+        let pairs = Vec::from_iter(pairs.map(|(one, other)| format!("[{one}, {other}]")));
+        let lines = Vec::from_iter(pairs.chunks(PAIRS_A_LINE).map(|line| line.join(", ")));
+        match lines.as_slice() {
+            [] | [_] => self.value("zone_permits", format_args!("[{}]", lines.concat())),
+            _ => self.value(
+                "zone_permits",
+                format_args!("[\n  {},\n]", lines.join(",\n  ")),
+            ),
         }
     }
 

@@ -7,7 +7,7 @@ use sasx_model::topology::Topology;
 
 use crate::{cables, example, text, warnings};
 
-const EXAMPLES: [&str; 9] = [
+const EXAMPLES: [&str; 10] = [
     "cascade",
     "kernel-log",
     "old-kernel-log",
@@ -17,6 +17,7 @@ const EXAMPLES: [&str; 9] = [
     "lsiutil",
     "one-phy",
     "sg-ses",
+    "zoned",
 ];
 
 fn without_comments(topology: &str) -> Vec<&str> {
@@ -103,6 +104,9 @@ fn damaged(line: &str) -> Vec<String> {
             " SSP",
             "SSP",
             " SATA_device",
+            "  ZG",
+            " ZG",
+            "ZG",
         ];
         let leaves_a_line = is_a_value || optional_ends.iter().any(|end| rest.starts_with(end));
         if at - indent >= (line.len() - indent) * 2 / 3 && !leaves_a_line {

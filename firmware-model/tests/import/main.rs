@@ -6,6 +6,7 @@ mod driver_logs;
 mod records;
 mod summaries;
 mod sysfs;
+mod zones;
 
 use sasx_model::import::import_text;
 use sasx_model::topology::Topology;

@@ -84,7 +84,12 @@ fn every_part_of_a_summary_line_is_read() {
         (0x0a, 0x08)
     );
     assert!(devices[1].port_selector && devices[3].spinup_hold);
-    for assumption in ["zone groups", "rate is not shown", "made up", "no listing"] {
+    for assumption in [
+        "permissions are assumed",
+        "rate is not shown",
+        "made up",
+        "no listing",
+    ] {
         assert!(text(capture).contains(assumption), "{assumption}");
     }
 }

@@ -55,6 +55,8 @@ static SCANNER: LazyLock<Scanner<()>> = LazyLock::new(|| {
             ((), "SAS address: 0x{own=@|0$}"),
             ((), "attached phy identifier: {far_phy=#}$"),
             ((), "programmed minimum {long=physical}"),
+            ((), "zoning enabled: {zoning=0|1}$"),
+            ((), "zone group: {zone=#}$"),
             ((), "virtual phy: {virtual=0|1}$"),
             (
                 (),
@@ -64,6 +66,7 @@ static SCANNER: LazyLock<Scanner<()>> = LazyLock::new(|| {
         ignored: &[
             "self-configuration sas address",
             "attached SAS address",
+            "{default|saved|shadow|source} {zone group|zoning enabled}",
             "phy #: inaccessible (phy vacant)",
         ],
         clues: &["# inacc", "(phy vacant)"],
@@ -72,7 +75,13 @@ static SCANNER: LazyLock<Scanner<()>> = LazyLock::new(|| {
 });
 
 pub(super) fn read(text: &Text, commands: &Commands, seen: &mut Seen) {
+    // A list says once whether zoning is enabled, and a lone phy just before its group.
+    let mut is_zoning = false;
     let lines = SCANNER.scan(text, seen).into_iter().map(|(_, line)| line);
+    let lines = lines.filter(|line| {
+        is_zoning = line.get("zoning").map_or(is_zoning, |flag| flag == "1");
+        !line.has("zoning") && (is_zoning || !line.has("zone"))
+    });
     let (mut command, mut listing) = (0, Listing::default());
     for record in record::gather(text, lines, "phy") {
         let Some((id, phy)) = take(&record, seen) else {
@@ -88,6 +97,11 @@ pub(super) fn read(text: &Text, commands: &Commands, seen: &mut Seen) {
             seen.add(std::mem::replace(&mut listing, commands.listing(next)));
         }
         listing.expander.address = own.or(listing.expander.address);
+        match record.found.number("zone") {
+            Some(group) => drop(listing.expander.zone_groups.insert(id, (phy.place, group))),
+            None if record.found.has("zone") => record.lacks("zone group", seen),
+            None => {}
+        }
         listing.expander.restate(id, phy);
     }
     seen.add(listing);

@@ -1,12 +1,13 @@
 //! The one line a phy of `smp_discover` and `smp_discover_list`.
 
+use std::iter::repeat;
 use std::sync::LazyLock;
 
 use sasx_protocol::LinkRate;
 
 use super::commands::Commands;
 use crate::import::scan::{Form, Found, Scanner};
-use crate::import::seen::{Far, Kind, Listing, Phy, Seen, State, protocols};
+use crate::import::seen::{Far, Kind, Listing, OPEN_GROUP, Phy, Seen, State, protocols};
 use crate::import::text::Text;
 
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ static SCANNER: LazyLock<Scanner<Line>> = LazyLock::new(|| {
                     "{:{far_phy=#}|} {{name=@}|} {kind=exp|fex|res|} {{virtual=V}|}",
                     "{i({initiator={SSP|}{+|}{STP|}{+|}{SMP|}{+|}{SATA|}})|}",
                     "{t({target={PORT_SEL|}{+|}{SSP|}{+|}{STP|}{+|}{SMP|}{+|}{SATA|}})|}]",
-                    "{{gbits=1{.|,}5|22{.|,}5|{3|6|12}{.0|}} Gb|}{ps|} {{zone=ZG:}|}"
+                    "{{gbits=1{.|,}5|22{.|,}5|{3|6|12}{.0|}} Gb|}{{unit=ps}|} {ZG:{zone=#}|} {{end=$|dsn}|}"
                 ),
             ),
             (
@@ -69,6 +70,7 @@ static SCANNER: LazyLock<Scanner<Line>> = LazyLock::new(|| {
 pub(super) fn read(text: &Text, commands: &Commands, seen: &mut Seen) {
     let (mut command, mut listing) = (0, Listing::default());
     let (mut shows_rates, mut rateless) = (false, Vec::new());
+    let (mut shows_zones, mut unended) = (false, Vec::new());
     SCANNER.read(text, seen, |line, found, seen| {
         let next = commands.before(found.place);
         if next != command {
@@ -92,7 +94,16 @@ pub(super) fn read(text: &Text, commands: &Commands, seen: &mut Seen) {
             seen.add(std::mem::take(&mut listing));
         }
         let phy = Phy::lettered(found.place, found.text("routing"), state);
+        // The group follows the rate, unless it is the default one.
+        let group = match found.has("zone") {
+            true => Some(found.number("zone")?),
+            false => found.has("gbits").then_some(OPEN_GROUP),
+        };
+        (listing.expander.zone_groups).extend(group.map(|group| (id, (found.place, group))));
         listing.expander.restate(id, phy);
+        shows_zones |= found.has("zone");
+        let is_whole = found.has("end") && found.has("gbits") == found.has("unit");
+        unended.extend((group.is_some() && !is_whole).then_some(found.place));
         // With `--adn`, the name takes the place of the rate.
         match phy.far().filter(|_| !found.has("name")) {
             Some(Far { rate: None, .. }) => rateless.push(found.place),
@@ -102,11 +113,13 @@ pub(super) fn read(text: &Text, commands: &Commands, seen: &mut Seen) {
         Some(())
     });
     seen.add(listing);
-    for place in rateless.into_iter().filter(|_| shows_rates) {
+    let rateless = rateless.iter().filter(|_| shows_rates).zip(repeat("rate"));
+    let unended = unended.iter().filter(|_| shows_zones);
+    for (&place, what) in rateless.chain(unended.zip(repeat("zone group"))) {
         let line = text.quote(place.offset);
         seen.warn(
             place,
-            format!("{place}: could not read the rate in this line: {line}"),
+            format!("{place}: could not read the {what} in this line: {line}"),
         );
     }
 }
@@ -129,7 +142,6 @@ fn attached(found: &Found) -> Option<State> {
         port_selector: found.text("target").contains("port_sel"),
         is_virtual: found.has("virtual"),
         rate: found.number("gbits").and_then(LinkRate::from_gbits),
-        zoned: found.has("zone"),
         ..Far::default()
     }))
 }
