@@ -93,14 +93,37 @@ impl<'a> Manager<'a> {
         }
     }
 
-    /// Runs them all, and gives what the host found.
+    /// Runs them all, and gives what the host found. Where zoning keeps it from some tables, the
+    /// other hosts run theirs too.
     pub fn run(&mut self, fabric: &mut dyn Fabric) -> Result<Discovery, TransportError> {
         self.run_firmware(fabric)?;
         let mut found = self.host.run(&mut *fabric.initiator(self.from))?;
+        if found.has_blind_spots() || !found.forbidden.is_empty() {
+            self.run_other_hosts(fabric)?;
+        }
+        if !found.forbidden.is_empty() {
+            let adjustments = found.adjustments;
+            found = self.host.run(&mut *fabric.initiator(self.from))?;
+            found.adjustments.splice(..0, adjustments);
+        }
         if self.as_in_the_file {
             missing::report(&mut found, self.topology);
         }
         Ok(found)
+    }
+
+    /// Those that may not write a table go again, once those that may have had their turn.
+    fn run_other_hosts(&self, fabric: &mut dyn Fabric) -> Result<(), TransportError> {
+        let devices = (0..).map(Node::Device).zip(&self.topology.devices);
+        let others = devices.filter(|&(node, spec)| spec.initiator.smp && node != self.from);
+        let mut hosts = Vec::from_iter(others.map(|(node, _)| node));
+        for _ in 0..2 {
+            for host in std::mem::take(&mut hosts) {
+                let found = Discoverer::new(self.host.options).run(&mut *fabric.initiator(host))?;
+                hosts.extend((!found.forbidden.is_empty()).then_some(host));
+            }
+        }
+        Ok(())
     }
 
     /// Lets an event happen, and runs them all again.

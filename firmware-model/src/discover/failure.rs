@@ -1,5 +1,6 @@
 //! How an SMP request of the process can fail.
 
+use sasx_protocol::Reject;
 use sasx_protocol::smp::FunctionResult;
 
 use crate::TransportError;
@@ -15,4 +16,14 @@ pub(super) enum Failure {
     Garbled,
     #[error("the domain has more expanders than the process will visit")]
     TooMany,
+    #[error("zoning hides it")]
+    Hidden,
+}
+
+impl Failure {
+    /// Whether zoning keeps the requester from the whole expander.
+    pub(super) fn is_zoned_off(&self) -> bool {
+        let rejected = TransportError::Rejected(Reject::ZoneViolation);
+        *self == Self::Hidden || *self == Self::Transport(rejected)
+    }
 }

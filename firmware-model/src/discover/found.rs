@@ -31,6 +31,10 @@ pub struct Discovery {
     /// What was done to the phys of SATA drives.
     pub adjustments: Vec<Adjustment>,
     pub(super) silent: FxHashMap<SasAddress, Failure>,
+    /// What is attached to hidden phys, and to no other.
+    pub(super) zoned_off: FxHashSet<SasAddress>,
+    /// The expanders that refused a route entry, since the host may not manage them.
+    pub(super) forbidden: FxHashSet<SasAddress>,
     index: FxHashMap<SasAddress, usize>,
 }
 
@@ -62,6 +66,9 @@ pub struct FoundPhy {
     pub state: NegotiatedRate,
     /// What is attached. During RESET_IN_PROGRESS, what was attached before.
     pub attached: Option<Neighbour>,
+    /// Whether zoning hides it from the host. It is then vacant, unless the host's own requests pass
+    /// through it.
+    pub hidden: bool,
     /// Its zone group, if the expander has zoning enabled.
     pub zone_group: Option<u8>,
     /// Whether its link is inside a ZPSDS.

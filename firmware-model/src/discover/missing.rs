@@ -60,6 +60,13 @@ pub(super) fn report(found: &mut Discovery, topology: &Topology) {
         let addresses = island.iter().map(|&node| topology.address(node));
         let is_a_domain =
             has_a_link && island.len() > 1 && island.iter().any(|&node| is_host(node));
+        let is_hidden = |&(address, phy): &(SasAddress, u8)| {
+            let phy = (found.expander(address)).and_then(|it| it.phys.get(usize::from(phy)));
+            found.is_zoned_off(address) || phy.is_some_and(|phy| phy.hidden)
+        };
+        if shore.iter().any(is_hidden) {
+            continue;
+        }
         if let Some(&(silent, _)) = shore
             .iter()
             .find(|(address, _)| found.silent.contains_key(address))

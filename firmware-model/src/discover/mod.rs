@@ -39,6 +39,7 @@ mod client;
 mod fabric;
 mod failure;
 mod found;
+mod hidden;
 mod missing;
 mod order;
 mod pass;
@@ -46,6 +47,7 @@ mod problem;
 mod reach;
 mod route_groups;
 mod sata;
+mod sharing;
 mod status_log;
 mod survey;
 mod tables;
@@ -162,7 +164,9 @@ impl Discoverer {
         };
         found.restarts = restarts;
         found.adjustments = adjustments;
+        self.last = found.clone();
         if client.own_expander().is_none() {
+            found.conceal();
             problems.extend(reach::with_losses(&found, cabling::problems(&found)));
             problems.append(&mut found.problems);
             found.problems = problems;
@@ -170,7 +174,6 @@ impl Discoverer {
             client.replace_status_log(&status_log::entries(&found));
         }
         found.requests = client.finish()?;
-        self.last = found.clone();
         Ok(found)
     }
 

@@ -14,6 +14,9 @@ use super::{Discovery, FoundExpander, FoundPhy, Usage};
 pub(super) struct Order {
     pub entries: Vec<Option<SasAddress>>,
     pub unoptimized: Usage,
+    /// How many entries come before the first expander that zoning keeps this host from. The places
+    /// of those alone are the same for every host.
+    pub blind_from: Option<usize>,
     owner: SasAddress,
     optimize: bool,
     /// Only a self-configuring expander routes beyond a table-to-table link.
@@ -46,6 +49,7 @@ impl Order {
         Self {
             entries: Vec::new(),
             unoptimized: Usage::default(),
+            blind_from: None,
             owner: owner.address,
             // No other initiator has to agree with an expander about its own table.
             optimize: optimize || self_configuring,
@@ -65,6 +69,9 @@ impl Order {
             let (address, far_phy) = next.unwrap_or_default();
             match found.position(address) {
                 Some(next) => self.cross(found, (position, lane), (next, far_phy)),
+                None if found.is_zoned_off(address) && !self.self_configuring => {
+                    self.blind_from.get_or_insert(self.entries.len());
+                }
                 None if to_the_end || found.silent.contains_key(&address) => {}
                 None => return,
             }

@@ -72,6 +72,8 @@ impl<'a, 'port> Pass<'a, 'port> {
         }
         let verdict = self.judge();
         for port in self.ports {
+            let address = self.found.expanders[port.position].address;
+            (self.found.forbidden).extend(port.is_forbidden.then_some(address));
             self.found.expanders[port.position]
                 .tables
                 .extend(port.into_tables());
@@ -117,12 +119,13 @@ impl<'a, 'port> Pass<'a, 'port> {
         }
         let before = self.before.expander(address);
         let surveyed = match self.found.expanders.len() {
+            _ if lane.hidden => Err(Failure::Hidden),
             MAX_EXPANDERS.. => Err(Failure::TooMany),
             _ => survey(self.client, address, before),
         };
         let parent_found = parent.and_then(|parent| self.found.expander(parent));
-        let behind_reset =
-            lane.is_resetting() || parent_found.is_some_and(|parent| parent.remembered);
+        let behind_reset = !lane.hidden
+            && (lane.is_resetting() || parent_found.is_some_and(|parent| parent.remembered));
         match (surveyed, before.filter(|_| behind_reset)) {
             (Ok(expander), _) => self.found.insert(FoundExpander { parent, ..expander }),
             (Err(_), Some(before)) => self.found.insert(FoundExpander {
@@ -175,7 +178,8 @@ impl<'a, 'port> Pass<'a, 'port> {
 
     /// A stale entry may have misled the first request, and the tables have been put right since.
     fn a_silent_expander_answers(&mut self) -> bool {
-        let mut silent: Vec<_> = self.found.silent.keys().copied().collect();
+        let silent = self.found.silent.iter().filter(|it| !it.1.is_zoned_off());
+        let mut silent: Vec<_> = silent.map(|(&address, _)| address).collect();
         silent.sort();
         self.guarded
             && silent

@@ -92,6 +92,7 @@ pub(super) enum Inconsistency {
 pub(super) enum Excuse {
     None,
     Configuring,
+    Forbidden,
     BeyondTableToTable,
 }
 
@@ -232,6 +233,7 @@ impl fmt::Display for Excuse {
         f.write_str(match self {
             Self::None => "",
             Self::Configuring => ", as it is still configuring itself",
+            Self::Forbidden => ", and this host's zone group may not manage it",
             Self::BeyondTableToTable => {
                 ", as an externally configured table lists nothing beyond a table-to-table link"
             }

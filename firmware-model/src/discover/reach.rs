@@ -108,7 +108,7 @@ impl<'a> Routes<'a> {
         let position = self.found.position(at)?;
         match self.known[position].get(&goal) {
             Some(ways) => ways.iter().copied().find(|&way| way != from),
-            // What a self-configuring expander will not show cannot be held against it.
+            // What an expander will not show cannot be held against it.
             None if hides_its_tables(&self.found.expanders[position]) => Some(goal),
             None => {
                 let upstream = &self.subtractive[position];
@@ -153,7 +153,7 @@ impl<'a> Routes<'a> {
         let initiator = self.found.initiator;
         let last_hop = (host.map_or(initiator, |host| host.address), address);
         let mut ports = self.found.phys.iter().filter_map(|phy| phy.attached);
-        if self.found.position(address).is_some() {
+        if self.found.position(address).is_some() || self.found.is_zoned_off(address) {
             None
         } else if !ports.any(|port| self.arrives((initiator, port.address), address)) {
             self.first_missing(&self.path(host, address))
@@ -212,6 +212,8 @@ impl<'a> Routes<'a> {
             .filter_map(|hop| self.cable(hop));
         if general.configuring {
             Excuse::Configuring
+        } else if self.found.forbidden.contains(&at) {
+            Excuse::Forbidden
         } else if general.externally_configurable && lawful.any(|cable| cable.is_table_to_table()) {
             Excuse::BeyondTableToTable
         } else {
@@ -221,7 +223,7 @@ impl<'a> Routes<'a> {
 }
 
 fn hides_its_tables(expander: &FoundExpander) -> bool {
-    !expander.general.externally_configurable
-        && expander.tables.is_empty()
-        && expander.phys.iter().any(|phy| phy.is_table())
+    let mut table_phys = expander.phys.iter().filter(|phy| phy.is_table());
+    let shows_none = !expander.general.externally_configurable && expander.tables.is_empty();
+    table_phys.any(|phy| shows_none || phy.hidden && phy.expander().is_some())
 }

@@ -28,7 +28,7 @@ impl Tries {
         for (expander, path_rate) in found.expanders.iter().zip(path_rates(found)) {
             for (id, phy) in expander
                 .numbered()
-                .filter(|(_, phy)| !phy.is_resetting() && !expander.remembered)
+                .filter(|(_, phy)| !phy.is_resetting() && !phy.hidden && !expander.remembered)
             {
                 let Some(adjustment) = needed(expander, id, path_rate) else {
                     self.0.remove(&(expander.address, id));

@@ -24,7 +24,7 @@ pub(super) fn survey(
         let phys = if client.waits_for(&general) {
             None
         } else {
-            Some(read_phys(client, address, &general)?)
+            Some(read_all_phys(client, address, &general)?)
         };
         let busy = phys
             .as_ref()
@@ -52,6 +52,30 @@ pub(super) fn survey(
         tables: Vec::new(),
         remembered: false,
     })
+}
+
+/// Also those that zoning hides, which are marked.
+fn read_all_phys(
+    client: &mut Client,
+    address: SasAddress,
+    general: &General,
+) -> Result<Vec<FoundPhy>, Failure> {
+    let shown = read_phys(client, address, general)?;
+    let is_vacant = |phy: &FoundPhy| phy.routing.is_none();
+    let may_be_zoned = shown
+        .iter()
+        .all(|phy| is_vacant(phy) || phy.zone_group.is_some());
+    if client.ignores_zones || !may_be_zoned || !shown.iter().any(is_vacant) {
+        return Ok(shown);
+    }
+    client.ignores_zones = true;
+    let all = read_phys(client, address, general);
+    client.ignores_zones = false;
+    let mark = |(phy, shown): (FoundPhy, FoundPhy)| FoundPhy {
+        hidden: is_vacant(&shown) && !is_vacant(&phy),
+        ..phy
+    };
+    Ok(all?.into_iter().zip(shown).map(mark).collect())
 }
 
 fn read_phys(
@@ -116,6 +140,7 @@ fn found_phy(info: &PhyInfo) -> FoundPhy {
     // Only the device type says whether the address means anything: the rate does not.
     let present = info.attached_device_type != 0 && !info.attached_address.is_zero();
     FoundPhy {
+        hidden: false,
         routing: Some(info.routing),
         state: info.negotiated_rate,
         zone_group: info.zoning_enabled.then_some(info.zone_group),

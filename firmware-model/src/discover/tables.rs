@@ -11,7 +11,7 @@ use super::client::Client;
 use super::failure::Failure;
 use super::order::Order;
 use super::route_groups::route_groups;
-use super::{Discovery, FoundExpander, RouteTable, Usage};
+use super::{Discovery, FoundExpander, RouteTable, Usage, sharing};
 
 /// The table phys of one expander that lead to the same expander, or that lead to none.
 pub(super) struct Port {
@@ -19,6 +19,8 @@ pub(super) struct Port {
     neighbour: Option<SasAddress>,
     order: Order,
     writable: bool,
+    /// Whether a write was refused, since the host may not manage the expander.
+    pub is_forbidden: bool,
     pub tables: Vec<Table>,
 }
 
@@ -32,6 +34,8 @@ pub(super) struct Table {
     written: u16,
     /// The enabled entries as they were found, before any write.
     found: Vec<(u16, SasAddress)>,
+    /// The entries from `filled` on, if they are shared with other hosts.
+    shared: Vec<Option<SasAddress>>,
     read_back: Vec<Option<SasAddress>>,
     /// The first entry that did not read back as it was left.
     pub overwritten: Option<u16>,
@@ -53,7 +57,8 @@ impl Port {
         if expander.remembered || (capacity.is_none() && client.own_expander().is_some()) {
             return ports;
         }
-        for (id, phy) in expander.numbered().filter(|(_, phy)| phy.is_table()) {
+        // The table of a hidden phy can be neither read nor written.
+        for (id, phy) in (expander.numbered()).filter(|(_, phy)| phy.is_table() && !phy.hidden) {
             let neighbour = phy.expander();
             // A self-configuring expander does not say how long its tables are.
             let table = Table::new(id, capacity.unwrap_or(u16::MAX));
@@ -64,6 +69,7 @@ impl Port {
                     neighbour,
                     order: Order::new(found, position, neighbour.unwrap_or_default(), optimize),
                     writable: capacity.is_some(),
+                    is_forbidden: false,
                     tables: vec![table],
                 }),
             }
@@ -93,6 +99,7 @@ impl Port {
         let is_own = client.own_expander() == Some(expander.address);
         let is_zoned = is_own && expander.phys.iter().any(|phy| phy.zone_group.is_some());
         let groups = is_zoned.then(|| route_groups(found));
+        let end = self.order.blind_from.unwrap_or(end);
         for table in self.tables.iter_mut().filter(|_| self.writable) {
             while table.failure.is_none()
                 && usize::from(table.filled) < end.min(table.capacity.into())
@@ -101,7 +108,13 @@ impl Port {
                 let group = wanted.enabled().and_then(|it| groups.as_ref()?.get(&it));
                 table.fill_next(client, expander, (wanted, group.copied()), guarded);
             }
+            if self.order.blind_from.is_some() {
+                table.share(client, found, expander, &self.order, guarded);
+            }
+            let refusal = Failure::Refused(FunctionResult::ZONE_VIOLATION);
+            self.is_forbidden |= table.failure.take_if(|it| *it == refusal).is_some();
         }
+        self.writable &= !self.is_forbidden;
     }
 
     pub(super) fn read_back(&mut self, client: &mut Client, found: &Discovery) {
@@ -109,7 +122,8 @@ impl Port {
         for table in &mut self.tables {
             // The unused end of a table was read last of all, and needs no second look.
             let checked = self.writable && table.failure.is_none();
-            let end = if checked {
+            let ordered = self.order.blind_from.unwrap_or(usize::MAX);
+            let end = if checked && self.order.blind_from.is_none() {
                 self.order.entries.len().max(table.written.into())
             } else {
                 usize::MAX
@@ -118,7 +132,10 @@ impl Port {
                 let Some(read) = table.read(client, expander, index) else {
                     break;
                 };
-                if checked && read.enabled() != entry(&self.order, index).enabled() {
+                if checked
+                    && usize::from(index) < ordered
+                    && read.enabled() != entry(&self.order, index).enabled()
+                {
                     table.overwritten.get_or_insert(index);
                 }
                 table.read_back.push(read.enabled());
@@ -133,7 +150,8 @@ impl Port {
     pub(super) fn filled_without_optimization(&self, found: &Discovery) -> Option<u8> {
         let external = found.expanders[self.position]
             .general
-            .externally_configurable;
+            .externally_configurable
+            && self.order.blind_from.is_none();
         let mut suspects = self
             .tables
             .iter()
@@ -202,6 +220,7 @@ impl Table {
             filled: 0,
             written: 0,
             found: Vec::new(),
+            shared: Vec::new(),
             read_back: Vec::new(),
             overwritten: None,
             failure: None,
@@ -241,6 +260,33 @@ impl Table {
             Err(failure) => self.failure = Some(failure),
         }
         None
+    }
+
+    /// Makes the entries from `filled` on hold the rest of the order, in any places.
+    fn share(
+        &mut self,
+        client: &mut Client,
+        found: &Discovery,
+        expander: &FoundExpander,
+        order: &Order,
+        guarded: bool,
+    ) {
+        for index in (self.filled..self.capacity).skip(self.shared.len()) {
+            let Some(entry) = self.read(client, expander, index) else {
+                break;
+            };
+            self.shared.push(entry.enabled());
+        }
+        let changes = sharing::changes(&self.shared, order, &self.found, found);
+        for (place, entry) in changes {
+            if self.failure.is_none() {
+                let at = (self.phy, self.filled + place as u16);
+                self.failure = client
+                    .write_route(expander, at, (entry.into(), None), guarded)
+                    .err();
+                self.shared[place] = entry;
+            }
+        }
     }
 
     fn fill_next(

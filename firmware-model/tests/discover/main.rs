@@ -11,3 +11,4 @@ mod self_configuring;
 mod support;
 mod transport;
 mod two_hosts;
+mod zoned_hosts;

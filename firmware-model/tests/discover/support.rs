@@ -14,7 +14,7 @@ use sasx_protocol::{Protocol, Rate, SasAddress};
 /// `expanders` is like `"e0 8 table=1-2 route_indexes=4; e1 4 subtractive=0"`, and `links` like
 /// `"h e0:0; e0:1-2 e1:0-1; e1:2 d1 3"`, with a rate last. Any other name is a device: a host if it
 /// starts with `h`, a SATA drive with `sata`, one in spin-up hold with `cold`, or else a disk. A
-/// name alone is a device with no cable.
+/// name alone is a device with no cable. `zones=8:0/9:1-2 permits=8,9/8,2` make an expander zoned.
 pub fn topology(expanders: &str, links: &str) -> Topology {
     with_events(expanders, links, "")
 }
@@ -34,6 +34,13 @@ pub fn with_events(expanders: &str, links: &str, events: &str) -> Topology {
             text += &match word.split_once('=') {
                 None => format!("{word} = true\n"),
                 Some(("route_indexes", number)) => format!("route_indexes = {number}\n"),
+                Some(("zones", zones)) => {
+                    let zones = zones.replace(':', " = '").replace('/', "', ");
+                    format!("with = ['zoning']\nzone_groups = {{ {zones}' }}\n")
+                }
+                Some(("permits", pairs)) => {
+                    format!("zone_permits = [[{}]]\n", pairs.replace('/', "], ["))
+                }
                 Some((key, value)) => format!("{key} = '{value}'\n"),
             };
         }
