@@ -16,7 +16,7 @@
 /**
  * Grows when functions are added. None is ever changed or removed.
  */
-#define SASX_ABI_VERSION 3
+#define SASX_ABI_VERSION 4
 
 /**
  * The call succeeded; for a step, the rules allow it.
@@ -257,6 +257,11 @@ int sasx_create(uint64_t address,
                 struct sasx_model **model);
 
 /**
+ * The same from the text of a core description, whose `[expander]` may have options and zones.
+ */
+int sasx_create_described(const char *description, struct sasx_model **model);
+
+/**
  * Frees a model. Null is allowed.
  */
 void sasx_destroy(struct sasx_model *model);
@@ -296,6 +301,16 @@ int sasx_set_max_rate(struct sasx_model *model, int rate);
  * Sets or clears CONFIGURING, as firmware does.
  */
 int sasx_set_configuring(struct sasx_model *model, int configuring);
+
+/**
+ * Sets or clears the `physical_presence` pin of a zoning expander.
+ */
+int sasx_set_physical_presence(struct sasx_model *model, int present);
+
+/**
+ * Lets time pass for the model's timers, such as that of a zone lock. Not while checking.
+ */
+int sasx_advance(struct sasx_model *model, uint32_t microseconds);
 
 /**
  * Applies an SMP request that came from `requester` through `phy`. Not while checking.
@@ -413,6 +428,11 @@ int sasx_judge_write_route(struct sasx_judge *judge,
  * Firmware has set or cleared CONFIGURING.
  */
 int sasx_judge_set_configuring(struct sasx_judge *judge, int configuring);
+
+/**
+ * The `physical_presence` pin of a zoning expander has changed.
+ */
+int sasx_judge_set_physical_presence(struct sasx_judge *judge, int present);
 
 /**
  * Makes a model follow a core from its reset on. Every link must be down: from here on, links and

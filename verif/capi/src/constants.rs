@@ -3,7 +3,7 @@
 use std::ffi::c_int;
 
 /// Grows when functions are added. None is ever changed or removed.
-pub const SASX_ABI_VERSION: c_int = 3;
+pub const SASX_ABI_VERSION: c_int = 4;
 
 /// The call succeeded; for a step, the rules allow it.
 pub const SASX_OK: c_int = 0;

@@ -1,7 +1,9 @@
 //! Making a model, telling it of links and firmware, and asking it.
 
-use std::ffi::{CString, c_int};
+use std::ffi::{CString, c_char, c_int};
+use std::time::Duration;
 
+use sasx_model::description::CoreDescription;
 use sasx_model::{Decision, Expander, ExpanderConfig, LinkError, Method, PhySet, Profile};
 use sasx_protocol::smp::{RouteEntry, RoutingAttribute};
 use sasx_protocol::{AddressFrame, Identify, Open, Primitive, Protocol, Rate, SasAddress};
@@ -54,15 +56,34 @@ pub unsafe extern "C" fn sasx_create(
         } else {
             Profile::Core
         };
-        let made = Model {
-            links: Links::new(config.phys),
-            stage: Stage::Answering(Box::new(Expander::new(config))),
-            clock: 0,
-            broken_rule: CString::default(),
-        };
-        unsafe { model.write(Box::into_raw(Box::new(made))) };
+        unsafe { model.write(new_model(config)) };
         Ok(())
     })
+}
+
+/// The same from the text of a core description, whose `[expander]` may have options and zones.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_create_described(
+    description: *const c_char,
+    model: *mut *mut Model,
+) -> c_int {
+    guard(|| {
+        unsafe { non_null("model", model)?.write(std::ptr::null_mut()) };
+        let text = unsafe { text("description", description)? };
+        let description = CoreDescription::parse("description", &text);
+        let description = description.or_else(|error| fail(SASX_ERROR_ARGUMENT, error))?;
+        unsafe { model.write(new_model(description.config())) };
+        Ok(())
+    })
+}
+
+fn new_model(config: ExpanderConfig) -> *mut Model {
+    Box::into_raw(Box::new(Model {
+        links: Links::new(config.phys),
+        stage: Stage::Answering(Box::new(Expander::new(config))),
+        clock: 0,
+        broken_rule: CString::default(),
+    }))
 }
 
 /// Frees a model. Null is allowed.
@@ -197,6 +218,26 @@ pub unsafe extern "C" fn sasx_set_max_rate(model: *mut Model, rate: c_int) -> c_
 pub unsafe extern "C" fn sasx_set_configuring(model: *mut Model, configuring: c_int) -> c_int {
     let body = |model: &mut Model| {
         model.change(|expander| expander.set_configuring(configuring != 0));
+        Ok(())
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// Sets or clears the `physical_presence` pin of a zoning expander.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_set_physical_presence(model: *mut Model, present: c_int) -> c_int {
+    let body = |model: &mut Model| {
+        model.change(|expander| expander.set_physical_presence(present != 0));
+        Ok(())
+    };
+    unsafe { with_model(model, body) }
+}
+
+/// Lets time pass for the model's timers, such as that of a zone lock. Not while checking.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_advance(model: *mut Model, microseconds: u32) -> c_int {
+    let body = |model: &mut Model| {
+        (model.answering()?).advance(Duration::from_micros(microseconds.into()));
         Ok(())
     };
     unsafe { with_model(model, body) }

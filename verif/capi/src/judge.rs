@@ -291,3 +291,16 @@ pub unsafe extern "C" fn sasx_judge_set_configuring(
     };
     unsafe { with_judge(judge, body) }
 }
+
+/// The `physical_presence` pin of a zoning expander has changed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn sasx_judge_set_physical_presence(
+    judge: *mut Judge,
+    present: c_int,
+) -> c_int {
+    let body = |own: &mut Judge| {
+        (own.judge).change(|model| model.set_physical_presence(present != 0));
+        Ok(())
+    };
+    unsafe { with_judge(judge, body) }
+}

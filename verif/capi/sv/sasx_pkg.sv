@@ -4,7 +4,7 @@
 package sasx_pkg;
   // A bench uses only some of the constants.
   // verilator lint_off UNUSEDPARAM
-  localparam int SASX_ABI_VERSION = 3;
+  localparam int SASX_ABI_VERSION = 4;
 
   localparam int SASX_OK = 0;
   localparam int SASX_VIOLATION = 1;
@@ -74,6 +74,8 @@ package sasx_pkg;
   import "DPI-C" function int sasx_create(
     input longint unsigned address, input int phys, input int route_indexes,
     input sasx_routing_t routing, input int flags, output chandle model);
+  import "DPI-C" function int sasx_create_described(
+    input string description, output chandle model);
   import "DPI-C" function void sasx_destroy(input chandle model);
   import "DPI-C" function int sasx_link_up(
     input chandle model, input int phy, input int rate, input int device_type,
@@ -87,6 +89,8 @@ package sasx_pkg;
     input int enabled);
   import "DPI-C" function int sasx_set_max_rate(input chandle model, input int rate);
   import "DPI-C" function int sasx_set_configuring(input chandle model, input int configuring);
+  import "DPI-C" function int sasx_set_physical_presence(input chandle model, input int present);
+  import "DPI-C" function int sasx_advance(input chandle model, input int unsigned microseconds);
   import "DPI-C" function int sasx_smp(
     input chandle model, input int phy, input longint unsigned requester,
     input sasx_frame_t request, input int length,
@@ -152,6 +156,8 @@ package sasx_pkg;
     input int enabled);
   import "DPI-C" function int sasx_judge_set_configuring(
     input chandle judge, input int configuring);
+  import "DPI-C" function int sasx_judge_set_physical_presence(
+    input chandle judge, input int present);
 
   import "DPI-C" function int unsigned sasx_primitive(input string name);
   import "DPI-C" function int sasx_scramble_frame(

@@ -89,6 +89,10 @@ class Checker:
         """Firmware set or cleared CONFIGURING."""
         self._native.set_configuring(configuring)
 
+    def set_physical_presence(self, present: bool) -> None:
+        """The `physical_presence` pin of a zoning expander changed."""
+        self._native.set_physical_presence(present)
+
     def is_idle(self, phy: int) -> bool:
         """Whether a phy has no request, no connection and no BREAK to finish."""
         return self._native.is_idle(phy)

@@ -39,6 +39,14 @@ class Expander:
         """Sets or clears CONFIGURING, as firmware does."""
         self._native.set_configuring(configuring)
 
+    def set_physical_presence(self, present: bool) -> None:
+        """Sets or clears the pin that lets anyone manage a zoning expander."""
+        self._native.set_physical_presence(present)
+
+    def advance(self, seconds: float) -> None:
+        """Lets time pass for the expander's timers, such as that of a zone lock."""
+        self._native.advance(seconds)
+
     def route(self, phy: int, request: Open) -> Decision:
         """Where an OPEN that came in on `phy` may go."""
         return Decision(*self._native.route(phy, request))

@@ -1,8 +1,8 @@
 """The topology file."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from os import PathLike
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from . import _native
 from ._frames import show_fields
@@ -10,7 +10,11 @@ from ._frames import show_fields
 
 @dataclass(frozen=True)
 class ExpanderSpec:
-    """How an expander is built. Phys that are neither table nor subtractive are direct."""
+    """How an expander is built. Phys that are neither table nor subtractive are direct.
+
+    `with_` names its options. With `zone_groups`, the phys of each group, zoning starts enabled.
+    The phys of `inside` ask to be inside a ZPSDS, and a phy that is in neither is in group 0.
+    """
 
     address: int
     phys: int
@@ -19,13 +23,22 @@ class ExpanderSpec:
     table: tuple[int, ...] = ()
     subtractive: tuple[int, ...] = ()
     self_configuring: bool = False
+    with_: tuple[str, ...] = ()
+    enclosure: int = 0
+    zone_group_count: int = 128
+    zone_groups: dict[int, tuple[int, ...]] | None = field(default=None, hash=False)
+    zone_permits: tuple[tuple[int, int], ...] = ()
+    inside: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         return show_fields(self, "address")
 
 
-def expander_spec(row: tuple[str, int, int, int, list[int], list[int], bool]) -> ExpanderSpec:
-    _, address, phys, route_indexes, table, subtractive, self_configuring = row
+def expander_spec(
+    row: tuple[str, int, int, int, list[int], list[int], bool, dict[str, Any]],
+) -> ExpanderSpec:
+    _, address, phys, route_indexes, table, subtractive, self_configuring, options = row
+    groups = options["zone_groups"]
     return ExpanderSpec(
         address,
         phys,
@@ -33,6 +46,12 @@ def expander_spec(row: tuple[str, int, int, int, list[int], list[int], bool]) ->
         table=tuple(table),
         subtractive=tuple(subtractive),
         self_configuring=self_configuring,
+        with_=tuple(options["with_"]),
+        enclosure=options["enclosure"],
+        zone_group_count=options["zone_group_count"],
+        zone_groups=groups and {group: tuple(members) for group, members in groups.items()},
+        zone_permits=tuple(options["zone_permits"]),
+        inside=tuple(options["inside"]),
     )
 
 

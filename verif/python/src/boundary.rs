@@ -77,6 +77,11 @@ pub fn address(name: &str, value: Int) -> PyResult<SasAddress> {
 }
 
 /// An enabled entry, or for `None` a disabled one.
+pub fn duration(seconds: f64) -> PyResult<std::time::Duration> {
+    std::time::Duration::try_from_secs_f64(seconds)
+        .map_err(|_| refuse(format_args!("cannot wait for {seconds} seconds")))
+}
+
 pub fn route_entry(routed: Option<Int>) -> PyResult<RouteEntry> {
     let routed = routed.map(|value| address("address", value)).transpose()?;
     Ok(routed.into())

@@ -89,6 +89,10 @@ impl Checker {
         guard(|| (self.judge).change(|expander| expander.set_configuring(configuring)))
     }
 
+    fn set_physical_presence(&mut self, present: bool) -> PyResult<()> {
+        guard(|| (self.judge).change(|expander| expander.set_physical_presence(present)))
+    }
+
     fn is_idle(&self, phy: Int) -> PyResult<bool> {
         let phy = phy_of(self.phys, phy)?;
         // A link that has not been identified cannot have a connection.

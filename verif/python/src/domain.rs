@@ -1,7 +1,5 @@
 //! The model of a whole domain.
 
-use std::time::Duration;
-
 use pyo3::prelude::*;
 use sasx_model::discover::{configure, first_initiator};
 use sasx_model::topology::{self, Node};
@@ -94,8 +92,7 @@ impl Domain {
     }
 
     fn advance(&mut self, seconds: f64) -> PyResult<()> {
-        let time = Duration::try_from_secs_f64(seconds)
-            .map_err(|_| refuse(format_args!("cannot wait for {seconds} seconds")))?;
+        let time = boundary::duration(seconds)?;
         guard(|| self.model.advance(time))
     }
 }

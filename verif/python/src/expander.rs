@@ -6,6 +6,7 @@ use sasx_protocol::smp::RoutingAttribute;
 
 use crate::boundary::{self, Broken, Int, field, guard, in_range, phy_of, refuse};
 use crate::frames::{IdentifyFields, OpenFields};
+use crate::options::OptionFields;
 use crate::topology::phy_list;
 
 /// The fields of a `sasx.Decision`, in order.
@@ -20,9 +21,9 @@ pub fn decision_row(decision: Decision) -> DecisionRow {
     (outcome.into(), phys, decision.to_string())
 }
 
-/// The fields of a `sasx.ExpanderSpec` that say what is built.
+/// The fields of a `sasx.ExpanderSpec` that need no option.
 #[derive(FromPyObject)]
-pub struct SpecFields {
+struct BaseFields {
     address: Int,
     phys: Int,
     route_indexes: Int,
@@ -31,8 +32,20 @@ pub struct SpecFields {
     self_configuring: bool,
 }
 
-impl SpecFields {
+/// A `sasx.ExpanderSpec`.
+#[derive(FromPyObject)]
+pub struct SpecFields<'py>(Bound<'py, PyAny>);
+
+impl SpecFields<'_> {
     pub fn check(&self) -> PyResult<ExpanderConfig> {
+        let mut config = self.0.extract::<BaseFields>()?.check()?;
+        self.0.extract::<OptionFields>()?.apply(&mut config)?;
+        Ok(config)
+    }
+}
+
+impl BaseFields {
+    fn check(&self) -> PyResult<ExpanderConfig> {
         let mut config = ExpanderConfig::new(
             boundary::address("address", self.address)?,
             in_range("phys", self.phys, 1..=u8::MAX.into())?,
@@ -103,6 +116,15 @@ impl Expander {
 
     fn set_configuring(&mut self, configuring: bool) {
         self.0.set_configuring(configuring);
+    }
+
+    fn set_physical_presence(&mut self, present: bool) {
+        self.0.set_physical_presence(present);
+    }
+
+    fn advance(&mut self, seconds: f64) -> PyResult<()> {
+        let time = boundary::duration(seconds)?;
+        guard(|| self.0.advance(time))
     }
 
     fn route(&self, phy: Int, open: OpenFields) -> PyResult<DecisionRow> {

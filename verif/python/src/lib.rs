@@ -7,6 +7,7 @@ mod discover;
 mod domain;
 mod expander;
 mod frames;
+mod options;
 mod smp;
 mod topology;
 

@@ -9,9 +9,10 @@ use sasx_protocol::SasAddress;
 
 use crate::boundary::{Int, address, guard, refuse, refuse_file};
 use crate::frames::protocol_names;
+use crate::options::OptionFields;
 
 /// The fields of a `sasx.ExpanderSpec`, in order.
-pub type ExpanderRow = (String, u64, u8, u16, Vec<u16>, Vec<u16>, bool);
+pub type ExpanderRow = (String, u64, u8, u16, Vec<u16>, Vec<u16>, bool, OptionFields);
 type DeviceRow = (String, u64, Vec<String>, Vec<String>);
 type EndRow = (String, u8);
 
@@ -29,6 +30,7 @@ pub fn expander_row(spec: &ExpanderSpec) -> ExpanderRow {
         phy_list(spec.table),
         phy_list(spec.subtractive),
         spec.self_configuring,
+        OptionFields::of(spec),
     )
 }
 

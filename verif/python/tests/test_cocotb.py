@@ -4,6 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import pytest
 from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
 
@@ -23,13 +24,14 @@ def assert_passes(bench, top, sources, folder, includes=()):
     assert get_results(runner.test(bench, top)) == (written, 0)
 
 
-def test_a_sasx_core_by_its_port_names(root, tmp_path):
+@pytest.mark.parametrize(
+    ("bench", "options"), [("bench_by_port_names", []), ("bench_with_zoning", ["--with=zoning"])]
+)
+def test_a_sasx_core_by_its_port_names(root, tmp_path, bench, options):
     sasx = os.environ.get("SASX", "cargo run --locked --quiet --package sasx --").split()
-    size = ["--phys", "3", "--route-indexes", "4"]
+    size = ["--phys", "3", "--route-indexes", "4", *options]
     subprocess.run([*sasx, "emit", *size, "--out", tmp_path / "rtl"], cwd=root, check=True)
-    assert_passes(
-        "bench_by_port_names", "sasx_expander", sorted(tmp_path.glob("rtl/*.v")), tmp_path
-    )
+    assert_passes(bench, "sasx_expander", sorted(tmp_path.glob("rtl/*.v")), tmp_path)
 
 
 def test_another_core_by_its_description(root, tmp_path):

@@ -161,3 +161,40 @@ def test_the_manuals_examples_print_what_it_says(root, monkeypatch, capsys):
     for block in blocks:
         exec(block, {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*\)  +# (.*)", block)
+
+
+def test_a_zoned_expander_from_a_topology(root):
+    spec = sasx.Topology.load(root / "examples/topologies/zpsds.toml").expanders["shelf-2"]
+    assert (spec.with_, spec.inside) == (("extended", "zoning"), (0, 1))
+    assert spec.zone_groups == {10: (2,), 11: (3,)}
+    assert (8, 10) in spec.zone_permits
+
+    expander = sasx.Expander(spec)
+    expander.link_up(2, Identify(HOST))
+    expander.link_up(3, Identify(DISK))
+    assert "ZP[10,11]" in expander.route(2, Open(HOST, DISK)).explanation
+
+    lock_for_100_ms = bytes.fromhex("40860309 00000001") + b"wrong".ljust(32)
+    assert expander.smp(lock_for_100_ms, phy=2)[2] == 0x21
+    expander.set_physical_presence(True)
+    assert expander.smp(lock_for_100_ms, phy=2)[2] == 0
+    assert expander.route(2, Open(HOST, DISK)).outcome == "retry"
+    expander.advance(0.2)
+    assert expander.route(2, Open(HOST, DISK)).outcome == "zone-violation"
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"with_": ("zones",)}, "not an option"),
+        ({"with_": ("extended",), "zone_groups": {}}, "need with_"),
+        ({"zone_group_count": 64}, "128 or 256"),
+        ({"zone_groups": {128: (0,)}}, "a zone group"),
+        ({"zone_groups": {8: (0,), 9: (0,)}}, "twice"),
+        ({"zone_groups": {}, "zone_permits": ((1, 8),)}, "fixed"),
+        ({"zone_permits": ((8, 8),)}, "need zone_groups"),
+    ],
+)
+def test_bad_zones_are_named(fields, cause):
+    with pytest.raises(sasx.InputError, match=cause):
+        sasx.Expander(ExpanderSpec(OWN, 4, **({"with_": ("zoning",)} | fields)))

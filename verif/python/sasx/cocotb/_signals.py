@@ -35,6 +35,13 @@ class Scope:
         starts = (at for at in range(len(path)) if reduce(_child, path[at:], dut) is not None)
         self._above = path[: next(starts, len(path) - 1)]
 
+    def has(self, name: str) -> bool:
+        try:
+            self.find(name)
+        except InputError:
+            return False
+        return True
+
     def find(self, name: str) -> Any:
         path = name.split(".")
         if path[: len(self._above)] == self._above:
