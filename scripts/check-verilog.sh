@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Has four tools read the core at several sizes, with no warning from any, and no latch.
-# Usage: check-verilog.sh [PHYSxINDEXES...]
+# Usage: check-verilog.sh [PHYSxINDEXES[+OPTION]...]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export PATH=$PWD/.venv/bin:$PATH
 
 read -ra sasx <<<"${SASX:-cargo run --locked --quiet --package sasx --}"
-[ $# -gt 0 ] || set -- 2x1 5x3 12x128 33x1000
+[ $# -gt 0 ] || set -- 2x1 5x3 12x128 33x1000 3x2+extended 3x2+zoning
 
 slang='
 import shlex, sys
@@ -28,7 +28,8 @@ silently() {
 for size; do
     out=build/check-verilog/$size
     rm -rf "$out"
-    "${sasx[@]}" emit --phys "${size%x*}" --route-indexes "${size#*x}" --out "$out" >/dev/null
+    IFS=+ read -r shape option <<<"$size"
+    "${sasx[@]}" emit --phys "${shape%x*}" --route-indexes "${shape#*x}" ${option:+"--with=$option"} --out "$out" >/dev/null
     silently verilator --lint-only -Wall --default-language 1364-2005 --top-module sasx_expander -F "$out/sasx_expander.f"
     silently verilator --lint-only -Wall --assert -DSASX_ASSERTIONS --top-module sasx_expander -F "$out/sasx_expander.f"
     silently iverilog -g2005 -Wall -o "$out/core.vvp" "$out"/*.v

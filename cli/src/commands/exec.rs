@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use miette::{IntoDiagnostic, Result, bail, miette};
-use sasx_model::Domain;
 use sasx_model::discover::{Discovery, Fabric, Manager, Options, Problem, configure};
 use sasx_model::topology::{CableChange, Event, Node, Topology};
+use sasx_model::{Domain, TransportError};
 use sasx_protocol::smp::Function;
 
-use super::{cable, open};
+use super::{cable, open, smp};
 use crate::backend::Stage;
 use crate::live::messages::{Question, Target};
 use crate::options::BackendOption;
@@ -21,7 +21,7 @@ const SETTLING_TIME: Duration = Domain::HOT_PLUG_TIMEOUT.saturating_add(Domain::
 
 /// Discover a domain, then run a command whose smp_utils reach it
 ///
-/// An expander's name is its device, and `sasx cable` pulls and plugs cables. The exit status is the command's.
+/// An expander's name is its device; as HOST/EXPANDER, that host sends the request. `sasx cable` pulls and plugs cables. The exit status is the command's.
 #[derive(clap::Args)]
 #[command(after_help = "For example: sasx exec domain.toml -- smp_discover e0")]
 pub struct Args {
@@ -124,10 +124,27 @@ impl Session<'_> {
     fn answer(&mut self, question: Question) -> Result<Vec<u8>> {
         match question {
             Question::Find(target) => self.find(&target).map(|_| Vec::new()),
-            Question::Smp(target, request) => self.exchange(self.find(&target)?, request),
+            Question::Smp(target, request) => {
+                let expander = self.find(&target)?;
+                let host = self.sender(&target, expander)?;
+                let [from, to] = [host, Node::Expander(expander)].map(|it| self.topology.name(it));
+                let response = self.exchange(host, expander, request);
+                response.map_err(|error| miette!("from {from} to {to}: {error}"))
+            }
+            Question::Request(json) => self.send(serde_json::from_slice(json).into_diagnostic()?),
             Question::Open(json) => open::answer(&mut *self.stage, self.topology, json),
             Question::Cable(json) => self.change_cables(&cable::read(json)?).map(Vec::from),
         }
+    }
+
+    fn send(&mut self, question: smp::Question) -> Result<Vec<u8>> {
+        let host = match (self.hosts.get(question.expander), &question.from) {
+            (None, _) => bail!("the topology file has changed"),
+            (Some(host), None) => host.unwrap_or(self.first),
+            (_, Some(name)) => names::initiator(self.topology, Some(name))?,
+        };
+        let response = self.exchange(host, question.expander, &question.request);
+        serde_json::to_vec(&smp::outcome(response)?).into_diagnostic()
     }
 
     fn change_cables(&mut self, change: &CableChange) -> Result<String> {
@@ -165,14 +182,38 @@ impl Session<'_> {
         }
     }
 
-    fn exchange(&mut self, expander: usize, request: &[u8]) -> Result<Vec<u8>> {
-        let host = self.hosts[expander].unwrap_or(self.first);
-        let (from, to) = (self.topology.name(host), &self.topology.expanders[expander]);
+    /// The host of `HOST/EXPANDER`, or else the one that found the expander.
+    fn sender(&self, target: &Target, expander: usize) -> Result<Node> {
+        let is_whole_name = self.topology.find(target.name).is_some();
+        match target.name.rsplit_once('/') {
+            Some((host, _)) if !is_whole_name && self.may_be_a_host(host) => {
+                names::initiator(self.topology, Some(host))
+            }
+            _ => Ok(self.hosts[expander].unwrap_or(self.first)),
+        }
+    }
+
+    /// A misspelt host must not pass for a folder: another would send the request.
+    fn may_be_a_host(&self, name: &str) -> bool {
+        let is_path = name.is_empty() || name.starts_with('.') || name.contains('/');
+        self.topology.find(name).is_some() || !is_path && self.topology.similar_name(name).is_some()
+    }
+
+    fn exchange(
+        &mut self,
+        host: Node,
+        expander: usize,
+        request: &[u8],
+    ) -> Result<Vec<u8>, TransportError> {
         let mut initiator = self.stage.initiator(host);
-        let response = (initiator.exchange(to.address, request))
-            .map_err(|error| miette!("from {from} to {}: {error}", to.name))?;
-        if request.get(1) == Some(&Function::PHY_CONTROL.0) {
-            initiator.wait(SETTLING_TIME);
+        let response = initiator.exchange(self.topology.expanders[expander].address, request)?;
+        match request.get(1).copied().map(Function) {
+            Some(Function::PHY_CONTROL | Function::PHY_TEST) => initiator.wait(SETTLING_TIME),
+            Some(Function::ZONED_BROADCAST | Function::ZONE_ACTIVATE | Function::ZONE_UNLOCK) => {
+                drop(initiator);
+                self.manager.run_firmware(&mut *self.stage)?;
+            }
+            _ => {}
         }
         Ok(response)
     }

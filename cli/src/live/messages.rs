@@ -5,6 +5,7 @@
 //! | `F`, an address, a name, 00h | nothing, if that expander exists |
 //! | `S`, an address, a name, 00h, an SMP request | the response; neither has its CRC |
 //! | `O`, JSON from `sasx open` | JSON for it |
+//! | `R`, JSON from `sasx smp` | JSON for it |
 //! | `C`, JSON from `sasx cable` | what was done, in a few words |
 //!
 //! An answer follows the byte 00h. After 01h comes an error message instead.
@@ -19,6 +20,7 @@ use miette::{IntoDiagnostic, Result, WrapErr, bail};
 use sasx_protocol::SasAddress;
 
 pub const OPEN: u8 = b'O';
+pub const REQUEST: u8 = b'R';
 pub const CABLE: u8 = b'C';
 
 const LONGEST_QUESTION: u64 = 1 << 16;
@@ -29,6 +31,7 @@ pub enum Question<'a> {
     Find(Target<'a>),
     Smp(Target<'a>, &'a [u8]),
     Open(&'a [u8]),
+    Request(&'a [u8]),
     Cable(&'a [u8]),
 }
 
@@ -44,6 +47,7 @@ impl<'a> Question<'a> {
         let (&kind, rest) = bytes.split_first()?;
         match kind {
             OPEN => return Some(Self::Open(rest)),
+            REQUEST => return Some(Self::Request(rest)),
             CABLE => return Some(Self::Cable(rest)),
             _ => {}
         }
@@ -85,7 +89,7 @@ pub fn serve(
     client.write_all(&[&[failed.into()], body.as_slice()].concat())
 }
 
-/// Asks a question of the kind [`OPEN`] or [`CABLE`].
+/// Asks a question of the kind [`OPEN`], [`REQUEST`] or [`CABLE`].
 pub fn ask(socket: &Path, kind: u8, json: &[u8]) -> Result<Vec<u8>> {
     let mut answer = Vec::new();
     let exchange = UnixStream::connect(socket).and_then(|mut server| {

@@ -3,6 +3,7 @@
 use std::fs;
 
 use crate::sasx;
+use crate::session::Exec;
 
 #[test]
 fn it_writes_the_size_and_prefix_asked_for_and_keeps_edits() {
@@ -35,7 +36,7 @@ fn it_writes_the_size_and_prefix_asked_for_and_keeps_edits() {
 }
 
 #[test]
-fn a_bad_size_rate_or_prefix_writes_nothing() {
+fn a_bad_size_rate_prefix_or_option_writes_nothing() {
     let folder = tempfile::tempdir().unwrap();
     let out = folder.path().join("rtl");
     for (option, cause) in [
@@ -43,8 +44,69 @@ fn a_bad_size_rate_or_prefix_writes_nothing() {
         ("--route-indexes=0", "route indexes"),
         ("--max-rate=5", "use 1.5, 3, 6 or 12"),
         ("--prefix=a;b", "cannot start a module name"),
+        ("--with=zones", "there are extended,zoning"),
+        ("--vendor=ACME", "--vendor needs --with extended"),
+        (
+            "--with=extended --zone-group-count=256",
+            "needs --with zoning",
+        ),
+        ("--with=zoning --zone-group-count=64", "128 or 256"),
+        ("--with=extended --vendor=123456789", "at most 8 characters"),
+        ("--with=extended --product=a\nb", "printable ASCII"),
+        ("--with=extended --revision=é", "printable ASCII"),
     ] {
-        sasx(&["emit", option, "--out", out.to_str().unwrap()]).refuses(cause);
+        let words = ["emit", "--out", out.to_str().unwrap()].into_iter();
+        sasx(&Vec::from_iter(words.chain(option.split(' ')))).refuses(cause);
         assert!(!out.exists());
+    }
+}
+
+#[test]
+fn a_nameplate_stays_text_and_reads_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path().to_str().unwrap();
+    let emit = |texts: [&str; 3]| {
+        let flags = [
+            "--vendor",
+            texts[0],
+            "--product",
+            texts[1],
+            "--revision",
+            texts[2],
+        ];
+        let size = ["--phys=2", "--route-indexes=1", "--with=extended"];
+        sasx(&[&["emit", "--out", out], &size[..], &flags].concat()).exits(0);
+        let files = fs::read_dir(out).unwrap();
+        String::from_iter(files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap()))
+    };
+    let verilog = emit(["`define", "verilator bad_on", "*/ x"]);
+    assert!(
+        !["`define", "bad_on", "*/ x"]
+            .iter()
+            .any(|it| verilog.contains(it))
+    );
+    let (vendor, product, revision) = ("@module@", r#"*/ "a\" $(b) //\"#, "%s'`");
+    let verilog = emit([vendor, product, revision]);
+    assert!(
+        ![vendor, product, revision]
+            .iter()
+            .any(|it| verilog.contains(it))
+    );
+
+    let topology = r#"
+        expander = [{ name = "e0", address = "5000000000000100", phys = 2, with = ["extended"] }]
+        device = [{ name = "host", address = "5000000000000001", role = "initiator" }]
+        link = [{ from = "host:0", to = "e0:0" }]"#;
+    let keys = format!("vendor = {vendor:?}, product = {product:?}, revision = {revision:?}, with");
+    let topology = topology.replace("with", &keys);
+    for exec in [
+        Exec::new("model", &topology),
+        Exec::new("rtl", &topology).with(format!("--rtl={out}")),
+    ] {
+        (exec.run(&["smp_rep_manufacturer", "e0"]).exits(0))
+            .prints(&format!("vendor identification: {vendor}\n"))
+            .prints(&format!("product identification: {product}\n"))
+            .prints(&format!("product revision level: {revision}\n"));
+        exec.run(&["smp_zone_lock", "e0"]).exits(1);
     }
 }

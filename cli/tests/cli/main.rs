@@ -14,10 +14,13 @@ mod max_rate;
 mod open;
 mod other_core;
 mod serial;
+mod session;
 mod smp;
+mod smp_utils;
 mod synth;
 mod vectors;
 mod verify;
+mod zoning;
 
 use std::io::Write;
 use std::path::Path;

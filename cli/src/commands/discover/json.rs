@@ -4,6 +4,7 @@ use sasx_model::discover::{Cable, FoundExpander, Problem, Side};
 use sasx_protocol::SasAddress;
 use serde_json::{Map, Value, json};
 
+use super::matrix::Matrix;
 use super::outline::kind;
 use super::story::{Aftermath, Story};
 
@@ -28,6 +29,7 @@ pub fn render(story: &Story) -> Value {
         "expanders": Vec::from_iter(expanders.map(|it| expander(story, it))),
         "devices": Vec::from_iter(devices),
         "links": Vec::from_iter(found.cables().iter().map(|it| link(story, it))),
+        "zoning": story.matrix.as_ref().map(zoning),
         "problems": Vec::from_iter(story.problems().map(|(event, it)| problem(story, event, it))),
         "events": Vec::from_iter(story.events.iter().map(|it| event(story, it))),
         "phy_control": Vec::from_iter(found.adjustments.iter().map(|it| it.message(story.topology))),
@@ -37,6 +39,17 @@ pub fn render(story: &Story) -> Value {
         "smp_requests": {"total": found.requests.values().sum::<u64>(), "by_function": Map::from_iter(requests)},
         "optimization_saved": {"entries": totals.entries_saved, "requests": totals.requests_saved},
     })
+}
+
+fn zoning(matrix: &Matrix) -> Value {
+    let rows = || matrix.rows.iter();
+    let groups = rows().map(|row| (row.name.into(), row.group.into()));
+    let reach = matrix.initiators.iter().enumerate().map(|(column, &from)| {
+        let cells =
+            rows().filter_map(|row| Some((row.name.into(), row.reach[column]?.name().into())));
+        (from.into(), Map::from_iter(cells).into())
+    });
+    json!({"groups": Map::from_iter(groups), "reach": Map::from_iter(reach)})
 }
 
 fn hyphenated(words: &str) -> String {

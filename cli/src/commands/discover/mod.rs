@@ -3,6 +3,7 @@
 mod dot;
 mod drawing;
 mod json;
+mod matrix;
 mod outline;
 mod page;
 mod story;
@@ -17,6 +18,7 @@ use sasx_model::topology::Topology;
 
 use crate::options::{BackendOption, Format};
 use crate::{Status, names, output};
+use matrix::Matrix;
 use story::{Aftermath, Story};
 
 /// Run the discover process, and show the domain, its route tables and its problems
@@ -62,6 +64,7 @@ pub fn run(args: Args) -> Result<Status> {
     let mut stage = args.backend.start(&topology)?;
     let mut manager = Manager::new(&topology, from, options);
     let found = manager.run(&mut *stage).into_diagnostic()?;
+    let matrix = Matrix::measure(&mut *stage, &topology)?;
     let mut events = Vec::new();
     let mut latest = None;
     for event in &topology.events {
@@ -77,6 +80,7 @@ pub fn run(args: Args) -> Result<Status> {
     let story = Story {
         topology: &topology,
         found,
+        matrix,
         events,
     };
     if let Some(path) = &args.html {

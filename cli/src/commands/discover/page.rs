@@ -5,6 +5,7 @@ use sasx_model::PhySet;
 use sasx_model::discover::{FoundExpander, FoundPhy, RouteTable};
 
 use super::drawing;
+use super::matrix::Matrix;
 use super::story::{Story, count, distinct_tables};
 
 /// With more expanders than this, their details start folded.
@@ -32,6 +33,7 @@ pub fn render(story: &Story, title: &str) -> String {
                     span { "T table, S subtractive, D direct" }
                 }
                 figure { (drawing::render(story)) }
+                @if let Some(it) = &story.matrix { (matrix(it)) }
                 (events(story))
                 h2 { "Expanders and route tables" }
                 @for it in &story.found.expanders { (expander(story, it)) }
@@ -52,6 +54,24 @@ fn problems(story: &Story) -> Markup {
                     li #{"problem" (number)} {
                         b { (problem.kind()) @if let Some(event) = event { " after event " (event) } ":" } " "
                         (problem.message(story.topology))
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn matrix(matrix: &Matrix) -> Markup {
+    html! {
+        h2 { "Who can reach whom" small { " a dash is a zone violation" } }
+        table.matrix {
+            tr { th { "Device" } th { "Zone group" } @for name in &matrix.initiators { th { "From " (name) } } }
+            @for row in &matrix.rows {
+                tr {
+                    td { (row.name) }
+                    td { @if let Some(group) = row.group { (group) } }
+                    @for cell in &row.reach {
+                        @if let Some(reach) = cell { td.(reach.name()) title=(reach.name()) { (reach.mark()) } } @else { td {} }
                     }
                 }
             }
@@ -103,7 +123,14 @@ fn expander(story: &Story, expander: &FoundExpander) -> Markup {
 
 fn phys(story: &Story, expander: &FoundExpander) -> Markup {
     let numbered: Vec<_> = expander.numbered().collect();
-    let look = |phy: &FoundPhy| (phy.routing, phy.state, phy.attached.map(|far| far.address));
+    let look = |phy: &FoundPhy| {
+        (
+            phy.routing,
+            phy.hidden,
+            phy.state,
+            phy.attached.map(|far| far.address),
+        )
+    };
     html! {
         table {
             tr { @for heading in ["Phys", "Routing", "Attached", "Address", "Link"] { th { (heading) } } }
@@ -111,7 +138,7 @@ fn phys(story: &Story, expander: &FoundExpander) -> Markup {
                 @let phy = run[0].1;
                 tr.faint[phy.attached.is_none()] {
                     td { (run.iter().map(|(id, _)| *id).collect::<PhySet>()) }
-                    td { (phy.routing.map_or("vacant".into(), |routing| routing.to_string())) }
+                    td { (phy.routing.map_or(if phy.hidden { "hidden" } else { "vacant" }.into(), |routing| routing.to_string())) }
                     td { @if let Some(far) = phy.attached { (story.name(far.address)) } }
                     td { @if let Some(far) = phy.attached { code { (far.address) } } }
                     td { @if phy.state != Default::default() { (phy.state) } }

@@ -7,10 +7,14 @@ use sasx_model::discover::{
 use sasx_model::topology::{Event, Topology};
 use sasx_protocol::SasAddress;
 
+use super::matrix::Matrix;
+
 pub struct Story<'a> {
     pub topology: &'a Topology,
     /// The domain before any event.
     pub found: Discovery,
+    /// Only for a zoned domain.
+    pub matrix: Option<Matrix<'a>>,
     pub events: Vec<Aftermath<'a>>,
 }
 
@@ -148,6 +152,12 @@ impl Story<'_> {
             ("SMP requests", requests),
             ("Optimization", optimization),
         ];
+        let phys = found.expanders.iter().flat_map(|it| &it.phys);
+        let hidden = phys
+            .filter(|phy| phy.hidden && phy.routing.is_none())
+            .count();
+        let (hidden_phys, host) = (count(hidden, "phy", "phys"), self.name(found.initiator));
+        lines.extend((hidden > 0).then(|| ("Zoning", format!("hides {hidden_phys} from {host}"))));
         lines.extend(
             found
                 .adjustments

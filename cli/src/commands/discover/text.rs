@@ -2,6 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
+use super::matrix::{Matrix, Reach};
 use super::outline::{branches, kind};
 use super::story::{Story, count, distinct_tables, phys};
 
@@ -18,6 +19,7 @@ pub fn render(story: &Story) -> String {
     let mut sections = vec![
         columns(tree(story)),
         columns(tables(story)),
+        columns(story.matrix.as_ref().map(matrix).unwrap_or_default()),
         columns(summary.collect()),
     ];
     for (number, after) in (1..).zip(&story.events) {
@@ -116,6 +118,20 @@ fn tables(story: &Story) -> Vec<Vec<String>> {
         );
     }
     rows
+}
+
+fn matrix(matrix: &Matrix) -> Vec<Vec<String>> {
+    let from = matrix.initiators.iter().map(|name| format!("FROM {name}"));
+    let heading = ["REACHED", "ZONE GROUP"].map(String::from).into_iter();
+    let rows = matrix.rows.iter().map(|row| {
+        let group = row.group.map_or(String::new(), |group| group.to_string());
+        let marks = row.reach.iter().map(|it| it.map_or("", Reach::mark).into());
+        [row.name.into(), group].into_iter().chain(marks).collect()
+    });
+    [heading.chain(from).collect()]
+        .into_iter()
+        .chain(rows)
+        .collect()
 }
 
 fn problems(story: &Story) -> Vec<String> {

@@ -76,6 +76,25 @@ fn after_the_events_linux_has_the_spare_disk_and_agrees_with_us() {
 }
 
 #[test]
+fn two_hosts_of_a_zoned_shelf_each_see_only_their_own_disks() {
+    let script = "cat /sys/block/sd*/device/model | sort | xargs
+        for disk in /dev/sd?; do head -c 512 $disk | wc -c; done";
+    for backend in ["--backend=model", "--backend=rtl"] {
+        for host in ["a", "b"] {
+            let (topology, from) = (
+                "examples/topologies/zoned-shelf.toml",
+                format!("--from=host-{host}"),
+            );
+            let run = sasx(&["linux", topology, &from, backend, "--", "sh", "-c", script]);
+            assert_eq!(
+                run.exits(0).stdout,
+                format!("disk-{host}0 disk-{host}1\n512\n512\n")
+            );
+        }
+    }
+}
+
+#[test]
 fn a_host_at_the_bottom_gets_the_same_ways_back() {
     let topology = "cli/tests/data/host-at-the-bottom.toml";
     (sasx(&["linux", topology]).exits(0))
