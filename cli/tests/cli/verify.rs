@@ -63,6 +63,27 @@ fn the_built_in_topology_passes_with_every_outcome_and_stimulus() {
     }
     assert!(report["traffic"]["connections"].as_u64() >= Some(400));
     assert_eq!(report["notes"].as_array().unwrap().len(), 0);
+    // These come from the rounds on a small core with both options.
+    assert!(outcomes["zone-violation"].as_u64() > Some(0));
+    assert!(report["stimuli"]["intrusion"].as_u64() > Some(0));
+}
+
+#[test]
+fn a_core_with_options_plays_the_old_rounds_and_must_suit_its_topology() {
+    let (_scratch, plain) = emit("4", "8");
+    let zoned = format!("{plain} with zoning");
+    let size = ["--phys=4", "--route-indexes=8"];
+    sasx(&[&["emit", "--with=zoning", "--out", &zoned], &size[..]].concat()).exits(0);
+    sasx(&["verify", "--opens=500", "--shard=1/2", "--rtl", &zoned])
+        .exits(0)
+        .prints("PASS");
+    let shelf = "examples/topologies/zoned-shelf.toml";
+    let lacks = "needs the option zoning, which the core lacks";
+    sasx(&["verify", "--with=zoning", "--rtl", &plain]).refuses(lacks);
+    sasx(&["verify", shelf, "--rtl=rtl-out"]).refuses(lacks);
+    sasx(&["discover", shelf, "--backend=rtl", "--rtl=rtl-out"]).refuses(lacks);
+    sasx(&["verify", "--with=zoning", "--zone-group-count=256", "--rtl", &zoned])
+        .refuses("needs 256 zone groups, but the core has 128");
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod activations;
 mod aip_runs;
 mod break_reply;
 mod broadcasts;
+mod close_calls;
 mod connections;
 mod contests;
 mod crossings;
@@ -155,6 +156,10 @@ impl Scoreboard {
             patience: 5000 + 16 * u64::from(entries),
             tally: Tally::default(),
         };
+        if design.is_none() && board.now() < entries.into() {
+            let due = format!("ready rises once {entries} route entries are cleared, one a clock");
+            return Err(board.mismatch(due, format!("it rose in clock {}", board.now())));
+        }
         board.rest()?;
         Ok(board)
     }

@@ -1,5 +1,7 @@
 //! Pathway recovery: who gives way, and when.
 
+use std::ops::Range;
+
 use sasx_protocol::{Aip, Primitive, Reject};
 
 use super::contests::Ask;
@@ -39,10 +41,7 @@ impl Scoreboard {
             "a blocked pathway, and a request that must {verdict} ({}):\n{blocker}\n{waiter}",
             blockage.reason
         )));
-        let sent = self.ask_together(&[blocker])?;
-        self.forwarded(blocker.phy, &blocker.open, only(through), sent)?;
-        self.report_status(blockage, Aip::WaitingOnPartial)?;
-        let sent = self.ask_together(&[waiter])?;
+        let sent = self.block_pathway(blockage)?;
 
         let microsecond = self.microsecond();
         let earliest = u64::from(micros) * microsecond;
@@ -66,6 +65,15 @@ impl Scoreboard {
             self.forward_and_refuse(waiter, blockage.wanted, sent)?;
         }
         self.rest()
+    }
+
+    /// Gives the clocks in which the waiter's OPEN was sent.
+    pub(super) fn block_pathway(&mut self, blockage: &Blockage) -> Checked<Range<u64>> {
+        let Blockage { blocker, through, waiter, .. } = *blockage;
+        let sent = self.ask_together(&[blocker])?;
+        self.forwarded(blocker.phy, &blocker.open, only(through), sent)?;
+        self.report_status(blockage, Aip::WaitingOnPartial)?;
+        self.ask_together(&[waiter])
     }
 
     /// The next expander says what the blocker waits for.

@@ -2,6 +2,7 @@
 
 mod activations;
 mod addresses;
+mod close_calls;
 mod contests;
 mod decisions;
 mod every_phy;

@@ -7,6 +7,8 @@ mod builtin;
 mod junit;
 mod left_out;
 mod option_rounds;
+#[cfg(test)]
+mod option_tests;
 mod other_design;
 mod plan;
 #[cfg(test)]

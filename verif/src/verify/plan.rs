@@ -53,7 +53,7 @@ pub(super) enum Job {
     LinkFaults,
     /// How often each phy sends AIPs, ALIGNs and broadcasts.
     Pacing,
-    /// Each state that DISCOVER reports, on each phy.
+    /// Each state that DISCOVER reports, on each phy, and the close calls.
     PhyStates,
     /// Latecomers, BREAKs and lost links, in each clock of a request and a connection.
     Races,
@@ -424,7 +424,7 @@ fn rounds(
     rounds
 }
 
-fn round_name(what: &str, core: CoreSpec) -> String {
+pub(super) fn round_name(what: &str, core: CoreSpec) -> String {
     let mut name = format!("{what}-{}x{}", core.size.phys, core.size.route_indexes);
     if core.max_rate != Rate::G12 {
         name += &format!("-{}g", core.max_rate);

@@ -2,8 +2,9 @@
 
 use regex::Regex;
 
+use super::plan::round_name;
 use super::{Options, Source, verify};
-use crate::sim::{Library, Rtl, Size, Variant};
+use crate::sim::{CoreSpec, Library, Rtl, Size, Variant};
 
 const SIZE: Size = Size {
     phys: 6,
@@ -12,15 +13,15 @@ const SIZE: Size = Size {
 
 /// An edit of the Verilog. `pattern` must be found once in the core, and `BUG` in its replacement
 /// is true while this bug is switched on.
-struct Bug {
-    what: &'static str,
-    pattern: &'static str,
-    replacement: &'static str,
-    caught_in: &'static str,
+pub(super) struct Bug {
+    pub what: &'static str,
+    pub pattern: &'static str,
+    pub replacement: &'static str,
+    pub caught_in: &'static str,
 }
 
 const TIMEOUT: &str = r"(blocked_us_q == .*)\b(pathway_timeout\w*)";
-const BUGS: [Bug; 9] = [
+const BUGS: [Bug; 13] = [
     Bug {
         what: "the top half of the source address is ignored",
         // It is the second of a key's three words.
@@ -76,6 +77,30 @@ const BUGS: [Bug; 9] = [
         replacement: "count_q <= BUG && &count_q[11:0] ? 16'd1 : $1;",
         caught_in: "change-count",
     },
+    Bug {
+        what: "ready does not wait for the route table",
+        pattern: r"was_ready_q <= (routes_ready);",
+        replacement: "was_ready_q <= BUG || $1;",
+        caught_in: "phy-states",
+    },
+    Bug {
+        what: "a link is used until its transceiver follows the reset",
+        pattern: r"(usable_q <= link_ready_i && )(!resetting_q)",
+        replacement: "$1(BUG || $2)",
+        caught_in: "phy-states",
+    },
+    Bug {
+        what: "a frame that follows an OPEN at once overwrites it",
+        pattern: r"(\.frozen_i\(xl_owns_open \|\| )",
+        replacement: "$1 !BUG && ",
+        caught_in: "phy-states",
+    },
+    Bug {
+        what: "a lost pathway recovery outlasts a won path",
+        pattern: r"assign reprieved = ",
+        replacement: "$0 !BUG && ",
+        caught_in: "phy-states",
+    },
 ];
 
 /// Gives the one file that has `pattern` its replacement.
@@ -90,14 +115,14 @@ fn edit(rtl: &mut Rtl, pattern: &str, replacement: &str) {
     assert_eq!(edits, 1, "places in the core that match {pattern}");
 }
 
-fn core_with_bugs() -> Library {
-    let mut rtl = Rtl::generate(SIZE).unwrap();
+fn core_with_bugs(core: CoreSpec, bugs: &[Bug]) -> Library {
+    let mut rtl = Rtl::generate_for(core).unwrap();
     edit(
         &mut rtl,
         r"module sasx_expander \(",
         "$0 input wire [15:0] mutant,",
     );
-    for (number, bug) in (1..).zip(&BUGS) {
+    for (number, bug) in (1..).zip(bugs) {
         let switch = format!("(sasx_expander.mutant == {number})");
         edit(
             &mut rtl,
@@ -111,22 +136,29 @@ fn core_with_bugs() -> Library {
 
 #[test]
 fn each_is_caught_by_the_round_that_is_meant_for_it() {
-    let library = core_with_bugs();
+    assert_each_is_caught(CoreSpec::new(SIZE), &BUGS);
+}
+
+pub(super) fn assert_each_is_caught(core: CoreSpec, bugs: &[Bug]) {
+    let library = core_with_bugs(core, bugs);
     let play = |mutant, round: &str| {
         let options = Options {
-            only: Some(format!("{round}-{}x{}", SIZE.phys, SIZE.route_indexes)),
+            only: Some(round_name(round, core)),
             source: Source::Library(library.with_mutant(mutant)),
             ..Options::default()
         };
         verify(None, &options, &|_| ()).unwrap()
     };
-    for bugs in BUGS.chunk_by(|one, next| one.caught_in == next.caught_in) {
+    for bugs in bugs.chunk_by(|one, next| one.caught_in == next.caught_in) {
         let report = play(0, bugs[0].caught_in);
         assert_eq!(report.mismatches, 0, "with no bug switched on:\n{report}");
     }
-    for (number, bug) in (1..).zip(&BUGS) {
-        let failure = play(number, bug.caught_in).mismatch;
-        let failure = failure.unwrap_or_else(|| panic!("not caught: {}", bug.what));
-        println!("{}:\n{}\n", bug.what, failure.mismatch);
+    let mut missed = Vec::new();
+    for (number, bug) in (1..).zip(bugs) {
+        match play(number, bug.caught_in).mismatch {
+            Some(failure) => println!("{}:\n{}\n", bug.what, failure.mismatch),
+            None => missed.push(bug.what),
+        }
     }
+    assert!(missed.is_empty(), "not caught: {missed:?}");
 }

@@ -135,7 +135,8 @@ impl Plan {
             }),
             Job::PhyStates => run(plain, 8, &mut |stimulus| {
                 stimulus.attach_expanders()?;
-                stimulus.phy_states()
+                stimulus.phy_states()?;
+                stimulus.close_calls()
             }),
             Job::Races => {
                 let config = race_straps(round.core.size, &mut random);

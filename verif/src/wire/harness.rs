@@ -136,6 +136,11 @@ impl Harness {
         self.change_model(core, |model| model.set_physical_presence(present));
     }
 
+    /// Makes the transceiver of a core's next link that goes down so many clocks slow to show it.
+    pub(crate) fn delay_link_ready(&mut self, core: usize, clocks: u64) {
+        self.stations[core].ready_lag = clocks;
+    }
+
     pub(crate) fn core_name(&self, core: usize) -> &str {
         &self.stations[core].name
     }

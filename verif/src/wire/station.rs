@@ -89,6 +89,10 @@ pub(super) struct Station {
     pub is_extended: bool,
     pub pattern: PatternTap,
     spinup: Option<SpinupChecker>,
+    /// For how many clocks `link_ready` is to stay high on the next link that goes down.
+    pub ready_lag: u64,
+    /// That phy, once it has.
+    lingering: Option<usize>,
     /// Which links the monitor has been told are up.
     links: Vec<bool>,
     /// Each `phy_state` in the clock before.
@@ -137,6 +141,8 @@ impl Station {
             judged,
             name: setup.name.clone(),
             monitor: (settings.checks).then(|| Monitor::new(Expander::new(config.clone()), timing)),
+            ready_lag: 0,
+            lingering: None,
             links: vec![false; config.phys.into()],
             states: vec![phy_state::DOWN; config.phys.into()],
             config,
@@ -208,11 +214,11 @@ impl Station {
         let pins = self.core.pins();
         let phys = pins.phy_in.iter().zip(&pins.phy_out).zip(&mut self.links);
         for (phy, ((pins, out), up)) in (0..).zip(phys) {
-            if pins.link_ready != *up {
+            if (pins.link_ready && self.lingering != Some(phy.into())) != *up {
                 if *up && out.phy_reset {
                     monitor.phy_reset(now, phy)?;
                 }
-                *up = pins.link_ready;
+                *up = !*up;
                 monitor.link(now, phy, up.then(|| rate_of(pins.link_rate)))?;
             }
             if pins.reset_problem {
@@ -304,6 +310,13 @@ impl Station {
     /// One edge. The strobes and pulses that were set last for this edge only.
     pub fn clock(&mut self) {
         self.core.clock();
+        if let Some(phy) = self.lingering {
+            self.ready_lag -= 1;
+            if self.ready_lag == 0 {
+                self.lingering = None;
+                self.set_link(phy, None);
+            }
+        }
         for pins in &mut self.core.pins_mut().phy_in[..self.links.len()] {
             (pins.rx_strobe, pins.tx_strobe) = (false, false);
             (pins.rx_disparity_error, pins.sync_lost, pins.reset_problem) = (false, false, false);

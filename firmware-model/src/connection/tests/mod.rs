@@ -8,6 +8,7 @@ mod pathways;
 mod recovery;
 mod smp;
 mod upkeep;
+mod zones;
 
 use std::sync::LazyLock;
 
@@ -116,7 +117,11 @@ impl Script {
     }
 
     fn reset_with(strict: Timing) -> Self {
-        let expander = Expander::new(ExpanderConfig::new(SasAddress(OWN), 6, 0));
+        Self::of(ExpanderConfig::new(SasAddress(OWN), 6, 0), strict)
+    }
+
+    fn of(config: ExpanderConfig, strict: Timing) -> Self {
+        let expander = Expander::new(config);
         let judge = |timing| Judge(Monitor::new(expander.clone(), timing), None);
         Self {
             strict: judge(strict),

@@ -16,7 +16,7 @@ const LIST: [u8; 28] = {
     request
 };
 
-fn smp(bytes: &[u8]) -> Vec<Dword> {
+pub(super) fn smp(bytes: &[u8]) -> Vec<Dword> {
     frame(FrameKind::Data, &bytes_to_dwords(bytes))
 }
 
@@ -38,12 +38,12 @@ impl Script {
         self.at_smp_target(0).rx(0, smp(request))
     }
 
-    fn respond(self, response: &[u8]) -> Self {
+    pub(super) fn respond(self, response: &[u8]) -> Self {
         self.tx(0, smp(response)).tx(0, CLOSE).rx(0, CLOSE)
     }
 
     /// What the model would answer now.
-    fn answer(&self, request: &[u8]) -> Vec<u8> {
+    pub(super) fn answer(&self, request: &[u8]) -> Vec<u8> {
         self.model().smp(0, open(0, 0).source, request).unwrap()
     }
 
