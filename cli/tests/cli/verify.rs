@@ -82,8 +82,14 @@ fn a_core_with_options_plays_the_old_rounds_and_must_suit_its_topology() {
     sasx(&["verify", "--with=zoning", "--rtl", &plain]).refuses(lacks);
     sasx(&["verify", shelf, "--rtl=rtl-out"]).refuses(lacks);
     sasx(&["discover", shelf, "--backend=rtl", "--rtl=rtl-out"]).refuses(lacks);
-    sasx(&["verify", "--with=zoning", "--zone-group-count=256", "--rtl", &zoned])
-        .refuses("needs 256 zone groups, but the core has 128");
+    sasx(&[
+        "verify",
+        "--with=zoning",
+        "--zone-group-count=256",
+        "--rtl",
+        &zoned,
+    ])
+    .refuses("needs 256 zone groups, but the core has 128");
 }
 
 #[test]

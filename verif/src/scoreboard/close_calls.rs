@@ -35,7 +35,12 @@ impl Scoreboard {
 
     /// PHY CONTROL takes a phy down, whose transceiver keeps `link_ready` high for a long while. The
     /// core must not use the link meanwhile.
-    pub(crate) fn slow_transceiver(&mut self, asker: u8, phy: u8, operation: PhyOperation) -> Checked {
+    pub(crate) fn slow_transceiver(
+        &mut self,
+        asker: u8,
+        phy: u8,
+        operation: PhyOperation,
+    ) -> Checked {
         let mut control = PhyControl::default();
         (control.phy, control.operation) = (phy, operation);
         let request = Request::PhyControl(control).encode(Form::Short);
@@ -61,7 +66,13 @@ impl Scoreboard {
     /// A blocked pathway is freed `delay` clocks after the timeout of a waiter that would lose to
     /// it. If the waiter still gets the path, and then has to back off, it must wait anew.
     pub(crate) fn reprieve(&mut self, blockage: &Blockage, delay: u64) -> Checked {
-        let Blockage { blocker, through, waiter, wanted, .. } = *blockage;
+        let Blockage {
+            blocker,
+            through,
+            waiter,
+            wanted,
+            ..
+        } = *blockage;
         self.begin(Stimulus::Other(format!(
             "a blocked pathway, freed {delay} clocks after the timeout of a request that loses to \
              it:\n{blocker}\n{waiter}"
@@ -72,11 +83,17 @@ impl Scoreboard {
         self.refuse(blocker.phy, through)?;
         let seen = self.next_on(PhySet::from_iter([waiter.phy, wanted]))?;
         let blocked = Heard::Primitive(Primitive::OpenReject(Reject::PathwayBlocked));
-        if !seen.as_ref().is_some_and(|(_, event)| event.heard == blocked) {
+        if !seen
+            .as_ref()
+            .is_some_and(|(_, event)| event.heard == blocked)
+        {
             self.compare_forwarded(seen, waiter.phy, &waiter.open, only(wanted), sent.clone())?;
             // An OPEN that follows an AIP wins, and this one leads nowhere.
             let destination = SasAddress::ZERO;
-            let open = Open { destination, ..waiter.open };
+            let open = Open {
+                destination,
+                ..waiter.open
+            };
             self.tx(wanted).primitive(Primitive::Aip(Aip::Normal));
             self.ask_together(&[Ask { phy: wanted, open }])?;
             self.answered(wanted, &open, Primitive::OpenReject(Reject::NoDestination))?;

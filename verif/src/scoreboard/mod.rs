@@ -156,7 +156,7 @@ impl Scoreboard {
             patience: 5000 + 16 * u64::from(entries),
             tally: Tally::default(),
         };
-        if design.is_none() && board.now() < entries.into() {
+        if design.is_none() && board.now() < u64::from(entries) {
             let due = format!("ready rises once {entries} route entries are cleared, one a clock");
             return Err(board.mismatch(due, format!("it rose in clock {}", board.now())));
         }

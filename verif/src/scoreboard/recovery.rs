@@ -69,7 +69,12 @@ impl Scoreboard {
 
     /// Gives the clocks in which the waiter's OPEN was sent.
     pub(super) fn block_pathway(&mut self, blockage: &Blockage) -> Checked<Range<u64>> {
-        let Blockage { blocker, through, waiter, .. } = *blockage;
+        let Blockage {
+            blocker,
+            through,
+            waiter,
+            ..
+        } = *blockage;
         let sent = self.ask_together(&[blocker])?;
         self.forwarded(blocker.phy, &blocker.open, only(through), sent)?;
         self.report_status(blockage, Aip::WaitingOnPartial)?;

@@ -33,7 +33,10 @@ impl Stimulus<'_> {
             return Ok(());
         };
         let Ask { open, .. } = self.ask_for(source, self.board.address_on(through), 0);
-        let open = Open { pathway_blocked_count: 1, ..open };
+        let open = Open {
+            pathway_blocked_count: 1,
+            ..open
+        };
         let blockage = Blockage {
             reason: "the pathway blocked count".into(),
             blocker: Ask { phy: source, open },

@@ -18,7 +18,11 @@ use crate::wire::CoreSetup;
 
 fn spec() -> CoreSpec {
     let (phys, route_indexes) = (4, 8);
-    CoreSpec::new(Size { phys, route_indexes }).with_options(CoreOption::Zoning.into())
+    CoreSpec::new(Size {
+        phys,
+        route_indexes,
+    })
+    .with_options(CoreOption::Zoning.into())
 }
 
 fn library() -> Library {
@@ -33,7 +37,13 @@ fn plan(rounds: &[&str]) -> Plan {
         connections: Some(600),
         ..Options::default()
     };
-    let mut plan = Plan::new(&built_in_topology(spec().size), Some(spec()), false, &options).unwrap();
+    let mut plan = Plan::new(
+        &built_in_topology(spec().size),
+        Some(spec()),
+        false,
+        &options,
+    )
+    .unwrap();
     let is_wanted = |name: &str| rounds.iter().any(|start| name.starts_with(start));
     plan.rounds.retain(|round| is_wanted(&round.name));
     assert!(plan.rounds.len() >= rounds.len());
@@ -42,15 +52,30 @@ fn plan(rounds: &[&str]) -> Plan {
 
 #[test]
 fn the_rounds_pass_and_reach_every_bin() {
-    let rounds = ["extended-smp", "zon", "annex", "activations", "saved-registers", "lock-timer"];
-    let library = library();
-    let (done, failed, _) = plan(&rounds).play_all(&|_, seed| library.start(seed), &|_| ());
+    let rounds = [
+        "extended-smp",
+        "zon",
+        "annex",
+        "activations",
+        "saved-registers",
+        "lock-timer",
+    ];
+    let (library, plan) = (library(), plan(&rounds));
+    let (done, failed, _) = plan.play_all(&|_, seed| library.start(seed), &|_| ());
     if let Some((round, mismatch)) = failed {
         panic!("{}: {mismatch}", round.name);
     }
     let tally = done.tally;
-    for group in [option_smp(&tally.smp, spec().options, true), zone_checks(&tally.zone_checks)] {
-        assert_eq!((group.holes, group.illegal), (vec![], vec![]), "{}", group.title);
+    for group in [
+        option_smp(&tally.smp, spec().options, true),
+        zone_checks(&tally.zone_checks),
+    ] {
+        assert_eq!(
+            (group.holes, group.illegal),
+            (vec![], vec![]),
+            "{}",
+            group.title
+        );
     }
     assert!(done.traffic.connections >= 300);
 }
@@ -63,12 +88,21 @@ fn the_intruder_tries_every_function_and_is_found_out_once_it_has_rights() {
     // Core and model agree on all that follows, so only the round's own judgement can fail it.
     let result = Stimulus::new(&mut board, 1, 0).intrude(|values| {
         let intruder = values.phys[1].group;
-        values.permissions.set(intruder, ZonePermissions::MANAGEMENT, true);
+        values
+            .permissions
+            .set(intruder, ZonePermissions::MANAGEMENT, true);
     });
     let mismatch = result.unwrap_err();
-    assert!(mismatch.model.contains("as before the intruder came"), "{mismatch}");
-    let was_sent = |function: &&Function| board.tally.smp.keys().any(|bin| bin.0 == Some(**function));
-    assert_eq!(Function::ALL.iter().find(|function| !was_sent(function)), None);
+    assert!(
+        mismatch.model.contains("as before the intruder came"),
+        "{mismatch}"
+    );
+    let was_sent =
+        |function: &&Function| board.tally.smp.keys().any(|bin| bin.0 == Some(**function));
+    assert_eq!(
+        Function::ALL.iter().find(|function| !was_sent(function)),
+        None
+    );
 }
 
 const BUGS: [Bug; 5] = [
@@ -123,9 +157,14 @@ fn judge_of(core: &dyn Core) -> Judge {
     use RoutingAttribute::{Direct, Subtractive, Table};
     let (pins, phys) = (core.pins(), core.size().phys);
     let mut setup = CoreSetup::new("core", SasAddress(pins.inputs.sas_address));
-    let attributes = pins.phy_in[..phys].iter().map(|it| usize::from(it.routing_attribute));
-    setup.routing = attributes.map(|code| [Direct, Subtractive, Table][code]).collect();
-    (setup.self_configuring, setup.private_phy) = (pins.inputs.self_configuring, pins.inputs.private_phy);
+    let attributes = pins.phy_in[..phys]
+        .iter()
+        .map(|it| usize::from(it.routing_attribute));
+    setup.routing = attributes
+        .map(|code| [Direct, Subtractive, Table][code])
+        .collect();
+    (setup.self_configuring, setup.private_phy) =
+        (pins.inputs.self_configuring, pins.inputs.private_phy);
     let mut description = CoreDescription::new(&setup.config_for(core.spec()));
     description.profile = Profile::sasx();
     description.profile.clocks_per_us = Some(pins.inputs.clocks_per_us.into());
@@ -142,15 +181,19 @@ impl Probe for Onlooker {
             true => Dword::Primitive(data),
             false => Dword::Data(data),
         };
-        let phys = pins.phy_in.iter().zip(&self.outputs).map(|(taken, given)| PhyPins {
-            rate: (taken.link_ready).then(|| Rate::ALL[usize::from(taken.link_rate)]),
-            received: taken.rx_strobe.then(|| match taken.rx_invalid {
-                true => Dword::Invalid,
-                false => dword(taken.rx_data, taken.rx_primitive),
-            }),
-            transmitted: (taken.tx_strobe).then(|| dword(given.tx_data, given.tx_primitive)),
-            resets_link: given.phy_reset,
-        });
+        let phys = pins
+            .phy_in
+            .iter()
+            .zip(&self.outputs)
+            .map(|(taken, given)| PhyPins {
+                rate: (taken.link_ready).then(|| Rate::ALL[usize::from(taken.link_rate)]),
+                received: taken.rx_strobe.then(|| match taken.rx_invalid {
+                    true => Dword::Invalid,
+                    false => dword(taken.rx_data, taken.rx_primitive),
+                }),
+                transmitted: (taken.tx_strobe).then(|| dword(given.tx_data, given.tx_primitive)),
+                resets_link: given.phy_reset,
+            });
         let judge = self.judge.get_or_insert_with(|| judge_of(core));
         judge.clock(core.clocks() * 10_000, &Vec::from_iter(phys));
         self.outputs = pins.phy_out[..core.size().phys].to_vec();
@@ -160,7 +203,9 @@ impl Probe for Onlooker {
         let (judge, mut verdicts) = (self.judge.as_mut().unwrap(), self.verdicts.lock().unwrap());
         verdicts.0 += judge.opens();
         let found = judge.take_violations().into_iter();
-        verdicts.1.extend(found.map(|violation| format!("{violation:?}")));
+        verdicts
+            .1
+            .extend(found.map(|violation| format!("{violation:?}")));
     }
 }
 
@@ -175,9 +220,19 @@ fn the_judge_finds_nothing_in_a_core_with_options() {
         };
         probed(library.start(seed), onlooker)
     };
-    let rounds = ["extended-smp-firmware", "zoning-smp-firmware", "zoned-crossings", "zoned-traffic"];
+    let rounds = [
+        "extended-smp-firmware",
+        "zoning-smp-firmware",
+        "zoned-crossings",
+        "zoned-traffic",
+    ];
     assert_eq!(plan(&rounds).first_failure(&start), None);
     let (opens, found) = &*verdicts.lock().unwrap();
     assert!(*opens > 1000, "{opens}");
-    assert!(found.is_empty(), "{} findings: {:#?}", found.len(), &found[..found.len().min(12)]);
+    assert!(
+        found.is_empty(),
+        "{} findings: {:#?}",
+        found.len(),
+        &found[..found.len().min(12)]
+    );
 }

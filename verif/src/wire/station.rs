@@ -165,6 +165,10 @@ impl Station {
         if let Some(spinup) = &mut self.spinup {
             spinup.link_down(phy as u8);
         }
+        if rate.is_none() && self.ready_lag > 0 {
+            self.lingering = Some(phy);
+            return;
+        }
         let pins = &mut self.core.pins_mut().phy_in[phy];
         pins.link_ready = rate.is_some();
         pins.link_rate = rate.map_or(pins.link_rate, Rate::index);

@@ -123,13 +123,18 @@ fn a_slow_request_has_its_time_and_either_state_meanwhile() {
 #[test]
 fn a_lock_runs_out_within_a_few_milliseconds_of_its_limit() {
     let refused = |after_ms: u64, reject| {
-        let locked = zoned().serve(&lock(1)).wait(after_ms * 1000 * CLOCKS_PER_US);
+        let locked = zoned()
+            .serve(&lock(1))
+            .wait(after_ms * 1000 * CLOCKS_PER_US);
         locked.rx(0, open(0, 3)).tx(0, reject).verdict()
     };
     let wrong = Some((Rule::Routing, 0));
     assert_eq!([refused(98, RETRY), refused(98, VIOLATION)], [None, wrong]);
     assert_eq!([refused(100, RETRY), refused(100, VIOLATION)], [None, None]);
-    assert_eq!([refused(103, RETRY), refused(103, VIOLATION)], [wrong, None]);
+    assert_eq!(
+        [refused(103, RETRY), refused(103, VIOLATION)],
+        [wrong, None]
+    );
 }
 
 #[test]
@@ -138,8 +143,13 @@ fn the_model_goes_back_if_the_holder_was_just_in_time() {
         activate_required: false,
     };
     let late = |after_ms: u64| {
-        let locked = zoned().serve(&lock(1)).wait(after_ms * 1000 * CLOCKS_PER_US);
-        locked.ask(&unlock.encode()).respond(&[0x41, 0x88, 0, 0]).verdict()
+        let locked = zoned()
+            .serve(&lock(1))
+            .wait(after_ms * 1000 * CLOCKS_PER_US);
+        locked
+            .ask(&unlock.encode())
+            .respond(&[0x41, 0x88, 0, 0])
+            .verdict()
     };
     assert_eq!([late(100), late(103)], [None, Some((Rule::Smp, 0))]);
 }
