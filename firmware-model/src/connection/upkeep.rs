@@ -11,7 +11,6 @@ use super::routes::{Pending, Routes};
 use super::smp_memory::SmpMemory;
 use super::smp_response::Exchange;
 use super::timing::Timing;
-use super::upkeep_options::Timers;
 use super::violation::{Rule, Verdict};
 use crate::{Action, Expander};
 
@@ -26,6 +25,17 @@ pub(super) struct Link {
     pub(super) heard_at: u64,
     /// It was up before watching began, and nothing but idle dwords has crossed it since.
     pub(super) is_untouched: bool,
+}
+
+/// The model's time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Timers {
+    /// The clock that it has reached.
+    pub(super) told: u64,
+    /// The most by which a request may have delayed the start of a timer that is running.
+    pub(super) delay: u64,
+    /// By when the core must have followed the timer that ran out last.
+    pub(super) deadline: u64,
 }
 
 #[derive(Clone, Debug)]

@@ -14,17 +14,6 @@ const EARLY_US: u64 = 1000;
 /// And by this much too late, if it began when another ran out.
 const LATE_US: u64 = 2000;
 
-/// The model's time.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Timers {
-    /// The clock that it has reached.
-    told: u64,
-    /// The most by which a request may have delayed the start of a timer that is running.
-    pub(super) delay: u64,
-    /// By when the core must have followed the timer that ran out last.
-    pub(super) deadline: u64,
-}
-
 impl Upkeep {
     pub(super) fn has_options(&self) -> bool {
         (self.routes.present().config().options).has(CoreOption::Extended)

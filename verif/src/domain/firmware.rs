@@ -4,7 +4,7 @@ use sasx_hdl::registers::{size, zoning};
 use sasx_model::topology::Node;
 use sasx_model::{BroadcastNote, Firmware, TransportError, ZoneSettings};
 use sasx_protocol::CoreOption;
-use sasx_protocol::smp::{RouteEntry, StatusEntry};
+use sasx_protocol::smp::{RouteEntry, StatusEntry, ZoneValues};
 
 use super::transport::Initiator;
 use crate::apb::Apb;
@@ -78,7 +78,10 @@ impl Firmware for Initiator<'_> {
 
     fn restore_zoning(&mut self, values: &ZoneSettings) -> Result<(), TransportError> {
         let mut apb = self.apb();
-        let old = apb.read_saved()?;
+        // Reading them all would take as long as the rest of a short run.
+        let model = apb.harness.model(apb.core);
+        let known = model.and_then(|model| model.zone_settings(ZoneValues::SAVED));
+        let old = known.cloned().map_or_else(|| apb.read_saved(), Ok)?;
         apb.write_saved(values, &old)?;
         Ok(apb.restore()?)
     }

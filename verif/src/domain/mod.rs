@@ -25,8 +25,8 @@ use crate::wire::{
     Answer, CableId, CableSpec, CoreSetup, Ending, Fault, Harness, PeerId, Policy, Port, Script,
     Settings,
 };
-pub(crate) use sizes::check_rates;
 pub use sizes::{Unplayable, approximations, check_options, core_sizes, core_specs};
+pub(crate) use sizes::{check_rates, equip};
 pub use waves::Recording;
 
 /// Starts a core of at least the given size, with its state random from the seed.

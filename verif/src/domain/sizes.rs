@@ -91,6 +91,12 @@ pub fn core_specs(topology: &Topology) -> Result<Vec<CoreSpec>, Unplayable> {
     Ok(sizes.zip(&topology.expanders).map(core).collect())
 }
 
+/// Gives an expander the options of a core, and their settings.
+pub(crate) fn equip(spec: &mut ExpanderSpec, core: CoreSpec) {
+    (spec.options, spec.nameplate) = (core.options, core.nameplate);
+    spec.zone_group_count = core.zone_group_count;
+}
+
 /// Refuses a core that lacks one of the expander's options. It may have more.
 pub fn check_options(spec: &ExpanderSpec, core: CoreSpec) -> Result<(), Unplayable> {
     let lacking = spec.options.iter().filter(|&option| !core.has(option));

@@ -25,6 +25,7 @@ mod other_design;
 mod pacing;
 mod races;
 mod recovery;
+mod requester;
 mod smp;
 mod spinup;
 mod tally;
@@ -50,9 +51,9 @@ pub use mismatch::Mismatch;
 use mismatch::Stimulus;
 pub(crate) use races::{Mishap, Upset};
 pub(crate) use recovery::Blockage;
+pub(crate) use requester::Requester;
 pub(crate) use tally::{RouteBin, Tally};
 pub(crate) use test_patterns::PhyTest;
-pub(crate) use zoned::Requester;
 
 /// The result of one operation on a [`Scoreboard`].
 pub type Checked<T = ()> = Result<T, Box<Mismatch>>;

@@ -2,24 +2,15 @@
 
 use sasx_model::PhySet;
 use sasx_protocol::smp::Function;
-use sasx_protocol::{AddressFrame, Broadcast, Open, Primitive, Protocol, Rate, SasAddress};
+use sasx_protocol::{AddressFrame, Broadcast, Open, Primitive, Protocol, Rate};
 
 use super::manner::Manner;
 use super::mismatch::smp_text;
-use super::{Checked, Mismatch, Scoreboard, Stimulus, only};
+use super::{Checked, Mismatch, Requester, Scoreboard, Stimulus, only};
 use crate::wire::Heard;
 
 /// The lock's timer counts whole milliseconds, from some time in the request that starts it.
 const LOCK_TOLERANCE_MS: u64 = 2;
-
-/// Who an SMP request claims to be from, and the phy that it comes in on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Requester {
-    pub phy: u8,
-    pub address: SasAddress,
-    /// Byte 20 of its OPEN.
-    pub group: u8,
-}
 
 impl Scoreboard {
     /// The neighbour of a phy that is up, claiming nothing.

@@ -12,7 +12,7 @@ use sasx_protocol::{CoreOption, CoreOptions, Rate};
 use super::left_out::{LeftOut, parts_left_out};
 use super::option_rounds::{OPTION_ROUNDS, OptionRound, ZONED_OPENS};
 use super::{Options, Source, zpsds};
-use crate::domain::{approximations, check_options, check_rates, core_specs};
+use crate::domain::{approximations, check_options, check_rates, core_specs, equip};
 use crate::sim::{CoreSpec, Design, SimError, Size};
 use crate::stimulus::DECISIONS;
 use crate::traffic::{Segment, segments};
@@ -241,12 +241,6 @@ impl Plan {
             left_out,
         })
     }
-}
-
-/// Gives an expander the options of a core, and their settings.
-pub(super) fn equip(spec: &mut ExpanderSpec, core: CoreSpec) {
-    (spec.options, spec.nameplate) = (core.options, core.nameplate);
-    spec.zone_group_count = core.zone_group_count;
 }
 
 /// Gives an expander the size of the core that must play it, and says so if that is a change.

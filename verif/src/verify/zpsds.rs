@@ -4,6 +4,7 @@ use sasx_model::ZoneSettings;
 use sasx_model::topology::{Node, Topology};
 
 use super::built_in_topology;
+use crate::domain::equip;
 use crate::sim::{CoreSpec, Size};
 
 /// Firmware takes one phy, and a cascade three.
@@ -46,7 +47,7 @@ pub(super) fn topology(core: CoreSpec) -> Option<Topology> {
                 Node::Expander(_) => (0, true),
             };
         }
-        super::plan::equip(spec, core);
+        equip(spec, core);
         (spec.max_rate, spec.self_configuring, spec.zoning) = (core.max_rate, true, Some(values));
     }
     Some(topology)

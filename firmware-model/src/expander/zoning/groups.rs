@@ -60,7 +60,8 @@ impl Expander {
     /// The zoning bits of the IDENTIFY that it sends.
     pub(in crate::expander) fn zoning_capabilities(&self, phy: u8) -> u8 {
         let zone = self.zoning.current.phy(phy);
-        let bit = |flag: bool, bit: u8| u8::from(flag && self.is_zoning_enabled()) * bit;
+        let is_zoned = self.is_zoning_enabled() && phy < self.config.visible_phys();
+        let bit = |flag: bool, bit: u8| u8::from(flag && is_zoned) * bit;
         bit(zone.requested_inside, Identify::REQUESTED_INSIDE)
             | bit(zone.inside_persistent, Identify::INSIDE_PERSISTENT)
     }
