@@ -123,6 +123,8 @@ hardware! {
         wanted: Signal<Local, Input>,
         flags: Bus<Local> = Bus::new(8),
         first_bank: DataReg<Bits<8>>,
+        enclosure_dword: Signal<Local, Bits<32>>,
+        enclosure_pair: Signal<Local, Bits<16>>,
         second_bank: DataReg<Bits<8>>,
         /// The phys are far away.
         awaiting_answer: DataReg<Wide> = DataReg::new(phys),
@@ -225,18 +227,24 @@ impl Logic for Extended {
             | (self.reduced.is_marked.val().to_bits::<160>() << self.marked.val())
             | (self.is_holder.val().to_bits::<160>() << self.holds_route.val())
             | (self.is_newest.val().to_bits::<160>() << self.newest_route.val());
-        self.wanted.next = self.load.offset.val().into();
+        self.wanted.next = self.load.offset.val().get_bits::<2>(0).to_bits::<160>().into();
         match self.wanted.val() {
             Input::Flags => self.first_bank.next = self.flags.val().to_bits::<8>(),
             Input::Milliseconds => self.first_bank.next = self.milliseconds.val(),
             Input::PeakHigh => self.first_bank.next = self.peaks.found.val().get_bits::<8>(8),
             Input::PeakLow => self.first_bank.next = self.peaks.found.val().get_bits::<8>(0),
         }
-        self.second_bank.next = self.from_core.enclosure.val().get_bits::<8>(56);
-        for i in 1..8 {
-            if self.load.offset.val().get_bits::<3>(0).index() == i {
-                self.second_bank.next = self.from_core.enclosure.val().get_bits::<8>(56 - 8 * i);
-            }
+        self.enclosure_dword.next = self.from_core.enclosure.val().get_bits::<32>(32);
+        if self.load.offset.val().get_bit(2) {
+            self.enclosure_dword.next = self.from_core.enclosure.val().get_bits::<32>(0);
+        }
+        self.enclosure_pair.next = self.enclosure_dword.val().get_bits::<16>(16);
+        if self.load.offset.val().get_bit(1) {
+            self.enclosure_pair.next = self.enclosure_dword.val().get_bits::<16>(0);
+        }
+        self.second_bank.next = self.enclosure_pair.val().get_bits::<8>(8);
+        if self.load.offset.val().get_bit(0) {
+            self.second_bank.next = self.enclosure_pair.val().get_bits::<8>(0);
         }
         self.answers[0].next = self.first_bank.val();
         self.answers[1].next = self.second_bank.val();

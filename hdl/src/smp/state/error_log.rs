@@ -1,6 +1,7 @@
 //! The four error counters of each phy, and with `extended` the counts of its four slots for events.
 
 use super::event_tally::{EventTally, Sequence};
+use super::tally_decoder::TallyDecoder;
 use crate::common::*;
 use crate::config::Features;
 use crate::smp::bus::{Command, Sink, Store};
@@ -45,7 +46,8 @@ hardware! {
         pub counter: Signal<Out, Bits<32>>,
 
         tallies: Vec<EventTally> = many(kinds(features), || EventTally::new(phys, sequence(phys, features))),
-        decoder: Rom = Rom::new(sequence(phys, features).bits, &sequence(phys, features).counts()),
+        decoder: With<Rom> = with(!features.extended(), Rom::new(sequence(phys, features).bits, &sequence(phys, features).counts())),
+        wide_decoder: With<TallyDecoder> = with(features.extended(), TallyDecoder::new(sequence(phys, features))),
         counters: Ram = Ram::new(32, kinds(features) * phys),
         noticed: Reg<Wide> = Reg::new(kinds(features)),
         due: Reg<Bit> = Reg::reset_to(true),
@@ -76,6 +78,10 @@ hardware! {
         saturated: Signal<Local, Bits<32>>,
         fetched: Reg<Bits<32>>,
         extended: Switch = Switch(features.extended()),
+        /// The wide decoder takes a clock more, and these hold the sweep's place back by as much.
+        early_start: With<Reg<Bit>> = only_with(features.extended()),
+        early_chosen: With<DataReg<Bit>> = only_with(features.extended()),
+        early_kind: With<Reg<Wide>> = with(features.extended(), Reg::new(kinds(features))),
         /// Follows a count of events through the stages. Unlike an error counter, it wraps.
         wraps: With<DataReg<Bits<STAGES>>> = only_with(features.extended()),
 
@@ -95,8 +101,12 @@ impl Logic for ErrorLog {
         self.busy.next = self.working.val();
         self.counter.next = self.fetched.val();
 
-        self.decoder.enable.next = true;
-        self.decoder.address.next = self.tally.val();
+        if self.extended.val() {
+            self.wide_decoder.code.next = self.tally.val();
+        } else {
+            self.decoder.enable.next = true;
+            self.decoder.address.next = self.tally.val();
+        }
         self.any_taken.next = 0.into();
         for i in 0..self.tallies.len() {
             self.tallies[i].events.next = self.events[i].val();
@@ -130,6 +140,14 @@ impl Logic for ErrorLog {
 
         self.was_chosen.next = (self.at_phy.val() & self.chosen.val()).any();
         self.was_kind.next = self.at_kind.val();
+        if self.extended.val() {
+            self.early_start.next = self.at_kind.val() == 0 || self.at_end.val();
+            self.early_chosen.next = (self.at_phy.val() & self.chosen.val()).any();
+            self.early_kind.next = self.at_kind.val();
+            self.at_start.next = self.early_start.val();
+            self.was_chosen.next = self.early_chosen.val();
+            self.was_kind.next = self.early_kind.val();
+        }
         self.is_wanted.next = self.is_wanted.val() << 1;
         if self.was_chosen.val() {
             self.wanted.next = self.wanted.val() & !self.was_kind.val();
@@ -177,7 +195,11 @@ impl Logic for ErrorLog {
         if !self.in_ram.val() {
             self.old.next = 0.into();
         }
-        self.sum.next = self.old.val() + self.decoder.data.val().to_bits::<33>();
+        if self.extended.val() {
+            self.sum.next = self.old.val() + self.wide_decoder.count.val().to_bits::<33>();
+        } else {
+            self.sum.next = self.old.val() + self.decoder.data.val().to_bits::<33>();
+        }
         if self.wiping.val() && self.is_wanted.val().get_bit(self.adding.val().index()) {
             self.sum.next = 0.into();
         }

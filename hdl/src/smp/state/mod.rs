@@ -10,6 +10,7 @@ mod phy_control;
 mod phy_view;
 mod route_entry;
 mod tally;
+mod tally_decoder;
 
 pub use changes::ChangeCounts;
 pub use cursor::PhyCursor;
