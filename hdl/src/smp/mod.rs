@@ -335,11 +335,6 @@ impl Logic for Management {
             self.bus.paged_byte.next = self.extension.loaded.val();
             self.bus.is_paged.next = self.extension.has_loaded.val();
             self.booted.next = self.extension.booted.val();
-            for bank in 0..2 {
-                self.extension.answers[bank].next = 0.into();
-                self.extension.banks_busy.bit[bank].next = false;
-                self.extension.chores.bit[bank].next = false;
-            }
 
             self.extras.from_core.next = self.to_extended.val();
             self.from_extended.next = self.extras.to_core.val();
@@ -354,6 +349,8 @@ impl Logic for Management {
             }
             self.extension.banks_busy.bit[0].next = self.extras.busy.val();
             self.extension.chores.bit[0].next = self.extras.has_chore.val();
+            self.extension.banks_busy.bit[1].next = false;
+            self.extension.chores.bit[1].next = false;
             self.extras.phy.next = self.cursor.phy.val();
             self.extras.chosen.next = self.cursor.chosen.val();
             self.extras.millisecond.next = self.millisecond.val();

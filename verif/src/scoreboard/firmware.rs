@@ -198,7 +198,7 @@ impl Scoreboard {
         registers
     }
 
-    fn select(&mut self, phy: u8, index: u16) -> Checked {
+    pub(super) fn select(&mut self, phy: u8, index: u16) -> Checked {
         let exists = phy < self.model.config().phys && index < self.model.config().route_indexes;
         if exists {
             self.selected = (phy, index);

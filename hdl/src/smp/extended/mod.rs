@@ -128,13 +128,13 @@ hardware! {
         second_bank: DataReg<Bits<8>>,
         /// The phys are far away.
         awaiting_answer: DataReg<Wide> = DataReg::new(phys),
-        connected: Reg<Wide> = Reg::new(phys),
-        was_connected: Reg<Wide> = Reg::new(phys),
+        connected: DataReg<Wide> = DataReg::new(phys),
+        was_connected: DataReg<Wide> = DataReg::new(phys),
         connecting: Bus<Local> = Bus::new(phys),
         millisecond_due: DataReg<Bit>,
-        holders: Reg<Wide> = Reg::new(phys),
+        holders: DataReg<Wide> = DataReg::new(phys),
         is_holder: DataReg<Bit>,
-        is_newest: Reg<Bit>,
+        is_newest: DataReg<Bit>,
 
         peak_reached: Constant<Bits<3>> = Flag::PeakReached.place(),
         sgpio_due: Constant<Bits<3>> = Flag::SgpioDue.place(),

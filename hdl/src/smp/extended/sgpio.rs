@@ -38,10 +38,11 @@ hardware! {
         is_over: Signal<Local, Bit>,
         synchronizer: DataReg<Bits<2>>,
         taking: Bus<Local> = Bus::new(phys),
-        has_begun: Reg<Wide> = Reg::new(phys),
-        has_ended: Reg<Wide> = Reg::new(phys),
-        had_begun: Reg<Bit>,
-        had_ended: Reg<Bit>,
+        /// After reset the engine takes these once, which clears them.
+        has_begun: DataReg<Wide> = DataReg::new(phys),
+        has_ended: DataReg<Wide> = DataReg::new(phys),
+        had_begun: DataReg<Bit>,
+        had_ended: DataReg<Bit>,
 
         half_clock: Constant<Bits<3>> = constant(HALF_CLOCK_BIT),
         data: Constant<Bits<3>> = place_of(sgpio::DATA),

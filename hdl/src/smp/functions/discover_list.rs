@@ -4,6 +4,7 @@ use super::answer::{
     Answer, CHANGE_COUNT, FRAME_TYPE, RESPONSE_FRAME, RESULT, change_count, frame_bytes,
 };
 use super::checks::PHY;
+use super::extended::general::put_last_indexes;
 use super::{Build, discover, identify, zoning};
 use crate::smp::bus::{Command, DWORD_BYTES, Item, Sink};
 use crate::smp::engine::{Label, Operand, Program, Test, request};
@@ -17,6 +18,7 @@ const FILTER: usize = 10;
 const DESCRIPTOR_TYPE: usize = 11;
 const DESCRIPTOR_LENGTH: usize = 12;
 const FLAGS: usize = 16;
+const LAST_INDEXES: usize = 18;
 /// The dwords between the header and the first descriptor.
 const FIXED_DWORDS: u8 = 11;
 
@@ -103,6 +105,9 @@ pub fn describe(p: &mut Answer) {
     };
     flags.push(Item::ExternallyConfigurable.bits(EXTERNALLY_CONFIGURABLE));
     p.put_sum(FLAGS, &flags);
+    if p.build.features.extended() {
+        put_last_indexes(p, LAST_INDEXES);
+    }
     p.pad_to(frame_bytes(FIXED_DWORDS));
 
     let (long, short, vacant) = (p.label(), p.label(), FunctionResult::PHY_VACANT.0);

@@ -88,3 +88,10 @@ pub fn put_status(p: &mut Answer) {
     put_last_index(p, build, MOST_PHY_EVENTS);
     p.put(REJECT_TO_OPEN, [RejectToOpenHigh, RejectToOpenLow]);
 }
+
+/// The last indexes of the self-configuration log and of the phy event list, for DISCOVER LIST.
+pub fn put_last_indexes(p: &mut Answer, offset: usize) {
+    let build = p.build;
+    p.put(offset + 1, [Logged]);
+    put_last_index(p, build, offset + 2);
+}

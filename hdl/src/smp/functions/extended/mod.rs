@@ -66,6 +66,7 @@ pub fn boot(p: &mut Program, build: Build) {
         p.load(Work0).store(Sink::Phy);
         p.choose_phy_record(Work0);
         slots::boot(p);
+        p.store(Output::TakeActivity);
         p.increment(Work0);
     });
     p.store(Output::PeakSeen);
