@@ -5,7 +5,7 @@
 use sasx_protocol::Rate;
 use sasx_protocol::smp::{
     Descriptor, DescriptorType, DiscoverList, FunctionResult, ListQuery, PhyFilter, PhyInfo,
-    Request, Response, RouteEntry, RoutingAttribute, describe,
+    Request, Response, RouteEntry, describe,
 };
 
 use super::fields::{Fields, value, wrong_field};
@@ -141,7 +141,7 @@ impl Case<'_> {
                 &format!("at least {least}"),
             ));
         }
-        let has_tables = !config.phys_with(RoutingAttribute::Table).is_empty();
+        let has_tables = config.shows_table_phy();
         if has_tables {
             let is_external = yes_or_no(!config.self_configuring);
             expect(fields, "externally configurable", [is_external])?;

@@ -2,7 +2,7 @@
 
 use sasx_protocol::smp::{
     DescriptorType, Function, FunctionResult, NegotiatedRate, PhyControl, PhyFilter, PhyOperation,
-    RESPONSE_FRAME, Request, RoutingAttribute,
+    RESPONSE_FRAME, Request,
 };
 
 use super::choices::Choices;
@@ -139,7 +139,7 @@ impl Case<'_> {
     /// Whether the expander has the function, if the standard or the profile says.
     fn has_function(&self) -> Option<bool> {
         let config = self.routes.present().config();
-        let has_tables = !config.phys_with(RoutingAttribute::Table).is_empty();
+        let has_tables = config.shows_table_phy();
         let listed = self.choices.functions.as_ref();
         match self.function() {
             Function::REPORT_GENERAL | Function::DISCOVER => Some(true),

@@ -126,6 +126,11 @@ impl ExpanderConfig {
         }
     }
 
+    /// Whether any phy that SMP can see routes by table.
+    pub(crate) fn shows_table_phy(&self) -> bool {
+        (0..self.visible_phys()).any(|phy| self.attribute(phy) == RoutingAttribute::Table)
+    }
+
     /// NUMBER OF PHYS.
     pub(crate) fn visible_phys(&self) -> u8 {
         self.phys.saturating_sub(self.private_phy.into())

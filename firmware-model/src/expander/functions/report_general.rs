@@ -22,7 +22,7 @@ pub(super) fn report(expander: &Expander) -> General {
     report.change_count = expander.change_count;
     report.phys = expander.config.visible_phys();
     report.configuring = expander.is_configuring();
-    if !expander.config.self_configuring && !expander.table_phys.is_empty() {
+    if !expander.config.self_configuring && expander.config.shows_table_phy() {
         report.externally_configurable = true;
         report.route_indexes = expander.config.route_indexes;
     }
