@@ -154,8 +154,9 @@ impl Gates {
     }
 }
 
-/// One write port, and one read port with no register of its own.
+/// At most one write port, and one read port with no register of its own.
 fn is_plain_ram(cell: &Cell) -> bool {
     let number = |name: &str| u32::from_str_radix(cell.parameters.get(name)?.as_str()?, 2).ok();
-    ["RD_PORTS", "WR_PORTS", "RD_CLK_ENABLE"].map(number) == [Some(1), Some(1), Some(0)]
+    let shape = ["RD_PORTS", "WR_PORTS", "RD_CLK_ENABLE"].map(number);
+    matches!(shape, [Some(1), Some(0 | 1), Some(0)])
 }

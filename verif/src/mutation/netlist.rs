@@ -15,7 +15,8 @@ use crate::sim::{Rtl, SimError, run_tool};
 /// Modules stay whole, so a fault is in every instance, as a mistake in the source would be.
 const PREPARE: &str = "prep -top sasx_expander; setundef -zero; rename -enumerate; \
     write_json core.json; write_rtlil core.il";
-const TO_GATES: &str = "memory_map -rom-only; techmap; dffunmap; aigmap; setundef -zero; opt_clean -purge; \
+/// A larger ROM would take gigabytes as gates, so the proofs let it hold anything, as a RAM.
+const TO_GATES: &str = "memory_map -rom-only r:SIZE<=512; techmap; dffunmap; aigmap; setundef -zero; opt_clean -purge; \
     write_json gates.json";
 const TOP: &str = "sasx_expander";
 /// The input that Yosys adds to choose a fault.
