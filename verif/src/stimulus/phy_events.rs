@@ -26,7 +26,11 @@ impl Stimulus<'_> {
     pub fn count_phy_events(&mut self) -> Checked {
         let is_counted = |source: &Source| source.0 != 0 && !PEAKS.contains(source);
         let sources = Vec::from_iter(Source::ALL.iter().copied().filter(is_counted));
-        for (phy, other) in self.attach_pairs()? {
+        let pairs = self.attach_pairs()?;
+        for &(phy, other) in &pairs {
+            self.count_known(phy, other, &sources[..SLOTS])?;
+        }
+        for (phy, other) in pairs {
             for turn in 0..sources.len() {
                 let place = |slot| (turn + slot * sources.len() / SLOTS) % sources.len();
                 let slots: [Source; SLOTS] = std::array::from_fn(|slot| sources[place(slot)]);
@@ -48,8 +52,17 @@ impl Stimulus<'_> {
                 });
                 self.board.expect_readings(other, phy, &counts.into())?;
             }
+            self.count_known(other, phy, &sources[..=SLOTS])?;
         }
         self.count_bursts()
+    }
+
+    /// Causes events that the model knows of, in whatever slots `phy` has.
+    fn count_known(&mut self, phy: u8, other: u8, sources: &[Source]) -> Checked {
+        for &source in sources {
+            self.board.cause(source, phy, other)?;
+        }
+        self.board.expect_readings(other, phy, &Readings::new())
     }
 
     /// Events on every clock, for each time that fits in a sweep. The model knows these counts.
@@ -72,6 +85,7 @@ impl Stimulus<'_> {
     /// then short times, which a long microsecond makes exact.
     pub fn cross_thresholds(&mut self) -> Checked {
         let pairs = self.attach_pairs()?;
+        let mut earlier: Vec<(u8, Readings)> = Vec::new();
         for (trial, &(phy, other)) in (0..96_u32).zip(pairs.iter().cycle()) {
             let (source, bits) =
                 [(PEAKS[0], 8), (PEAKS[1], 16), (PEAKS[1], 16)][trial as usize % 3];
@@ -88,7 +102,14 @@ impl Stimulus<'_> {
                 };
                 self.board.attempt([other, phy], attempt, &mut peaks)?;
             }
-            self.board.expect_readings(other, phy, &peaks)?;
+            // No other phy's may move, but for its connections to the SMP target.
+            peaks.remove(&Source::PEAK_CONNECTION_TIME);
+            earlier.retain(|(measured, _)| *measured != phy);
+            earlier.push((phy, peaks));
+            let any = self.random.random_range(0..earlier.len());
+            for (phy, peaks) in [&earlier[any], &earlier[earlier.len() - 1]] {
+                self.board.expect_readings(other, *phy, peaks)?;
+            }
         }
         for (source, &(phy, other)) in PEAKS[2..].iter().cycle().zip(&pairs) {
             let mut peaks = self.arm(other, phy, *source, 12)?;

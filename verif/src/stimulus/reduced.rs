@@ -16,14 +16,17 @@ const TENTHS: u8 = 2;
 impl Stimulus<'_> {
     /// Marks that come and go, with no time to wait.
     pub fn reduce_at_once(&mut self) -> Checked {
-        let pairs = self.attach_pairs()?;
+        self.attach_pairs()?;
         for _ in 0..MANY_REQUESTS {
             self.request_reduction(true)?;
             self.request_reduction(false)?;
         }
         self.set_time_to_reduce(0)?;
+        // With no longest time either, both broadcasts are due at once, in an order that is free.
+        (0..self.board.model().config().phys).try_for_each(|phy| self.board.detach(phy))?;
         self.request_reduction(true)?;
         self.board.read_reduction(0)?;
+        let pairs = self.attach_pairs()?;
         if let [(phy, holder), (_, waiter), _, ..] = pairs[..] {
             self.board.set_up_reduction(MAX_SECONDS.mask())?;
             self.request_reduction(true)?;

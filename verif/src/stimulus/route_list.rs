@@ -33,9 +33,7 @@ impl Stimulus<'_> {
                     starting_index,
                     starting_phy: 0,
                 });
-                let t0 = self.board.now(); // MEASURE
                 self.board.smp(asker, &request.encode(Form::Long), 0)?;
-                eprintln!("22h {listed} {starting_index}: {}", self.board.now() - t0); // MEASURE
             }
         }
         Ok(())

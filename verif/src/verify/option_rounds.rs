@@ -93,7 +93,7 @@ pub(super) const OPTION_ROUNDS: &[OptionRound] = &[
     OptionRound::new("phy-events", Extended, 1, |it| it.count_phy_events()),
     OptionRound::new("peak-thresholds", Extended, 250, |it| it.cross_thresholds()),
     OptionRound::new("peak-times", Extended, 1, |it| it.time_long_connections()),
-    OptionRound::new("sgpio-leds", Extended, 1, |it| it.watch_leds(80)),
+    OptionRound::new("sgpio-leds", Extended, 1, |it| it.watch_leds(64)),
     OptionRound::new("sgpio-clock", Extended, 20, |it| it.watch_leds(1)),
     OptionRound::new("reduced-reach", Extended, 8, |it| it.reduce_at_once()),
     OptionRound::new("reduced-timers", Extended, 1, |it| it.reduce_on_time()),

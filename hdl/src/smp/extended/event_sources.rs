@@ -40,13 +40,15 @@ hardware! {
         /// For each slot, a pulse for each event to count.
         pub counted: Vec<Bus<Out>> = many(SLOTS, || Bus::new(phys)),
 
-        /// The phys are far away.
-        events: Vec<Reg<Bits<SOURCES>>> = many(phys, Reg::default),
+        /// The phys are far away. Only errors are counted straight from reset.
+        late_errors: Vec<Reg<Bits<ERROR_KINDS>>> = many(phys, Reg::default),
+        events: Vec<DataReg<Wide>> = many(phys, || DataReg::new(SOURCES - ERROR_KINDS)),
         pickers: Vec<EventPicker> = many(phys, EventPicker::new),
         choice: DataReg<Bits<CHOICE_BITS>>,
         shifting: Reg<Wide> = Reg::new(phys),
         /// The crossbar is far away too.
         last_smp_phy: DataReg<Wide> = DataReg::new(phys),
+        error_kinds: Constant<Bits<3>> = constant(ERROR_KINDS as u8),
     }
 }
 
@@ -67,26 +69,27 @@ impl Logic for EventSources {
         for i in 0..self.links.len() {
             // In the order of `COUNTED`.
             for kind in 0..ERROR_KINDS {
-                self.events[i].bit[kind].next = self.errors[kind].val().get_bit(i);
+                self.late_errors[i].bit[kind].next = self.errors[kind].val().get_bit(i);
             }
-            self.events[i].bit[4].next = self.overflow.val().get_bit(i);
-            self.events[i].bit[5].next = self.links[i].error_received.val();
-            self.events[i].bit[6].next = self.links[i].bad_address_frame.val();
-            self.events[i].bit[7].next = self.links[i].abandon_sent.val();
-            self.events[i].bit[8].next = self.links[i].abandon_received.val();
-            self.events[i].bit[9].next = self.links[i].retry_sent.val();
-            self.events[i].bit[10].next = self.links[i].retry_received.val();
-            self.events[i].bit[11].next = self.links[i].aip_partial_received.val();
-            self.events[i].bit[12].next = self.links[i].aip_connection_received.val();
-            self.events[i].bit[13].next = self.links[i].break_sent.val();
-            self.events[i].bit[14].next = self.links[i].break_received.val();
-            self.events[i].bit[15].next = self.links[i].break_timeout.val();
-            self.events[i].bit[16].next = self.connecting.val().get_bit(i);
-            self.events[i].bit[17].next = self.smp.responded.val() && self.last_smp_phy.val().get_bit(i);
-            self.events[i].bit[18].next = self.smp.received.val() && self.last_smp_phy.val().get_bit(i);
-            self.events[i].bit[19].next = self.smp.damaged.val() && self.last_smp_phy.val().get_bit(i);
+            self.events[i].bit[0].next = self.overflow.val().get_bit(i);
+            self.events[i].bit[1].next = self.links[i].error_received.val();
+            self.events[i].bit[2].next = self.links[i].bad_address_frame.val();
+            self.events[i].bit[3].next = self.links[i].abandon_sent.val();
+            self.events[i].bit[4].next = self.links[i].abandon_received.val();
+            self.events[i].bit[5].next = self.links[i].retry_sent.val();
+            self.events[i].bit[6].next = self.links[i].retry_received.val();
+            self.events[i].bit[7].next = self.links[i].aip_partial_received.val();
+            self.events[i].bit[8].next = self.links[i].aip_connection_received.val();
+            self.events[i].bit[9].next = self.links[i].break_sent.val();
+            self.events[i].bit[10].next = self.links[i].break_received.val();
+            self.events[i].bit[11].next = self.links[i].break_timeout.val();
+            self.events[i].bit[12].next = self.connecting.val().get_bit(i);
+            self.events[i].bit[13].next = self.smp.responded.val() && self.last_smp_phy.val().get_bit(i);
+            self.events[i].bit[14].next = self.smp.received.val() && self.last_smp_phy.val().get_bit(i);
+            self.events[i].bit[15].next = self.smp.damaged.val() && self.last_smp_phy.val().get_bit(i);
 
-            self.pickers[i].events.next = self.events[i].val();
+            self.pickers[i].events.next = (self.events[i].val().to_bits::<SOURCES>() << self.error_kinds.val())
+                | self.late_errors[i].val().to_bits::<SOURCES>();
             self.pickers[i].shift.next = self.shifting.val().get_bit(i);
             self.pickers[i].choice.next = self.choice.val();
             for slot in 0..SLOTS {

@@ -18,7 +18,8 @@ const UNTIL_PRIORITY: usize = FrameWord::Priority as usize;
 hardware! {
     /// Keeps every peak and threshold in RAM, and compares one sample with them every two clocks:
     /// a field of an OPEN that has just left, or else what the engine asks for, or else a time.
-    /// The RAMs are read on the first clock and written on the second. The engine clears them.
+    /// The RAMs are read on the first clock and written on the second. The engine clears
+    /// them long after reset, when whatever was in the stages has left.
     pub struct PeakDetectors(phys: usize) {
         /// The byte that the engine stores.
         pub stored: Stored<In> = Stored::new(),
@@ -50,22 +51,22 @@ hardware! {
         opening_number: Bus<Local> = Bus::new(clog2(phys)),
         numbered: DataReg<Wide> = DataReg::new(clog2(phys)),
         /// A bit for each clock of an OPEN, from its third word to the one after its wait time.
-        passing: Reg<Bits<UNTIL_PRIORITY>>,
+        passing: DataReg<Bits<UNTIL_PRIORITY>>,
         /// The frame bus is far away.
         late_word: DataReg<Bits<24>>,
         opener: DataReg<Wide> = DataReg::new(clog2(phys)),
         fields: DataReg<Bits<24>>,
-        count_due: Reg<Bit>,
+        count_due: DataReg<Bit>,
         wait_time_due: DataReg<Bit>,
 
         order: DataReg<Bits<4>>,
         new_threshold: DataReg<Bits<16>>,
-        order_due: Reg<Bit>,
+        order_due: DataReg<Bit>,
         working: Reg<Bit>,
 
         addresses: Vec<DataReg<Wide>> = many(STAGES, || DataReg::new(clog2(DETECTORS * phys))),
         samples: Vec<DataReg<Bits<16>>> = many(STAGES, DataReg::default),
-        is_order: Reg<Bits<STAGES>>,
+        is_order: DataReg<Bits<STAGES>>,
         peak: DataReg<Bits<16>>,
         threshold: DataReg<Bits<16>>,
         is_higher: DataReg<Bit>,
