@@ -78,6 +78,8 @@ hardware! {
         saturated: Signal<Local, Bits<32>>,
         fetched: Reg<Bits<32>>,
         extended: Switch = Switch(features.extended()),
+        /// `at_kind` is zero, which is slow to tell from eight bits.
+        resting: With<Reg<Bit>> = with(features.extended(), Reg::reset_to(true)),
         /// The wide decoder takes a clock more, and these hold the sweep's place back by as much.
         early_start: With<Reg<Bit>> = only_with(features.extended()),
         early_chosen: With<DataReg<Bit>> = only_with(features.extended()),
@@ -125,7 +127,10 @@ impl Logic for ErrorLog {
             self.at_kind.next = self.at_kind.val() << 1;
         }
         self.at_start.next = false;
-        if self.at_kind.val() == 0 || self.at_end.val() {
+        if (!self.extended.val() && self.at_kind.val() == 0)
+            || (self.extended.val() && self.resting.val())
+            || self.at_end.val()
+        {
             self.at_phy.next = 1.into();
             self.at_kind.next = self.due.val().to_bits::<160>();
             self.at_start.next = true;
@@ -141,7 +146,8 @@ impl Logic for ErrorLog {
         self.was_chosen.next = (self.at_phy.val() & self.chosen.val()).any();
         self.was_kind.next = self.at_kind.val();
         if self.extended.val() {
-            self.early_start.next = self.at_kind.val() == 0 || self.at_end.val();
+            self.resting.next = (self.resting.val() || self.at_end.val()) && !self.due.val();
+            self.early_start.next = self.resting.val() || self.at_end.val();
             self.early_chosen.next = (self.at_phy.val() & self.chosen.val()).any();
             self.early_kind.next = self.at_kind.val();
             self.at_start.next = self.early_start.val();
