@@ -38,7 +38,7 @@ pub(super) struct Ledger {
     /// Whether any device may send BREAK in this round. One that crosses an OPEN_REJECT or a CLOSE
     /// lands on whichever request comes next, so then any unanswered request may be broken.
     breaks: bool,
-    pub rights: Rights,
+    rights: Rights,
 }
 
 impl Ledger {
@@ -130,7 +130,7 @@ impl Ledger {
             if !entry
                 .tries
                 .iter()
-                .any(|one| is_forwarded(&one.open, &arrival.open))
+                .any(|one| is_forwarded(&one.open, &arrival.open, &self.rights))
             {
                 return Err(format!("it arrived as {}", Heard::Open(arrival.open)));
             }
@@ -210,11 +210,11 @@ impl Entry {
     }
 }
 
-/// Only the wait time may change on the way, and only upwards; and no source zone group arrives.
-fn is_forwarded(sent: &Open, arrived: &Open) -> bool {
+/// Only the wait time may change on the way, and only upwards; and zoning clears the group.
+fn is_forwarded(sent: &Open, arrived: &Open, rights: &Rights) -> bool {
     let wait_time = sent.wait_time;
     arrived.wait_time >= wait_time
-        && arrived.zone_group == 0
+        && rights.delivers_group(sent.zone_group, arrived.zone_group)
         && Open {
             wait_time,
             zone_group: sent.zone_group,

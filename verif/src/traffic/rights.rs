@@ -60,8 +60,12 @@ impl Rights {
         }
     }
 
-    /// Whether whatever group a device claims is ignored, and arrives as zero.
-    pub fn clears_groups(&self) -> bool {
-        matches!(self, Self::OneZpsds(..))
+    /// Whether the source zone group that a device `claimed` may reach another as `arrived`.
+    pub fn delivers_group(&self, claimed: u8, arrived: u8) -> bool {
+        match self {
+            Self::Unzoned => arrived == claimed,
+            Self::OneZpsds(..) => arrived == 0,
+            Self::Mixed => arrived == claimed || arrived == 0,
+        }
     }
 }

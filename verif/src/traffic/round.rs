@@ -189,11 +189,6 @@ impl<'a> Round<'a> {
             let open = Open {
                 tag: self.ledger.calls() as u16,
                 initiator: smp || self.random.random(),
-                zone_group: if self.ledger.rights.clears_groups() {
-                    self.random.random()
-                } else {
-                    0
-                },
                 ..Open::new(source, destination, protocol, rate)
             };
             self.ledger.expect(id, open);
