@@ -52,13 +52,14 @@ impl Upkeep {
             && (self.broadcasts.was_caused(now, window, phy, kind)
                 || (is_change && now <= self.stirred + window));
         let is_listed = (self.choices.own_broadcasts.as_ref()).map(|kinds| kinds.contains(&kind));
+        let may_be_a_peak = kind == Broadcast::Expander && self.has_thresholds;
         let may_originate = is_listed.unwrap_or(!is_change)
-            || (kind == Broadcast::Expander && self.has_thresholds)
+            || may_be_a_peak
             || (is_change && self.routes.has_hidden_changes());
         let is_echo = self.broadcasts.is_echo(now, bound, phy, kind)
             && !self.originates[kind as usize]
             && !self.routes.doubts.unseen_options
-            && !(kind == Broadcast::Expander && self.has_thresholds)
+            && !may_be_a_peak
             && !(is_change && now <= self.stirred + bound);
         let why = match is_echo {
             true => "back to the port that it came from",
