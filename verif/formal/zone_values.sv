@@ -47,7 +47,7 @@ module zone_values (
       clk, rst, enabled, bank, rezoning, reach_write, groups, reach_group, source_group, reach[phy], denied_in, denied);
 
   `INSIDE(dut)
-    `PROBE writes_q, copies_q, fills_q, compares_q, activates_q, occupied_q, staged_enabled_q, stages_group_q;
+    `PROBE writes_q, copies_q, fills_q, compares_q, activates_q, ordered_q, occupied_q, staged_enabled_q, stages_group_q;
     `INSIDE(u_values)
       `PROBE copier_busy, row_writer_busy, builder_busy;
       `PROBE [14:0] steps_q;
@@ -84,6 +84,7 @@ module zone_values (
   wire will_separate = dut.staged_enabled_q && staged_groups[phy] == phy_group && !permitted[!bank];
   always @* if (!rst) begin
     assert ($onehot0({working, dut.writes_q, dut.copies_q, dut.fills_q, dut.compares_q, dut.activates_q}));
+    assert (dut.ordered_q == (dut.writes_q || dut.copies_q || dut.fills_q || dut.compares_q || dut.activates_q));
     assert (working == 0 || dut.occupied_q && !dut.stages_group_q);
     assert ($onehot0(steps) && rezoning == (steps != 0));
     assert ($onehot0(dut.u_values.u_builder.steps_q) && building == (dut.u_values.u_builder.steps_q != 0));

@@ -38,13 +38,12 @@ pub(super) struct BackEnd {
 }
 
 impl Family {
-    /// The Yosys commands that map the design, up to its checks. `is_large` is for one that may fill
-    /// half of the part or more.
+    /// The Yosys commands that map the design, up to its checks.
     pub(super) fn synthesis(self, top: &str, is_large: bool) -> String {
         const ABC: &str = "scratchpad -set abc9.script +&st;&dch,-f,-r;&if,-W,1500;&mfs";
         match self {
-            // Eight registers share a reset, and two an enable. With many that are rare, a large
-            // design has no legal placement that the placer can find.
+            // Eight registers share a reset, and two an enable. In a large design, those with a rare
+            // one end up far from their logic, or find no place at all.
             Self::Ecp5 if is_large => format!(
                 "{ABC}\n\
                  synth_ecp5 -nowidelut -top {top} -run :map_ffs\n\

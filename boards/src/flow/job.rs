@@ -24,8 +24,10 @@ pub struct Job {
     pub(crate) files: Vec<(String, String)>,
     /// A module to synthesize once, however many instances it has.
     pub(crate) repeated_module: Option<&'static str>,
-    /// It may fill half of the part or more.
+    /// It is large enough for rare resets and enables to get in the placer's way.
     pub(crate) is_large: bool,
+    /// Its placement is refined before it is routed.
+    pub(crate) is_refined: bool,
     /// The file of pin constraints, if the design is for a board.
     pub(crate) constraints: Option<String>,
     /// The command that loads it, less the path of the bitstream or of Vivado's script.
@@ -42,7 +44,8 @@ impl Job {
             config.features(),
         );
         let mut job = Self::measured("core", "The core", config, &top);
-        job.is_large = config.phys() > MOST_PHYS_IN_HALF_THE_PART || config.features().extended();
+        job.is_refined = config.features().extended();
+        job.is_large = config.phys() > MOST_PHYS_IN_HALF_THE_PART || job.is_refined;
         for option in config.options().iter() {
             job.name += &format!("-{option}");
             job.title += &format!(", {option}");
@@ -99,6 +102,7 @@ impl Job {
             files,
             repeated_module: None,
             is_large: false,
+            is_refined: false,
             constraints: None,
             loader: "",
         }

@@ -21,12 +21,15 @@ pub use report::{PathStep, Report};
 
 pub(crate) const VIVADO_SCRIPT: &str = "vivado.tcl";
 /// Every file that a tool writes, but for the bitstream.
-const PRODUCTS: [&str; 8] = [
+const PRODUCTS: [&str; 11] = [
     "synth.ys",
     "yosys.log",
     "cells.json",
     "netlist.json",
     "nextpnr.log",
+    "placed.json",
+    "placed.sdf",
+    "route.log",
     "timing.json",
     "routed.txt",
     "pack.log",

@@ -1,6 +1,6 @@
 //! The step of the flow that nextpnr does.
 
-use std::{io, mem};
+use std::{fs, io, mem};
 
 use super::chip::{BackEnd, Chip};
 use super::folder::Folder;
@@ -11,6 +11,10 @@ use super::{Depth, Job, Progress, Report, SynthError};
 
 const LOG: &str = "nextpnr.log";
 const NETLIST: &str = "netlist.json";
+/// Between placing and routing, if the placement is refined.
+const PLACED: &str = "placed.json";
+const DELAYS: &str = "placed.sdf";
+const ROUTE_LOG: &str = "route.log";
 
 impl Job {
     pub(super) fn place_and_route(
@@ -23,7 +27,14 @@ impl Job {
         progress: &mut dyn FnMut(Progress),
     ) -> Result<(), SynthError> {
         let log = folder.path.join(LOG);
-        let mut arguments = self.router_arguments(back_end, depth);
+        let is_refined = self.is_refined && depth == Depth::Full;
+        let mut arguments = match is_refined {
+            true => format!(
+                "{} --no-route --write {PLACED} --sdf {DELAYS}",
+                self.common_arguments(back_end, NETLIST)
+            ),
+            false => self.router_arguments(back_end, depth, NETLIST),
+        };
         let mut rams_can_be_lined_up = self.chip.part == Chip::REFERENCE.part;
         if rams_can_be_lined_up && depth == Depth::Full && report.crowded {
             progress(Progress::Step(
@@ -51,8 +62,7 @@ impl Job {
             match stall? {
                 None => break,
                 Some(Stall::Routing { arcs_left }) => {
-                    let shortage = format!("the router finds no wires for {arcs_left} arcs");
-                    report.shortages.push(shortage);
+                    report.shortages.push(no_wires_for(arcs_left));
                     return Ok(());
                 }
                 Some(Stall::Placing) => {}
@@ -62,6 +72,21 @@ impl Job {
             }
             progress(Progress::Step("The placer is stuck; lining up block RAMs"));
             line_up_rams(folder)?;
+        }
+        if is_refined {
+            progress(Progress::Step("Refining the placement"));
+            self.refine(folder)?;
+            let arguments =
+                self.router_arguments(back_end, depth, PLACED) + " --no-pack --no-place";
+            let mut watch = StallWatch::default();
+            let stall = router.run_until(&folder.path, &arguments, ROUTE_LOG, |line| {
+                progress(progress_of(line));
+                watch.stall_shown_by(line)
+            })?;
+            if let Some(Stall::Routing { arcs_left }) = stall {
+                report.shortages.push(no_wires_for(arcs_left));
+                return Ok(());
+            }
         }
         if depth == Depth::Full {
             report.note_timing(folder.read_json("timing.json")?);
@@ -74,11 +99,24 @@ impl Job {
         Ok(())
     }
 
-    fn router_arguments(&self, back_end: &BackEnd, depth: Depth) -> String {
-        let mut arguments = format!(
-            "{} {} --json {NETLIST} --freq {} --seed {} --timing-allow-fail",
+    fn refine(&self, folder: &Folder) -> Result<(), SynthError> {
+        let (mut placed, path) = (folder.read_json(PLACED)?, folder.path.join(DELAYS));
+        let delays = fs::read_to_string(&path).map_err(SynthError::at(&path))?;
+        let period_ps = (1e6 / self.mhz) as f32;
+        sasx_refine::refine(&mut placed, &delays, period_ps, self.seed.into())
+            .map_err(|cause| SynthError::at(&folder.path.join(PLACED))(io::Error::other(cause)))?;
+        folder.write(PLACED, &placed.to_string())
+    }
+
+    fn common_arguments(&self, back_end: &BackEnd, netlist: &str) -> String {
+        format!(
+            "{} {} --json {netlist} --freq {} --seed {} --timing-allow-fail",
             self.chip.arguments, back_end.router_arguments, self.mhz, self.seed
-        );
+        )
+    }
+
+    fn router_arguments(&self, back_end: &BackEnd, depth: Depth, netlist: &str) -> String {
+        let mut arguments = self.common_arguments(back_end, netlist);
         if let Some(constraints) = &self.constraints {
             arguments += &format!(" {} {constraints}", back_end.constraints_option);
         }
@@ -92,6 +130,10 @@ impl Job {
         };
         arguments
     }
+}
+
+fn no_wires_for(arcs: u64) -> String {
+    format!("the router finds no wires for {arcs} arcs")
 }
 
 fn line_up_rams(folder: &Folder) -> Result<(), SynthError> {

@@ -66,7 +66,7 @@ hardware! {
         flag: Signal<Local, Bit>,
         /// The engine waits for each order. Were it not to, its stores would be lost, but zoning would hold.
         stores: Signal<Local, Bit>,
-        ordered: Signal<Local, Bit>,
+        ordered: Reg<Bit>,
         occupied: Reg<Bit>,
         source: DataReg<Table>,
         target: DataReg<Table>,
@@ -80,11 +80,13 @@ hardware! {
         activates: Reg<Bit>,
         stages_group: DataReg<Bit>,
         stages_flags: DataReg<Bit>,
-        staged_byte: DataReg<Bits<8>>,
+        late_byte: DataReg<Bits<8>>,
         staged_enabled: DataReg<Bit>,
         staged_groups: Vec<DataReg<Wide>> = many(phys, || DataReg::new(group_bits)),
         staged_requested: DataReg<Wide> = DataReg::new(phys),
         staged_persistent: DataReg<Wide> = DataReg::new(phys),
+        sets_type: DataReg<Bit>,
+        sends: Reg<Bit>,
         loads_limit: Reg<Bit>,
         locked: Reg<Bit>,
         zone_configuring: Reg<Bit>,
@@ -108,7 +110,6 @@ impl Logic for ZoneManagement {
     #[rustfmt::skip]
     fn update(&mut self) {
         self.written_port.next = self.store.port.val().into();
-        self.ordered.next = self.writes.val() || self.copies.val() || self.fills.val() || self.compares.val() || self.activates.val();
         self.occupied.next = self.ordered.val() || self.values.busy.val();
         self.stores.next = self.store.valid.val() && !self.ordered.val() && !self.occupied.val();
         self.flag.next = self.store.data.val().get_bit(0);
@@ -133,11 +134,17 @@ impl Logic for ZoneManagement {
         self.fills.next = self.stores.val() && self.written_port.val() == ZoneOutput::Fill;
         self.compares.next = self.stores.val() && self.written_port.val() == ZoneOutput::Compare;
         self.activates.next = self.stores.val() && self.written_port.val() == ZoneOutput::Activate;
+        self.ordered.next = self.stores.val()
+            && (self.written_port.val() == ZoneOutput::Write || self.written_port.val() == ZoneOutput::Copy
+                || self.written_port.val() == ZoneOutput::Fill || self.written_port.val() == ZoneOutput::Compare
+                || self.written_port.val() == ZoneOutput::Activate);
+        self.sets_type.next = self.stores.val() && self.written_port.val() == ZoneOutput::BroadcastType;
+        self.sends.next = self.stores.val() && self.written_port.val() == ZoneOutput::BroadcastGroup;
         self.changed.next = self.stores.val() && self.written_port.val() == ZoneOutput::Changed;
         self.loads_limit.next = self.stores.val() && self.written_port.val() == ZoneOutput::Limit;
         self.stages_group.next = self.stores.val() && self.written_port.val() == ZoneOutput::StagedGroup;
         self.stages_flags.next = self.stores.val() && self.written_port.val() == ZoneOutput::StagedFlags;
-        self.staged_byte.next = self.store.data.val();
+        self.late_byte.next = self.store.data.val();
 
         self.values.orders.source.next = self.source.val();
         self.values.orders.target.next = self.target.val();
@@ -155,11 +162,11 @@ impl Logic for ZoneManagement {
         for i in 0..self.staged_groups.len() {
             self.values.staged.groups[i].next = self.staged_groups[i].val();
             if self.stages_group.val() && self.chosen.val().get_bit(i) {
-                self.staged_groups[i].next = self.staged_byte.val().to_bits();
+                self.staged_groups[i].next = self.late_byte.val().to_bits();
             }
             if self.stages_flags.val() && self.chosen.val().get_bit(i) {
-                self.staged_requested.bit[i].next = self.staged_byte.val().get_bit(self.requested_bit.val().index());
-                self.staged_persistent.bit[i].next = self.staged_byte.val().get_bit(self.persistent_bit.val().index());
+                self.staged_requested.bit[i].next = self.late_byte.val().get_bit(self.requested_bit.val().index());
+                self.staged_persistent.bit[i].next = self.late_byte.val().get_bit(self.persistent_bit.val().index());
             }
         }
 
@@ -177,12 +184,12 @@ impl Logic for ZoneManagement {
 
         self.timer.millisecond.next = self.millisecond.val();
         self.timer.load.next = self.loads_limit.val();
-        self.timer.byte.next = self.staged_byte.val();
+        self.timer.byte.next = self.late_byte.val();
         self.chore.next = self.timer.expired.val();
 
-        self.broadcasts.byte.next = self.store.data.val();
-        self.broadcasts.set_type.next = self.stores.val() && self.written_port.val() == ZoneOutput::BroadcastType;
-        self.broadcasts.send.next = self.stores.val() && self.written_port.val() == ZoneOutput::BroadcastGroup;
+        self.broadcasts.byte.next = self.late_byte.val();
+        self.broadcasts.set_type.next = self.sets_type.val();
+        self.broadcasts.send.next = self.sends.val();
         self.broadcasts.take_note.next = self.stores.val() && self.written_port.val() == ZoneOutput::TakeNote;
         self.broadcasts.take_loss.next = self.stores.val() && self.written_port.val() == ZoneOutput::TakeLoss;
         self.broadcasts.requester.next = self.requester.val();
