@@ -9,9 +9,9 @@ use crate::grid::Grid;
 use crate::timing::{TILE_PS, Timing, wire_ps};
 
 const ROUNDS: usize = 100;
-const TRIES_A_CELL: usize = 6;
+const TRIES_A_CELL: usize = 30;
 /// In tiles of wire. It is low, so that nextpnr's plan of the whole stays.
-const FIRST_TEMPERATURE: f32 = 1.0;
+const FIRST_TEMPERATURE: f32 = 0.5;
 const LAST_TEMPERATURE: f32 = 0.05;
 /// The share of the period to aim for. The router needs the rest, since not every wire gets the best track.
 const AIM: f32 = 0.8;
@@ -114,7 +114,7 @@ impl Annealer {
         }
     }
 
-    /// Half the tries go to cells with an urgent wire.
+    /// Only cells with an urgent wire try to move. The rest are as nextpnr spread them, which routes best.
     fn round(&mut self, movable: &[usize], temperature: f32) {
         let is_urgent = |cell: &usize| {
             self.ties[*cell]
@@ -122,13 +122,8 @@ impl Annealer {
                 .any(|tie| self.urgency[tie.wire as usize] > URGENT)
         };
         let urgent: Vec<usize> = movable.iter().copied().filter(is_urgent).collect();
-        for _ in 0..TRIES_A_CELL * movable.len() {
-            let cells = if !urgent.is_empty() && self.random.bool() {
-                &urgent
-            } else {
-                movable
-            };
-            let cell = cells[self.random.usize(..cells.len())];
+        for _ in 0..TRIES_A_CELL * urgent.len() {
+            let cell = urgent[self.random.usize(..urgent.len())];
             self.try_to_move(cell, temperature);
         }
     }

@@ -76,8 +76,8 @@ impl Job {
         if is_refined {
             progress(Progress::Step("Refining the placement"));
             self.refine(folder)?;
-            let arguments =
-                self.router_arguments(back_end, depth, PLACED) + " --no-pack --no-place";
+            let arguments = self.router_arguments(back_end, depth, PLACED)
+                + " --no-pack --no-place --tmg-ripup";
             let mut watch = StallWatch::default();
             let stall = router.run_until(&folder.path, &arguments, ROUTE_LOG, |line| {
                 progress(progress_of(line));
