@@ -20,7 +20,7 @@ MUTATE_COUNT ?= 200
 FUZZ_SECONDS ?= 600
 
 .PHONY: help demo test $(CHECKS) rtl header constraints boards soak mutate mutate-model \
-	fuzz package-check semver
+	fuzz package-check semver phy-soak
 
 help: ## List these targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' Makefile | expand -t 16
@@ -90,6 +90,9 @@ boards: setup-boards ## Build every board's image
 
 soak: setup-demo ## Make a million connections across three levels; ARGS may hold --shard and --junit
 	$(FAST_SASX) verify --connections $(SOAK_CONNECTIONS) $(ARGS)
+
+phy-soak: setup-test ## Run the phy's tests to their full counts
+	SASX_PHY_FULL=1 cargo test --locked --package sasx-phy-bench
 
 mutate: setup-test ## Seed MUTATE_COUNT faults in the core from MUTATE_SEED, and count those that the bench catches; MUTATE_WITH=zoning keeps to that option
 	cargo run --locked --package sasx-verif --example mutate -- $(MUTATE_WITH:%=--with %) $(MUTATE_SEED) $(MUTATE_COUNT) $(FAULTS)

@@ -162,6 +162,11 @@ impl Config {
         format!("{}expander", self.prefix)
     }
 
+    /// The name of the phy's top module.
+    pub fn phy_top(&self) -> String {
+        format!("{}phy", self.prefix)
+    }
+
     /// The lookup's hash, for benches that want addresses to collide. It may change.
     #[doc(hidden)]
     pub fn route_bucket(&self, address: SasAddress) -> usize {

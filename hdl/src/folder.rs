@@ -1,7 +1,7 @@
-//! Writes a core into a folder, all or nothing.
+//! Writes a core or a phy into a folder, all or nothing.
 
 use crate::writer::{GENERATED, VerilogFile};
-use crate::{Config, verilog};
+use crate::{Config, phy, phy_verilog, verilog};
 use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -9,6 +9,8 @@ use std::{fs, io};
 /// The file list names each file's checksum in a comment, which is how a later run knows that a
 /// file is one of its own and has not been edited.
 const CHECKSUM: &str = "// sha256 ";
+/// Hides from a simulator the name of a file that is not Verilog.
+const NOT_VERILOG: &str = "// ";
 
 /// Why a folder was left as it was.
 #[derive(Debug, thiserror::Error)]
@@ -41,8 +43,19 @@ fn at(path: &Path) -> impl Fn(io::Error) -> EmitError {
 ///
 /// It replaces or removes only what an earlier call wrote and nobody has edited since.
 pub fn emit(config: &Config, folder: &Path) -> Result<(), EmitError> {
-    let list_name = format!("{}.f", config.top());
-    let mut files = verilog(config);
+    write_files(&config.top(), verilog(config), folder)
+}
+
+/// The same for one phy, with the timing constraints of its clock crossings (`.sdc`). A core may
+/// share the folder.
+pub fn emit_phy(config: &Config, folder: &Path) -> Result<(), EmitError> {
+    let (top, mut files) = (config.phy_top(), phy_verilog(config));
+    files.push(phy::constraints(&top));
+    write_files(&top, files, folder)
+}
+
+fn write_files(top: &str, mut files: Vec<VerilogFile>, folder: &Path) -> Result<(), EmitError> {
+    let list_name = format!("{top}.f");
     files.push(file_list(&list_name, &files));
     let earlier = earlier_files(folder, &list_name)?;
     for file in &files {
@@ -91,9 +104,11 @@ fn checksum(bytes: &[u8]) -> String {
 fn file_list(name: &str, files: &[VerilogFile]) -> VerilogFile {
     let mut text = format!("{GENERATED}\n");
     for file in files {
+        let is_verilog = file.name.ends_with(".v");
         text += &format!(
-            "{CHECKSUM}{}\n{}\n",
+            "{CHECKSUM}{}\n{}{}\n",
             checksum(file.text.as_bytes()),
+            if is_verilog { "" } else { NOT_VERILOG },
             file.name
         );
     }
@@ -116,9 +131,10 @@ fn earlier_files(folder: &Path, list_name: &str) -> Result<Vec<String>, EmitErro
         let (Some(sum), Some(name)) = (entry[0].strip_prefix(CHECKSUM), entry.get(1)) else {
             return Err(EmitError::NotOurs(path));
         };
+        let name = name.strip_prefix(NOT_VERILOG).unwrap_or(name);
         let inside = Path::new(name).file_name() == Some(name.as_ref());
         if inside && fs::read(folder.join(name)).is_ok_and(|bytes| checksum(&bytes) == sum) {
-            ours.push((*name).into());
+            ours.push(name.into());
         }
     }
     Ok(ours)

@@ -15,6 +15,7 @@ mod ecr;
 mod expander;
 mod folder;
 mod link;
+mod phy;
 mod ports;
 mod smp;
 mod time_base;
@@ -34,7 +35,7 @@ pub mod writer;
 pub use {config::Features, config::TableShape, ecm::RouteTable, expander::Expander};
 
 pub use config::{Config, ConfigError};
-pub use folder::{EmitError, emit};
+pub use folder::{EmitError, emit, emit_phy};
 pub use writer::VerilogFile;
 
 /// The core's modules, each after those that it uses. The same `config` gives the same bytes.
@@ -59,6 +60,11 @@ pub fn verilog(config: &Config) -> Vec<VerilogFile> {
     }
     let core = Expander::new(config.shape(), config.max_rate(), config.features());
     writer::write_design(&core, config.prefix(), &note)
+}
+
+/// The modules of one phy, each after those that it uses. Of `config`, only the prefix matters.
+pub fn phy_verilog(config: &Config) -> Vec<VerilogFile> {
+    phy::verilog(&config.phy_top())
 }
 
 /// A user's text never stands in the Verilog as it is: even in a comment, a tool may obey it.

@@ -8,6 +8,7 @@ export PATH=$PWD/.venv/bin:$PATH
 quick=({frames,requests,lookup,access,compare,introduction,isolation}:{prove,cover}
     routing:{rules,turns}{,_cover} order:{matrix,grant}{,_cover} progress:{rank,queue,turn,grant}{,_cover}
     crossbar:one_hot{,_cover} keep_alive:{period,prompt,cover} zone_{values,claims,border,paths}:{prove,cover})
+quick+=(coding:{prove,cover})
 slow=(crossbar:numbered{,_cover})
 [ $# -gt 0 ] || set -- "${quick[@]}"
 [ "$*" != --all ] || set -- "${quick[@]}" "${slow[@]}"
@@ -28,6 +29,11 @@ for size in 2x2 3x1 12x1 17x1 3x1_zoning; do
         break
     done
 done
+if [[ " $* " == *" coding:"* ]]; then
+    rm -rf $out/rtl_phy
+    "${sasx[@]}" emit --phy --out $out/rtl_phy >/dev/null
+    sed -e "${FORMAL_FAULT:-}" $out/rtl_phy/*.v >$out/phy.v
+fi
 sets=$(sed -n "/^const SHARED_TAPS/,/^];/{/^ /s/0x/32'h/gp}" hdl/src/crc.rs)
 echo "localparam SHARED_TAPS = {${sets%,}};" >$out/shared_taps.svh
 cd $out

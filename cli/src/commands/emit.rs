@@ -25,6 +25,10 @@ pub struct Args {
     rate: MaxRate,
     #[command(flatten)]
     with: WithOptions,
+    /// Write one phy in place of the core: 8b10b, OOB and speed negotiation, to go between a
+    /// transceiver and the core's dwords
+    #[arg(long, conflicts_with_all = ["phys", "route_indexes", "MaxRate", "WithOptions"])]
+    phy: bool,
     /// What the names of modules and files start with
     #[arg(long, default_value = "sasx")]
     prefix: String,
@@ -45,6 +49,9 @@ pub fn run(args: Args) -> Result<Status> {
     let config =
         Config::new(phys, route_indexes).and_then(|config| config.with_prefix(&args.prefix));
     let config = config.into_diagnostic()?.with_max_rate(max_rate);
+    if args.phy {
+        return emit_phy(&config, &args);
+    }
     let config = args.with.apply(config)?;
     sasx_hdl::emit(&config, &args.out).into_diagnostic()?;
 
@@ -67,6 +74,20 @@ pub fn run(args: Args) -> Result<Status> {
         format_args!(
             "Wrote {top}: {phys} phys, {route_indexes} route indexes a phy, up to {max_rate} \
              Gbit/s{with}. {list} lists the files."
+        ),
+    )?;
+    Ok(Status::WELL)
+}
+
+fn emit_phy(config: &Config, args: &Args) -> Result<Status> {
+    sasx_hdl::emit_phy(config, &args.out).into_diagnostic()?;
+    let top = config.phy_top();
+    let path = |ending| args.out.join(format!("{top}.{ending}"));
+    let [list, constraints] = ["f", "sdc"].map(|ending| path(ending).display().to_string());
+    args.format.print(
+        &json!({ "top": top, "file_list": list, "constraints": constraints }),
+        format_args!(
+            "Wrote {top}. {list} lists the files, and {constraints} constrains its clock crossings."
         ),
     )?;
     Ok(Status::WELL)

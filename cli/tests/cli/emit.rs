@@ -110,3 +110,27 @@ fn a_nameplate_stays_text_and_reads_back() {
         exec.run(&["smp_zone_lock", "e0"]).exits(1);
     }
 }
+
+#[test]
+fn a_phy_shares_a_folder_with_the_core_and_keeps_edits() {
+    let folder = tempfile::tempdir().unwrap();
+    let out = folder.path().to_str().unwrap();
+    let emit = |more: &[&str]| sasx(&[&["emit", "--prefix=acme", "--out", out], more].concat());
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+    emit(&["--phys=2"]).exits(0);
+    let json = emit(&["--phy", "--json"]).exits(0).json();
+    assert_eq!(json["top"], "acme_phy");
+    assert!(read("acme_phy.v").contains("module acme_phy ("));
+    assert!(read("acme_phy.sdc").contains("proc acme_phy_crossings"));
+    let (core, phy) = (read("acme_expander.f"), read("acme_phy.f"));
+    for name in phy.lines().filter(|line| !line.starts_with("//")) {
+        assert!(name.ends_with(".v") && core.lines().all(|other| other != name));
+    }
+
+    emit(&["--phy"]).exits(0);
+    for of_the_core in ["--phys=4", "--max-rate=3", "--with=extended", "--vendor=x"] {
+        emit(&["--phy", of_the_core]).refuses("cannot be used with");
+    }
+    fs::write(json["constraints"].as_str().unwrap(), "# mine").unwrap();
+    emit(&["--phy"]).refuses("acme_phy.sdc");
+}
