@@ -15,3 +15,4 @@ mod link_faults;
 mod recovery;
 mod released;
 mod rig;
+mod spinup;
