@@ -172,14 +172,15 @@ impl Scoreboard {
         self.expect_primitive(phy, Primitive::Break)
     }
 
-    /// Breaks a connection on a phy that is up, and pulls its cable while the core is answering.
-    pub(crate) fn pull_during_break(&mut self, phy: u8) -> Checked {
+    /// Breaks a connection on a phy that is up, and pulls its cable so many clocks into the answer.
+    pub(crate) fn pull_during_break(&mut self, phy: u8, clocks: u64) -> Checked {
         self.begin(Stimulus::Other(format!(
             "on phy {phy}, BREAK in an SMP connection"
         )));
         self.connect_to_target(phy, &mut Manner::new(0))?;
         self.tx(phy).primitive(Primitive::Break);
         self.await_state(phy, phy_state::BREAK)?;
+        self.run(clocks)?;
         self.detach(phy)
     }
 

@@ -16,6 +16,7 @@ mod connections;
 mod contests;
 mod crossings;
 mod firmware;
+mod link_events;
 mod link_faults;
 mod links;
 mod manner;

@@ -1,5 +1,7 @@
 //! NOTIFY (ENABLE SPINUP). The harness holds every core to its turns; this gives it time to.
 
+use sasx_protocol::{Notify, Primitive};
+
 use super::{Checked, Scoreboard, Stimulus};
 
 impl Scoreboard {
@@ -16,6 +18,17 @@ impl Scoreboard {
         let is_ready = |board: &mut Self| board.harness.core(0).pins().outputs.ready.then_some(());
         self.wait_for(16 * self.patience, is_ready)?;
         self.rest()
+    }
+
+    /// Pulls a cable just as NOTIFY is at its pins. No trace of that may reach the next link.
+    pub(crate) fn pull_at_notify(&mut self, phy: u8) -> Checked {
+        let notify = Primitive::Notify(Notify::EnableSpinup).dword();
+        let is_due = |board: &mut Self| {
+            let pins = board.harness.core(0).pins().phy_out[usize::from(phy)];
+            (pins.tx_primitive && pins.tx_data == notify).then_some(())
+        };
+        self.wait_for(2 * self.harness.millisecond(), is_due)?;
+        self.detach(phy)
     }
 
     /// Lets whole milliseconds pass, and gives how many NOTIFYs the neighbours have had in all.

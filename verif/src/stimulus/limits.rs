@@ -23,7 +23,7 @@ impl Stimulus<'_> {
     pub fn timers(&mut self, phys: usize) -> Checked {
         for phy in self.a_dozen_phys().into_iter().take(phys) {
             self.board.ignore_break(phy)?;
-            self.board.pull_during_break(phy)?;
+            self.board.pull_during_break(phy, 0)?;
             self.board.stay_silent(phy)?;
             self.attach_someone(phy)?;
             self.note("timer-expiry");

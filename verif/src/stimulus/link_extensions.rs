@@ -2,6 +2,7 @@
 
 use rand::Rng;
 use sasx_model::link_check::TestPattern;
+use sasx_protocol::smp::PhyEventSource as Source;
 use sasx_protocol::{Aip, Dword, Identify, Primitive, Rate};
 use sasx_report::coverage::LinkBin;
 
@@ -12,6 +13,8 @@ use crate::wire::TestClock;
 
 /// From well before the core's BREAK on one link until its wait has begun.
 const CROSSING_DWORDS: usize = 20;
+/// From XL9 until the answer to BREAK is at the pins, and too soon for it to be heard.
+const CLOCKS_TO_ANSWER: u64 = 2;
 /// The bits of `spinup_interval`, and how many of them are counted out to the end.
 const INTERVAL_BITS: u32 = 14;
 const COUNTED_BITS: u32 = 7;
@@ -30,7 +33,7 @@ impl Stimulus<'_> {
                     self.board.await_break_answer(phy, manner)?;
                 }
                 self.board.ignore_break(phy)?;
-                self.board.pull_during_break(phy)?;
+                self.board.pull_during_break(phy, CLOCKS_TO_ANSWER)?;
                 self.board.attach_and_break(phy, &neighbour)?;
                 self.board.reply_in_connection(phy, next)?;
             }
@@ -77,9 +80,34 @@ impl Stimulus<'_> {
         Ok(())
     }
 
+    /// Every source that a link finds, on each phy. A phy has four slots, so that takes three passes.
+    pub fn link_events(&mut self) -> Checked {
+        #[rustfmt::skip]
+        const PASSES: [[Source; 4]; 3] = [
+            [Source::ABANDON_SENT, Source::RETRY_SENT, Source::ABANDON_RECEIVED, Source::RETRY_RECEIVED],
+            [Source::BREAK_SENT, Source::BREAK_RECEIVED, Source::BREAK_TIMEOUT, Source::CONNECTION],
+            [Source::AIP_PARTIAL_RECEIVED, Source::AIP_CONNECTION_RECEIVED, Source::ERROR_RECEIVED, Source::BAD_ADDRESS_FRAME],
+        ];
+        for (phy, other) in self.attach_pairs()? {
+            let neighbour = self.neighbour_that(true);
+            self.board.attach(phy, &neighbour, Rate::G12, 0)?;
+            for sources in PASSES {
+                self.set_slots(other, phy, sources.map(|source| (source, 0)), false)?;
+                let events = self.board.cause_link_events(phy, other)?;
+                self.expect_counts(other, phy, sources, &events)?;
+            }
+            self.note("link-events");
+        }
+        Ok(())
+    }
+
     /// Short intervals for two rounds of the phys, and then each bit of the interval alone.
     pub fn spinups(&mut self) -> Checked {
         let phys = self.board.model().config().phys;
+        self.attach_expanders()?;
+        (0..phys).try_for_each(|phy| self.board.pull_at_notify(phy))?;
+        self.attach_expanders()?;
+        (0..phys).try_for_each(|phy| self.board.detach(phy))?;
         let short = [0, 1, 3].map(|ms| (ms, 2 * u64::from(phys) * u64::from(ms) + 4));
         let single_bits = (1..INTERVAL_BITS).map(|bit| match bit < COUNTED_BITS {
             true => (1 << bit, (1 << bit) + 2),

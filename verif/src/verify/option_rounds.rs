@@ -106,6 +106,9 @@ pub(super) const OPTION_ROUNDS: &[OptionRound] = &[
     OptionRound::new("aip-runs", CoreOption::Extended, 8, |stimulus| {
         stimulus.aip_runs()
     }),
+    OptionRound::new("link-events", CoreOption::Extended, 2, |stimulus| {
+        stimulus.link_events()
+    }),
     OptionRound::new("spinup", CoreOption::Extended, 1, |stimulus| {
         stimulus.spinups()
     }),
