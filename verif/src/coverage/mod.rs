@@ -70,6 +70,8 @@ impl Collected {
         if options != CoreOptions::NONE {
             let has_128_groups = self.cores.iter().any(|core| core.zone_groups() == 128);
             groups.push(coverage::option_smp(&tally.smp, options, has_128_groups));
+            let fastest = self.cores.iter().map(|core| core.max_rate).max();
+            groups.extend(fastest.map(|rate| coverage::link_extensions(&tally.links, rate)));
         }
         if options.has(CoreOption::Zoning) {
             groups.push(coverage::zone_checks(&tally.zone_checks));
