@@ -164,7 +164,7 @@ impl Scoreboard {
         self.follow_actions(from)
     }
 
-    fn reject(&mut self, pathway: Pathway, reject: Reject) -> Checked {
+    pub(super) fn reject(&mut self, pathway: Pathway, reject: Reject) -> Checked {
         let reject = Primitive::OpenReject(reject);
         self.tx(pathway.to).primitive(reject);
         self.expect_primitive(pathway.from, reject)

@@ -46,11 +46,7 @@ impl Stimulus<'_> {
                         events.extend(self.board.cause(source, phy, other)?);
                     }
                 }
-                let counts = slots.map(|source| {
-                    let count = events.iter().filter(|&&event| event == source).count() as u32;
-                    (source, count..=count)
-                });
-                self.board.expect_readings(other, phy, &counts.into())?;
+                self.expect_counts(other, phy, slots, &events)?;
             }
             self.count_known(other, phy, &sources[..=SLOTS])?;
         }
@@ -63,6 +59,21 @@ impl Stimulus<'_> {
             self.board.cause(source, phy, other)?;
         }
         self.board.expect_readings(other, phy, &Readings::new())
+    }
+
+    /// Each slot of `phy` must have counted its own among `events`.
+    pub(super) fn expect_counts(
+        &mut self,
+        asker: u8,
+        phy: u8,
+        slots: [Source; SLOTS],
+        events: &[Source],
+    ) -> Checked {
+        let counts = slots.map(|source| {
+            let count = events.iter().filter(|&&event| event == source).count() as u32;
+            (source, count..=count)
+        });
+        self.board.expect_readings(asker, phy, &counts.into())
     }
 
     /// Events on every clock, for each time that fits in a sweep. The model knows these counts.
