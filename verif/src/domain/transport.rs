@@ -21,8 +21,8 @@ impl From<Fault> for TransportError {
 }
 
 impl RtlDomain {
-    /// Lets time pass. Once every link is at rest and no core has a timer running, nothing more
-    /// can happen, and no clocks are spent.
+    /// Lets time pass. Once every link is at rest, no core has a timer running and no phy waits
+    /// for its first NOTIFY (ENABLE SPINUP), nothing more can happen, and no clocks are spent.
     pub fn advance(&mut self, time: Duration) {
         if let Err(fault) = self.run_timers(time) {
             self.fault.get_or_insert(fault);
@@ -41,7 +41,7 @@ impl RtlDomain {
     fn run_timers(&mut self, time: Duration) -> Result<(), Fault> {
         let cores = 0..self.topology.expanders.len();
         let timers = cores.filter_map(|core| self.harness.model(core)?.next_deadline());
-        let Some(longest) = timers.max() else {
+        let Some(longest) = timers.chain(self.spinup_deadline()).max() else {
             return Ok(());
         };
         let micros = time.min(longest + TIMER_SLACK).as_micros() as u64;
