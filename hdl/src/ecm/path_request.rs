@@ -62,6 +62,8 @@ hardware! {
         pub has_group: With<Signal<In, Bit>> = only_with(features.zoning()),
 
         extended: Switch = Switch(features.extended()),
+        /// `owns_open` outlasts a refused request by a clock, in which it must not count as forwarded.
+        was_requesting: With<DataReg<Bit>> = only_with(features.extended()),
         zoning: Switch = Switch(features.zoning()),
         route: Route = Route::new(phys, features),
         settled: Signal<Local, Bit>,
@@ -103,6 +105,12 @@ impl Logic for PathRequest {
         self.route.forwarded.next = (self.extended.val() || self.open.live.val())
             && self.link.owns_open.val()
             && !self.link.requesting.val();
+        if self.extended.val() {
+            self.was_requesting.next = self.link.requesting.val();
+            if self.was_requesting.val() {
+                self.route.forwarded.next = false;
+            }
+        }
         self.route.routes_changed.next = self.routes_changed.val();
         self.route.up.next = self.all.up.val();
         self.route.own_phy_up.next = self.link.up.val();

@@ -56,6 +56,7 @@ fn the_rounds_pass_and_reach_every_bin() {
         "extended-smp",
         "zon",
         "annex",
+        "full-zone-frames",
         "activations",
         "saved-registers",
         "lock-timer",
@@ -126,7 +127,7 @@ const BUGS: [Bug; 5] = [
     },
     Bug {
         what: "a crossing reverses the path, and so skips the check",
-        pattern: r"(assign shared_same_address_o = \w+ && )(!\w+);",
+        pattern: r"(assign shared_same_address_o = \w+ && )(may_reverse_q);",
         replacement: "$1(BUG || $2);",
         caught_in: "zoned-crossings",
     },
@@ -235,4 +236,25 @@ fn the_judge_finds_nothing_in_a_core_with_options() {
         found.len(),
         &found[..found.len().min(12)]
     );
+}
+
+/// With seed 1 a link is lost just as its partner receives BREAK. With seed 7 a link comes up, and a
+/// second lookup ends in the clock after a request is refused.
+#[test]
+fn a_link_may_come_or_go_in_the_clock_of_a_break_or_a_refusal() {
+    let library = library();
+    for seed in [1, 7] {
+        let options = Options {
+            seed,
+            ..Options::default()
+        };
+        let topology = built_in_topology(spec().size);
+        let mut plan = Plan::new(&topology, Some(spec()), false, &options).unwrap();
+        plan.rounds.retain(|round| round.name == "traffic-1");
+        let (done, failed, _) = plan.play_all(&|_, seed| library.start(seed), &|_| ());
+        if let Some((_, mismatch)) = failed {
+            panic!("seed {seed}: {mismatch}");
+        }
+        assert!(done.traffic.cables_pulled > 0);
+    }
 }
