@@ -32,6 +32,14 @@ impl Reading {
         });
     }
 
+    /// `phy` may learn of this before a BREAK that it has just received, and so send one of its own.
+    pub(super) fn lose_partner(&mut self, cx: &Context, phy: u8) {
+        if self[phy].is_answering_break() {
+            self[phy].note(cx.now, Trace::MayBreak);
+        }
+        self.owe_break(cx, phy);
+    }
+
     pub(super) fn received_break(&mut self, cx: &Context, phy: u8) {
         if cx.uses_break_reply(phy) && !matches!(self[phy].state, Xl::Identifying { .. }) {
             // The reply to an earlier BREAK may have begun, though it does not show yet.
@@ -146,6 +154,9 @@ impl Reading {
         self[phy].note(cx.now, Trace::Lost);
         self[phy].reply_due = None;
         self[phy].identified = None;
+        if let Some(partner) = self[phy].partner {
+            self.lose_partner(cx, partner);
+        }
         self.abandon(cx, phy, Xl::Down);
     }
 

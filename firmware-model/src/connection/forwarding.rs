@@ -107,7 +107,7 @@ impl Reading {
         self[egress].state = Xl::OpenResponseWait(offer);
         if source.withdrawn {
             self[ingress].forget(|trace| *trace == Trace::Withdrew(*request));
-            self.owe_break(cx, egress);
+            self.lose_partner(cx, egress);
         } else {
             self.tie(cx, ingress, egress);
             self.await_answer(cx, ingress, *request);

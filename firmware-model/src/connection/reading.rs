@@ -316,7 +316,9 @@ impl Reading {
     pub(super) fn tie(&mut self, cx: &Context, a: u8, b: u8) {
         for (phy, partner) in [(a, b), (b, a)] {
             self[phy].partner = Some(partner);
-            if self[partner].break_due.is_some() {
+            if self[partner].is_answering_break() {
+                self.lose_partner(cx, phy);
+            } else if self[partner].break_due.is_some() {
                 self.owe_break(cx, phy);
             }
         }

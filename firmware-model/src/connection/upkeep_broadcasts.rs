@@ -56,11 +56,11 @@ impl Upkeep {
         let may_originate = is_listed.unwrap_or(!is_change)
             || may_be_a_peak
             || (is_change && self.routes.has_hidden_changes());
-        let is_echo = self.broadcasts.is_echo(now, bound, phy, kind)
-            && !self.originates[kind as usize]
-            && !self.routes.doubts.unseen_options
-            && !may_be_a_peak
-            && !(is_change && now <= self.stirred + bound);
+        let may_be_its_own = self.originates[kind as usize]
+            || self.routes.doubts.unseen_options
+            || may_be_a_peak
+            || (is_change && now <= self.stirred + bound);
+        let is_echo = self.broadcasts.is_echo(now, bound, phy, kind) && !may_be_its_own;
         let why = match is_echo {
             true => "back to the port that it came from",
             false if is_spare || may_originate => {

@@ -48,7 +48,7 @@ impl Script {
 fn only_permitted_groups_are_connected() {
     zoned().connect(0, 2).passes();
     zoned().rx(0, open(0, 3)).tx(0, VIOLATION).ends_idle();
-    zoned().offer(0, 3).breaks(Rule::Routing, 0);
+    (zoned().rx(0, open(0, 3)).tx(3, open(0, 3))).breaks(Rule::Routing, 0);
     (zoned().rx(0, open(0, 2)).tx(0, VIOLATION)).breaks(Rule::Routing, 0);
     (zoned().rx(0, open(0, 3)).tx(0, RETRY)).breaks(Rule::Routing, 0);
     let locked = || zoned().serve(&lock(0)).wait(LONG).rx(0, open(0, 3));
@@ -80,9 +80,8 @@ fn a_crossing_does_not_reverse_the_path() {
         ..waited(open(2, 0), 100)
     };
     let crossed = |script: Script| script.rx(0, loser).forward(0, 2, loser).rx(2, winner);
-    let reversed = |script| crossed(script).forward(2, 0, winner);
-    reversed(Script::new()).passes();
-    reversed(zoned()).breaks(Rule::Routing, 2);
+    crossed(Script::new()).forward(2, 0, winner).passes();
+    crossed(zoned()).tx(0, winner).breaks(Rule::Routing, 2);
 }
 
 #[test]
