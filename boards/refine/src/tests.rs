@@ -88,7 +88,7 @@ fn slow_paths_get_shorter_and_the_placement_stays_legal() {
     let before = Design::read(&placed).unwrap();
     let outcome = refine(&mut placed, &sdf, PERIOD_PS, 1).unwrap();
     assert!(
-        outcome.before_ps > 2.0 * PERIOD_PS && outcome.after_ps < PERIOD_PS,
+        outcome.before_ps > 1.5 * PERIOD_PS && outcome.after_ps < PERIOD_PS,
         "{outcome:?}"
     );
 

@@ -99,26 +99,25 @@ impl Stimulus<'_> {
         // The expander there is honest about the group, but cannot know that the address is forged.
         let behind = (forged(INSIDE, FIRST_GROUP + INTRUDER), None);
         guises.extend(self.cast().contains(&INSIDE).then_some(behind));
-        self.try_as(&guises)?;
+        for (who, disguise) in guises {
+            self.try_as(who, disguise)?;
+        }
         self.board
             .attach(INTRUDER, &side(genuine.address, true), Rate::G12, 0)?;
-        self.try_as(&[(forged(INTRUDER, 1), None)])?;
+        self.try_as(forged(INTRUDER, 1), None)?;
         self.attach_side(INTRUDER, false, Rate::G12)
     }
 
-    fn try_as(&mut self, guises: &[(Requester, Option<Requester>)]) -> Checked {
+    fn try_as(&mut self, who: Requester, disguise: Option<Requester>) -> Checked {
         let before = self.read_everything()?;
         let mut granted = None;
-        for &(who, disguise) in guises {
-            for request in self.attempts() {
-                self.note("intrusion");
-                let response = self.board.smp_in_disguise(who, disguise, &request, 0)?;
-                granted = granted.or((response.get(2) == Some(&0)).then_some(Function(request[1])));
-            }
-            for request in harmless_requests() {
-                self.board.smp_in_disguise(who, disguise, &request, 0)?;
-            }
-            self.try_connections(who)?;
+        for request in self.attempts() {
+            self.note("intrusion");
+            let response = self.board.smp_in_disguise(who, disguise, &request, 0)?;
+            granted = granted.or((response.get(2) == Some(&0)).then_some(Function(request[1])));
+        }
+        for request in harmless_requests() {
+            self.board.smp_in_disguise(who, disguise, &request, 0)?;
         }
         let after = self.read_everything()?;
         if let Some((was, is)) = before.iter().zip(&after).find(|(was, is)| was != is) {
@@ -128,10 +127,11 @@ impl Stimulus<'_> {
             );
             return Err(self.board.against_the_round(due, format!("{is:02x?}")));
         }
-        granted.map_or(Ok(()), |function| {
+        if let Some(function) = granted {
             let due = format!("the intruder's {function} is refused");
-            Err(self.board.against_the_round(due, "it was accepted".into()))
-        })
+            return Err(self.board.against_the_round(due, "it was accepted".into()));
+        }
+        self.try_connections(who)
     }
 
     fn try_connections(&mut self, who: Requester) -> Checked {
@@ -280,7 +280,11 @@ fn attempts_on(phy: u8) -> [Request; 3] {
     };
     [
         control(PhyOperation::CLEAR_ERROR_LOG),
-        control(PhyOperation::DISABLE),
+        // The manager must be able to read back, whatever was accepted.
+        control(match phy {
+            MANAGER => PhyOperation::NOP,
+            _ => PhyOperation::DISABLE,
+        }),
         route,
     ]
 }

@@ -74,6 +74,10 @@ impl Stimulus<'_> {
             let request = self.rows_request(save, first_row, rows);
             self.board.command(manager, &request)?;
         }
+        if let Some(beyond) = self.last_group().checked_add(1) {
+            let request = phys_request(Save::SHADOW, vec![(0, PhyZone::in_group(beyond))]);
+            self.board.smp_as(manager, &request, 0)?;
+        }
         let zones = (0..MOST_PHY_DESCRIPTORS).map(|_| (self.any_phy(), self.random_phy_zone()));
         let request = phys_request(Save::BOTH, zones.collect());
         self.board.command(manager, &request)?;
