@@ -34,7 +34,7 @@ pub enum Transceiver {
     Raw,
     /// The ECP5's.
     Dcu {
-        /// Its electrical idle input, over the last [`DCU_IDLE_LAG`].
+        /// Its electrical idle input, over the last `DCU_IDLE_LAG`.
         idles: VecDeque<bool>,
         /// When the line was last idle.
         idle_at: Ns,

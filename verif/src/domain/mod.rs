@@ -1,6 +1,6 @@
 //! A topology's expanders as Verilated cores, cabled to each other and to device models.
 //!
-//! An [`RtlDomain`] is a [`Fabric`](sasx_model::discover::Fabric), so the discover process runs on
+//! An [`RtlDomain`] is a [`Fabric`], so the discover process runs on
 //! it as it does on the model, and reaches the far cores through the near ones. It is also a
 //! [`Simulation`](sasx_model::host::Simulation), in which a host's commands cross them as SSP frames.
 
